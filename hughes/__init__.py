@@ -1,0 +1,57 @@
+"""Hughes' pedestrian model in a corridor with two exits.
+
+The names in `__all__` are the public API. Each loads on first use, so importing is instant.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from hughes._errors import ScenarioError
+from hughes._version import __version__
+
+if _TYPE_CHECKING:
+    from hughes._output.run_files import load_result
+    from hughes._scenario.scenario import Scenario, load_scenario
+    from hughes._simulation.result import Result
+    from hughes._simulation.simulate import simulate
+    from hughes._studies.compare import compare
+    from hughes._studies.convergence import convergence
+    from hughes._studies.optimize import optimize
+    from hughes._studies.sweep import sweep
+
+__all__ = [
+    "Result",
+    "Scenario",
+    "ScenarioError",
+    "__version__",
+    "compare",
+    "convergence",
+    "load_result",
+    "load_scenario",
+    "optimize",
+    "simulate",
+    "sweep",
+]
+
+_HOMES = {
+    "Result": "_simulation.result",
+    "Scenario": "_scenario.scenario",
+    "compare": "_studies.compare",
+    "convergence": "_studies.convergence",
+    "load_result": "_output.run_files",
+    "load_scenario": "_scenario.scenario",
+    "optimize": "_studies.optimize",
+    "simulate": "_simulation.simulate",
+    "sweep": "_studies.sweep",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hughes' has no attribute {name!r}")
+    globals()[name] = getattr(_import_module(f"hughes.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,130 @@
+"""The mesh: two sides, each stored from its own exit inward.
+
+    left exit |  0  |  1  |  2  |  D_L  |xi|   D_R    |  1  |  0  | right exit
+               \\___ whole = 3 __/                      \\ whole = 2 /
+
+Everyone walks toward index 0, so one sweep serves both sides. A side's turning cell (D_L or D_R)
+sits at index `whole`. It is 1 to 2 wide, or narrower when it touches the exit. The fixed mesh has
+only whole cells, and its turning cells are empty and 0 wide.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._jit import kernel, new_record, vector_kernel
+from hughes._model.piecewise import PiecewiseLinear, steps
+
+
+class SideState:
+    whole: int  # cells of width 1
+    occupied: int  # whole cells from here on are empty, and sweeps skip them
+    flows_known: int  # cells whose `flow` the latest cost sum has left behind
+    width: float  # of the turning cell
+    capacity: float  # of the exit
+    exit_flow: float  # during the latest step
+
+
+class Side(NamedTuple):
+    density: FloatArray
+    flow: FloatArray  # work space: f of each cell
+    face: FloatArray  # work space: each cell's value for the second-order flux
+    state: SideState
+
+
+class MeshState:
+    cells: int
+    order: int
+    is_moving: bool
+    xi: float
+
+
+class Mesh(NamedTuple):
+    left: Side
+    right: Side
+    state: MeshState
+
+
+def new_mesh(cells: int, order: int, is_moving: bool, capacities: tuple[float, float]) -> Mesh:
+    # Rows start on cache lines, at staggered offsets within a page so that they do not alias.
+    stride = (cells + 512) // 512 * 512 + 80
+    memory = np.zeros(6 * stride + 8)
+    rows = memory[-memory.ctypes.data % 64 // 8 :][: 6 * stride].reshape(2, 3, stride)
+    left, right = (
+        Side(density, flow, face, new_record(SideState, capacity=capacity))
+        for (density, flow, face), capacity in zip(rows, capacities, strict=True)
+    )
+    return Mesh(left, right, new_record(MeshState, cells=cells, order=order, is_moving=is_moving))
+
+
+def fill(mesh: Mesh, density: PiecewiseLinear, xi: float) -> None:
+    """Cut the mesh at `xi`, and give each cell its mean of `density`."""
+    cells = int(mesh.state.cells)
+    mesh.state.xi = xi
+    if mesh.state.is_moving:
+        holding_xi = min(math.floor(xi), cells - 1)
+        wholes = max(holding_xi - 1, 0), max(cells - holding_xi - 2, 0)
+        widths = xi - wholes[0], cells - wholes[1] - xi
+    else:
+        walking_left = math.ceil(xi - 0.5)
+        wholes, widths = (walking_left, cells - walking_left), (0.0, 0.0)
+    sides = mesh.left, mesh.right
+    for side, whole, width in zip(sides, wholes, widths, strict=True):
+        side.state.whole, side.state.occupied, side.state.width = whole, whole, width
+        side.state.flows_known = 0
+    means = density.means(_edges(mesh))
+    for side, from_exit in zip(sides, (means, means[::-1]), strict=True):
+        count = len(cells_of(side))
+        side.density[:] = 0.0
+        side.density[:count] = from_exit[:count]
+
+
+def cells_of(side: Side) -> FloatArray:
+    """The densities of a side's cells that have a width."""
+    return side.density[: side.state.whole + (side.state.width > 0)]
+
+
+def profile(mesh: Mesh) -> PiecewiseLinear:
+    return steps(_edges(mesh), np.concatenate((cells_of(mesh.left), cells_of(mesh.right)[::-1])))
+
+
+def _edges(mesh: Mesh) -> FloatArray:
+    cells, xi = int(mesh.state.cells), mesh.state.xi
+    if not mesh.state.is_moving:
+        return np.arange(cells + 1.0)
+    left = np.arange(mesh.left.state.whole + 1.0)
+    right = np.arange(float(cells - mesh.right.state.whole), cells + 1)
+    return np.concatenate((left, [xi] if 0 < xi < cells else [], right))
+
+
+def people_on(side: Side) -> float:
+    state = side.state
+    return float(side.density[: state.whole].sum() + state.width * side.density[state.whole])
+
+
+@kernel
+def trim(side: Side, negligible: float) -> float:
+    """Empty the cells below `negligible`, skip the empty tail, and count the side's people.
+
+    Behind the last walker the density decays toward subnormal numbers, which are slow.
+    """
+    density, state = side.density, side.state
+    people = _drop_and_sum(density[: state.occupied], negligible)
+    if density[state.whole] < negligible:
+        density[state.whole] = 0.0
+    while state.occupied > 0 and density[state.occupied] + density[state.occupied - 1] == 0.0:
+        state.occupied -= 1
+    state.flows_known = 0
+    state.occupied = min((state.occupied + 31) // 32 * 32, state.whole)  # whole vectors are quicker
+    return people + state.width * float(density[state.whole])
+
+
+@vector_kernel
+def _drop_and_sum(density: FloatArray, negligible: float) -> float:
+    total = 0.0
+    for cell in range(len(density)):
+        density[cell] = density[cell] if density[cell] >= negligible else 0.0
+        total += density[cell]
+    return total

@@ -1,0 +1,39 @@
+"""The one error that bad input raises."""
+
+import difflib
+from collections.abc import Iterable
+
+#: Keys and list indices from the top of a scenario, such as ("crowd", 0, "density").
+KeyPath = tuple[str | int, ...]
+
+
+class ScenarioError(ValueError):
+    """Bad input. The message names the file, the line, the key and the fix, where known."""
+
+    __module__ = "hughes"
+
+
+class BadValueError(ValueError):
+    """A fault at `path`, raised where the file and the line are not known."""
+
+    def __init__(self, message: str, *path: str | int) -> None:
+        super().__init__(message)
+        self.path: KeyPath = path
+
+
+def dotted(path: KeyPath) -> str:
+    return ".".join(map(str, path))
+
+
+def shown(value: object) -> str:
+    """A user's value, short enough for a message."""
+    if isinstance(value, dict | list | tuple):
+        return "a mapping" if isinstance(value, dict) else f"a list of {len(value)}"
+    text = "nothing" if value is None else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    known = list(known)
+    near = difflib.get_close_matches(word[:60].lower(), known, n=1)
+    return (f"did you mean '{near[0]}'? " if near else "") + f"Use one of: {', '.join(known)}"

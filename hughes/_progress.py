@@ -1,0 +1,26 @@
+"""Progress bars, on standard error, for work that takes more than a moment."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def progress_bar(enabled: bool, label: str = "") -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the share done."""
+    if not enabled:
+        yield lambda share: None
+        return
+    from tqdm import tqdm
+
+    class Bar(tqdm):  # type: ignore[type-arg]
+        monitor_interval = 0  # its thread would rule out forking workers
+
+    layout = "{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} to go"
+    with Bar(
+        total=1.0, desc=label, delay=1.0, mininterval=0.25, miniters=0, leave=False, bar_format=layout
+    ) as bar:
+
+        def show(share: float) -> None:
+            bar.update(min(share, 1.0) - bar.n)
+
+        yield show

@@ -1,0 +1,1 @@
+"""The scenario: its schema, its checks, and reading the files that people write."""

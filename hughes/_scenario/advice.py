@@ -1,0 +1,45 @@
+"""What a user should know about a scenario that is valid."""
+
+import numpy as np
+
+from hughes._scenario.scenario import Scenario
+
+_POOR_FIT = 0.1  # of the free speed
+
+
+def speed_fit(scenario: Scenario) -> dict[str, float] | None:
+    """How far a law fitted to measurements is from them, in units of speed."""
+    if scenario.speed.points is None:
+        return None
+    law = scenario._problem.speed_law
+    density, speed = np.array(scenario.speed.points).T
+    errors = law.speed(density) - speed
+    return {
+        "rms_error": float(np.sqrt(np.mean(errors**2))),
+        "max_error": float(np.abs(errors).max()),
+        "free_speed": law.free_speed,
+        "max_flow": law.max_flow,
+    }
+
+
+def scenario_warnings(scenario: Scenario) -> list[str]:
+    warnings, problem = list(scenario._source.warnings), scenario._problem
+    end, law = scenario.time.end, problem.speed_law
+    if late := [t for t in scenario.time.snapshots if end is not None and t > end]:
+        warnings.append(f"time.snapshots from {min(late):g} on come after time.end and are left out")
+    if (fit := speed_fit(scenario)) and fit["rms_error"] > _POOR_FIT * law.free_speed:
+        warnings.append(
+            f"the fitted speed law misses the measurements by {fit['rms_error']:.3g} (root mean "
+            "square); look at speed-law.png before you rely on it"
+        )
+    peak = problem.crowd.peak()
+    if (
+        peak > 0
+        and scenario.numerics.order == 1
+        and law.speed(np.array([peak]))[0] > 0.98 * law.free_speed
+    ):
+        warnings.append(
+            "the crowd is so thin that all walk at the free speed; order 1 then smears its rear "
+            "and gives a late evacuation time, so set numerics.order: 2"
+        )
+    return warnings

@@ -1,0 +1,142 @@
+"""Two columns of numbers from a CSV file, as spreadsheets and people write it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from hughes._errors import ScenarioError, shown
+from hughes._scenario import limits
+from hughes._scenario.text_files import read_text
+from hughes._scenario.values import plain, to_number
+
+_DELIMITERS = ",;\t| "
+_LINES_BEFORE_HEADER = 100
+_PER_AREA = r"(1|p|pers|ped|peds|persons?|people|pedestrians)?(/|per)(m2|sqm)|(p|ped|persons?)?m-2"
+#: A header may state its unit, but not one that would need converting.
+_UNITS = {
+    "x": r"m|met(er|re)s?",
+    "xi": r"m|met(er|re)s?",
+    "t": r"s|sec|seconds?",
+    "speed": r"m/s|m/sec|ms-1",
+    "density": _PER_AREA,
+}
+
+
+class Table(NamedTuple):
+    path: Path
+    rows: list[tuple[float, float]]
+    lines: list[int]
+
+
+def read_table(path: Path, columns: tuple[str, str]) -> Table:
+    text = read_text(path).content
+    if text.count("\n") > 2 * limits.POINTS + _LINES_BEFORE_HEADER or (
+        len(re.findall(r"\n[^\n\d]{0,20}\d", text)) > limits.POINTS
+    ):
+        raise ScenarioError(f"{path}: has more than the limit of {limits.POINTS:,} rows; thin it")
+    header_line, delimiter, header = _find_header(path, text, columns)
+    indices = [_column_index(f"{path}, line {header_line}", header, name) for name in columns]
+    header_width = max(index for index, cell in enumerate(header) if cell) + 1
+
+    cells: list[tuple[int, str, str]] = []  # line, column, text
+    for line, row in _rows(path, text, delimiter, header_line):
+        if not any(row) or row[0].startswith("#") or row == header:
+            continue
+        if any(row[header_width:]) and not (len(row) == len(header) and delimiter != ","):
+            raise ScenarioError(
+                f"{path}, line {line}: has more values than the header has names; with decimal "
+                "commas, separate the columns by semicolons"
+            )
+        for name, index in zip(columns, indices, strict=True):
+            if index >= len(row) or not row[index]:
+                raise ScenarioError(
+                    f"{path}, line {line}: column {name} is empty; fill it or delete the row"
+                )
+            cells.append((line, name, row[index]))
+    if not cells:
+        raise ScenarioError(f"{path}: has no rows under its header; add some")
+    numbers = _numbers(path, cells, delimiter)
+    rows = list(zip(numbers[0::2], numbers[1::2], strict=True))
+    return Table(path, rows, [line for line, _, _ in cells[0::2]])
+
+
+def _rows(path: Path, text: str, delimiter: str, skip: int) -> Iterator[tuple[int, list[str]]]:
+    lines: Iterator[str] = islice(io.StringIO(text), skip, None)
+    if delimiter == " ":
+        lines = (" ".join(line.split()) for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            yield skip + reader.line_num, [plain(cell).strip("'") for cell in row]
+    except csv.Error as error:
+        line = skip + reader.line_num
+        raise ScenarioError(f"{path}, line {line}: {error}; check the quotes") from None
+
+
+def _name_and_unit(cell: str) -> tuple[str, str]:
+    name, _, unit = re.sub(r"[(\[]", "(", cell.lower(), count=1).partition("(")
+    unit = unit.replace("\xb2", "2").replace("\u207b", "-")
+    return name.strip(" #:*").replace("\u03be", "xi"), re.sub(r"[\s)\]^.]", "", unit)
+
+
+def _find_header(path: Path, text: str, columns: tuple[str, str]) -> tuple[int, str, list[str]]:
+    candidates = list(islice(io.StringIO(text), _LINES_BEFORE_HEADER))
+    # Spaces come last, because a title can mention both names.
+    for delimiters in (_DELIMITERS[:-1], " "):
+        for line, content in reversed(list(enumerate(candidates, start=1))):
+            for delimiter in delimiters:
+                for _, row in _rows(path, content[:100_000], delimiter, 0):
+                    if {_name_and_unit(cell)[0] for cell in row} >= set(columns):
+                        return _first_of_repeats(candidates, line), delimiter, row
+    first = next((line.strip() for line in candidates if line.strip()), "")
+    raise ScenarioError(
+        f"{path}: no header names the columns {columns[0]} and {columns[1]} (the file starts "
+        f"with {shown(first)}); put the line '{','.join(columns)}' above the numbers"
+    )
+
+
+def _first_of_repeats(lines: list[str], line: int) -> int:
+    return [text.strip() for text in lines].index(lines[line - 1].strip()) + 1
+
+
+def _column_index(place: str, header: list[str], name: str) -> int:
+    found = [i for i, cell in enumerate(header) if _name_and_unit(cell)[0] == name]
+    if len(found) > 1:
+        raise ScenarioError(f"{place}: column {name} appears twice; keep only one")
+    unit = _name_and_unit(header[found[0]])[1]
+    if not re.fullmatch(rf"|-|1|dimensionless|{_UNITS[name]}", unit):
+        raise ScenarioError(
+            f"{place}: column {name} is in {shown(unit)}; convert it to m, s, m/s or persons/m2"
+        )
+    return found[0]
+
+
+def _numbers(path: Path, cells: list[tuple[int, str, str]], delimiter: str) -> list[float]:
+    with_comma = [cell for cell in cells if "," in cell[2]]
+    with_point = [cell for cell in cells if "." in cell[2]]
+
+    def refuse(cell: tuple[int, str, str], message: str) -> ScenarioError:
+        return ScenarioError(f"{path}, line {cell[0]}: column {cell[1]}: {message}")
+
+    if with_comma and with_point:
+        odd = min(with_comma, with_point, key=len)[0]
+        raise refuse(odd, f"{shown(odd[2])}: the file mixes '.' and ',' in numbers; use only '.'")
+    if (
+        with_comma
+        and delimiter != ";"
+        and all(re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+", cell[2]) for cell in with_comma)
+    ):
+        message = "could hold a decimal comma or a thousands separator; use only a decimal point"
+        raise refuse(with_comma[0], f"{shown(with_comma[0][2])} {message}")
+
+    numbers = []
+    for cell in cells:
+        try:
+            numbers.append(to_number(cell[2].replace(",", ".")))
+        except ValueError as error:
+            raise refuse(cell, str(error)) from None
+    return numbers

@@ -1,0 +1,60 @@
+"""Defaults that depend on other keys."""
+
+from typing import Any
+
+from hughes._errors import BadValueError
+from hughes._model import speed_laws as laws
+from hughes._scenario.schema import Cost, ScenarioKeys, Speed, TurningCurve
+
+
+def resolve(keys: ScenarioKeys) -> ScenarioKeys:
+    filled = {
+        "speed": resolve_speed(keys.speed, keys.units),
+        "cost": _resolve_cost(keys.cost),
+        "turning_curve": _resolve_curve(keys.turning_curve),
+    }
+    return keys.model_copy(update=filled)
+
+
+def resolve_speed(speed: Speed, units: str) -> Speed:
+    usual = "weidmann" if units == "si" else "greenshields"
+    law = speed.law or ("measured" if speed.points else usual)
+    _check_keys_suit_law(speed, law, "speed")
+    free_speed, jam_density = 1.0, 1.0
+    if units == "si" and law == "sfpe":
+        free_speed, jam_density = laws.SFPE_FREE_SPEED, laws.SFPE_JAM_DENSITY
+    elif units == "si":
+        free_speed, jam_density = laws.WEIDMANN_FREE_SPEED, laws.WEIDMANN_JAM_DENSITY
+
+    filled: dict[str, Any] = {"law": law, "jam_density": speed.jam_density or jam_density}
+    if law in speed.laws_taking["free_speed"]:
+        filled["free_speed"] = speed.free_speed or free_speed
+    if law == "weidmann":  # without units, only the shape of the law can carry over
+        scale = 1.0 if units == "si" else filled["jam_density"] / laws.WEIDMANN_JAM_DENSITY
+        filled["gamma"] = speed.gamma or laws.WEIDMANN_GAMMA * scale
+    return speed.model_copy(update=filled)
+
+
+def _resolve_cost(cost: Cost) -> Cost:
+    law = cost.law or ("inverse-speed" if cost.slope is None else "affine")
+    _check_keys_suit_law(cost, law, "cost")
+    slope = 1.0 if law == "affine" and cost.slope is None else cost.slope
+    return cost.model_copy(update={"law": law, "slope": slope})
+
+
+def _resolve_curve(curve: TurningCurve) -> TurningCurve:
+    has_curve = curve.start is not None or curve.points is not None
+    if curve.slopes and not has_curve:
+        raise BadValueError("is missing; the slopes need xi at time 0", "turning_curve", "start")
+    if curve.mode == "prescribed" and not has_curve:
+        message = "prescribed needs a curve; add start, points or file"
+        raise BadValueError(message, "turning_curve", "mode")
+    mode = curve.mode or ("prescribed" if has_curve else "self-consistent")
+    return curve.model_copy(update={"mode": mode})
+
+
+def _check_keys_suit_law(section: Speed | Cost, law: str, name: str) -> None:
+    for key, takers in section.laws_taking.items():
+        if getattr(section, key) is not None and law not in takers:
+            message = f"does not apply to the law {law}; remove it, or use law: {takers[0]}"
+            raise BadValueError(message, name, key)

@@ -1,0 +1,105 @@
+"""Numbers, words and keys as people type them."""
+
+import math
+import numbers
+import re
+import unicodedata
+from typing import Any
+
+from hughes._errors import shown, suggest
+from hughes._scenario import limits
+
+_DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
+_LOOKALIKES = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u200b": None, "\u200e": None, "\u200f": None, "\ufeff": None}
+)
+_QUOTES = "\u2018\u2019\u201c\u201d"
+_LONGEST_NUMBER = 400
+
+
+def plain(text: str) -> str:
+    """Without stray spaces, invisible marks, curly quotes and typographic signs."""
+    if not text.isascii():
+        # Superscripts stay as they are, or a typed square would gain a digit.
+        text = "".join(
+            c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text
+        )
+        text = text.translate(_LOOKALIKES).strip().strip(_QUOTES)
+    return text.strip()
+
+
+def key_name(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", re.sub(r" ?\. ?", ".", " ".join(plain(text).lower().split())))
+
+
+def to_number(value: Any) -> float:
+    if isinstance(value, str):
+        number = _read_number(plain(value))
+    elif type(value) is float:
+        number = value
+    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = float(value) if abs(value) < 1e300 else math.inf
+    else:
+        raise ValueError(f"must be a number, not {shown(value)}")
+    if not math.isfinite(number):
+        raise ValueError("must be a finite number, not NaN or infinity")
+    if abs(number) > limits.LARGEST_NUMBER:
+        raise ValueError(f"{number:g} is too large; the limit is {limits.LARGEST_NUMBER:g}")
+    return number + 0.0  # no negative zero
+
+
+def _read_number(text: str) -> float:
+    if len(text) <= _LONGEST_NUMBER and (match := _NUMBER.fullmatch(text)):
+        numerator, denominator = float(match[1]), float(match[2] or 1)
+        if denominator == 0:
+            raise ValueError(f"{shown(text)} divides by zero; write a finite number")
+        return numerator / denominator
+    if text.lower().lstrip("+-.") in ("nan", "inf", "infinity"):
+        return math.nan
+    fix = "write it like 0.6, 1e-3 or 3/5, with no unit"
+    if re.fullmatch(r"[+-]?\d+,\d+", text):
+        fix = f"use a decimal point, as in {text.replace(',', '.')}, and no thousands separator"
+    elif re.fullmatch(r"\d+(:\d+)+", text):
+        fix = "write one plain number, with a time in seconds"
+    raise ValueError(f"{shown(text)} is not a number; {fix}")
+
+
+def to_whole_number(value: Any) -> int:
+    number = to_number(value)
+    if not number.is_integer():
+        raise ValueError(f"must be a whole number, not {number:g}")
+    return int(number)
+
+
+def number_or_same(value: Any) -> Any:
+    """Text that reads as a number becomes one, also inside lists and mappings."""
+    if isinstance(value, dict):
+        return {key: number_or_same(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [number_or_same(item) for item in value]
+    try:
+        number = to_number(value)
+    except ValueError:
+        return value
+    return int(number) if re.fullmatch(r"[+-]?\d+", str(value).strip()) else number
+
+
+def to_choice(value: Any, choices: tuple[str, ...]) -> str:
+    word = key_name(value).replace("_", "-") if isinstance(value, str) else ""
+    if word not in choices:
+        raise ValueError(f"{shown(value)} is not known; {suggest(word, choices)}")
+    return word
+
+
+def to_text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"must be text, not {shown(value)}; put it in quotes")
+    return value.encode(errors="replace").decode()  # a lone surrogate could not be saved
+
+
+def to_name(value: Any) -> str:
+    text = "".join(" " if unicodedata.category(c) == "Cc" else c for c in to_text(value)[:1001])
+    if not text.strip() or len(text) > 1000:
+        raise ValueError("must have 1 to 1000 characters; leave it out to use the file's name")
+    return text.strip()

@@ -1,0 +1,1 @@
+"""The time loop, what it records, and the Result."""

@@ -1,0 +1,1 @@
+"""Many runs for one question: compare, sweep, optimize and convergence."""
