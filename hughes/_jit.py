@@ -28,17 +28,23 @@ def vector_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(fastmath=_VECTOR_MATH, **_FLAGS)(function))
 
 
+def vector_template(function: Function) -> Function:
+    """Paste a loop into its callers first, so that LLVM sees which arrays are the same."""
+    return cast(Function, numba.njit(inline="always", fastmath=_VECTOR_MATH, **_FLAGS)(function))
+
+
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
     # Numba's cache misses edits to callees in other files, so the sources go into its name.
-    function.__qualname__ += "_" + _digest_of_compiled_sources()
+    function.__qualname__ += "_" + digest_of_sources()
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, **_FLAGS)(function))
     except RuntimeError:  # no writable cache folder anywhere
         return cast(Function, numba.njit(nogil=True, **_FLAGS)(function))
 
 
-def _digest_of_compiled_sources() -> str:
+def digest_of_sources() -> str:
+    """Changes with any code that a run's numbers depend on."""
     digest = hashlib.sha256(Path(__file__).read_bytes())
     for package in ("_model", "_engine", "_turning", "_simulation"):
         for source in sorted((Path(__file__).parent / package).glob("*.py")):

@@ -17,7 +17,13 @@ def progress_bar(enabled: bool, label: str = "") -> Iterator[Callable[[float], N
 
     layout = "{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} to go"
     with Bar(
-        total=1.0, desc=label, delay=1.0, mininterval=0.25, miniters=0, leave=False, bar_format=layout
+        total=1.0,
+        desc=label,
+        delay=1.0,
+        mininterval=0.25,
+        miniters=0,
+        leave=False,
+        bar_format=layout,
     ) as bar:
 
         def show(share: float) -> None:

@@ -29,20 +29,23 @@ def _begin_side(side: Side, flux: Flux, dt: float, order: int) -> TurningCell:
 def finish_step(
     mesh: Mesh, flux: Flux, left: TurningCell, right: TurningCell, dt: float, xi: float
 ) -> float:
-    """Move the turning curve to `xi`, at most half a cell away. Return how many people turned."""
+    """Move the turning curve to `xi`, at most half a cell away.
+
+    Return how many people turned to the left exit, less those who turned to the right one.
+    """
     state = mesh.state
     if not state.is_moving:
         state.xi = xi
         walking_left = math.ceil(xi - 0.5)
-        turned = _hand_over(mesh.left, mesh.right, walking_left)
-        return turned + _hand_over(mesh.right, mesh.left, state.cells - walking_left)
+        turned_right = _hand_over(mesh.left, mesh.right, walking_left)
+        return _hand_over(mesh.right, mesh.left, state.cells - walking_left) - turned_right
 
     moved_left, moved_right = move_pair(left, right, flux, dt, xi - state.xi)
     state.xi = xi
     holding_xi = min(int(xi), state.cells - 1)
     _cut(mesh.left, moved_left, max(holding_xi - 1, 0), xi)
     _cut(mesh.right, moved_right, max(state.cells - holding_xi - 2, 0), state.cells - xi)
-    return moved_left.turned + moved_right.turned
+    return moved_right.turned - moved_left.turned
 
 
 @kernel

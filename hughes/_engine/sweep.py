@@ -11,7 +11,7 @@ import math
 from hughes._arrays import FloatArray
 from hughes._engine.fluxes import evaluate_cells, flux_exit, flux_greenshields
 from hughes._engine.mesh import Side
-from hughes._jit import kernel, vector_kernel
+from hughes._jit import kernel, vector_kernel, vector_template
 from hughes._model.flux import Flux
 
 
@@ -24,23 +24,32 @@ def sweep(side: Side, flux: Flux, dt: float, order: int) -> float:
     state.exit_flow = flux_exit(flux, density[0], state.capacity)
     if count == 0:
         return state.exit_flow
-    if flux.is_greenshields and order == 1:
-        return _march_greenshields(density, dt, state.exit_flow)
-
     if order == 2:
-        face = side.face[: count + 1]
-        face[0], face[count] = density[0], density[count]
-        if flux.is_greenshields:
-            _faces_greenshields(density, face[1:], dt)
-            return _march_greenshields_faces(density, face, dt, state.exit_flow)
-        evaluate_cells(flux.wave_speeds, density, side.flow)
-        _faces(density, side.flow[1:], face[1:], dt)
-        evaluate_cells(flux.pieces, face, side.flow)
-        return _march_faces(density, face, side.flow, flux, dt, state.exit_flow)
-
+        return _march_second_order(density, side.face, side.flow, flux, dt, state.exit_flow)
+    if flux.is_greenshields:
+        return _march_greenshields(density, dt, state.exit_flow)
     known = min(state.flows_known, count)
     evaluate_cells(flux.pieces, density[known:], side.flow[known:])
     return _march(density, side.flow, flux, dt, state.exit_flow)
+
+
+@vector_kernel
+def _march_second_order(
+    density: FloatArray, face: FloatArray, flow: FloatArray, flux: Flux, dt: float, outflow: float
+) -> float:
+    last = len(density) - 1
+    face[0], face[last] = density[0], density[last]
+    if flux.is_greenshields:
+        for cell in range(last - 1):
+            r = density[cell + 1]
+            face[cell + 1] = _face(density[cell], r, density[cell + 2], 1.0 - 2.0 * r, dt)
+        return _march_greenshields_faces(density, face, dt, outflow)
+    evaluate_cells(flux.wave_speeds, density, flow)
+    for cell in range(last - 1):
+        r = density[cell + 1]
+        face[cell + 1] = _face(density[cell], r, density[cell + 2], flow[cell + 1], dt)
+    evaluate_cells(flux.pieces, face[: last + 1], flow)
+    return _march_faces(density, face, flow, flux, dt, outflow)
 
 
 @vector_kernel
@@ -48,7 +57,7 @@ def _march_greenshields(density: FloatArray, dt: float, outflow: float) -> float
     return _march_greenshields_faces(density, density, dt, outflow)
 
 
-@vector_kernel
+@vector_template
 def _march_greenshields_faces(
     density: FloatArray, face: FloatArray, dt: float, outflow: float
 ) -> float:
@@ -64,16 +73,17 @@ def _march(density: FloatArray, flow: FloatArray, flux: Flux, dt: float, outflow
     return _march_faces(density, density, flow, flux, dt, outflow)
 
 
-@vector_kernel
+@vector_template
 def _march_faces(
     density: FloatArray, face: FloatArray, flow: FloatArray, flux: Flux, dt: float, outflow: float
 ) -> float:
-    supply = flow[0] if face[0] > flux.critical else flux.max_flow
     for cell in range(len(density) - 1):
-        flow_behind, is_congested = flow[cell + 1], face[cell + 1] > flux.critical
-        inflow = min(flux.max_flow if is_congested else flow_behind, supply)
+        flow_behind, flow_here = flow[cell + 1], flow[cell]
+        demand = flow_behind if face[cell + 1] < flux.critical else flux.max_flow
+        supply = flow_here if face[cell] > flux.critical else flux.max_flow
+        inflow = min(demand, supply)
         density[cell] += dt * (inflow - outflow)
-        outflow, supply = inflow, flow_behind if is_congested else flux.max_flow
+        outflow = inflow
     return outflow
 
 
@@ -82,23 +92,9 @@ def _face(ahead: float, r: float, behind: float, wave_speed: float, dt: float) -
     """MUSCL-Hancock with the MC limiter, at the one face that the cell's waves run toward.
 
     The value differs from r by no more than either neighbour does. For cfl <= 1/2 that keeps
-    the new density within the old bounds.
+    the new density within the old bounds. The exit cell and the turning cell have no slope.
     """
-    low, high = min(r - ahead, behind - r), max(r - ahead, behind - r)
-    central = 0.25 * (behind - ahead)
-    half_slope = min(max(central, min(high, 0.0)), max(low, 0.0))
+    sign = math.copysign(1.0, behind - ahead)
+    least_rise = min(sign * (r - ahead), sign * (behind - r), 0.25 * abs(behind - ahead))
+    half_slope = sign * max(least_rise, 0.0)
     return r - half_slope * (math.copysign(1.0, wave_speed) - dt * wave_speed)
-
-
-@vector_kernel
-def _faces_greenshields(density: FloatArray, face: FloatArray, dt: float) -> None:
-    for cell in range(len(density) - 2):
-        r = density[cell + 1]
-        face[cell] = _face(density[cell], r, density[cell + 2], 1.0 - 2.0 * r, dt)
-
-
-@vector_kernel
-def _faces(density: FloatArray, wave_speed: FloatArray, face: FloatArray, dt: float) -> None:
-    for cell in range(len(density) - 2):
-        r = density[cell + 1]
-        face[cell] = _face(density[cell], r, density[cell + 2], wave_speed[cell], dt)

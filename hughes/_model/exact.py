@@ -46,7 +46,10 @@ def example_b(t: float) -> PiecewiseLinear:
         rows += [(-0.1 + 0.1 * t, 0, 0)]
     else:
         turned, foot = (50 - math.sqrt(1636)) / 80, max(shock, -0.07 - s)
-        rows += [(foot, 0, 0), (-0.07 + (2 * turned - 1) * s, 0.5 + (foot + 0.07) / (2 * s), turned)]
+        rows += [
+            (foot, 0, 0),
+            (-0.07 + (2 * turned - 1) * s, 0.5 + (foot + 0.07) / (2 * s), turned),
+        ]
         rows += [(-0.07 + 0.25 * s, turned, turned)]
     rows += [(0.5 - 0.8 * t, 0.9, 0.9), (0.5 - 0.2 * t, 0.9, 0.6), (1 - 0.2 * t, 0.6, 0.6)]
     return _from_rows([*rows, (1, 0.6, 0.5)])
@@ -73,12 +76,16 @@ def exact_solution(problem: Problem, time: float) -> tuple[str, PiecewiseLinear]
         exit.closes_at >= time and exit.capacity >= law.max_flow * problem.width
         for exit in problem.exits
     )
-    if not (problem.curve and law.flux.is_greenshields and exits_are_open and t <= LAST_TIME + 1e-12):
+    if not (
+        problem.curve and law.flux.is_greenshields and exits_are_open and t <= LAST_TIME + 1e-12
+    ):
         return None
 
     def to_users_units(density: PiecewiseLinear) -> PiecewiseLinear:
         edges, first, last = density
-        return PiecewiseLinear(middle + half * edges, first * law.jam_density, last * law.jam_density)
+        return PiecewiseLinear(
+            middle + half * edges, first * law.jam_density, last * law.jam_density
+        )
 
     times, positions = problem.curve.times / time_unit, (problem.curve.positions - middle) / half
     for name, solution, curve in _EXAMPLES:

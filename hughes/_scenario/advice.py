@@ -26,18 +26,22 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
     warnings, problem = list(scenario._source.warnings), scenario._problem
     end, law = scenario.time.end, problem.speed_law
     if late := [t for t in scenario.time.snapshots if end is not None and t > end]:
-        warnings.append(f"time.snapshots from {min(late):g} on come after time.end and are left out")
+        warnings.append(
+            f"time.snapshots from {min(late):g} on come after time.end and are left out"
+        )
     if (fit := speed_fit(scenario)) and fit["rms_error"] > _POOR_FIT * law.free_speed:
         warnings.append(
             f"the fitted speed law misses the measurements by {fit['rms_error']:.3g} (root mean "
             "square); look at speed-law.png before you rely on it"
         )
     peak = problem.crowd.peak()
-    if (
-        peak > 0
-        and scenario.numerics.order == 1
-        and law.speed(np.array([peak]))[0] > 0.98 * law.free_speed
-    ):
+    slowest = law.speed(np.array([peak]))[0] / law.free_speed
+    if slowest < 0.02 and problem.curve is None and scenario.cost.law == "inverse-speed":
+        warnings.append(
+            "so near the jam density the turning curve trembles by several cells, which can "
+            "inflate the count of people who turned round"
+        )
+    if slowest > 0.98 and peak > 0 and scenario.numerics.order == 1:
         warnings.append(
             "the crowd is so thin that all walk at the free speed; order 1 then smears its rear "
             "and gives a late evacuation time, so set numerics.order: 2"

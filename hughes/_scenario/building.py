@@ -19,8 +19,8 @@ _ROUNDING = 1e-12
 
 
 def build_problem(keys: ScenarioKeys) -> Problem:
-    tables = (keys.speed, keys.turning_curve, *keys.crowd)
-    if sum(len(section.points or ()) for section in tables) > limits.POINTS:
+    tables = [keys.speed.points, keys.turning_curve.points, *(group.points for group in keys.crowd)]
+    if sum(len(table or ()) for table in tables) > limits.POINTS:
         raise BadValueError(TOO_MANY_POINTS)
     law = _speed_law(keys.speed)
     parts = [_group(group, keys.corridor, ("crowd", i)) for i, group in enumerate(keys.crowd)]

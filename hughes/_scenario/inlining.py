@@ -98,7 +98,9 @@ def sample(function: Callable[..., Any], jam_density: float, key: str) -> tuple[
     checked = values[:-1] if is_infinite_at_jam else values
     if not np.isfinite(checked).all():
         density = densities[np.isfinite(checked).argmin()]
-        raise BadValueError(f"the function must be finite, but is not at density {density:.4g}", key)
+        raise BadValueError(
+            f"the function must be finite, but is not at density {density:.4g}", key
+        )
     return (*checked.tolist(), None) if is_infinite_at_jam else tuple(checked.tolist())
 
 

@@ -116,7 +116,9 @@ def _validate_with_functions(content: dict[str, Any]) -> schema.ScenarioKeys:
     return validate(content) if any(functions.values()) else keys
 
 
-def load_scenario(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
+def load_scenario(
+    path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None
+) -> Scenario:
     """Read a scenario file. `changes` overrides dotted keys, as --set does."""
     file = Path(path)
     text = read_text(file)

@@ -101,8 +101,8 @@ class Section(BaseModel):
 
 
 class Corridor(Section):
-    span: Span = Field((-1.0, 1.0), description="Positions of the left and the right exit.")
-    width: Positive = Field(1.0, description="Width of the corridor.")
+    span: Span = Field(default=(-1.0, 1.0), description="Positions of the left and the right exit.")
+    width: Positive = Field(default=1.0, description="Width of the corridor.")
 
 
 class Speed(Section):
@@ -115,25 +115,28 @@ class Speed(Section):
         "values": ("custom",),
     }
     law: Annotated[SpeedLawName, _choice(SpeedLawName)] | None = Field(
-        None, description="Default: greenshields, or weidmann in SI units."
+        default=None, description="Default: greenshields, or weidmann in SI units."
     )
-    free_speed: Positive | None = Field(None, description="Speed in an empty corridor.")
-    jam_density: Positive | None = Field(None, description="Density at which nobody moves.")
-    gamma: Positive | None = Field(None, description="Weidmann's shape constant, a density.")
-    file: Text | None = Field(None, description="CSV with the columns density and speed.")
-    points: Points | None = Field(None, description="Measured [density, speed] pairs.")
+    free_speed: Positive | None = Field(default=None, description="Speed in an empty corridor.")
+    jam_density: Positive | None = Field(default=None, description="Density at which nobody moves.")
+    gamma: Positive | None = Field(
+        default=None, description="Weidmann's shape constant, a density."
+    )
+    file: Text | None = Field(default=None, description="CSV with the columns density and speed.")
+    points: Points | None = Field(default=None, description="Measured [density, speed] pairs.")
     values: Annotated[tuple[Number, ...], _sample_count] | None = Field(
-        None, description="A Python function's speeds, evenly spaced from 0 to the jam density."
+        default=None,
+        description="A Python function's speeds, evenly spaced from 0 to the jam density.",
     )
 
 
 class Group(Section):
     rivals = (("density",), ("people",), ("file",), ("points",))
-    span: Span | None = Field(None, description="Where the group stands.")
-    density: NonNegative | None = Field(None, description="Its density.")
-    people: NonNegative | None = Field(None, description="Its head count.")
-    file: Text | None = Field(None, description="CSV with the columns x and density.")
-    points: Points | None = Field(None, description="[x, density] pairs, joined by lines.")
+    span: Span | None = Field(default=None, description="Where the group stands.")
+    density: NonNegative | None = Field(default=None, description="Its density.")
+    people: NonNegative | None = Field(default=None, description="Its head count.")
+    file: Text | None = Field(default=None, description="CSV with the columns x and density.")
+    points: Points | None = Field(default=None, description="[x, density] pairs, joined by lines.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -149,11 +152,14 @@ class Group(Section):
 
 class Exit(Section):
     rivals = (("capacity",), ("door_width",))
-    capacity: Positive | None = Field(None, description="Most people per unit of time.")
+    capacity: Positive | None = Field(default=None, description="Most people per unit of time.")
     door_width: Annotated[float, Field(gt=DOOR_MARGINS), _number] | None = Field(
-        None, description="Clear width in metres, which gives the capacity by the SFPE rule."
+        default=None,
+        description="Clear width in metres, which gives the capacity by the SFPE rule.",
     )
-    closes_at: NonNegative | None = Field(None, description="Time from which nobody passes.")
+    closes_at: NonNegative | None = Field(
+        default=None, description="Time from which nobody passes."
+    )
 
 
 class Exits(Section):
@@ -167,11 +173,12 @@ class Cost(Section):
         "values": ("custom",),
     }
     law: Annotated[CostLawName, _choice(CostLawName)] | None = Field(
-        None, description="Default: inverse-speed, or affine if a slope is given."
+        default=None, description="Default: inverse-speed, or affine if a slope is given."
     )
-    slope: NonNegative | None = Field(None, description="Of the affine cost. Default: 1.")
+    slope: NonNegative | None = Field(default=None, description="Of the affine cost. Default: 1.")
     values: Annotated[tuple[Number | None, ...], _sample_count] | None = Field(
-        None, description="A Python function's costs, evenly spaced from 0 to the jam density."
+        default=None,
+        description="A Python function's costs, evenly spaced from 0 to the jam density.",
     )
 
 
@@ -183,45 +190,53 @@ class Slope(Section):
 class TurningCurve(Section):
     rivals = (("start", "slopes"), ("file",), ("points",))
     mode: Annotated[Mode, _choice(Mode)] | None = Field(
-        None, description="Default: prescribed if a curve is given, else self-consistent."
+        default=None, description="Default: prescribed if a curve is given, else self-consistent."
     )
-    start: Number | None = Field(None, description="xi at time 0. Alone, a fixed split.")
+    start: Number | None = Field(default=None, description="xi at time 0. Alone, a fixed split.")
     slopes: Annotated[tuple[Slope, ...], _list_like("[{until: 10, slope: 0.4}]")] | None = Field(
-        None, description="Stretches of constant speed."
+        default=None, description="Stretches of constant speed."
     )
-    points: Points | None = Field(None, description="[t, xi] pairs, joined by lines.")
-    file: Text | None = Field(None, description="CSV with the columns t and xi.")
+    points: Points | None = Field(default=None, description="[t, xi] pairs, joined by lines.")
+    file: Text | None = Field(default=None, description="CSV with the columns t and xi.")
 
 
 class Time(Section):
-    end: NonNegative | None = Field(None, description="Latest time. Default: until empty.")
+    end: NonNegative | None = Field(default=None, description="Latest time. Default: until empty.")
     snapshots: Annotated[
         tuple[NonNegative, ...], Field(max_length=limits.SNAPSHOTS), _list_like("[0, 20, 40]")
-    ] = Field((0.0,), description="Times at which the profile is saved, besides the last.")
+    ] = Field(default=(0.0,), description="Times at which the profile is saved, besides the last.")
     empty_fraction: Annotated[float, Field(ge=1e-12, lt=1), _number] = Field(
-        1e-4, description="The corridor is evacuated when this share of the crowd remains."
+        default=1e-4, description="The corridor is evacuated when this share of the crowd remains."
     )
 
 
 class Numerics(Section):
     cells: Annotated[int, Field(ge=limits.FEWEST_CELLS, le=limits.CELLS), _whole] = Field(
-        2048, description="Cells along the corridor."
+        default=2048, description="Cells along the corridor."
     )
-    cfl: Annotated[float, Field(gt=0, le=0.5), _number] = Field(0.45, description="Courant number.")
-    order: Annotated[int, Field(ge=1, le=2), _whole] = Field(1, description="1 is the paper's.")
-    mesh: Annotated[MeshName, _choice(MeshName)] = Field("moving", description="Does it follow xi?")
+    cfl: Annotated[float, Field(gt=0, le=0.5), _number] = Field(
+        default=0.45, description="Courant number."
+    )
+    order: Annotated[int, Field(ge=1, le=2), _whole] = Field(
+        default=1, description="1 is the paper's."
+    )
+    mesh: Annotated[MeshName, _choice(MeshName)] = Field(
+        default="moving", description="Does it follow xi?"
+    )
 
 
 class ScenarioKeys(Section):
     model_config = ConfigDict(title="hughes scenario")
 
-    format: Annotated[int, Field(ge=1, le=FORMAT), _whole] = Field(FORMAT, description="Version.")
-    name: Annotated[str, BeforeValidator(to_name)] = Field(
-        "scenario", description="Default: the file's stem."
+    format: Annotated[int, Field(ge=1, le=FORMAT), _whole] = Field(
+        default=FORMAT, description="Version."
     )
-    description: Text = Field("", description="Free text.")
+    name: Annotated[str, BeforeValidator(to_name)] = Field(
+        default="scenario", description="Default: the file's stem."
+    )
+    description: Text = Field(default="", description="Free text.")
     units: Annotated[Units, _choice(Units)] = Field(
-        "dimensionless", description="si means m, s, persons/m2 and persons/s."
+        default="dimensionless", description="si means m, s, persons/m2 and persons/s."
     )
     corridor: Corridor = Corridor()
     speed: Speed = Speed()
@@ -235,7 +250,7 @@ class ScenarioKeys(Section):
     turning_curve: TurningCurve = TurningCurve()
     time: Time = Time()
     numerics: Numerics = Numerics()
-    vary: dict[str, Any] = Field({}, description="KEY: SPEC, for sweep and optimize.")
+    vary: dict[str, Any] = Field(default={}, description="KEY: SPEC, for sweep and optimize.")
 
 
 def section_in(annotation: Any) -> type[Section] | None:

@@ -39,7 +39,7 @@ def to_number(value: Any) -> float:
     elif type(value) is float:
         number = value
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value) if abs(value) < 1e300 else math.inf
+        number = math.inf if isinstance(value, int) and value.bit_length() > 999 else float(value)
     else:
         raise ValueError(f"must be a number, not {shown(value)}")
     if not math.isfinite(number):

@@ -10,7 +10,9 @@ from hughes._scenario.schema import ScenarioKeys
 
 def estimated_steps(keys: ScenarioKeys, problem: Problem) -> float:
     end = math.inf if keys.time.end is None else keys.time.end
-    duration = max([min(end, problem.longest_time()), *(t for t in keys.time.snapshots if t <= end)])
+    duration = max(
+        [min(end, problem.longest_time()), *(t for t in keys.time.snapshots if t <= end)]
+    )
     wave_speed = problem.speed_law.free_speed * problem.speed_law.flux.max_wave_speed
     distance = duration * wave_speed + problem.curve_travel(duration)
     return distance / problem.length * keys.numerics.cells / keys.numerics.cfl

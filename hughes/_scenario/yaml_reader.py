@@ -68,7 +68,7 @@ class _Reader:
 
     def _error(self, event: Any, path: KeyPath, message: str) -> ScenarioError:
         key = f"{dotted(path[:6])}: " if path else ""
-        return ScenarioError(f"{self.origin}, line {event.start_mark.line + 1}: {key}{message}")
+        return ScenarioError(f"{self.origin}, line {_line(event)}: {key}{message}")
 
     def _value(self, event: Any, path: KeyPath) -> Any:
         if isinstance(event, yaml.AliasEvent):
@@ -107,7 +107,7 @@ class _Reader:
         while not isinstance(event := self.next_event(), yaml.SequenceEndEvent):
             item_path = (*path, len(items))
             if not path or isinstance(path[-1], str):  # a row's line serves for its cells
-                self.lines[item_path] = event.start_mark.line + 1
+                self.lines[item_path] = _line(event)
             items.append(self._value(event, item_path))
             if _is_glued(previous, event):
                 glued = glued or (event, f"{items[-2]},{items[-1]}")
@@ -133,7 +133,7 @@ class _Reader:
             if key in mapping:
                 first = self.lines[(*path, key)]
                 raise self._error(event, (*path, key), f"repeats line {first}; keep only one")
-            self.lines[(*path, key)] = event.start_mark.line + 1
+            self.lines[(*path, key)] = _line(event)
             previous = self.next_event()
             mapping[key] = self._value(previous, (*path, key))
             if key == "<<":
@@ -143,6 +143,10 @@ class _Reader:
                     merged = other | merged
         mapping.pop("<<", None)
         return merged | mapping
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
 
 
 def _gap(previous: Any, event: Any) -> int:

@@ -13,7 +13,7 @@ from hughes._model.piecewise import PiecewiseLinear
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.grid_units import GridUnits
 from hughes._simulation.loop import Run, advance
-from hughes._simulation.recorder import new_map, new_series, no_map
+from hughes._simulation.recorder import freeze, new_map, new_series, no_map
 from hughes._simulation.tally import new_tally
 from hughes._turning.balance import Balance
 from hughes._turning.prescribed import new_path
@@ -26,6 +26,8 @@ MILESTONES = {"t50": 0.5, "t90": 0.1, "t99": 0.01}
 
 # Compiled code ignores Ctrl-C, so it returns after about this many cell updates.
 _UPDATES_PER_CALL = 50_000_000
+# In a dense crowd, a self-consistent xi trembles by a few cells at every merge.
+_JITTER_CELLS = 4
 
 
 class Driver:
@@ -49,7 +51,9 @@ class Driver:
         left, right = problem.exits
         is_balancing = problem.curve is None and min(left.closes_at, right.closes_at) > 0
         if problem.curve is not None:
-            path = new_path(problem.curve.times / units.time, units.to_grid(problem.curve.positions))
+            path = new_path(
+                problem.curve.times / units.time, units.to_grid(problem.curve.positions)
+            )
         else:
             if is_balancing:
                 edges = np.arange(units.cells + 1.0)
@@ -64,6 +68,7 @@ class Driver:
         empty = self.scenario.time.empty_fraction
         shares = [share for share in MILESTONES.values() if share >= empty] + [empty]
         peak = max(mesh.left.density.max(), mesh.right.density.max())
+        jitter = _JITTER_CELLS * peak if problem.curve is None else 0.0
         expected = min(self.end, problem.least_time() or problem.longest_time()) / units.time
         return Run(
             mesh=mesh,
@@ -71,7 +76,7 @@ class Driver:
             cost=problem.cost,
             path=path,
             balance=new_record(Balance, is_active=is_balancing, step_share=1.0),
-            tally=new_tally(problem.people / units.people, peak, shares),
+            tally=new_tally(problem.people / units.people, peak, shares, jitter),
             series=new_series(),
             density_map=new_map(units.cells, max(expected, 1.0)) if self.keep_fields else no_map(),
             cfl=numerics.cfl,
@@ -102,16 +107,17 @@ class Driver:
         run, was_decided = self.run, self._is_decided()
         most_steps = max(_UPDATES_PER_CALL // (self.units.cells + 500), 1)
         if self._closed_sides() and not was_decided:  # notice a stall soon after it sets in
-            most_steps = min(most_steps, max(self.units.cells // 16, run.tally.state.steps // 64, 4))
+            most_steps = min(
+                most_steps, max(self.units.cells // 16, run.tally.state.steps // 64, 4)
+            )
         has_arrived = advance(run, stop / self.units.time, int(most_steps))
         self.t = stop if has_arrived else float(self._latest_row()[0]) * self.units.time
         self.is_stalled = self.is_stalled or self._has_stalled()
         if self._is_decided() and not was_decided:
             # What follows must not thin out the record of the evacuation itself.
             self.event_rows.append((self.t, self._latest_row()))
-            for log in (run.series, run.density_map):
-                log.state.rows = min(log.state.rows + 1, max(len(log.table) - 1, 0))
-                log.state.due = math.inf
+            freeze(run.series)
+            freeze(run.density_map)
         return has_arrived
 
     def _latest_row(self) -> FloatArray:
@@ -135,14 +141,27 @@ class Driver:
                 side.state.capacity = 0.0
         closed = self._closed_sides()
         if run.balance.is_active and len(closed) == 1:  # everyone turns to the other exit at once
-            run.tally.state.turned += people_on(closed[0])
-            fill(run.mesh, profile(run.mesh), 0.0 if closed[0] is run.mesh.left else self.units.cells)
+            run.tally.turns.total += people_on(closed[0])
+            fill(
+                run.mesh, profile(run.mesh), 0.0 if closed[0] is run.mesh.left else self.units.cells
+            )
         if run.balance.is_active:
             run.path.positions[0] = run.mesh.state.xi
             run.balance.is_active, run.balance.step_share = False, 1.0
 
     def _closed_sides(self) -> list[Side]:
         return [side for side in self.sides if side.state.capacity == 0]
+
+    def evacuation_time(self) -> float | None:
+        tally = self.run.tally
+        return (
+            float(tally.milestone_times[-1]) * self.units.time if tally.state.is_evacuated else None
+        )
+
+    def people_inside(self) -> tuple[float, float]:
+        """On the left and on the right of xi."""
+        left, right = (people_on(side) * self.units.people for side in self.sides)
+        return left, right
 
     def trapped(self) -> float:
         """People, in grid units, who head for a closed exit and whom no curve will turn."""

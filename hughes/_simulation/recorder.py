@@ -43,6 +43,15 @@ def no_map() -> Log:
     return Log(np.empty((0, 1)), new_record(LogState, due=np.inf))
 
 
+def freeze(log: Log) -> None:
+    """Keep the latest row, and from now on write only the one after it."""
+    state = log.state
+    state.due = np.inf
+    if state.rows + 1 < len(log.table):
+        log.table[state.rows + 1] = log.table[state.rows]
+        state.rows += 1
+
+
 @kernel
 def record(series: Log, density_map: Log, mesh: Mesh, tally: Tally, t: float, last: bool) -> None:
     """Write the rows that are due. A `last` row is not counted, so a longer run overwrites it."""
@@ -74,7 +83,7 @@ def _keep_row(log: Log, clock: float) -> None:
                 table[row, column] = table[2 * row, column]
 
 
-@vector_kernel
+@kernel
 def _bin(mesh: Mesh, bins: FloatArray) -> None:
     for index in range(len(bins)):
         bins[index] = 0.0
@@ -83,19 +92,18 @@ def _bin(mesh: Mesh, bins: FloatArray) -> None:
     _add_side(mesh.right, bins[::-1], size)
 
 
-@vector_kernel
+@kernel
 def _add_side(side: Side, bins: FloatArray, size: float) -> None:
     """Add the side's share to the mean of each bin, counted from its exit."""
     density, state = side.density, side.state
-    first, counted = 0, 0.0  # the cell that the bin starts in, and its people in earlier bins
+    cell, counted = 0, 0.0  # the cell that the bin starts in, and its people in earlier bins
     for index in range(min(int(state.occupied / size) + 1, len(bins))):
-        edge = min((index + 1) * size, state.occupied)
-        inside = density[first : int(edge)]
-        first, people = int(edge), -counted
-        for cell in range(len(inside)):
-            people += inside[cell]
-        counted = (edge - first) * density[first]
-        bins[index] += (people + counted) / size
+        edge, people = min((index + 1) * size, state.occupied), -counted
+        while cell + 1 <= edge:
+            people += density[cell]
+            cell += 1
+        counted = (edge - cell) * density[cell]
+        bins[index] += (people + counted) * (1.0 / size)
     start, end = state.whole, state.whole + state.width
     for index in range(int(start / size), min(int(end / size) + 1, len(bins))):
         overlap = min((index + 1) * size, end) - max(index * size, start)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from hughes._arrays import FloatArray
 from hughes._scenario.scenario import Scenario
 
@@ -28,6 +30,13 @@ class DensityMap(NamedTuple):
     t: FloatArray
     x: FloatArray
     density: FloatArray
+
+    def at(self, times: FloatArray) -> FloatArray:
+        """The rows at other times, interpolated."""
+        row = np.interp(times, self.t, np.arange(len(self.t)))
+        below, weight = row.astype(int), (row % 1)[:, None]
+        above = np.minimum(below + 1, len(self.t) - 1)
+        return np.asarray((1 - weight) * self.density[below] + weight * self.density[above])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -38,6 +38,11 @@ def summary_of(scenario: Scenario, on_progress: OnProgress | None = None) -> dic
     return summarise(driver, _series(driver))
 
 
+def compile_engine() -> None:
+    """Load the compiled loop from the disk cache, or compile it."""
+    summary_of(Scenario(crowd=[], numerics={"cells": 4}))
+
+
 def _without_slivers(edges: FloatArray, density: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Drop a cell at an exit that is too narrow to show in the user's coordinates."""
     wide = np.diff(edges) > 0
@@ -49,9 +54,9 @@ def _rows(log: Log) -> FloatArray:
 
 
 def _distinct_in_time(rows: FloatArray) -> FloatArray:
-    """Keep the first row, the last, and those between that rounding cannot confuse."""
+    """Of rows whose times differ only by rounding, keep the last."""
     t = rows[:, 0]
-    return rows[np.append(t[1:] - t[:-1] > 1e-13 * t[1:], True)]
+    return rows.compress(np.append(t[1:] - t[:-1] > 1e-13 * t[1:], True), axis=0)
 
 
 def _series(driver: Driver) -> FloatArray:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from hughes._arrays import FloatArray
-from hughes._engine.mesh import people_on
 from hughes._scenario.advice import scenario_warnings, speed_fit
 from hughes._simulation.driver import MILESTONES, Driver
 from hughes._simulation.result import RUN_FORMAT
@@ -18,13 +17,13 @@ def summarise(driver: Driver, series: FloatArray) -> dict[str, Any]:
     scenario, units, tally = driver.scenario, driver.units, driver.run.tally
     people, state = driver.problem.people, tally.state
     times = (tally.milestone_times * units.time).tolist()
-    evacuation_time = times[-1] if state.is_evacuated else None
+    evacuation_time = driver.evacuation_time()
     milestones = {
         name: times[index] if index < min(state.reached, len(times) - 1) else None
         for index, name in enumerate(MILESTONES)
     }
     out_left, out_right = (float(exit.out) * units.people for exit in (tally.left, tally.right))
-    inside_left, inside_right = (people_on(side) * units.people for side in driver.sides)
+    inside_left, inside_right = driver.people_inside()
     remaining = inside_left + inside_right
     few = scenario.time.empty_fraction * people
     trapped = 0.0 if state.is_evacuated else driver.trapped() * units.people
@@ -39,7 +38,11 @@ def summarise(driver: Driver, series: FloatArray) -> dict[str, Any]:
         "name": scenario.name,
         "units": scenario.units,
         "mode": scenario.turning_curve.mode,
-        "status": "evacuated" if state.is_evacuated else "stalled" if driver.is_stalled else "end-time",
+        "status": "evacuated"
+        if state.is_evacuated
+        else "stalled"
+        if driver.is_stalled
+        else "end-time",
         "evacuation_time": evacuation_time,
         **milestones,
         "final_time": driver.t,
@@ -48,7 +51,7 @@ def summarise(driver: Driver, series: FloatArray) -> dict[str, Any]:
         "out_right": out_right,
         "remaining": remaining,
         "trapped": trapped,
-        "turned": float(state.turned) * units.people,
+        "turned": float(tally.turns.total + abs(tally.turns.pending)) * units.people,
         "cleared_left": _cleared(t, series[:, 3], inside_left, few, evacuation_time),
         "cleared_right": _cleared(t, series[:, 4], inside_right, few, evacuation_time),
         "peak_flow_left": float(tally.left.peak_flow) * units.flow,

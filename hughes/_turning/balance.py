@@ -9,7 +9,7 @@ from hughes._model.costs import Cost
 from hughes._model.flux import Flux
 from hughes._turning.cost_sums import cost_at, cost_of_whole_cells
 
-_LAG_TOLERANCE = 1e-6  # cells
+_LAG_TOLERANCE = 1e-4  # cells
 _MOST_ITERATIONS = 60
 _LEAST_STEP_SHARE = 2.0**-10
 

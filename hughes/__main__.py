@@ -1,0 +1,3 @@
+from hughes._cli.main import main
+
+main(prog_name="hughes")

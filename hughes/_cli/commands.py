@@ -1,0 +1,101 @@
+"""init, check, simulate and plot."""
+
+import os
+from pathlib import Path
+
+import click
+
+from hughes._cli import reports
+from hughes._cli.failures import warn
+from hughes._cli.options import (
+    Output,
+    animate_option,
+    format_option,
+    output_options,
+    quiet_option,
+    read_scenario,
+    scenario_argument,
+    set_option,
+)
+from hughes._errors import ScenarioError
+
+
+@click.command()
+@click.argument("example", required=False)
+def init(example: str | None) -> None:
+    """Copy a shipped scenario here, or list them."""
+    from hughes._scenario.examples import describe_examples, files_of_example
+
+    if example is None:
+        rows = [[name, text] for name, text in describe_examples().items()]
+        click.echo(
+            "\n".join([*reports.table(rows, text_columns=2), "Copy one with: hughes init NAME"])
+        )
+        return
+    contents = {Path(file.name): file.read_bytes() for file in files_of_example(example)}
+    *tables, scenario = contents
+    for table in tables:  # another example may have brought it already
+        if table.is_file() and table.read_bytes() == contents[table]:
+            del contents[table]
+    for path in contents:
+        if os.path.lexists(path):
+            raise ScenarioError(f"{path} already exists; move it, or run this in another folder")
+    for path, content in contents.items():
+        with path.open("xb") as file:
+            file.write(content)
+    click.echo(f"Wrote {', '.join(map(str, contents))}. Run it with: hughes simulate {scenario}")
+
+
+@click.command()
+@scenario_argument
+@set_option
+def check(scenario_file: str, settings: tuple[str, ...]) -> None:
+    """Validate a scenario, and print it with its defaults filled in."""
+    from hughes._scenario.advice import scenario_warnings, speed_fit
+    from hughes._scenario.specs import read_variation
+
+    scenario = read_scenario(scenario_file, settings)
+    if scenario.vary:
+        read_variation(scenario, None)
+    for warning in scenario_warnings(scenario):
+        warn(warning)
+    click.echo(scenario.to_yaml(), nl=False)
+    for line in reports.describe_fit(speed_fit(scenario), scenario.units):
+        click.echo(f"# {line.strip()}")
+
+
+@click.command()
+@scenario_argument
+@output_options
+@animate_option
+def simulate(scenario_file: str, settings: tuple[str, ...], output: Output, animate: bool) -> None:
+    """Run a scenario."""
+    import hughes
+    from hughes._output.folder import RUN
+    from hughes._output.run_files import DATA_FILES, figure_names, protect_inputs
+
+    scenario = read_scenario(scenario_file, settings)
+    protect_inputs(scenario, output.folder_for(scenario))
+    names = [*DATA_FILES, *figure_names(scenario, output.wanted_format, animate)]
+    folder = output.prepare(scenario, RUN, names)
+    result = hughes.simulate(scenario, progress=not output.quiet)
+    output.finish(result, folder, reports.describe_run(result.summary), animate=animate)
+
+
+@click.command()
+@click.argument("folder", metavar="RUN_DIR", type=click.Path(path_type=Path, readable=False))
+@format_option
+@animate_option
+@quiet_option
+def plot(folder: Path, figure_format: str, animate: bool, quiet: bool) -> None:
+    """Draw a saved run again."""
+    from hughes._output.folder import RUN, check_folder, replacing
+    from hughes._output.run_files import figure_names, load_result, write_figures
+
+    result = load_result(folder)
+    names = figure_names(result.scenario, figure_format, animate)
+    check_folder(folder, RUN, names)
+    with replacing(folder, RUN, keep_others=True) as staging:
+        write_figures(result, staging, names)
+    if not quiet:
+        click.echo(f"Files in {folder}: {', '.join(names)}")

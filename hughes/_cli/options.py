@@ -1,0 +1,125 @@
+"""Options that several commands share, and what they do."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hughes._cli.compiling import load_engine
+from hughes._cli.failures import warn
+from hughes._errors import ScenarioError, shown
+
+if TYPE_CHECKING:
+    from hughes._scenario.scenario import Scenario
+
+Command = Callable[..., None]
+
+scenario_argument = click.argument("scenario_file", metavar="SCENARIO")
+set_option = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Override a key, as in crowd.0.density=0.5. May be repeated.",
+)
+format_option = click.option(
+    "--format",
+    "figure_format",
+    type=click.Choice(["png", "pdf", "svg"], case_sensitive=False),
+    default="png",
+    show_default=True,
+    help="File type of the figures.",
+)
+animate_option = click.option("--animate", is_flag=True, help="Also write animation.gif.")
+quiet_option = click.option("--quiet", "-q", is_flag=True, help="Print only warnings and errors.")
+jobs_option = click.option("--jobs", "-j", type=int, help="Cores to use.  [default: all]")
+seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Random seed.")
+
+
+def split_pairs(option: str, pairs: Iterable[str]) -> list[tuple[str, str]]:
+    split = [pair.partition("=") for pair in pairs]
+    for key, equals, _ in split:
+        if not equals or not key.strip():
+            raise ScenarioError(f"{option} {shown(key)}: write KEY=VALUE, as in numerics.cells=512")
+    return [(key.strip(), value) for key, _, value in split]
+
+
+def read_scenario(file: str, settings: Iterable[str]) -> "Scenario":
+    from hughes._scenario.scenario import load_scenario
+    from hughes._scenario.yaml_reader import read_yaml
+
+    changes = {}
+    for key, text in split_pairs("--set", settings):
+        is_free_text = key.lower() in ("name", "description") and not text.startswith(("'", '"'))
+        changes[key] = text if is_free_text else read_yaml(text, f"--set {key}").content
+    return load_scenario(file, changes)
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where and how a command reports."""
+
+    out: Path | None
+    no_plots: bool
+    figure_format: str
+    quiet: bool
+    as_json: bool
+
+    @property
+    def wanted_format(self) -> str | None:
+        return None if self.no_plots else self.figure_format
+
+    def folder_for(self, scenario: "Scenario") -> Path:
+        from hughes._output.names import folder_name
+
+        return self.out or Path("outputs") / folder_name(scenario.name)
+
+    def prepare(self, scenario: "Scenario", command: str, names: Iterable[str]) -> Path:
+        """Check the folder and load the engine, so that nothing fails after the long part."""
+        from hughes._output.folder import check_folder
+
+        folder = self.folder_for(scenario)
+        check_folder(folder, command, names)
+        load_engine(self.quiet)
+        return folder
+
+    def finish(self, outcome: Any, folder: Path, lines: list[str], **more: Any) -> None:
+        """Save a Result or a study, and report it."""
+        from hughes._output.tables import to_json
+
+        paths = outcome.save(
+            folder, plots=not self.no_plots, figure_format=self.figure_format, **more
+        )
+        for warning in outcome.summary["warnings"]:
+            warn(warning)
+        if self.as_json:
+            click.echo(to_json(outcome.summary))
+        elif not self.quiet:
+            click.echo(
+                "\n".join([*lines, f"Files in {folder}: {', '.join(p.name for p in paths)}"])
+            )
+
+
+def output_options(command: Command) -> Command:
+    """Add the options of a command that runs a scenario, and pass them on as `output`."""
+
+    @set_option
+    @click.option(
+        "--out",
+        type=click.Path(path_type=Path, readable=False),
+        metavar="DIR",
+        help="Output folder.  [default: outputs/NAME]",
+    )
+    @click.option("--no-plots", is_flag=True, help="Draw no figures.")
+    @format_option
+    @quiet_option
+    @click.option("--json", "as_json", is_flag=True, help="Print only the summary, as JSON.")
+    @wraps(command)
+    def with_output(**options: Any) -> None:
+        output = Output(**{name: options.pop(name) for name in Output.__dataclass_fields__})
+        command(output=output, **options)
+
+    return with_output

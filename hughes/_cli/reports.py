@@ -1,0 +1,166 @@
+"""Summaries in plain words, for the terminal."""
+
+from typing import Any
+
+from hughes._output.units import UnitNames, amount, key_label, unit_names
+
+Summary = dict[str, Any]
+
+_MOST_ROWS = 25
+_BARS = " .:-=+*#"
+
+
+def table(rows: list[list[str]], text_columns: int = 1) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+
+    def line(row: list[str]) -> str:
+        cells = (
+            cell.ljust(width) if column < text_columns else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        return "  " + "  ".join(cells).rstrip()
+
+    return [line(row) for row in rows]
+
+
+def _people(count: float, total: float, units: UnitNames) -> str:
+    """In tenths of a person, or without units to about four digits of the whole crowd."""
+    if units.people and total >= 1:
+        return f"{count:.1f}".removesuffix(".0")
+    return amount(round(count / total, 5) * total if total else 0.0)
+
+
+def describe_run(summary: Summary) -> list[str]:
+    units, total = unit_names(summary["units"]), summary["people"]
+
+    def people(key: str) -> str:
+        return _people(summary[key], total, units)
+
+    crowd = f"{people('people')} {'person' if people('people') == '1' else 'people'}"
+    final_time = amount(summary["final_time"], units.time)
+    headline = {
+        "evacuated": f"{crowd} evacuated at t = {amount(summary['evacuation_time'], units.time)}",
+        "end-time": f"{people('remaining')} of {crowd} still inside at the end, t = {final_time}",
+        "stalled": f"stalled at t = {final_time}, with {people('trapped')} of {crowd} trapped",
+    }[summary["status"]]
+    lines = [f"{summary['name']} ({summary['mode']}): {headline}"]
+    highest = max(summary["peak_flow_left"], summary["peak_flow_right"]) or 1.0
+    for side in ("left", "right"):
+        line = f"  {side + ' exit:':12}{people('out_' + side)} out"
+        if (cleared := summary[f"cleared_{side}"]) is not None:
+            line += f", cleared at {amount(cleared, units.time)}"
+        if summary[f"out_{side}"] > 1e-5 * total:
+            levels = (flow / highest * (len(_BARS) - 1) for flow in summary["exit_flow"][side])
+            line += f"; flow over time [{''.join(_BARS[round(level)] for level in levels)}]"
+            line += f", at most {amount(summary['peak_flow_' + side], units.flow)}"
+        lines.append(line)
+    lines.append(f"  turned round: {people('turned')}")
+    return lines + describe_fit(summary["speed_fit"], summary["units"])
+
+
+def describe_fit(fit: dict[str, float] | None, system: str) -> list[str]:
+    if fit is None:
+        return []
+    rms, most = (amount(fit[key], unit_names(system).speed) for key in ("rms_error", "max_error"))
+    return [f"  speed law fitted to the data: off by {rms} (root mean square), {most} at most"]
+
+
+def _time_or_status(row: Summary) -> str:
+    return str(row["status"]) if row["evacuation_time"] is None else amount(row["evacuation_time"])
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    return f"{heading} ({unit})" if unit else heading
+
+
+def describe_comparison(summary: Summary) -> list[str]:
+    units = unit_names(summary["units"])
+    distances = ("xi_start", "xi_distance", "density_distance", "balance_gap")
+    rows = [["strategy", _with_unit("time", units.time), "left", "right", "turned", *distances]]
+    for row in summary["strategies"]:
+        shares = ["-" if row[k] is None else f"{row[k]:.0%}" for k in ("share_left", "share_right")]
+        turned = _people(row["turned"], row["people"], units)
+        rest = ["-" if row[key] is None else f"{row[key]:.3f}" for key in distances]
+        rows.append([row["strategy"], _time_or_status(row), *shares, turned, *rest])
+    lines = [f"{summary['name']}: comparison", *table(rows)]
+    if summary["reference"]:
+        lines.append(f"  Distances are means over time, from the run '{summary['reference']}'.")
+    if summary["lower_bound"] is not None:
+        lines.append(
+            f"  The exits allow no less than {amount(summary['lower_bound'], units.time)}."
+        )
+    return lines
+
+
+def _value(value: Any) -> str:
+    return amount(value) if isinstance(value, float) else str(value)
+
+
+def _settings(values: Summary, keys: list[str]) -> str:
+    return ", ".join(f"{key} = {_value(values[key])}" for key in keys)
+
+
+def describe_sweep(summary: Summary, rows: list[Summary]) -> list[str]:
+    units, keys = unit_names(summary["units"]), summary["keys"]
+    counts = ", ".join(
+        f"{count} {status}" for status, count in summary["statuses"].items() if count
+    )
+    resumed = f"; {summary['resumed']} resumed from an earlier start" if summary["resumed"] else ""
+    lines = [f"{summary['name']}: {summary['runs']} runs ({counts}){resumed}"]
+    if summary["quantiles"]:
+        groups = summary["groups"] if 0 < len(summary["groups"]) <= 5 else [summary]
+        for group in groups:
+            if "parameters" in group:
+                lines.append(f"  With {_settings(group['parameters'], list(group['parameters']))}:")
+            lines += _quantile_table(group["quantiles"], units)
+    elif len(rows) <= _MOST_ROWS:
+        header = [*(key_label(key, units) for key in keys), _with_unit("time", units.time)]
+        body = [[*(_value(row[key]) for key in keys), _time_or_status(row)] for row in rows]
+        lines += table([header, *body], text_columns=len(keys))
+    for name in ("fastest", "slowest"):
+        if row := summary[name]:
+            time = amount(row["evacuation_time"], units.time)
+            lines.append(f"  {name} to empty: {time}, with {_settings(row, keys)}")
+    return lines
+
+
+def _quantile_table(quantiles: list[Summary], units: UnitNames) -> list[str]:
+    rows = [["quantile", _with_unit("time", units.time), "95% interval"]]
+    for quantile in quantiles:
+        value, low, high = (
+            "unknown" if quantile[key] is None else amount(quantile[key])
+            for key in ("value", "low", "high")
+        )
+        rows.append([f"{quantile['level']:.0%}", value, f"{low} to {high}"])
+    return table(rows)
+
+
+def describe_optimum(summary: Summary) -> list[str]:
+    units = unit_names(summary["units"])
+    best = amount(summary["evacuation_time"], units.time)
+    return [
+        f"{summary['name']}: the best of {summary['runs']} runs evacuates at t = {best}",
+        *table([[key_label(k, units), amount(v)] for k, v in summary["parameters"].items()]),
+        f"  as given: {amount(summary['baseline_time'], units.time)}; the exits allow no less "
+        f"than {amount(summary['lower_bound'], units.time)}",
+    ]
+
+
+def describe_convergence(summary: Summary) -> list[str]:
+    unit = unit_names(summary["units"]).time
+    rows = [["cells", "L1 error", "order", _with_unit("evacuation time", unit)]]
+    for row in summary["rows"]:
+        order = "-" if row["order"] is None else f"{row['order']:.2f}"
+        time = "-" if row["evacuation_time"] is None else f"{row['evacuation_time']:.6g}"
+        rows.append([str(row["cells"]), f"{row['l1_error']:.3e}", order, time])
+    lines = [
+        f"{summary['name']}: errors at t = {amount(summary['time'], unit)}, against "
+        f"{summary['reference_detail']}",
+        *table(rows, text_columns=0),
+    ]
+    if summary["evacuation_time"] is not None:
+        estimate = f"{summary['evacuation_time']:.6g} +/- {summary['evacuation_time_error']:.2g}"
+        order = summary["time_order"]
+        basis = "no clear order, so 1 is assumed" if order is None else f"order {order:.2f}"
+        lines.append(f"  extrapolated evacuation time: {f'{estimate} {unit}'.strip()} ({basis})")
+    return lines

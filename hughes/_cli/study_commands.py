@@ -1,0 +1,140 @@
+"""compare, sweep, optimize and convergence."""
+
+from collections import Counter
+
+import click
+
+import hughes
+from hughes._cli import reports
+from hughes._cli.options import (
+    Output,
+    jobs_option,
+    output_options,
+    read_scenario,
+    scenario_argument,
+    seed_option,
+    split_pairs,
+)
+from hughes._errors import ScenarioError
+
+Texts = tuple[str, ...]
+
+
+def _vary(pairs: Texts) -> dict[str, str]:
+    split = split_pairs("--vary", pairs)
+    for key, count in Counter(key for key, _ in split).items():
+        if count > 1:
+            raise ScenarioError(f"--vary {key}: is given twice; keep only one")
+    return dict(split)
+
+
+@click.command()
+@scenario_argument
+@click.argument("other_files", metavar="[OTHER]...", nargs=-1)
+@output_options
+def compare(scenario_file: str, other_files: Texts, settings: Texts, output: Output) -> None:
+    """Run a scenario under each strategy, or several scenarios side by side."""
+    scenarios = [read_scenario(file, settings) for file in (scenario_file, *other_files)]
+    from hughes._output.folder import RUN, check_folder
+    from hughes._output.names import folder_name
+    from hughes._output.run_files import DATA_FILES
+    from hughes._studies.compare import Comparison, run_names
+
+    for name in run_names(scenarios):
+        check_folder(output.folder_for(scenarios[0]) / folder_name(name), RUN, DATA_FILES)
+    folder = output.prepare(scenarios[0], "compare", Comparison._file_names(output.wanted_format))
+    study = hughes.compare(scenarios, progress=not output.quiet)
+    output.finish(study, folder, reports.describe_comparison(study.summary))
+
+
+@click.command()
+@scenario_argument
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="KEY=SPEC",
+    help="SPEC is a,b,c or LO:HI:COUNT or uniform(a,b) or normal(mean,sd). May be repeated.",
+)
+@click.option("--samples", type=int, help="Draws from the distributions.  [default: 256]")
+@seed_option
+@jobs_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
+@output_options
+def sweep(
+    scenario_file: str,
+    vary: Texts,
+    samples: int | None,
+    seed: int,
+    jobs: int | None,
+    scheduler: str | None,
+    settings: Texts,
+    output: Output,
+) -> None:
+    """Run a scenario over grids or samples of its keys. An interrupted sweep resumes."""
+    scenario, specs = read_scenario(scenario_file, settings), _vary(vary)
+    from hughes._studies.sweep import Sweep
+
+    folder = output.prepare(scenario, "sweep", Sweep._file_names(output.wanted_format))
+    study = hughes.sweep(
+        scenario,
+        specs,
+        samples=samples,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        checkpoint=folder,
+        progress=not output.quiet,
+    )
+    output.finish(study, folder, reports.describe_sweep(study.summary, study.rows))
+
+
+@click.command()
+@scenario_argument
+@click.option(
+    "--vary", multiple=True, metavar="KEY=LO:HI", help="A key to search. May be repeated."
+)
+@click.option("--max-runs", type=int, help="Budget of the search.  [default: 1200 for each key]")
+@seed_option
+@jobs_option
+@output_options
+def optimize(
+    scenario_file: str,
+    vary: Texts,
+    max_runs: int | None,
+    seed: int,
+    jobs: int | None,
+    settings: Texts,
+    output: Output,
+) -> None:
+    """Find the values of some keys that give the least evacuation time."""
+    scenario, specs = read_scenario(scenario_file, settings), _vary(vary)
+    from hughes._output.run_files import refuse_to_overwrite
+    from hughes._studies.optimize import BEST_SCENARIO, Optimum
+
+    refuse_to_overwrite(scenario, output.folder_for(scenario) / BEST_SCENARIO)
+    folder = output.prepare(scenario, "optimize", Optimum._file_names(output.wanted_format))
+    study = hughes.optimize(
+        scenario, specs, seed=seed, max_runs=max_runs, jobs=jobs, progress=not output.quiet
+    )
+    lines = reports.describe_optimum(study.summary)
+    output.finish(study, folder, [*lines, f"Run it with: hughes simulate {folder / BEST_SCENARIO}"])
+
+
+@click.command()
+@scenario_argument
+@click.option("--cells", metavar="N,N,...", help="The grids.  [default: 256,512,1024,2048,4096]")
+@output_options
+def convergence(scenario_file: str, cells: str | None, settings: Texts, output: Output) -> None:
+    """Measure the grid's error, and extrapolate the evacuation time."""
+    from hughes._scenario.values import to_whole_number
+
+    scenario = read_scenario(scenario_file, settings)
+    try:
+        counts = None if cells is None else [to_whole_number(text) for text in cells.split(",")]
+    except ValueError as error:
+        raise ScenarioError(f"--cells: {error}; list counts, like 256,512,1024") from None
+    from hughes._studies.convergence import Convergence
+
+    folder = output.prepare(scenario, "convergence", Convergence._file_names(output.wanted_format))
+    study = hughes.convergence(scenario, counts, progress=not output.quiet)
+    output.finish(study, folder, reports.describe_convergence(study.summary))

@@ -1,0 +1,13 @@
+"""A user's text, made safe as the name of a folder."""
+
+import re
+import unicodedata
+
+_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def folder_name(name: str) -> str:
+    """One path component, with letters and digits of any script kept."""
+    kept = "".join(c if c in "-_. " or unicodedata.category(c)[0] in "LMN" else "_" for c in name)
+    safe = kept.encode()[:150].decode(errors="ignore").strip(". ").lstrip("-") or "scenario"
+    return f"_{safe}" if _RESERVED_ON_WINDOWS.fullmatch(safe) else safe

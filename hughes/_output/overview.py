@@ -1,0 +1,110 @@
+"""The figures of one run."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hughes._output.drawing import (
+    COLOURS,
+    draw_density_map,
+    line_style,
+    new_figure,
+    outcome,
+    time_shown,
+)
+from hughes._output.units import UnitNames, amount, label, unit_names
+from hughes._simulation.result import Result
+
+_MOST_PROFILES = 6
+_FLOW_INTERVALS = 300
+
+
+def draw_overview(result: Result) -> Figure:
+    scenario = result.scenario
+    units, until = unit_names(scenario.units), time_shown(result)
+    figure = new_figure(
+        f"{scenario.name} ({scenario.turning_curve.mode}): {outcome(result)}", 11, 7
+    )
+    # Fixed margins, because solving for a layout would double the time to draw.
+    figure.set_layout_engine("none")
+    map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.85))
+    right = figure.add_gridspec(3, left=0.62, right=0.98, bottom=0.08, top=0.93, hspace=0.34)
+    image = draw_density_map(map_axes, result, until, result.summary["peak_density"])
+    map_axes.legend(loc="upper left", fontsize="small")
+    bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.85))
+    figure.colorbar(image, cax=bar_axes, label=label("density", units.density))
+    _draw_profiles(figure.add_subplot(right[0]), result, units)
+    _draw_evacuation(figure.add_subplot(right[1]), result, units, until)
+    _draw_flows(figure.add_subplot(right[2]), result, units, until)
+    return figure
+
+
+def _draw_profiles(axes: Axes, result: Result, units: UnitNames) -> None:
+    count = min(len(result.profiles), _MOST_PROFILES)
+    chosen = np.linspace(0, len(result.profiles) - 1, count).round().astype(int)
+    for index, shade in zip(chosen, np.linspace(0, 0.85, count), strict=True):
+        t, edges, density = result.profiles[index]
+        axes.plot(
+            edges,
+            np.append(density, density[-1]),
+            drawstyle="steps-post",
+            color=colormaps["plasma"](shade),
+            lw=1.2,
+            label=f"t = {amount(t, units.time)}",
+        )
+    peak = result.summary["peak_density"] or 1.0
+    axes.set(xlim=result.scenario.corridor.span, ylim=(-0.03 * peak, 1.4 * peak))
+    axes.set(xlabel=label("position x", units.length), ylabel=label("density", units.density))
+    axes.legend(loc="upper center", ncols=3, fontsize="x-small", frameon=False)
+
+
+def _draw_evacuation(axes: Axes, result: Result, units: UnitNames, until: float) -> None:
+    axes.plot(result.t, result.remaining, color="black", label="inside")
+    axes.plot(result.t, result.out_left, label="out left", **line_style(0))
+    axes.plot(result.t, result.out_right, label="out right", **line_style(1))
+    axes.set(xlim=(0, until), ylim=(0, 1.22 * (result.summary["people"] or 1.0)))
+    axes.set(xlabel=label("time t", units.time), ylabel=label("people", units.people))
+    axes.legend(loc="upper center", ncols=3, fontsize="x-small", frameon=False)
+
+
+def _draw_flows(axes: Axes, result: Result, units: UnitNames, until: float) -> None:
+    edges, highest = np.linspace(0, until, _FLOW_INTERVALS + 1), 0.0
+    for index, side in enumerate(("left", "right")):
+        flow = np.diff(np.interp(edges, result.t, getattr(result, f"out_{side}"))) / edges[1]
+        cleared, highest = result.summary[f"cleared_{side}"], max(highest, flow.max())
+        closes_at = getattr(result.scenario.exits, side).closes_at
+        text = f"{side} exit"
+        if closes_at is not None and closes_at <= until:
+            text += f", closed at {amount(closes_at, units.time)}"
+        elif cleared is not None:
+            text += f", cleared at {amount(cleared, units.time)}"
+            axes.plot(cleared, 0, "o", color=COLOURS[index], clip_on=False)
+        axes.plot((edges[:-1] + edges[1:]) / 2, flow, label=text, **line_style(index))
+    axes.set(xlim=(0, until), ylim=(0, 1.3 * (highest or 1.0)))
+    axes.set(xlabel=label("time t", units.time), ylabel=label("flow", units.flow))
+    axes.legend(loc="upper center", ncols=2, fontsize="x-small", frameon=False)
+
+
+def draw_speed_law(result: Result) -> Figure:
+    """The measurements, and the concave law fitted to them."""
+    scenario = result.scenario
+    law, units = scenario._problem.speed_law, unit_names(scenario.units)
+    error = amount(result.summary["speed_fit"]["rms_error"], units.speed)
+    figure = new_figure(
+        f"{scenario.name}: fitted speed law, root-mean-square error {error}", 9, 3.8
+    )
+    speed_axes, flow_axes = figure.subplots(1, 2)
+    measured_density, measured_speed = np.array(scenario.speed.points).T
+    density = np.linspace(0, law.jam_density, 500)
+    for axes, power, ylabel in (
+        (speed_axes, 0, label("speed", units.speed)),
+        (flow_axes, 1, label("flow per width", units.specific_flow)),
+    ):
+        axes.plot(density, density**power * law.speed(density), color=COLOURS[0], label="fit")
+        measured = measured_density**power * measured_speed
+        axes.plot(measured_density, measured, "o", ms=4, color=COLOURS[1], label="measured")
+        axes.set(xlabel=label("density", units.density), ylabel=ylabel)
+        axes.set(xlim=(0, law.jam_density), ylim=(0, None))
+        axes.legend()
+    return figure

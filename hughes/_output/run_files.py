@@ -1,0 +1,161 @@
+"""A run's files, written and read."""
+
+import json
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._errors import ScenarioError
+from hughes._output.folder import RUN, reading, replacing
+from hughes._output.netcdf import read_density_map, write_density_map
+from hughes._output.tables import write_columns, write_json
+from hughes._scenario.scenario import Scenario, load_scenario
+from hughes._simulation.result import RUN_FORMAT, Profile, Result
+
+Content = TypeVar("Content")
+
+DATA_FILES = ("summary.json", "scenario.yaml", "timeseries.csv", "profiles.csv", "density.nc")
+_SERIES_HEADER = "t,xi,remaining,out_left,out_right"
+_PROFILES_HEADER = "t,x_left,x_right,density"
+_NEEDED_IN_SUMMARY = ("status", "evacuation_time", "people", "cleared_left", "cleared_right")
+
+
+def figure_names(scenario: Scenario, figure_format: str | None, animate: bool) -> list[str]:
+    stems = ["overview", "speed-law"] if scenario.speed.points else ["overview"]
+    names = [f"{stem}.{figure_format}" for stem in stems] if figure_format else []
+    return [*names, "animation.gif"] if animate else names
+
+
+def refuse_to_overwrite(scenario: Scenario, target: Path, content: str | None = None) -> None:
+    """Refuse a `target` that the scenario was read from, unless `content` leaves it as it is."""
+    for file in scenario._source.files():
+        is_input = target.exists() and file.exists() and target.samefile(file)
+        if is_input and target.read_bytes() != (content or "").encode():
+            raise ScenarioError(
+                f"{target} is an input of this run and would be overwritten; choose another "
+                "folder with --out"
+            )
+
+
+def protect_inputs(scenario: Scenario, folder: Path) -> None:
+    """Refuse to save `scenario`'s run over the files that it was read from."""
+    for name in DATA_FILES:
+        is_rerun = name == "scenario.yaml" and (folder / name).exists()
+        refuse_to_overwrite(scenario, folder / name, scenario.to_yaml() if is_rerun else None)
+
+
+def save_run(result: Result, folder: Path, figure_format: str | None, animate: bool) -> list[Path]:
+    protect_inputs(result.scenario, folder)
+    figures = figure_names(result.scenario, figure_format, animate)
+    with replacing(folder, RUN) as staging:
+        write_data(result, staging)
+        write_figures(result, staging, figures)
+    return [folder / name for name in (*DATA_FILES, *figures)]
+
+
+def write_data(result: Result, folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    write_json(folder / "summary.json", result.summary)
+    (folder / "scenario.yaml").write_bytes(result.scenario.to_yaml().encode())
+    series = [getattr(result, column) for column in _SERIES_HEADER.split(",")]
+    write_columns(folder / "timeseries.csv", _SERIES_HEADER, [series])
+    profiles = (
+        (np.full(len(density), t), edges[:-1], edges[1:], density)
+        for t, edges, density in result.profiles
+    )
+    write_columns(folder / "profiles.csv", _PROFILES_HEADER, profiles)
+    write_density_map(folder / "density.nc", result.density_map, result.scenario.units)
+
+
+def write_figures(result: Result, folder: Path, names: list[str]) -> None:
+    if not names:
+        return
+    from hughes._output.animation import write_animation
+    from hughes._output.drawing import save_figure
+    from hughes._output.overview import draw_overview, draw_speed_law
+
+    for path in (folder / name for name in names):
+        if path.stem == "animation":
+            write_animation(result, path)
+        else:
+            save_figure(
+                (draw_overview if path.stem == "overview" else draw_speed_law)(result), path
+            )
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Open a run that `Result.save` or `hughes simulate` wrote."""
+    folder = Path(folder)
+    with reading(folder):
+        if not (folder / "summary.json").is_file():
+            raise ScenarioError(
+                f"{folder}: holds no saved run (no summary.json); name a folder that "
+                "`hughes simulate` wrote"
+            )
+        summary = _read(folder / "summary.json", _read_summary)
+        scenario = load_scenario(folder / "scenario.yaml")
+        t, xi, remaining, out_left, out_right = _read(folder / "timeseries.csv", _read_series)
+        profiles = _read(folder / "profiles.csv", _read_profiles)
+        density_map = _read(folder / "density.nc", read_density_map)
+    ends = {
+        "timeseries.csv": t[-1],
+        "profiles.csv": profiles[-1].t,
+        "density.nc": density_map.t[-1],
+    }
+    for name, end in ends.items():
+        is_short = name == "profiles.csv" and profiles[-1].edges[-1] != scenario.corridor.span[1]
+        if end != summary["final_time"] or is_short:
+            raise ScenarioError(f"{folder / name}: is cut short or from another run; run it again")
+    return Result(scenario, summary, t, xi, remaining, out_left, out_right, profiles, density_map)
+
+
+def _read(path: Path, reader: Callable[[Path], Content]) -> Content:
+    try:
+        return reader(path)
+    except ScenarioError:
+        raise
+    except (OSError, ValueError, TypeError, LookupError, UserWarning) as error:
+        raise ScenarioError(
+            f"{path}: is missing or damaged ({error}); run {path.parent / 'scenario.yaml'} again"
+        ) from None
+
+
+def _read_summary(path: Path) -> dict[str, Any]:
+    summary: dict[str, Any] = json.loads(path.read_bytes())
+    if summary["format"] > RUN_FORMAT:
+        raise ScenarioError(
+            f"{path}: format {summary['format']} is newer than this program, which reads "
+            f"{RUN_FORMAT}; upgrade hughes"
+        )
+    if missing := [key for key in ("final_time", *_NEEDED_IN_SUMMARY) if key not in summary]:
+        raise ValueError(f"it has no {missing[0]}")
+    return summary
+
+
+def _read_columns(path: Path, header: str) -> FloatArray:
+    with path.open(encoding="utf-8-sig") as file, warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)  # numpy only warns of an empty table
+        if file.readline().strip() != header:
+            raise ValueError(f"its header is not {header}")
+        columns = np.loadtxt(file, delimiter=",", ndmin=2, unpack=True)
+    if len(columns) != header.count(",") + 1 or not np.isfinite(columns).all():
+        raise ValueError("its rows do not match its header")
+    return columns
+
+
+def _read_series(path: Path) -> FloatArray:
+    return _read_columns(path, _SERIES_HEADER)
+
+
+def _read_profiles(path: Path) -> tuple[Profile, ...]:
+    columns = _read_columns(path, _PROFILES_HEADER)
+    blocks = np.split(columns, np.flatnonzero(np.diff(columns[0])) + 1, axis=1)
+    return tuple(
+        Profile(float(t[0]), np.append(left, right[-1]), density)
+        for t, left, right, density in blocks
+    )

@@ -1,0 +1,156 @@
+"""The figures of compare, optimize and convergence."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from hughes._output.drawing import (
+    COLOURS,
+    XI,
+    draw_density_map,
+    fonts_for,
+    line_style,
+    literal,
+    new_figure,
+    outcome,
+    time_shown,
+)
+from hughes._output.units import UnitNames, amount, key_label, label, unit_names
+
+if TYPE_CHECKING:
+    from hughes._studies.compare import Comparison
+    from hughes._studies.convergence import Convergence
+    from hughes._studies.optimize import Optimum
+
+_MAPS_IN_A_ROW = 4
+
+
+def draw_comparison(comparison: "Comparison") -> Figure:
+    results = comparison.results
+    map_rows = math.ceil(len(results) / _MAPS_IN_A_ROW)
+    figure = new_figure(f"{comparison.name}: comparison", 12, 4.2 + 3.8 * map_rows)
+    grid = figure.add_gridspec(2, height_ratios=(3.8 * map_rows, 4.0))
+    top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
+    systems = {result.scenario.units for result in results.values()}
+    is_mixed = len(systems) > 1
+    units = UnitNames(*["each run's own unit"] * 7) if is_mixed else unit_names(systems.pop())
+    until = max(map(time_shown, results.values()))
+    scales = [
+        r.scenario._problem.speed_law.jam_density if is_mixed else 1 for r in results.values()
+    ]
+    peak = max(r.summary["peak_density"] / s for r, s in zip(results.values(), scales, strict=True))
+
+    maps = top.subplots(map_rows, min(len(results), _MAPS_IN_A_ROW), squeeze=False).ravel()
+    for axes, scale, (name, result) in zip(maps, scales, results.items(), strict=False):
+        image = draw_density_map(
+            axes, result, time_shown(result) if is_mixed else until, peak, scale
+        )
+        title = f"{literal(name, 30)}\n{outcome(result)}"
+        axes.set_title(title, fontsize="medium", fontfamily=fonts_for(name))
+    for axes in maps[len(results) :]:
+        axes.set_visible(False)
+    density_unit = "share of the jam" if is_mixed else units.density
+    top.colorbar(image, ax=maps, label=label("density", density_unit), pad=0.01)
+    _draw_overlays(bottom.subplots(1, 3), comparison, units, until)
+    font = {"family": fonts_for("".join(results))}
+    bottom.legend(
+        *bottom.axes[1].get_legend_handles_labels(), loc="outside lower center", ncols=5, prop=font
+    )
+    return figure
+
+
+def _draw_overlays(
+    panels: "np.typing.NDArray[np.object_]",
+    comparison: "Comparison",
+    units: UnitNames,
+    until: float,
+) -> None:
+    curves, evacuation, gaps = panels
+    for index, (name, result) in enumerate(comparison.results.items()):
+        style = {"label": literal(name, 30), **line_style(index)}
+        curves.plot(result.t, result.xi, **style)
+        evacuation.plot(result.t, result.remaining, **style)
+        gaps.plot(*comparison.balance_gaps[name], **style)
+    if comparison.lower_bound is not None and comparison.lower_bound <= until:
+        bound = f"lower bound, {amount(comparison.lower_bound, units.time)}"
+        evacuation.axvline(comparison.lower_bound, color="grey", lw=1, label=bound)
+    curves.set_ylabel(label(XI, units.length))
+    evacuation.set(ylabel=label("people inside", units.people), ylim=(0, None))
+    gaps.set_ylabel(label("\u03be less the balance point", units.length))
+    for axes in panels:
+        axes.set(xlabel=label("time t", units.time), xlim=(0, until))
+
+
+def draw_optimum(optimum: "Optimum") -> Figure:
+    units, keys = unit_names(optimum.scenario.units), list(optimum.parameters)
+    best = amount(optimum.evacuation_time, units.time)
+    columns = min(len(keys) + 1, 3)
+    rows = math.ceil((len(keys) + 1) / columns)
+    title = f"{optimum.scenario.name}: evacuated at t = {best}"
+    figure = new_figure(title, 4.4 * columns, 0.4 + 3.8 * rows)
+    panels = figure.subplots(rows, columns, squeeze=False).ravel()
+    finished = [row for row in optimum.rows if row["evacuation_time"] is not None]
+    times = [row["evacuation_time"] for row in finished]
+    for axes, key in zip(panels, keys, strict=False):
+        tried = f"{len(finished)} of {len(optimum.rows)} runs that emptied"
+        axes.plot([row[key] for row in finished], times, ".", ms=3, color=COLOURS[0], label=tried)
+        point = optimum.parameters[key], optimum.evacuation_time
+        axes.plot(*point, "*", ms=13, color=COLOURS[1], label=f"best, at {amount(point[0])}")
+        _reference_lines(axes, optimum)
+        axes.set(xlabel=key_label(key, units), ylabel=label("evacuation time", units.time))
+        axes.legend(fontsize="small")
+    result = optimum.result
+    map_axes = panels[len(keys)]
+    image = draw_density_map(map_axes, result, time_shown(result), result.summary["peak_density"])
+    map_axes.set_title("the best run", fontsize="medium")
+    figure.colorbar(image, ax=map_axes, label=label("density", units.density))
+    for axes in panels[len(keys) + 1 :]:
+        axes.set_visible(False)
+    return figure
+
+
+def _reference_lines(axes: Axes, optimum: "Optimum") -> None:
+    for key, text, dashes in (
+        ("baseline_time", "as given", "--"),
+        ("lower_bound", "lower bound", ":"),
+    ):
+        if optimum.summary[key] is not None:
+            axes.axhline(optimum.summary[key], color="grey", lw=1, ls=dashes, label=text)
+
+
+def draw_convergence(study: "Convergence") -> Figure:
+    summary, units = study.summary, unit_names(study.scenario.units)
+    figure = new_figure(f"{study.scenario.name}: convergence", 10, 4.2)
+    errors, times = figure.subplots(1, 2)
+    cells = np.array([row["cells"] for row in study.rows])
+    l1 = np.array([row["l1_error"] for row in study.rows])
+    errors.plot(cells, l1, "o-", color=COLOURS[0], label="computed")
+    if np.all(l1 > 0):
+        errors.plot(cells, l1[0] * cells[0] / cells, ":", color="grey", label="order 1")
+        errors.set_yscale("log")
+    errors.set_ylabel(label("L1 error", "persons/m" if units.people else ""))
+    title = f"at t = {amount(summary['time'], units.time)}, against {summary['reference_detail']}"
+    errors.set_title(title, fontsize="medium")
+    errors.legend()
+
+    evacuation = np.array([row["evacuation_time"] for row in study.rows], dtype=float)
+    times.plot(cells, evacuation, "o-", color=COLOURS[0], label="computed")
+    if (limit := summary["evacuation_time"]) is not None:
+        error = summary["evacuation_time_error"]
+        times.axhline(limit, color=COLOURS[1], label=f"estimate, {limit:.6g} \xb1 {error:.2g}")
+        times.axhspan(limit - error, limit + error, color=COLOURS[1], alpha=0.15, lw=0)
+    else:
+        times.set_title("the corridor does not empty", fontsize="medium")
+    times.set_ylabel(label("evacuation time", units.time))
+    times.ticklabel_format(axis="y", useOffset=False)
+    times.legend()
+    for axes in (errors, times):
+        axes.set(xscale="log", xlabel="cells")
+        axes.set_xticks(cells, [str(count) for count in cells])
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.tick_params(axis="x", which="minor", length=0)
+    return figure

@@ -1,0 +1,47 @@
+"""The names of units, for labels and sentences."""
+
+from typing import NamedTuple
+
+
+class UnitNames(NamedTuple):
+    length: str = ""
+    time: str = ""
+    speed: str = ""
+    density: str = ""
+    people: str = ""
+    flow: str = ""
+    specific_flow: str = ""
+
+
+_SI = UnitNames("m", "s", "m/s", "persons/m\xb2", "persons", "persons/s", "persons/(m s)")
+
+_QUANTITY_OF_KEY = {
+    "length": ("span", "width", "door_width", "start"),
+    "time": ("closes_at", "until", "end"),
+    "speed": ("free_speed",),
+    "density": ("density", "jam_density", "gamma"),
+    "people": ("people",),
+    "flow": ("capacity",),
+}
+
+
+def unit_names(units: str) -> UnitNames:
+    return _SI if units == "si" else UnitNames()
+
+
+def label(quantity: str, unit: str) -> str:
+    return f"{quantity} ({unit or 'dimensionless'})"
+
+
+def key_label(key: str, units: UnitNames) -> str:
+    """A scenario key, with its unit where it has one."""
+    word = next(part for part in reversed(key.split(".")) if not part.isdigit())
+    unit = next((getattr(units, q) for q, words in _QUANTITY_OF_KEY.items() if word in words), "")
+    return f"{key} ({unit})" if unit else key
+
+
+def amount(value: float | None, unit: str = "") -> str:
+    if value is None:
+        return "-"
+    digits = f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
+    return f"{digits} {unit}".strip()

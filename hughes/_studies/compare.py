@@ -1,0 +1,174 @@
+"""How much does route choice matter?"""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._errors import ScenarioError
+from hughes._model.costs import balance_point
+from hughes._model.piecewise import l1_distance, steps
+from hughes._output.names import folder_name
+from hughes._output.run_files import protect_inputs, write_data
+from hughes._output.tables import write_rows
+from hughes._progress import progress_bar
+from hughes._scenario.scenario import Scenario, as_scenario
+from hughes._simulation.result import Result
+from hughes._simulation.simulate import simulate
+from hughes._studies.strategies import strategies_for, under_strategy
+from hughes._studies.study import Row, Study, summary_columns
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ScenarioLike = Scenario | str | os.PathLike[str]
+_TIMES_COMPARED = 200
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Study):
+    """`results` and `balance_gaps`, which holds (t, xi less the balance point), are by strategy."""
+
+    name: str
+    results: dict[str, Result]
+    balance_gaps: dict[str, tuple[FloatArray, FloatArray]]
+    lower_bound: float | None
+    rows: list[Row]
+    summary: dict[str, Any]
+
+    _command = "compare"
+    _summary_file = "compare.json"
+
+    def plot(self) -> "Figure":
+        from hughes._output.study_figures import draw_comparison
+
+        return draw_comparison(self)
+
+    def _write_more(self, staging: Path, folder: Path) -> None:
+        gaps = [
+            {"strategy": name, "t": t, "balance_gap": gap}
+            for name, columns in self.balance_gaps.items()
+            for t, gap in np.array(columns).T.tolist()
+        ]
+        write_rows(staging / "balance.csv", gaps)
+        for name, result in self.results.items():
+            protect_inputs(result.scenario, folder / folder_name(name))
+            write_data(result, staging / folder_name(name))
+
+    @classmethod
+    def _file_names(cls, figure_format: str | None) -> list[str]:
+        return [*super()._file_names(figure_format), "balance.csv"]
+
+
+def compare(
+    scenario: _ScenarioLike | Sequence[_ScenarioLike],
+    *others: _ScenarioLike,
+    progress: bool = False,
+) -> Comparison:
+    """Run one scenario under each strategy, or several scenarios as they are."""
+    given: list[Any] = list(scenario) if isinstance(scenario, list | tuple) else [scenario]
+    scenarios = [as_scenario(item) for item in (*given, *others)]
+    if not scenarios:
+        raise ScenarioError("there is nothing to compare; give at least one scenario")
+    names, results, warnings = run_names(scenarios), {}, []
+    for index, name in enumerate(names):
+        if len(scenarios) > 1:
+            results[name] = simulate(scenarios[index], progress=progress)
+            continue
+        try:
+            with progress_bar(progress, f"{name}: ") as show:
+                variant = under_strategy(scenarios[0], name, show)
+        except ScenarioError as error:  # such as a jammed crowd with an infinite cost
+            warnings.append(f"{name} is left out: {error}")
+        else:
+            results[name] = simulate(variant, progress=progress)
+
+    gaps = {
+        name: _balance_gap(result, scenarios[0] if len(scenarios) == 1 else result.scenario)
+        for name, result in results.items()
+    }
+    balanced = (name for name in results if results[name].scenario._problem.curve is None)
+    reference = next(balanced, None) if len(scenarios) > 1 else "self-consistent"
+    rows = [_row(name, results[name], results.get(reference or ""), gaps[name]) for name in results]
+    warnings += dict.fromkeys(w for result in results.values() for w in result.summary["warnings"])
+    bounds = {row["lower_bound"] for row in rows}
+    summary: dict[str, Any] = {
+        "name": scenarios[0].name,
+        "units": scenarios[0].units,
+        "lower_bound": bounds.pop() if len(bounds) == 1 else None,
+        "reference": reference if reference in results else None,
+        "strategies": rows,
+        "warnings": warnings,
+    }
+    return Comparison(scenarios[0].name, results, gaps, summary["lower_bound"], rows, summary)
+
+
+def run_names(scenarios: list[Scenario]) -> list[str]:
+    """The strategies, or the scenarios' names, numbered where their folders would clash."""
+    if len(scenarios) == 1:
+        return list(strategies_for(scenarios[0]))
+    names: list[str] = []
+    taken = {name for kind in ("png", "pdf", "svg") for name in Comparison._file_names(kind)}
+    for scenario in scenarios:
+        numbered = (f"{scenario.name[:30]}-{n}" if n > 1 else scenario.name for n in count(1))
+        names.append(next(name for name in numbered if folder_name(name).lower() not in taken))
+        taken.add(folder_name(names[-1]).lower())
+    return names
+
+
+def _balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArray]:
+    """Over time, xi less the point where the crowd as it stands has equal costs to both exits."""
+    problem, (t, x, density) = costed._problem, result.density_map
+    law, edges = problem.speed_law, np.linspace(*problem.span, len(x) + 1)
+    shares = np.minimum(density / law.jam_density, 1.0)
+    balance = np.array([balance_point(problem.cost, law.flux, edges, row) for row in shares])
+    for exit, position in zip(problem.exits, problem.span, strict=True):
+        if exit.closes_at == min(other.closes_at for other in problem.exits):
+            balance[(t > exit.closes_at) | (exit.closes_at == 0)] = position
+    return t, np.interp(t, result.t, result.xi) - balance
+
+
+def _row(
+    name: str, result: Result, reference: Result | None, gap: tuple[FloatArray, FloatArray]
+) -> Row:
+    summary = result.summary
+    times = np.linspace(0, result.evacuation_time or result.t[-1], _TIMES_COMPARED)
+    gaps = np.abs(np.interp(times, *gap))
+    out = summary["out_left"] + summary["out_right"]
+    return {
+        "strategy": name,
+        **summary_columns(summary),
+        "share_left": summary["out_left"] / out if out else None,
+        "share_right": summary["out_right"] / out if out else None,
+        "xi_start": float(result.xi[0]),
+        **_distances(result, reference),
+        "balance_gap": float(gaps.mean()),
+        "balance_gap_max": float(gaps.max()),
+        "lower_bound": result.scenario._problem.least_time(),
+    }
+
+
+def _distances(result: Result, reference: Result | None) -> Row:
+    """Means over the time that both runs cover."""
+    if reference is None or (reference.scenario.units, reference.scenario.corridor.span) != (
+        result.scenario.units,
+        result.scenario.corridor.span,
+    ):
+        return {"xi_distance": None, "density_distance": None}
+    pair = result, reference
+    times = np.linspace(0, min(r.evacuation_time or r.t[-1] for r in pair), _TIMES_COMPARED)
+    xi, reference_xi = (np.interp(times, run.t, run.xi) for run in pair)
+    edges = [np.linspace(*run.scenario.corridor.span, len(run.density_map.x) + 1) for run in pair]
+    distances = [
+        l1_distance(steps(edges[0], mine), steps(edges[1], theirs))
+        for mine, theirs in zip(*(run.density_map.at(times) for run in pair), strict=True)
+    ]
+    return {
+        "xi_distance": float(np.abs(xi - reference_xi).mean()),
+        "density_distance": float(np.mean(distances)),
+    }

@@ -1,0 +1,83 @@
+"""The runs of a sweep: every point of the grids, times every sample of the distributions."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from hughes._errors import BadValueError, KeyPath, ScenarioError
+from hughes._scenario import limits
+from hughes._scenario.inlining import inline_change
+from hughes._scenario.specs import (
+    Distribution,
+    Grid,
+    Interval,
+    Variation,
+    drawn_value,
+    too_many_runs,
+)
+
+DEFAULT_SAMPLES = 256
+
+Changes = dict[KeyPath, Any]
+
+
+class Design:
+    def __init__(self, variation: Variation, samples: int | None, seed: int) -> None:
+        specs = variation.specs
+        for path, spec in specs.items():
+            if isinstance(spec, Interval):
+                raise variation.error(path, "needs a count, as in LO:HI:COUNT, or uniform(a,b)")
+        self.paths = list(specs)
+        self.grids = {path: spec.values for path, spec in specs.items() if isinstance(spec, Grid)}
+        distributions = {p: spec for p, spec in specs.items() if isinstance(spec, Distribution)}
+        if samples is not None and not distributions:
+            raise ScenarioError("--samples needs a distribution; vary a key by uniform(a,b)")
+        self.samples = (samples or DEFAULT_SAMPLES) if distributions else None
+        self.runs = math.prod(map(len, self.grids.values())) * (self.samples or 1)
+        if self.runs > limits.STUDY_RUNS:
+            raise variation.error((), too_many_runs(self.runs))
+
+        levels = _sobol(len(distributions), self.samples, seed) if self.samples else ()
+        self.draws = {
+            path: spec.quantiles(column)
+            for (path, spec), column in zip(distributions.items(), levels, strict=True)
+        }
+        try:
+            self.grid_changes = [
+                [inline_change(path, value, variation.scenario._source) for value in values]
+                for path, values in self.grids.items()
+            ]
+        except BadValueError as error:
+            raise variation.error(error.path, str(error)) from None
+
+    def _locate(self, run: int) -> tuple[list[int], Changes]:
+        """The position in each grid, and the drawn values. The last key varies fastest."""
+        point, sample = divmod(run, self.samples or 1)
+        positions = []
+        for values in reversed(self.grids.values()):
+            point, position = divmod(point, len(values))
+            positions.append(position)
+        drawn = {path: drawn_value(path, values[sample]) for path, values in self.draws.items()}
+        return positions[::-1], drawn
+
+    def values(self, run: int) -> list[Any]:
+        """As the user gave them, in the order of `paths`."""
+        positions, values = self._locate(run)
+        for (path, grid), position in zip(self.grids.items(), positions, strict=True):
+            values[path] = grid[position]
+        return [values[path] for path in self.paths]
+
+    def changes(self, run: int) -> Changes:
+        positions, drawn = self._locate(run)
+        chosen = (grid[i] for grid, i in zip(self.grid_changes, positions, strict=True))
+        return dict(chosen) | drawn
+
+
+def _sobol(dimensions: int, samples: int, seed: int) -> Any:
+    from scipy.stats import qmc
+
+    with warnings.catch_warnings():  # any count is valid, though powers of 2 are the most even
+        warnings.filterwarnings("ignore", "The balance properties")
+        return qmc.Sobol(dimensions, rng=np.random.default_rng(seed)).random(samples).T

@@ -1,0 +1,44 @@
+"""A sweep's finished rows, on disk as they come, so that the same sweep can resume."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from hughes._jit import digest_of_sources
+from hughes._scenario.scenario import Scenario
+from hughes._studies.design import Design
+from hughes._studies.study import SUMMARY_COLUMNS, Row
+from hughes._version import __version__
+
+
+class Journal:
+    """One JSON line for each run. Its name is a digest of all that the rows depend on."""
+
+    def __init__(self, folder: Path, scenario: Scenario, design: Design) -> None:
+        digest = hashlib.sha256((__version__ + digest_of_sources()).encode())
+        given = scenario._given.model_dump_json(exclude={"vary"})
+        digest.update(repr((given, design.paths, design.grid_changes)).encode())
+        for values in design.draws.values():
+            digest.update(values.tobytes())
+        self.path = folder / f"sweep-{digest.hexdigest()[:16]}.partial.jsonl"
+
+    def read(self) -> Iterator[tuple[int, Row]]:
+        if not self.path.exists():
+            return
+        with self.path.open("rb") as lines:
+            for line in lines:
+                try:
+                    entry = json.loads(line)
+                    yield int(entry["run"]), {column: entry[column] for column in SUMMARY_COLUMNS}
+                except (ValueError, KeyError, TypeError):  # cut short by a kill: run it again
+                    continue
+
+    @contextmanager
+    def appending(self) -> Iterator[Callable[[int, Row], object]]:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with self.path.open("a", encoding="utf-8", buffering=1) as file:
+            if file.tell():
+                file.write("\n")  # in case the last line was cut short
+            yield lambda run, row: file.write(json.dumps({"run": run, **row}) + "\n")

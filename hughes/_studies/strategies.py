@@ -1,0 +1,53 @@
+"""The ways a crowd can choose its exits."""
+
+import math
+from collections.abc import Iterator
+
+from hughes._scenario.scenario import Scenario
+from hughes._simulation.driver import Driver, OnProgress
+
+STRATEGIES = ("prescribed", "self-consistent", "nearest-exit", "best-fixed-split")
+
+_SPLIT_TOLERANCE = 1 / 16  # cells
+
+
+def strategies_for(scenario: Scenario) -> tuple[str, ...]:
+    curve = scenario.turning_curve
+    return STRATEGIES[1:] if curve.start is None and curve.points is None else STRATEGIES
+
+
+def under_strategy(scenario: Scenario, strategy: str, on_progress: OnProgress) -> Scenario:
+    if strategy == "nearest-exit":  # which is the other one, once an exit has closed
+        return scenario.with_changes({"turning_curve": None, "cost": "constant"})
+    if strategy == "best-fixed-split":
+        _, position = min(_bisect_split(scenario, on_progress))
+        return scenario.with_changes({"turning_curve": {"start": position}})
+    return scenario.with_changes({"turning_curve.mode": strategy})
+
+
+def _bisect_split(
+    scenario: Scenario, on_progress: OnProgress
+) -> Iterator[tuple[tuple[float, float], float]]:
+    """Yield the rank and the position of each split tried.
+
+    Moving the split to the right never speeds the left side up or slows the right side down. So
+    the best split lies toward the side that finishes last, whatever the kinks and plateaus.
+    """
+
+    def attempt(position: float) -> tuple[tuple[float, float], bool]:
+        changes = {"turning_curve": {"start": position}, "time.snapshots": []}
+        driver = Driver(scenario.with_changes(changes), keep_fields=False)
+        driver.run_to_the_end(lambda _: on_progress(halving / halvings))
+        left, right = driver.people_inside()
+        time = driver.evacuation_time()
+        return (math.inf, left + right) if time is None else (time, 0.0), left > right
+
+    low, high = scenario.corridor.span
+    halvings = math.ceil(math.log2(scenario.numerics.cells / _SPLIT_TOLERANCE))
+    for halving in range(halvings):  # noqa: B007 (the progress report reads it)
+        middle = (low + high) / 2
+        rank, left_is_slower = attempt(middle)
+        yield rank, middle
+        low, high = (low, middle) if left_is_slower else (middle, high)
+    for position in {low, high} & set(scenario.corridor.span):  # all to one exit
+        yield attempt(position)[0], position

@@ -1,0 +1,67 @@
+"""What the results of all studies have in common."""
+
+import os
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from hughes._output.folder import replacing
+from hughes._output.tables import write_json, write_rows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: The figures of a run's summary that a study's table repeats.
+SUMMARY_COLUMNS = (
+    *("status", "evacuation_time", "t50", "t90", "t99", "final_time"),
+    *("people", "out_left", "out_right", "remaining", "trapped", "turned"),
+    *("cleared_left", "cleared_right", "peak_flow_left", "peak_flow_right", "peak_density"),
+    *("mass_error", "cells", "steps", "warnings"),
+)
+
+Row = dict[str, Any]
+
+
+def summary_columns(summary: dict[str, Any]) -> Row:
+    row = {column: summary[column] for column in SUMMARY_COLUMNS}
+    return row | {"warnings": "; ".join(summary["warnings"])}
+
+
+class Study(ABC):
+    """`rows` is the table, ready for pandas.DataFrame, and `summary` is what --json prints."""
+
+    rows: list[Row]
+    summary: dict[str, Any]
+
+    _command: ClassVar[str]
+    _summary_file: ClassVar[str]
+
+    @abstractmethod
+    def plot(self) -> "Figure":
+        """The study's figure."""
+
+    def save(
+        self, folder: str | os.PathLike[str], *, plots: bool = True, figure_format: str = "png"
+    ) -> list[Path]:
+        """Write the study's files, all or none, and return their paths."""
+        folder = Path(folder)
+        with replacing(folder, self._command) as staging:
+            write_rows(staging / f"{self._command}.csv", self.rows)
+            write_json(staging / self._summary_file, self.summary)
+            self._write_more(staging, folder)
+            if plots:
+                from hughes._output.drawing import save_figure
+
+                save_figure(self.plot(), staging / f"{self._command}.{figure_format}")
+            return sorted(folder / path.name for path in staging.iterdir())
+
+    def _write_more(self, staging: Path, folder: Path) -> None:  # noqa: B027
+        """Stage any other files, which are bound for `folder`."""
+
+    @classmethod
+    def _file_names(cls, figure_format: str | None) -> list[str]:
+        figure = [f"{cls._command}.{figure_format}"] if figure_format else []
+        return [f"{cls._command}.csv", cls._summary_file, *figure]
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.summary['name']!r}: {len(self.rows)} rows>"
