@@ -1,3 +1,3 @@
-from hughes._cli.main import main
+from hughes._cli.main import run
 
-main(prog_name="hughes")
+run()

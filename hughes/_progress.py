@@ -1,5 +1,6 @@
 """Progress bars, on standard error, for work that takes more than a moment."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -20,7 +21,7 @@ def progress_bar(enabled: bool, label: str = "") -> Iterator[Callable[[float], N
         total=1.0,
         desc=label,
         delay=1.0,
-        mininterval=0.25,
+        mininterval=0.25 if sys.stderr.isatty() else 2.0,
         miniters=0,
         leave=False,
         bar_format=layout,

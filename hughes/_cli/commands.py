@@ -1,4 +1,4 @@
-"""init, check, simulate and plot."""
+"""init, check, simulate, plot and schema."""
 
 import os
 from pathlib import Path
@@ -99,3 +99,12 @@ def plot(folder: Path, figure_format: str, animate: bool, quiet: bool) -> None:
         write_figures(result, staging, names)
     if not quiet:
         click.echo(f"Files in {folder}: {', '.join(names)}")
+
+
+@click.command()
+def schema() -> None:
+    """Print the JSON Schema of a scenario, for editors."""
+    from hughes._output.tables import to_json
+    from hughes._scenario.json_schema import json_schema
+
+    click.echo(to_json(json_schema()))

@@ -1,8 +1,10 @@
 """The `hughes` command."""
 
+import gc
+
 import click
 
-from hughes._cli.commands import check, init, plot, simulate
+from hughes._cli.commands import check, init, plot, schema, simulate
 from hughes._cli.failures import Commands
 from hughes._cli.study_commands import compare, convergence, optimize, sweep
 from hughes._version import __version__
@@ -10,7 +12,7 @@ from hughes._version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[init, check, simulate, plot, compare, sweep, optimize, convergence],
+    commands=[init, check, simulate, plot, compare, sweep, optimize, convergence, schema],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="hughes")
@@ -19,3 +21,13 @@ def main() -> None:
 
     Start with `hughes init corridor`, then `hughes simulate corridor.yaml`.
     """
+
+
+def run() -> None:
+    """The process's entry point."""
+    # Collecting the libraries' many objects, at import and at exit, costs a fifth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        main(prog_name="hughes")
+    finally:
+        gc.freeze()

@@ -47,7 +47,9 @@ def describe_run(summary: Summary) -> list[str]:
     highest = max(summary["peak_flow_left"], summary["peak_flow_right"]) or 1.0
     for side in ("left", "right"):
         line = f"  {side + ' exit:':12}{people('out_' + side)} out"
-        if (cleared := summary[f"cleared_{side}"]) is not None:
+        if (closed := summary[f"closed_{side}"]) is not None:
+            line += f", closed at {amount(closed, units.time)}"
+        elif (cleared := summary[f"cleared_{side}"]) is not None:
             line += f", cleared at {amount(cleared, units.time)}"
         if summary[f"out_{side}"] > 1e-5 * total:
             levels = (flow / highest * (len(_BARS) - 1) for flow in summary["exit_flow"][side])

@@ -1,5 +1,7 @@
 """compare, sweep, optimize and convergence."""
 
+import logging
+import os
 from collections import Counter
 
 import click
@@ -73,6 +75,9 @@ def sweep(
     """Run a scenario over grids or samples of its keys. An interrupted sweep resumes."""
     scenario, specs = read_scenario(scenario_file, settings), _vary(vary)
     from hughes._studies.sweep import Sweep
+
+    if scheduler and not os.environ.get("HUGHES_DEBUG"):
+        logging.disable()  # dask logs tracebacks for failures that are reported here in one line
 
     folder = output.prepare(scenario, "sweep", Sweep._file_names(output.wanted_format))
     study = hughes.sweep(

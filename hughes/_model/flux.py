@@ -26,9 +26,11 @@ def concave_flux(knots: FloatArray, flows: FloatArray, bends: FloatArray) -> Flu
     widths = np.diff(knots)
     chords = np.diff(flows) / widths
     tilts = np.maximum(bends, 0.0) * widths  # slope at a piece's start, less its chord's
-    room, wanted = np.maximum(-np.diff(chords), 0.0), tilts[:-1] + tilts[1:]
-    allowed = np.divide(room, wanted, out=np.ones_like(room), where=wanted > room)
-    tilts *= np.minimum(np.append(allowed, 1.0), np.append(1.0, allowed))
+    for knot, room in enumerate(np.maximum(-np.diff(chords), 0.0)):
+        # Flattening the narrower piece changes the flux least.
+        narrow, wide = sorted((knot, knot + 1), key=lambda piece: widths[piece])
+        tilts[wide] = min(tilts[wide], room)
+        tilts[narrow] = min(tilts[narrow], room - tilts[wide])
     pieces = parabolas.join(knots, flows, tilts / widths)
 
     curved = pieces[pieces["quadratic"] < 0]

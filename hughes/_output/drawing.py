@@ -104,6 +104,7 @@ def draw_density_map(
         vmin=0,
         vmax=peak or 1.0,
         interpolation="nearest",
+        interpolation_stage="data",
     )
     outline = [patheffects.withStroke(linewidth=3, foreground="black")]
     axes.plot(result.xi, result.t, color="white", lw=1.4, path_effects=outline, label=XI)

@@ -28,11 +28,11 @@ def draw_overview(result: Result) -> Figure:
     )
     # Fixed margins, because solving for a layout would double the time to draw.
     figure.set_layout_engine("none")
-    map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.85))
-    right = figure.add_gridspec(3, left=0.62, right=0.98, bottom=0.08, top=0.93, hspace=0.34)
+    map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.83))
+    right = figure.add_gridspec(3, left=0.62, right=0.98, bottom=0.08, top=0.91, hspace=0.36)
     image = draw_density_map(map_axes, result, until, result.summary["peak_density"])
-    map_axes.legend(loc="upper left", fontsize="small")
-    bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.85))
+    map_axes.legend(loc="lower left", bbox_to_anchor=(0, 0.995), fontsize="small", frameon=False)
+    bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.83))
     figure.colorbar(image, cax=bar_axes, label=label("density", units.density))
     _draw_profiles(figure.add_subplot(right[0]), result, units)
     _draw_evacuation(figure.add_subplot(right[1]), result, units, until)
@@ -73,10 +73,10 @@ def _draw_flows(axes: Axes, result: Result, units: UnitNames, until: float) -> N
     for index, side in enumerate(("left", "right")):
         flow = np.diff(np.interp(edges, result.t, getattr(result, f"out_{side}"))) / edges[1]
         cleared, highest = result.summary[f"cleared_{side}"], max(highest, flow.max())
-        closes_at = getattr(result.scenario.exits, side).closes_at
+        closed = result.summary[f"closed_{side}"]
         text = f"{side} exit"
-        if closes_at is not None and closes_at <= until:
-            text += f", closed at {amount(closes_at, units.time)}"
+        if closed is not None:
+            text += f", closed at {amount(closed, units.time)}"
         elif cleared is not None:
             text += f", cleared at {amount(cleared, units.time)}"
             axes.plot(cleared, 0, "o", color=COLOURS[index], clip_on=False)

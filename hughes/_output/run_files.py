@@ -22,7 +22,7 @@ Content = TypeVar("Content")
 DATA_FILES = ("summary.json", "scenario.yaml", "timeseries.csv", "profiles.csv", "density.nc")
 _SERIES_HEADER = "t,xi,remaining,out_left,out_right"
 _PROFILES_HEADER = "t,x_left,x_right,density"
-_NEEDED_IN_SUMMARY = ("status", "evacuation_time", "people", "cleared_left", "cleared_right")
+_NEEDED_IN_SUMMARY = ("status", "evacuation_time", "final_time", "people", "peak_density")
 
 
 def figure_names(scenario: Scenario, figure_format: str | None, animate: bool) -> list[str]:
@@ -132,7 +132,7 @@ def _read_summary(path: Path) -> dict[str, Any]:
             f"{path}: format {summary['format']} is newer than this program, which reads "
             f"{RUN_FORMAT}; upgrade hughes"
         )
-    if missing := [key for key in ("final_time", *_NEEDED_IN_SUMMARY) if key not in summary]:
+    if missing := [key for key in _NEEDED_IN_SUMMARY if key not in summary]:
         raise ValueError(f"it has no {missing[0]}")
     return summary
 

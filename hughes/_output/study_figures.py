@@ -88,15 +88,15 @@ def _draw_overlays(
 def draw_optimum(optimum: "Optimum") -> Figure:
     units, keys = unit_names(optimum.scenario.units), list(optimum.parameters)
     best = amount(optimum.evacuation_time, units.time)
-    columns = min(len(keys) + 1, 3)
+    columns = 2 if len(keys) == 3 else min(len(keys) + 1, 3)
     rows = math.ceil((len(keys) + 1) / columns)
     title = f"{optimum.scenario.name}: evacuated at t = {best}"
-    figure = new_figure(title, 4.4 * columns, 0.4 + 3.8 * rows)
+    figure = new_figure(title, 5 * columns, 0.4 + 3.8 * rows)
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
     finished = [row for row in optimum.rows if row["evacuation_time"] is not None]
     times = [row["evacuation_time"] for row in finished]
     for axes, key in zip(panels, keys, strict=False):
-        tried = f"{len(finished)} of {len(optimum.rows)} runs that emptied"
+        tried = f"runs that emptied ({len(finished)} of {len(optimum.rows)})"
         axes.plot([row[key] for row in finished], times, ".", ms=3, color=COLOURS[0], label=tried)
         point = optimum.parameters[key], optimum.evacuation_time
         axes.plot(*point, "*", ms=13, color=COLOURS[1], label=f"best, at {amount(point[0])}")

@@ -30,6 +30,8 @@ def unit_names(units: str) -> UnitNames:
 
 
 def label(quantity: str, unit: str) -> str:
+    if unit == _SI.people:  # the quantity says as much
+        return quantity
     return f"{quantity} ({unit or 'dimensionless'})"
 
 

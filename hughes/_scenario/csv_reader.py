@@ -13,7 +13,7 @@ from hughes._scenario import limits
 from hughes._scenario.text_files import read_text
 from hughes._scenario.values import plain, to_number
 
-_DELIMITERS = ",;\t| "
+_DELIMITERS = ",;\t|"
 _LINES_BEFORE_HEADER = 100
 _PER_AREA = r"(1|p|pers|ped|peds|persons?|people|pedestrians)?(/|per)(m2|sqm)|(p|ped|persons?)?m-2"
 #: A header may state its unit, but not one that would need converting.
@@ -40,16 +40,20 @@ def read_table(path: Path, columns: tuple[str, str]) -> Table:
         raise ScenarioError(f"{path}: has more than the limit of {limits.POINTS:,} rows; thin it")
     header_line, delimiter, header = _find_header(path, text, columns)
     indices = [_column_index(f"{path}, line {header_line}", header, name) for name in columns]
-    header_width = max(index for index, cell in enumerate(header) if cell) + 1
+    # Under a comma, a value in a nameless last column is more likely half of a decimal number.
+    named = max(index for index, cell in enumerate(header) if cell) + 1
+    header_width = named if delimiter == "," else len(header)
 
     cells: list[tuple[int, str, str]] = []  # line, column, text
     for line, row in _rows(path, text, delimiter, header_line):
-        if not any(row) or row[0].startswith("#") or row == header:
+        if not any(row) or _is_comment(row) or row == header:
             continue
-        if any(row[header_width:]) and not (len(row) == len(header) and delimiter != ","):
+        if not cells and _is_row_of_units(row, indices, columns):
+            continue
+        if any(row[header_width:]) or (delimiter == " " and len(row) != len(header)):
             raise ScenarioError(
-                f"{path}, line {line}: has more values than the header has names; with decimal "
-                "commas, separate the columns by semicolons"
+                f"{path}, line {line}: does not have one value for each name in the header; with "
+                "decimal commas, separate the columns by semicolons"
             )
         for name, index in zip(columns, indices, strict=True):
             if index >= len(row) or not row[index]:
@@ -83,15 +87,36 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     return name.strip(" #:*").replace("\u03be", "xi"), re.sub(r"[\s)\]^.]", "", unit)
 
 
+def _is_comment(row: list[str]) -> bool:
+    """A line after #, unless that starts a spreadsheet's error such as #DIV/0! or #N/A."""
+    is_error = re.fullmatch(r"##+|#[^\s\d.-]\S*", row[0]) and any(row[1:])
+    return row[0].startswith("#") and not is_error
+
+
+def _is_known_unit(name: str, unit: str) -> bool:
+    return re.fullmatch(rf"|-|1|dimensionless|{_UNITS[name]}", unit) is not None
+
+
+def _is_row_of_units(row: list[str], indices: list[int], columns: tuple[str, str]) -> bool:
+    units = [_name_and_unit(f"({row[i].strip('([')}")[1] if i < len(row) else "" for i in indices]
+    return "1" not in units and any(units) and all(map(_is_known_unit, columns, units))
+
+
 def _find_header(path: Path, text: str, columns: tuple[str, str]) -> tuple[int, str, list[str]]:
+    """The last line above the numbers that names both columns, since a title may do so too."""
     candidates = list(islice(io.StringIO(text), _LINES_BEFORE_HEADER))
-    # Spaces come last, because a title can mention both names.
-    for delimiters in (_DELIMITERS[:-1], " "):
-        for line, content in reversed(list(enumerate(candidates, start=1))):
+    for delimiters in (_DELIMITERS, " "):
+        found = None
+        for line, content in enumerate(candidates, start=1):
+            names, is_header = content[:100_000].lstrip("# "), False
             for delimiter in delimiters:
-                for _, row in _rows(path, content[:100_000], delimiter, 0):
+                for _, row in _rows(path, names, delimiter, 0):
                     if {_name_and_unit(cell)[0] for cell in row} >= set(columns):
-                        return _first_of_repeats(candidates, line), delimiter, row
+                        found, is_header = (line, delimiter, row), True
+            if found and not is_header and re.search(r"\d.*\d", content):
+                break
+        if found:
+            return found
     first = next((line.strip() for line in candidates if line.strip()), "")
     raise ScenarioError(
         f"{path}: no header names the columns {columns[0]} and {columns[1]} (the file starts "
@@ -99,16 +124,12 @@ def _find_header(path: Path, text: str, columns: tuple[str, str]) -> tuple[int, 
     )
 
 
-def _first_of_repeats(lines: list[str], line: int) -> int:
-    return [text.strip() for text in lines].index(lines[line - 1].strip()) + 1
-
-
 def _column_index(place: str, header: list[str], name: str) -> int:
     found = [i for i, cell in enumerate(header) if _name_and_unit(cell)[0] == name]
     if len(found) > 1:
         raise ScenarioError(f"{place}: column {name} appears twice; keep only one")
     unit = _name_and_unit(header[found[0]])[1]
-    if not re.fullmatch(rf"|-|1|dimensionless|{_UNITS[name]}", unit):
+    if not _is_known_unit(name, unit):
         raise ScenarioError(
             f"{place}: column {name} is in {shown(unit)}; convert it to m, s, m/s or persons/m2"
         )

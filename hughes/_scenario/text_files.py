@@ -40,6 +40,8 @@ def read_text(path: Path) -> Text:
         raise ScenarioError(
             f"{path}, line {line}: holds a control character; save it as plain UTF-8 text"
         )
+    if text.lstrip().startswith("```"):  # pasted with its Markdown fence
+        text = re.sub(r"(?m)^```.*$", "", text)
     return Text(text, is_guessed)
 
 

@@ -46,7 +46,7 @@ def to_number(value: Any) -> float:
         raise ValueError("must be a finite number, not NaN or infinity")
     if abs(number) > limits.LARGEST_NUMBER:
         raise ValueError(f"{number:g} is too large; the limit is {limits.LARGEST_NUMBER:g}")
-    return number + 0.0  # no negative zero
+    return number if abs(number) > limits.ROUNDS_TO_ZERO else 0.0
 
 
 def _read_number(text: str) -> float:

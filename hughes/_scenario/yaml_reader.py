@@ -29,7 +29,9 @@ def read_yaml(text: str, origin: str) -> Document:
         line = error.problem_mark.line if error.problem_mark else 0
         culprit = "".join(text.split("\n", line + 1)[line : line + 1])
         fix = "check the indentation and brackets, and quote text that holds ': ' or ' #'"
-        if "\t" in culprit:
+        if "nesting" in str(error.problem):
+            fix = f"the limit is {limits.NESTING} levels"
+        elif "\t" in culprit:
             fix = "indent with spaces, not tabs"
         elif error.context_mark and error.context_mark.line != line:
             fix = f"it began on line {error.context_mark.line + 1}; {fix}"

@@ -128,7 +128,7 @@ class Driver:
 
     def _share_done(self) -> float:
         inside = self.run.tally.state.remaining * self.units.people
-        return min(max(self.t / self.end, 1 - inside / (self.problem.people or 1.0)), 1.0)
+        return min(max(self.t / (self.end or 1.0), 1 - inside / (self.problem.people or 1.0)), 1.0)
 
     def _take_profile(self) -> None:
         if self.keep_fields and not (self.profiles and self.profiles[-1][0] == self.t):

@@ -77,7 +77,7 @@ def _keep_row(log: Log, clock: float) -> None:
     state.due = clock + state.interval
     if state.rows == len(table):
         state.rows //= 2
-        state.interval *= 2
+        state.interval = max(2 * state.interval, clock / state.rows)
         for row in range(state.rows):
             for column in range(table.shape[1]):
                 table[row, column] = table[2 * row, column]

@@ -27,6 +27,10 @@ def summarise(driver: Driver, series: FloatArray) -> dict[str, Any]:
     remaining = inside_left + inside_right
     few = scenario.time.empty_fraction * people
     trapped = 0.0 if state.is_evacuated else driver.trapped() * units.people
+    closed_left, closed_right = (
+        exit.closes_at if exit.closes_at <= (evacuation_time or driver.t) else None
+        for exit in driver.problem.exits
+    )
 
     warnings = scenario_warnings(scenario)
     if driver.is_stalled:
@@ -54,6 +58,8 @@ def summarise(driver: Driver, series: FloatArray) -> dict[str, Any]:
         "turned": float(tally.turns.total + abs(tally.turns.pending)) * units.people,
         "cleared_left": _cleared(t, series[:, 3], inside_left, few, evacuation_time),
         "cleared_right": _cleared(t, series[:, 4], inside_right, few, evacuation_time),
+        "closed_left": closed_left,
+        "closed_right": closed_right,
         "peak_flow_left": float(tally.left.peak_flow) * units.flow,
         "peak_flow_right": float(tally.right.peak_flow) * units.flow,
         "peak_density": float(state.peak_density) * units.density,

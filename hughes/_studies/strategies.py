@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
 
@@ -49,5 +51,8 @@ def _bisect_split(
         rank, left_is_slower = attempt(middle)
         yield rank, middle
         low, high = (low, middle) if left_is_slower else (middle, high)
-    for position in {low, high} & set(scenario.corridor.span):  # all to one exit
+    # The grid ripples the times a little, so look around. This also reaches a split on an exit.
+    span = scenario.corridor.span
+    nearby = middle + np.linspace(-1, 1, 9) * (span[1] - span[0]) / scenario.numerics.cells
+    for position in set(nearby.clip(*span).tolist()) - {middle}:
         yield attempt(position)[0], position

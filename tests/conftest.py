@@ -1,0 +1,27 @@
+import pytest
+from click.testing import CliRunner
+
+from hughes._cli.main import main
+from hughes._simulation.simulate import compile_engine
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_engine():
+    """Fills the disk cache before any test starts a process."""
+    compile_engine()
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli():
+    def invoke(*arguments, code=0):
+        outcome = CliRunner().invoke(main, [str(argument) for argument in arguments])
+        assert outcome.exit_code == code, outcome.output
+        assert "Traceback" not in outcome.output
+        return outcome
+
+    return invoke

@@ -1,0 +1,105 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray
+from PIL import Image
+from support import TESTS, TWO_LEVELS, read_csv, run, shipped
+
+import hughes
+
+
+def assert_same_run(one, other):
+    assert (one.summary, one.scenario) == (other.summary, other.scenario)
+    for name in ("t", "xi", "remaining", "out_left", "out_right", "density_map", "profiles"):
+        np.testing.assert_equal(getattr(one, name), getattr(other, name))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: shipped("measured"),
+        lambda: shipped("tunnel", turning_curve__start=100),
+        lambda: hughes.Scenario(crowd=[]),
+        lambda: hughes.Scenario(crowd=TWO_LEVELS, time={"end": 0}),
+        lambda: hughes.Scenario(
+            crowd=TWO_LEVELS, speed=lambda r: 1 - r**2, cost=lambda r: 1 / (1 - r)
+        ),
+    ],
+)
+def test_a_saved_run_opens_whole_and_its_scenario_repeats_it(make):
+    result = hughes.simulate(make())
+    assert all(path.exists() for path in result.save("run"))
+    assert_same_run(hughes.load_result("run"), result)
+    assert_same_run(hughes.simulate("run/scenario.yaml"), result)
+
+
+def test_other_programs_can_read_the_files():
+    result = hughes.simulate(shipped("corridor"))
+    result.save("run", plots=False)
+    assert list(read_csv("run/timeseries.csv")[0]) == [
+        "t",
+        "xi",
+        "remaining",
+        "out_left",
+        "out_right",
+    ]
+    assert list(read_csv("run/profiles.csv")[0]) == ["t", "x_left", "x_right", "density"]
+    with xarray.open_dataset("run/density.nc") as data:
+        assert data.density.dims == ("t", "x")
+        assert [data[name].units for name in ("t", "x", "density")] == ["s", "m", "m-2"]
+        assert float(data.density[0].mean()) * 60 * 3 == pytest.approx(276)
+
+
+@pytest.mark.parametrize(
+    ("kind", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
+def test_figure_formats(kind, start):
+    run(crowd=TWO_LEVELS).save("run", figure_format=kind)
+    assert Path(f"run/overview.{kind}").read_bytes().startswith(start)
+
+
+def test_the_animation_moves():
+    run(crowd=TWO_LEVELS, numerics={"cells": 8}).save("run", plots=False, animate=True)
+    with Image.open("run/animation.gif") as gif:
+        assert gif.n_frames > 10
+
+
+def test_every_axis_has_a_label_with_its_unit():
+    labels = {
+        text
+        for axes in hughes.simulate(shipped("corridor")).plot().axes
+        for text in (axes.get_xlabel(), axes.get_ylabel())
+    }
+    assert labels >= {"position x (m)", "time t (s)", "density (persons/m\xb2)", "flow (persons/s)"}
+
+
+def test_a_run_saved_in_format_1_opens_whole(cli):
+    shutil.copytree(TESTS / "fixtures" / "format-1" / "run", "run")
+    saved = hughes.load_result("run")
+    assert saved.summary == json.loads(Path("run/summary.json").read_text())
+    assert saved.t.tolist() == [float(row["t"]) for row in read_csv("run/timeseries.csv")]
+    assert sum(len(p.density) for p in saved.profiles) == len(read_csv("run/profiles.csv"))
+    assert saved.scenario == hughes.load_scenario(TESTS / "fixtures" / "format-1" / "scenario.yaml")
+    assert hughes.simulate(saved.scenario).summary["people"] == saved.summary["people"]
+    cli("plot", "run")
+    assert Path("run/overview.png").exists()
+
+
+def test_a_newer_format_is_refused():
+    run(crowd=[]).save("run", plots=False)
+    Path("run/summary.json").write_text('{"format": 2}')
+    with pytest.raises(hughes.ScenarioError, match=r"format 2 is newer.*upgrade"):
+        hughes.load_result("run")
+
+
+@pytest.mark.parametrize("kept", [0, 0.5])
+@pytest.mark.parametrize("name", ["summary.json", "timeseries.csv", "profiles.csv", "density.nc"])
+def test_a_damaged_file_is_named(name, kept):
+    run(crowd=TWO_LEVELS, numerics={"cells": 64}).save("run", plots=False)
+    content = Path("run", name).read_bytes()
+    Path("run", name).write_bytes(content[: int(kept * len(content))])
+    with pytest.raises(hughes.ScenarioError, match=name):
+        hughes.load_result("run")
