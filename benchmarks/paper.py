@@ -127,19 +127,21 @@ def front_tracking() -> tuple[Figure, Rows]:
         tracked = json.loads(file.read_text())
         for order in (1, 2):
             result = run(file.stem, numerics={"cells": 4096, "order": order})
+            time_ratio = result.evacuation_time / tracked["evacuation_time"]
+            cfl_steps = result.t[-1] / (0.45 * 2 / 4096)
             binned = [steps(*p[1:]).means(np.linspace(-1, 1, 101)) for p in result.profiles[1:-1]]
             rows.append(
                 {
                     "case": file.stem,
                     "order": order,
                     "time": f"{result.evacuation_time:.4f}",
-                    "time, off by": f"{result.evacuation_time / tracked['evacuation_time'] - 1:+.2%}",
+                    "time, off by": f"{time_ratio - 1:+.2%}",
                     "xi, off by": np.abs(
                         np.interp(tracked["t"], result.t, result.xi) - tracked["xi"]
                     ).max(),
                     "profiles, L1": 0.02
                     * np.abs(np.subtract(binned, tracked["profiles"])).sum(axis=1).max(),
-                    "steps / CFL steps": f"{result.summary['steps'] * 0.9 / 4096 / result.t[-1]:.2f}",
+                    "steps / CFL steps": f"{result.summary['steps'] / cfl_steps:.2f}",
                 }
             )
             if order == 1:

@@ -24,6 +24,7 @@ from hughes._model.exact import example_a
 from hughes._model.piecewise import l1_distance, steps
 from hughes._simulation.driver import Driver
 from hughes._simulation.loop import advance
+from hughes._turning import cost_sums
 
 GRIDS = (512, 2048, 16384, 131072)
 HEADLINE = 16384
@@ -99,7 +100,7 @@ def limit_task(cells: int) -> Task:
 
 
 def rates(cells: int) -> dict[str, float]:
-    end = 0.55 if cells <= HEADLINE else 0.02  # keeps the largest grid to seconds
+    end = 0.55 if cells <= HEADLINE else 0.1  # keeps the largest grid to seconds
     tasks = {
         f"{law}, order {order}, {mode}": our_task(example(cells, mode, order, law, end))
         for law in LAWS
@@ -113,7 +114,7 @@ def rates(cells: int) -> dict[str, float]:
         tasks |= {f"PyClaw, order {order}": pyclaw_task(cells, order) for order in (1, 2)}
     tasks["one multiply-add"] = limit_task(cells)
     times = best_times(
-        {name: task for name, (task, _) in tasks.items()}, 7 if cells <= HEADLINE else 2
+        {name: task for name, (task, _) in tasks.items()}, 12 if cells <= HEADLINE else 2
     )
     return {name: updates / times[name] / 1e9 for name, (_, updates) in tasks.items()}
 
@@ -140,6 +141,36 @@ def throughput() -> None:
         cases = [f"order {order}, {mode}" for order in (1, 2) for mode in MODES]
         least = min(rate[f"{law}, {case}"] / rate[f"greenshields, {case}"] for case in cases)
         report(f"{law} / greenshields, in its worst mode and order", least, at_least=1 / 3)
+
+
+def profile() -> None:
+    """Where a full corridor's time goes. The parts run on example A's densities at its end."""
+    driver = Driver(example(HEADLINE, MODES[0]), keep_fields=False)
+    driver.run_to_the_end()
+    count = int(driver.run.tally.state.steps)
+    densities = [side.density[: side.state.occupied + 1] for side in driver.sides]
+
+    @numba.njit
+    def repeat(left: np.ndarray, right: np.ndarray, with_cost: bool) -> float:
+        total = 0.0
+        for _ in range(count):
+            for density in (left, right):
+                total += sweep._march_greenshields(density, 1e-12, 0.25)
+                if with_cost:
+                    total += cost_sums._sum_reciprocals(density, 1.0, -1.0)
+        return total
+
+    repeat(*densities, True)
+    tasks = {
+        "one multiply-add": limit_task(HEADLINE),
+        "the sweep": (partial(repeat, *densities, False), count * HEADLINE),
+        "a whole prescribed run": our_task(example(HEADLINE, MODES[0])),
+        "the sweep and the cost sum": (partial(repeat, *densities, True), count * HEADLINE),
+        "a whole self-consistent run": our_task(example(HEADLINE, MODES[1])),
+    }
+    print(f"\nNanoseconds for each cell update, full corridor of {HEADLINE} cells")
+    for name, time in best_times({name: task for name, (task, _) in tasks.items()}, 20).items():
+        print(f"  {name:46}{1e9 * time / tasks[name][1]:8.3f}")
 
 
 def small_steps() -> None:
@@ -202,6 +233,7 @@ if __name__ == "__main__":
     print_machine()
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):  # PyClaw writes a log
         throughput()
+    profile()
     small_steps()
     time_to_accuracy()
     vector_instructions()

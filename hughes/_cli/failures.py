@@ -28,7 +28,8 @@ class Commands(click.Group):
         except ScenarioError as error:
             _exit(f"Error: {error}", BAD_INPUT)
         except KeyboardInterrupt:
-            _exit("\nInterrupted. Earlier results are unchanged.", INTERRUPTED)
+            resume = " The same command resumes." if ctx.invoked_subcommand == "sweep" else ""
+            _exit(f"\nInterrupted.{resume}", INTERRUPTED)
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except Exception as error:

@@ -1,5 +1,6 @@
 """Summaries in plain words, for the terminal."""
 
+import sys
 from typing import Any
 
 from hughes._output.units import UnitNames, amount, key_label, unit_names
@@ -7,7 +8,7 @@ from hughes._output.units import UnitNames, amount, key_label, unit_names
 Summary = dict[str, Any]
 
 _MOST_ROWS = 25
-_BARS = " .:-=+*#"
+_BLOCKS, _ASCII_BLOCKS = " \u2581\u2582\u2583\u2584\u2585\u2586\u2587\u2588", " .:-=+*#"
 
 
 def table(rows: list[list[str]], text_columns: int = 1) -> list[str]:
@@ -28,6 +29,12 @@ def _people(count: float, total: float, units: UnitNames) -> str:
     if units.people and total >= 1:
         return f"{count:.1f}".removesuffix(".0")
     return amount(round(count / total, 5) * total if total else 0.0)
+
+
+def _sparkline(values: list[float], highest: float) -> str:
+    is_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+    blocks = _BLOCKS if is_unicode else _ASCII_BLOCKS
+    return "".join(blocks[round(min(value / highest, 1) * (len(blocks) - 1))] for value in values)
 
 
 def describe_run(summary: Summary) -> list[str]:
@@ -52,8 +59,7 @@ def describe_run(summary: Summary) -> list[str]:
         elif (cleared := summary[f"cleared_{side}"]) is not None:
             line += f", cleared at {amount(cleared, units.time)}"
         if summary[f"out_{side}"] > 1e-5 * total:
-            levels = (flow / highest * (len(_BARS) - 1) for flow in summary["exit_flow"][side])
-            line += f"; flow over time [{''.join(_BARS[round(level)] for level in levels)}]"
+            line += f"; flow over time [{_sparkline(summary['exit_flow'][side], highest)}]"
             line += f", at most {amount(summary['peak_flow_' + side], units.flow)}"
         lines.append(line)
     lines.append(f"  turned round: {people('turned')}")

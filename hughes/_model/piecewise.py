@@ -42,9 +42,12 @@ class PiecewiseLinear(NamedTuple):
     def means(self, edges: FloatArray) -> FloatArray:
         """The exact mean over each cell between the increasing `edges`."""
         corners = self.edges[(self.edges > edges[0]) & (self.edges < edges[-1])]
-        fine = self.refined(np.union1d(edges, corners))
+        corners = corners[edges[edges.searchsorted(corners)] != corners]
+        after = edges.searchsorted(corners)
+        fine = self.refined(np.insert(edges, after, corners))
         masses = np.diff(fine.edges) * (fine.first + fine.last) / 2
-        means = np.add.reduceat(masses, np.searchsorted(fine.edges, edges[:-1])) / np.diff(edges)
+        cell_of_mass = np.insert(np.arange(len(edges) - 1), after, after - 1)
+        means = np.bincount(cell_of_mass, masses) / np.diff(edges)
         return np.clip(means, 0.0, self.peak())
 
 

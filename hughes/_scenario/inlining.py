@@ -101,6 +101,7 @@ def sample(function: Callable[..., Any], jam_density: float, key: str) -> tuple[
         raise BadValueError(
             f"the function must be finite, but is not at density {density:.4g}", key
         )
+    checked = np.minimum(checked, limits.LARGEST_NUMBER)
     return (*checked.tolist(), None) if is_infinite_at_jam else tuple(checked.tolist())
 
 

@@ -17,7 +17,14 @@ from hughes._errors import BadValueError, shown, suggest
 from hughes._model.parabolas import SAMPLES
 from hughes._model.problem import DOOR_MARGINS
 from hughes._scenario import limits
-from hughes._scenario.values import to_choice, to_name, to_number, to_text, to_whole_number
+from hughes._scenario.values import (
+    to_choice,
+    to_name,
+    to_number,
+    to_plain_data,
+    to_text,
+    to_whole_number,
+)
 
 FORMAT = 1
 
@@ -250,7 +257,9 @@ class ScenarioKeys(Section):
     turning_curve: TurningCurve = TurningCurve()
     time: Time = Time()
     numerics: Numerics = Numerics()
-    vary: dict[str, Any] = Field(default={}, description="KEY: SPEC, for sweep and optimize.")
+    vary: Annotated[dict[str, Any], BeforeValidator(to_plain_data)] = Field(
+        default={}, description="KEY: SPEC, for sweep and optimize."
+    )
 
 
 def section_in(annotation: Any) -> type[Section] | None:

@@ -2,17 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hughes._arrays import FloatArray
-from hughes._errors import BadValueError, KeyPath, ScenarioError, dotted, shown
+from hughes._errors import BadValueError, KeyPath, ScenarioError, dotted
 from hughes._scenario import limits
 from hughes._scenario.overrides import apply_changes, parse_key
 from hughes._scenario.scenario import Scenario
-from hughes._scenario.values import number_or_same, plain, to_number, to_whole_number
+from hughes._scenario.values import number_or_same, plain, to_number, to_plain_data, to_whole_number
 from hughes._scenario.yaml_reader import read_yaml
 
 _FORMS = "write a,b,c or LO:HI:COUNT or uniform(a,b) or normal(mean,sd)"
@@ -101,31 +101,25 @@ def _with_effective_mode(variation: Variation) -> Variation:
 
 
 def _parse(spec: Any) -> Spec:
-    if isinstance(spec, range) and len(spec) > limits.STUDY_RUNS:
-        raise ValueError(too_many_runs(len(spec)))
-    if isinstance(spec, Iterable) and not isinstance(spec, str | Mapping):
-        return _grid(spec.tolist() if isinstance(spec, np.ndarray) else list(spec))
+    if isinstance(spec, list | tuple | range | np.ndarray):
+        return _grid(spec)
+    if isinstance(spec, Mapping):
+        raise ValueError("must not nest; join the keys by dots, as in cost.slope")
     if not isinstance(spec, str):
         return _grid([to_number(spec)])
     text = plain(spec)
     if call := re.fullmatch(r"([A-Za-z]+)\s*\((.*)\)", text):
         return _distribution(call[1].lower(), call[2].split(","))
-    if ":" in text and not re.search(r"[{\[/\\][^:]*[A-Za-z]|^[{\[]", text):
+    if re.match(r"[-+.\d][^:]*:", text):
         return _range(text.split(":"))
-    return _grid(
-        read_yaml(text if re.fullmatch(r"\[[^][]*]", text) else f"[{text}]", "SPEC").content
-    )
+    is_one_list = re.fullmatch(r"\[[^][]*]", text)
+    return _grid(read_yaml(text if is_one_list else f"[{text}]", "SPEC").content)
 
 
-def _grid(values: list[Any]) -> Grid:
-    if not values:
-        raise ValueError(f"has no values; {_FORMS}")
-    values = number_or_same(values)
-    for value in values:
-        if isinstance(value, float):
-            to_number(value)
-        elif not isinstance(value, int | str | list | dict | None):
-            raise ValueError(f"{shown(value)} is not a number, a text, a list or a mapping")
+def _grid(listed: Any) -> Grid:
+    values = number_or_same(to_plain_data(listed))
+    if not isinstance(values, list) or not values:
+        raise ValueError(f"has no list of values; {_FORMS}")
     return Grid(values)
 
 

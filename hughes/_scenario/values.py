@@ -2,8 +2,10 @@
 
 import math
 import numbers
+import os
 import re
 import unicodedata
+from collections.abc import Mapping
 from typing import Any
 
 from hughes._errors import shown, suggest
@@ -83,6 +85,23 @@ def number_or_same(value: Any) -> Any:
     except ValueError:
         return value
     return int(number) if re.fullmatch(r"[+-]?\d+", str(value).strip()) else number
+
+
+def to_plain_data(value: Any) -> Any:
+    """Only what a YAML file could hold, so that it can be saved and sent to a worker."""
+    if isinstance(value, range) and len(value) > limits.STUDY_RUNS:
+        raise ValueError(f"has more than the limit of {limits.STUDY_RUNS:,} values; use fewer")
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {str(key): to_plain_data(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [to_plain_data(item) for item in value]
+    if isinstance(value, str | os.PathLike):
+        return to_text(os.fspath(value))
+    if value is None:
+        return None
+    number = to_number(value)
+    return int(number) if isinstance(value, int) else number
 
 
 def to_choice(value: Any, choices: tuple[str, ...]) -> str:

@@ -15,6 +15,7 @@ from hughes._simulation.tally import Tally
 _SERIES_ROWS = 3072
 _MAP_ROWS = 512
 _MAP_BINS = 512
+_RUN = 8  # cells that one bin adds up at a time
 
 
 class LogState:
@@ -99,6 +100,9 @@ def _add_side(side: Side, bins: FloatArray, size: float) -> None:
     cell, counted = 0, 0.0  # the cell that the bin starts in, and its people in earlier bins
     for index in range(min(int(state.occupied / size) + 1, len(bins))):
         edge, people = min((index + 1) * size, state.occupied), -counted
+        while cell + _RUN <= edge:
+            people += _sum_of_run(density, cell)
+            cell += _RUN
         while cell + 1 <= edge:
             people += density[cell]
             cell += 1
@@ -108,3 +112,11 @@ def _add_side(side: Side, bins: FloatArray, size: float) -> None:
     for index in range(int(start / size), min(int(end / size) + 1, len(bins))):
         overlap = min((index + 1) * size, end) - max(index * size, start)
         bins[index] += density[state.whole] * overlap / size
+
+
+@vector_kernel
+def _sum_of_run(density: FloatArray, first: int) -> float:
+    run, total = density[first:], 0.0
+    for cell in range(_RUN):
+        total += run[cell]
+    return total

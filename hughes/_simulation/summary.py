@@ -33,7 +33,7 @@ def summarise(driver: Driver, series: FloatArray) -> dict[str, Any]:
     )
 
     warnings = scenario_warnings(scenario)
-    if driver.is_stalled:
+    if trapped > few:
         warnings.append(f"{trapped:.4g} of {people:.4g} people are trapped behind a closed exit")
     t = series[:, 0]
     return {

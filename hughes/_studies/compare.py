@@ -96,6 +96,8 @@ def compare(
     reference = next(balanced, None) if len(scenarios) > 1 else "self-consistent"
     rows = [_row(name, results[name], results.get(reference or ""), gaps[name]) for name in results]
     warnings += dict.fromkeys(w for result in results.values() for w in result.summary["warnings"])
+    if any(result.status == "end-time" for result in results.values()):
+        warnings.append("time.end cuts some runs short; set time.end=null for their times")
     bounds = {row["lower_bound"] for row in rows}
     summary: dict[str, Any] = {
         "name": scenarios[0].name,

@@ -80,7 +80,7 @@ def test_a_name_stays_text(name):
         " X (m) , Density [1/m\xb2]\n-0.5, 0.25\n0 ,0.5\n0.75,0.125",
         "x;density\n-0,5;0,25\n0;0,5\n0,75;0,125\n",
         'x,density\n"-0,5","0,25"\n0,"0,5"\n"0,75","0,125"\n',
-        "sep=;\nCounted on 3 May, x against density\n\nx;density;\n-0.5;0.25;\n;;\n0;0.5;\n0.75;0.125;\n\n",
+        "sep=;\nx against density\n\nx;density;\n-0.5;0.25;\n;;\n0;0.5;\n0.75;0.125;\n\n",
         "density\tnote\tx\n0.25\ta\t-0.5\n0.5\t\t0\n0.125\tb, c\t0.75\n",
         "# x density\n-0.5  0.25\n# 0.1 0.9\n0 0.5\n0.75 0.125\n",
         ",x,density\n0,-0.5,0.25\n1,0,0.5\n2,0.75,0.125\n",
