@@ -62,4 +62,6 @@ def _move_sliver(cell: TurningCell, flux: Flux, dt: float, growth: float, people
             low, outflow, turned = r, trial_outflow, trial_turned
         else:
             high = r
+    if growth < 0:  # takes up the last rounding, which a cell of no width could not hold
+        turned = max(people - width * low - dt * outflow, 0.0)
     return Moved(width, low if width > 0 else 0.0, outflow, turned)

@@ -68,3 +68,16 @@ def test_a_curve_on_or_near_an_exit(side, offset):
     assert result.evacuation_time == pytest.approx((2 - offset) / 0.75, rel=5e-3)
     nearby = result.summary["out_left" if side < 0 else "out_right"]
     assert nearby == pytest.approx(0.25 * offset, abs=1e-13)
+
+
+@pytest.mark.parametrize("density", [0.9, 1e-20])
+def test_a_curve_that_runs_into_a_closed_exit_turns_everyone(density):
+    result = run(
+        crowd=uniform(density, (-1, 0)),
+        speed="sfpe",
+        exits={"left": {"closes_at": 0}},
+        turning_curve={"points": [[0, 0], [3, -1]]},
+        numerics={"cells": 16},
+    )
+    assert result.summary["turned"] / density == pytest.approx(1, rel=1e-11)
+    assert result.summary["mass_error"] < 1e-11
