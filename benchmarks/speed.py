@@ -24,6 +24,7 @@ from hughes._model.exact import example_a
 from hughes._model.piecewise import l1_distance, steps
 from hughes._simulation.driver import Driver
 from hughes._simulation.loop import advance
+from hughes._simulation.simulate import summary_of
 from hughes._turning import cost_sums
 
 GRIDS = (512, 2048, 16384, 131072)
@@ -214,6 +215,8 @@ def time_to_accuracy() -> None:
         print(f"  {error:.0e}: {', '.join(parts)}")
         if error == 5e-4:
             report("order 1 / order 2 at 5e-4", times[1] / times[2], at_least=4)
+            bare = best_times({n: partial(summary_of, grid) for n, grid in grids.items()}, 15)
+            report("the same without the density map and profiles", bare[1] / bare[2], at_least=4)
 
 
 def vector_instructions() -> None:

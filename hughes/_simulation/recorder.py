@@ -37,7 +37,7 @@ def new_series() -> Log:
 def new_map(cells: int, expected_time: float) -> Log:
     """Columns: t, then the mean density in each of the equal bins."""
     table = np.empty((_MAP_ROWS, 1 + min(cells, _MAP_BINS)))
-    return Log(table, new_record(LogState, interval=expected_time / (0.6 * _MAP_ROWS)))
+    return Log(table, new_record(LogState, interval=expected_time / (0.5 * _MAP_ROWS)))
 
 
 def no_map() -> Log:
@@ -107,11 +107,11 @@ def _add_side(side: Side, bins: FloatArray, size: float) -> None:
             people += density[cell]
             cell += 1
         counted = (edge - cell) * density[cell]
-        bins[index] += (people + counted) * (1.0 / size)
+        bins[index] += max(people + counted, 0.0) * (1.0 / size)
     start, end = state.whole, state.whole + state.width
     for index in range(int(start / size), min(int(end / size) + 1, len(bins))):
         overlap = min((index + 1) * size, end) - max(index * size, start)
-        bins[index] += density[state.whole] * overlap / size
+        bins[index] += density[state.whole] * max(overlap, 0.0) / size
 
 
 @vector_kernel

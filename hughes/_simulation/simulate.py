@@ -56,7 +56,8 @@ def _rows(log: Log) -> FloatArray:
 def _distinct_in_time(rows: FloatArray) -> FloatArray:
     """Of rows whose times differ only by rounding, keep the last."""
     t = rows[:, 0]
-    return rows.compress(np.append(t[1:] - t[:-1] > 1e-13 * t[1:], True), axis=0)
+    is_distinct = np.append(t[1:] - t[:-1] > 1e-13 * t[1:], True)
+    return rows if is_distinct.all() else rows.compress(is_distinct, axis=0)
 
 
 def _series(driver: Driver) -> FloatArray:
@@ -77,4 +78,5 @@ def _density_map(driver: Driver) -> DensityMap:
     t, bins = rows[:, 0] * units.time, rows.shape[1] - 1
     t[-1] = driver.t
     centres = units.from_grid((np.arange(bins) + 0.5) * units.cells / bins)
-    return DensityMap(t, centres, np.maximum(rows[:, 1:], 0.0) * units.density)
+    rows *= units.density  # in place: on a coarse grid, copies would cost as much as the run
+    return DensityMap(t, centres, rows[:, 1:])
