@@ -41,9 +41,11 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
             "so near the jam density the turning curve trembles by several cells, which can "
             "inflate the count of people who turned round"
         )
-    if slowest > 0.98 and peak > 0 and scenario.numerics.order == 1:
+    # Only the drop in speed sharpens a crowd's rear. With less, the time is over 1 % late.
+    is_smeared = slowest > 0.9 and (1 - slowest) * scenario.numerics.cells < 200
+    if is_smeared and peak > 0 and scenario.numerics.order == 1:
         warnings.append(
-            "the crowd is so thin that all walk at the free speed; order 1 then smears its rear "
-            "and gives a late evacuation time, so set numerics.order: 2"
+            "the crowd is so thin that all walk at nearly the free speed; order 1 then smears its "
+            "rear and gives a late evacuation time, so set numerics.order: 2"
         )
     return warnings

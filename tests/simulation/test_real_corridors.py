@@ -36,6 +36,13 @@ def test_uniform_crowd_in_metres(law, density, expected, curve):
     assert result.evacuation_time == pytest.approx(expected, rel=0.005)
 
 
+@pytest.mark.parametrize("density", [0.1, 0.4, 0.5, 0.6, 0.7, 1.0])
+def test_a_uniform_crowd_is_within_one_percent_or_warns(density):
+    result = run(**HALL, crowd=uniform(density, (0, 60)))
+    exact = 30 / (1.34 * (1 - np.exp(-1.913 * (1 / density - 1 / 5.4))))
+    assert bool(result.summary["warnings"]) == (result.evacuation_time > 1.01 * exact)
+
+
 def test_a_thin_crowd_warns_that_order_1_is_late():
     first, second = (
         run(
