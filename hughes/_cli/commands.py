@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from hughes._cli import reports
+from hughes._cli.compiling import load_engine
 from hughes._cli.failures import warn
 from hughes._cli.options import (
     Output,
@@ -72,12 +73,12 @@ def simulate(scenario_file: str, settings: tuple[str, ...], output: Output, anim
     """Run a scenario."""
     import hughes
     from hughes._output.folder import RUN
-    from hughes._output.run_files import DATA_FILES, figure_names, protect_inputs
+    from hughes._output.run_files import DATA_FILES, figure_names
 
     scenario = read_scenario(scenario_file, settings)
-    protect_inputs(scenario, output.folder_for(scenario))
     names = [*DATA_FILES, *figure_names(scenario, output.wanted_format, animate)]
     folder = output.prepare(scenario, RUN, names)
+    load_engine(output.quiet)
     result = hughes.simulate(scenario, progress=not output.quiet)
     output.finish(result, folder, reports.describe_run(result.summary), animate=animate)
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hughes._cli.compiling import load_engine
 from hughes._cli.failures import warn
 from hughes._errors import ScenarioError, shown
 
@@ -77,13 +76,19 @@ class Output:
 
         return self.out or Path("outputs") / folder_name(scenario.name)
 
-    def prepare(self, scenario: "Scenario", command: str, names: Iterable[str]) -> Path:
-        """Check the folder and load the engine, so that nothing fails after the long part."""
-        from hughes._output.folder import check_folder
+    def prepare(self, scenario: "Scenario", command: str, names: list[str]) -> Path:
+        """The folder, checked now so that it does not fail after the long part."""
+        from hughes._output.folder import check_folder, input_at_risk, is_among
 
         folder = self.folder_for(scenario)
+        for path in (folder / name for name in names):
+            is_input = is_among(path, scenario._source.files())
+            # A saved run's own scenario may run again in place, since it is written back as it is.
+            if is_input and (
+                path.name != "scenario.yaml" or path.read_bytes() != scenario.to_yaml().encode()
+            ):
+                raise input_at_risk(path)
         check_folder(folder, command, names)
-        load_engine(self.quiet)
         return folder
 
     def finish(self, outcome: Any, folder: Path, lines: list[str], **more: Any) -> None:

@@ -8,6 +8,7 @@ import click
 
 import hughes
 from hughes._cli import reports
+from hughes._cli.compiling import load_engine
 from hughes._cli.options import (
     Output,
     jobs_option,
@@ -45,6 +46,7 @@ def compare(scenario_file: str, other_files: Texts, settings: Texts, output: Out
     for name in run_names(scenarios):
         check_folder(output.folder_for(scenarios[0]) / folder_name(name), RUN, DATA_FILES)
     folder = output.prepare(scenarios[0], "compare", Comparison._file_names(output.wanted_format))
+    load_engine(output.quiet)
     study = hughes.compare(scenarios, progress=not output.quiet)
     output.finish(study, folder, reports.describe_comparison(study.summary))
 
@@ -74,12 +76,15 @@ def sweep(
 ) -> None:
     """Run a scenario over grids or samples of its keys. An interrupted sweep resumes."""
     scenario, specs = read_scenario(scenario_file, settings), _vary(vary)
-    from hughes._studies.sweep import Sweep
+    from hughes._studies.sweep import Sweep, plan_sweep
 
+    plan_sweep(scenario, specs, samples, seed, jobs)  # bad input must not wait for the compiler
     if scheduler and not os.environ.get("HUGHES_DEBUG"):
         logging.disable()  # dask logs tracebacks for failures that are reported here in one line
 
     folder = output.prepare(scenario, "sweep", Sweep._file_names(output.wanted_format))
+    if scheduler is None:
+        load_engine(output.quiet)
     study = hughes.sweep(
         scenario,
         specs,
@@ -113,11 +118,11 @@ def optimize(
 ) -> None:
     """Find the values of some keys that give the least evacuation time."""
     scenario, specs = read_scenario(scenario_file, settings), _vary(vary)
-    from hughes._output.run_files import refuse_to_overwrite
-    from hughes._studies.optimize import BEST_SCENARIO, Optimum
+    from hughes._studies.optimize import BEST_SCENARIO, Optimum, plan_search
 
-    refuse_to_overwrite(scenario, output.folder_for(scenario) / BEST_SCENARIO)
+    plan_search(scenario, specs, seed, max_runs, jobs)
     folder = output.prepare(scenario, "optimize", Optimum._file_names(output.wanted_format))
+    load_engine(output.quiet)
     study = hughes.optimize(
         scenario, specs, seed=seed, max_runs=max_runs, jobs=jobs, progress=not output.quiet
     )
@@ -138,8 +143,10 @@ def convergence(scenario_file: str, cells: str | None, settings: Texts, output: 
         counts = None if cells is None else [to_whole_number(text) for text in cells.split(",")]
     except ValueError as error:
         raise ScenarioError(f"--cells: {error}; list counts, like 256,512,1024") from None
-    from hughes._studies.convergence import Convergence
+    from hughes._studies.convergence import Convergence, plan_grids
 
+    counts = plan_grids(counts)
     folder = output.prepare(scenario, "convergence", Convergence._file_names(output.wanted_format))
+    load_engine(output.quiet)
     study = hughes.convergence(scenario, counts, progress=not output.quiet)
     output.finish(study, folder, reports.describe_convergence(study.summary))

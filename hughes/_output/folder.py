@@ -12,7 +12,7 @@ import shutil
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -43,6 +43,16 @@ def check_folder(folder: Path, command: str, names: Iterable[str]) -> None:
         _refuse_foreign_files(folder, command, names)
 
 
+def is_among(path: Path, files: Sequence[Path]) -> bool:
+    return path.exists() and any(file.exists() and path.samefile(file) for file in files)
+
+
+def input_at_risk(path: Path) -> ScenarioError:
+    return ScenarioError(
+        f"{path} is an input of this run and would be replaced; choose another folder with --out"
+    )
+
+
 def _refuse_foreign_files(folder: Path, command: str, names: Iterable[str]) -> None:
     ours = _read_manifest(folder).get(command, {})
     for name in names:
@@ -66,7 +76,9 @@ def reading(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(folder: Path, command: str, keep_others: bool = False) -> Iterator[Path]:
+def replacing(
+    folder: Path, command: str, inputs: Sequence[Path] = (), keep_others: bool = False
+) -> Iterator[Path]:
     """Yield a staging folder, whose content then replaces the command's earlier files."""
     folder.mkdir(parents=True, exist_ok=True)
     with reading(folder):
@@ -75,6 +87,12 @@ def replacing(folder: Path, command: str, keep_others: bool = False) -> Iterator
             staging.mkdir(parents=True)
             yield staging
             leaving, edited = _plan(folder, staging, command, keep_others)
+            for path in leaving:
+                successor = staging / path.relative_to(folder)
+                if is_among(path, inputs) and not (
+                    successor.is_file() and _digest(successor) == _digest(path)
+                ):
+                    raise input_at_risk(path)
             for file in edited:
                 _keep_a_copy(file)
             _swap(folder, leaving)

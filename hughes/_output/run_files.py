@@ -31,28 +31,9 @@ def figure_names(scenario: Scenario, figure_format: str | None, animate: bool) -
     return [*names, "animation.gif"] if animate else names
 
 
-def refuse_to_overwrite(scenario: Scenario, target: Path, content: str | None = None) -> None:
-    """Refuse a `target` that the scenario was read from, unless `content` leaves it as it is."""
-    for file in scenario._source.files():
-        is_input = target.exists() and file.exists() and target.samefile(file)
-        if is_input and target.read_bytes() != (content or "").encode():
-            raise ScenarioError(
-                f"{target} is an input of this run and would be overwritten; choose another "
-                "folder with --out"
-            )
-
-
-def protect_inputs(scenario: Scenario, folder: Path) -> None:
-    """Refuse to save `scenario`'s run over the files that it was read from."""
-    for name in DATA_FILES:
-        is_rerun = name == "scenario.yaml" and (folder / name).exists()
-        refuse_to_overwrite(scenario, folder / name, scenario.to_yaml() if is_rerun else None)
-
-
 def save_run(result: Result, folder: Path, figure_format: str | None, animate: bool) -> list[Path]:
-    protect_inputs(result.scenario, folder)
     figures = figure_names(result.scenario, figure_format, animate)
-    with replacing(folder, RUN) as staging:
+    with replacing(folder, RUN, result.scenario._source.files()) as staging:
         write_data(result, staging)
         write_figures(result, staging, figures)
     return [folder / name for name in (*DATA_FILES, *figures)]

@@ -32,7 +32,7 @@ _MAPS_IN_A_ROW = 4
 def draw_comparison(comparison: "Comparison") -> Figure:
     results = comparison.results
     map_rows = math.ceil(len(results) / _MAPS_IN_A_ROW)
-    figure = new_figure(f"{comparison.name}: comparison", 12, 4.2 + 3.8 * map_rows)
+    figure = new_figure(f"{comparison.scenario.name}: comparison", 12, 4.2 + 3.8 * map_rows)
     grid = figure.add_gridspec(2, height_ratios=(3.8 * map_rows, 4.0))
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     systems = {result.scenario.units for result in results.values()}

@@ -21,6 +21,8 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             "--scheduler needs dask.distributed; install the extra `cluster`, as in "
             'pip install ".[cluster]"'
         ) from None
+    if not address.strip():
+        raise ScenarioError("--scheduler is empty; give an address, like tcp://HOST:8786")
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except Exception as error:  # a bad address fails in many ways

@@ -14,7 +14,7 @@ from hughes._errors import ScenarioError
 from hughes._model.costs import balance_point
 from hughes._model.piecewise import l1_distance, steps
 from hughes._output.names import folder_name
-from hughes._output.run_files import protect_inputs, write_data
+from hughes._output.run_files import write_data
 from hughes._output.tables import write_rows
 from hughes._progress import progress_bar
 from hughes._scenario.scenario import Scenario, as_scenario
@@ -34,7 +34,7 @@ _TIMES_COMPARED = 200
 class Comparison(Study):
     """`results` and `balance_gaps`, which holds (t, xi less the balance point), are by strategy."""
 
-    name: str
+    scenario: Scenario
     results: dict[str, Result]
     balance_gaps: dict[str, tuple[FloatArray, FloatArray]]
     lower_bound: float | None
@@ -49,7 +49,10 @@ class Comparison(Study):
 
         return draw_comparison(self)
 
-    def _write_more(self, staging: Path, folder: Path) -> None:
+    def _scenarios(self) -> list[Scenario]:
+        return [result.scenario for result in self.results.values()]
+
+    def _write_more(self, staging: Path) -> None:
         gaps = [
             {"strategy": name, "t": t, "balance_gap": gap}
             for name, columns in self.balance_gaps.items()
@@ -57,7 +60,6 @@ class Comparison(Study):
         ]
         write_rows(staging / "balance.csv", gaps)
         for name, result in self.results.items():
-            protect_inputs(result.scenario, folder / folder_name(name))
             write_data(result, staging / folder_name(name))
 
     @classmethod
@@ -107,7 +109,7 @@ def compare(
         "strategies": rows,
         "warnings": warnings,
     }
-    return Comparison(scenarios[0].name, results, gaps, summary["lower_bound"], rows, summary)
+    return Comparison(scenarios[0], results, gaps, summary["lower_bound"], rows, summary)
 
 
 def run_names(scenarios: list[Scenario]) -> list[str]:

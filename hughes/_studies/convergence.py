@@ -53,13 +53,7 @@ def convergence(
     The errors are taken at time.end, or else when half the crowd has left. The reference is the
     exact solution where one is known, and else a run on a grid four times finer than the finest.
     """
-    scenario, counts = as_scenario(scenario), list(_DEFAULT_CELLS if cells is None else cells)
-    for count in counts:
-        check_count("cells", count, limits.FEWEST_CELLS, limits.CELLS)
-    counts = sorted(set(map(int, counts)))
-    if len(counts) < 2:
-        raise ScenarioError("cells needs two or more different counts, like 256,512,1024")
-
+    scenario, counts = as_scenario(scenario), plan_grids(cells)
     time = _comparison_time(scenario, counts[0])
     exact = exact_solution(scenario._problem, time)
     grids = counts if exact else [*counts, _REFERENCE_REFINEMENT * counts[-1]]
@@ -92,6 +86,15 @@ def convergence(
         "warnings": scenario_warnings(scenario),
     }
     return Convergence(scenario, rows, summary)
+
+
+def plan_grids(cells: Iterable[int] | None) -> list[int]:
+    counts = list(_DEFAULT_CELLS if cells is None else cells)
+    for count in counts:
+        check_count("cells", count, limits.FEWEST_CELLS, limits.CELLS)
+    if len(set(counts)) < 2:
+        raise ScenarioError("cells needs two or more different counts, like 256,512,1024")
+    return sorted(set(map(int, counts)))
 
 
 def _comparison_time(scenario: Scenario, cells: int) -> float:

@@ -10,7 +10,6 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._errors import KeyPath, dotted
-from hughes._output.run_files import refuse_to_overwrite
 from hughes._progress import progress_bar
 from hughes._scenario import limits
 from hughes._scenario.scenario import Scenario, as_scenario
@@ -50,8 +49,7 @@ class Optimum(Study):
 
         return draw_optimum(self)
 
-    def _write_more(self, staging: Path, folder: Path) -> None:
-        refuse_to_overwrite(self.scenario, folder / BEST_SCENARIO)
+    def _write_more(self, staging: Path) -> None:
         (staging / BEST_SCENARIO).write_bytes(self.scenario.to_yaml().encode())
 
     @classmethod
@@ -72,12 +70,8 @@ def optimize(
 
     `vary` maps dotted keys to (low, high) or "LO:HI", and defaults to the scenario's own.
     """
-    check_count("seed", seed, 0, 2**63)
-    check_count("max_runs", max_runs, 10, limits.STUDY_RUNS)
-    check_count("jobs", jobs, 1, MOST_JOBS)
     given = as_scenario(scenario)
-    variation = read_variation(given, vary)
-    bounds = {path: _bounds(variation, path) for path in variation.specs}
+    variation, bounds = plan_search(given, vary, seed, max_runs, jobs)
     with local_workers(jobs or available_cores()) as workers, progress_bar(progress) as show:
         rows, has_converged = _search(variation.scenario, bounds, seed, max_runs, workers, show)
 
@@ -106,6 +100,20 @@ def optimize(
         "warnings": warnings,
     }
     return Optimum(parameters, summary["evacuation_time"], result.scenario, result, rows, summary)
+
+
+def plan_search(
+    scenario: Scenario,
+    vary: Mapping[str, Any] | None,
+    seed: int,
+    max_runs: int | None,
+    jobs: int | None,
+) -> tuple[Variation, dict[KeyPath, tuple[float, float]]]:
+    check_count("seed", seed, 0, 2**63)
+    check_count("max_runs", max_runs, 10, limits.STUDY_RUNS)
+    check_count("jobs", jobs, 1, MOST_JOBS)
+    variation = read_variation(scenario, vary)
+    return variation, {path: _bounds(variation, path) for path in variation.specs}
 
 
 def _bounds(variation: Variation, path: KeyPath) -> tuple[float, float]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from hughes._output.folder import replacing
 from hughes._output.tables import write_json, write_rows
+from hughes._scenario.scenario import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,6 +31,7 @@ def summary_columns(summary: dict[str, Any]) -> Row:
 class Study(ABC):
     """`rows` is the table, ready for pandas.DataFrame, and `summary` is what --json prints."""
 
+    scenario: Scenario
     rows: list[Row]
     summary: dict[str, Any]
 
@@ -45,18 +47,22 @@ class Study(ABC):
     ) -> list[Path]:
         """Write the study's files, all or none, and return their paths."""
         folder = Path(folder)
-        with replacing(folder, self._command) as staging:
+        inputs = [file for scenario in self._scenarios() for file in scenario._source.files()]
+        with replacing(folder, self._command, inputs) as staging:
             write_rows(staging / f"{self._command}.csv", self.rows)
             write_json(staging / self._summary_file, self.summary)
-            self._write_more(staging, folder)
+            self._write_more(staging)
             if plots:
                 from hughes._output.drawing import save_figure
 
                 save_figure(self.plot(), staging / f"{self._command}.{figure_format}")
             return sorted(folder / path.name for path in staging.iterdir())
 
-    def _write_more(self, staging: Path, folder: Path) -> None:  # noqa: B027
-        """Stage any other files, which are bound for `folder`."""
+    def _scenarios(self) -> list[Scenario]:
+        return [self.scenario]
+
+    def _write_more(self, staging: Path) -> None:  # noqa: B027
+        """Stage any other files."""
 
     @classmethod
     def _file_names(cls, figure_format: str | None) -> list[str]:

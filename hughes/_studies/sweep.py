@@ -13,7 +13,7 @@ from hughes._errors import ScenarioError, dotted
 from hughes._progress import progress_bar
 from hughes._scenario import limits
 from hughes._scenario.scenario import Scenario, as_scenario
-from hughes._scenario.specs import read_variation
+from hughes._scenario.specs import Variation, read_variation
 from hughes._studies.cluster import cluster_workers
 from hughes._studies.design import Design
 from hughes._studies.journal import Journal
@@ -72,13 +72,10 @@ def sweep(
     at an address. With a `checkpoint` folder, rows are kept as they finish, and the same call
     resumes from them.
     """
-    check_count("samples", samples, 1, limits.STUDY_RUNS)
-    check_count("seed", seed, 0, 2**63)
-    check_count("jobs", jobs, 1, MOST_JOBS)
     if executor is not None and scheduler is not None:
         raise ScenarioError("give either an executor or a scheduler, not both")
-    variation = read_variation(as_scenario(scenario), vary)
-    scenario, design = variation.scenario, Design(variation, samples, seed)
+    variation, design = plan_sweep(as_scenario(scenario), vary, samples, seed, jobs)
+    scenario = variation.scenario
     keys = [dotted(path) for path in design.paths]
     journal = None if checkpoint is None else Journal(Path(checkpoint), scenario, design)
     table: dict[int, Row] = {}
@@ -114,6 +111,20 @@ def sweep(
         "warnings": variation.warnings + _warnings(rows),
     }
     return Sweep(scenario, rows, summary, journal)
+
+
+def plan_sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Any] | None,
+    samples: int | None,
+    seed: int,
+    jobs: int | None,
+) -> tuple[Variation, Design]:
+    check_count("samples", samples, 1, limits.STUDY_RUNS)
+    check_count("seed", seed, 0, 2**63)
+    check_count("jobs", jobs, 1, MOST_JOBS)
+    variation = read_variation(scenario, vary)
+    return variation, Design(variation, samples, seed)
 
 
 def _workers(

@@ -83,7 +83,10 @@ def test_json_quiet_and_plain_output(cli, command, summary, figure):
         (["plot", "."], "no saved run"),
     ],
 )
-def test_bad_input_exits_2_and_writes_nothing(cli, arguments, message):
+def test_bad_input_exits_2_before_compiling_and_writes_nothing(
+    cli, monkeypatch, arguments, message
+):
+    monkeypatch.setattr("hughes._simulation.simulate.compile_engine", lambda: 1 / 0)
     outcome = cli(*arguments, code=2)
     assert message in outcome.stderr
     assert (outcome.stdout, contents(".")) == ("", {})

@@ -103,7 +103,18 @@ def test_the_input_is_never_overwritten(earlier, cli):
 def test_an_unwritable_folder_is_reported_before_the_run(cli, monkeypatch, command):
     Path("file").touch()
     monkeypatch.setattr(hughes, command, lambda *_, **__: 1 / 0)
-    assert "cannot write" in cli(command, CORRIDOR, "--out", "file/run", code=2).stderr
+    assert (
+        "cannot write"
+        in cli(command, SCENARIOS / "cost-slope.yaml", "--out", "file/run", code=2).stderr
+    )
+
+
+def test_a_study_never_clears_away_its_own_inputs(cli):
+    cli("compare", CORRIDOR, "--set", "numerics.cells=32", "--no-plots")
+    earlier = contents("outputs")
+    saved = [f"outputs/corridor/{name}/scenario.yaml" for name in ("prescribed", "nearest-exit")]
+    assert "is an input" in cli("compare", *saved, "--no-plots", code=2).stderr
+    assert contents("outputs") == earlier
 
 
 def test_commands_share_a_folder_and_a_dropped_strategy_leaves_nothing(cli):
