@@ -25,10 +25,10 @@ def table(rows: list[list[str]], text_columns: int = 1) -> list[str]:
 
 
 def _people(count: float, total: float, units: UnitNames) -> str:
-    """In tenths of a person, or without units to about four digits of the whole crowd."""
+    """In tenths of a person, or without units to four digits, where a trace counts as 0."""
     if units.people and total >= 1:
         return f"{count:.1f}".removesuffix(".0")
-    return amount(round(count / total, 5) * total if total else 0.0)
+    return amount(count if count > 1e-4 * total else 0.0)
 
 
 def _sparkline(values: list[float], highest: float) -> str:

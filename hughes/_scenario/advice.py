@@ -42,7 +42,7 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
             "inflate the count of people who turned round"
         )
     # Only the drop in speed sharpens a crowd's rear. With less, the time is over 1 % late.
-    is_smeared = slowest > 0.9 and (1 - slowest) * scenario.numerics.cells < 200
+    is_smeared = slowest > 0.9 and (1 - slowest) * scenario.numerics.cells < 180
     if is_smeared and peak > 0 and scenario.numerics.order == 1:
         warnings.append(
             "the crowd is so thin that all walk at nearly the free speed; order 1 then smears its "

@@ -146,13 +146,13 @@ def _numbers(path: Path, cells: list[tuple[int, str, str]], delimiter: str) -> l
     if with_comma and with_point:
         odd = min(with_comma, with_point, key=len)[0]
         raise refuse(odd, f"{shown(odd[2])}: the file mixes '.' and ',' in numbers; use only '.'")
-    if (
-        with_comma
-        and delimiter != ";"
-        and all(re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+", cell[2]) for cell in with_comma)
-    ):
-        message = "could hold a decimal comma or a thousands separator; use only a decimal point"
-        raise refuse(with_comma[0], f"{shown(with_comma[0][2])} {message}")
+    # The mark that the delimiter does not suggest may group thousands, as in 1,200 or 1.200.
+    doubtful = with_point if delimiter == ";" else with_comma
+    if doubtful and all(re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+", c[2]) for c in doubtful):
+        message = (
+            "could hold decimals or thousands; add a final 0, or remove the thousands separator"
+        )
+        raise refuse(doubtful[0], f"{shown(doubtful[0][2])} {message}")
 
     numbers = []
     for cell in cells:

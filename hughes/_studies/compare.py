@@ -103,7 +103,7 @@ def compare(
     bounds = {row["lower_bound"] for row in rows}
     summary: dict[str, Any] = {
         "name": scenarios[0].name,
-        "units": scenarios[0].units,
+        "units": scenarios[0].units if len({s.units for s in scenarios}) == 1 else "mixed",
         "lower_bound": bounds.pop() if len(bounds) == 1 else None,
         "reference": reference if reference in results else None,
         "strategies": rows,

@@ -16,7 +16,7 @@ from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.result import Result
 from hughes._simulation.simulate import simulate
 from hughes._studies.options import check_count
-from hughes._studies.study import Row, Study
+from hughes._studies.study import Row, Study, until_empty
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,7 +57,10 @@ def convergence(
     time = _comparison_time(scenario, counts[0])
     exact = exact_solution(scenario._problem, time)
     grids = counts if exact else [*counts, _REFERENCE_REFINEMENT * counts[-1]]
-    variants = [_on_grid(scenario, count, time) for count in grids]  # refuse before any long run
+    variants = [  # all are checked before any runs
+        until_empty(scenario.with_changes({"numerics.cells": count, "time.snapshots": [time]}))
+        for count in grids
+    ]
     results = [simulate(variant, progress=progress) for variant in variants]
     reference = exact[1] if exact else _profile(results[-1])
 
@@ -102,15 +105,6 @@ def _comparison_time(scenario: Scenario, cells: int) -> float:
     if coarse.status == "end-time":
         return float(coarse.t[-1])
     return float(f"{coarse.summary['t50'] or coarse.t[-1] / 2:.2g}")
-
-
-def _on_grid(scenario: Scenario, cells: int, time: float) -> Scenario:
-    """Saves the profile at `time`, and then runs on to the evacuation if that is within limits."""
-    changes = {"numerics.cells": cells, "time.snapshots": [time]}
-    try:
-        return scenario.with_changes(changes | {"time.end": None})
-    except ScenarioError:
-        return scenario.with_changes(changes)
 
 
 def _profile(result: Result) -> PiecewiseLinear:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
+from hughes._studies.study import until_empty
 
 STRATEGIES = ("prescribed", "self-consistent", "nearest-exit", "best-fixed-split")
 
@@ -22,7 +23,7 @@ def under_strategy(scenario: Scenario, strategy: str, on_progress: OnProgress) -
     if strategy == "nearest-exit":  # which is the other one, once an exit has closed
         return scenario.with_changes({"turning_curve": None, "cost": "constant"})
     if strategy == "best-fixed-split":
-        _, position = min(_bisect_split(scenario, on_progress))
+        _, position = min(_bisect_split(until_empty(scenario), on_progress))
         return scenario.with_changes({"turning_curve": {"start": position}})
     return scenario.with_changes({"turning_curve.mode": strategy})
 

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from hughes._errors import ScenarioError
 from hughes._output.folder import replacing
 from hughes._output.tables import write_json, write_rows
 from hughes._scenario.scenario import Scenario
@@ -26,6 +27,14 @@ Row = dict[str, Any]
 def summary_columns(summary: dict[str, Any]) -> Row:
     row = {column: summary[column] for column in SUMMARY_COLUMNS}
     return row | {"warnings": "; ".join(summary["warnings"])}
+
+
+def until_empty(scenario: Scenario) -> Scenario:
+    """Without its end time, unless that would take more steps than the limit."""
+    try:
+        return scenario.with_changes({"time.end": None})
+    except ScenarioError:
+        return scenario
 
 
 class Study(ABC):

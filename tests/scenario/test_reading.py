@@ -97,6 +97,7 @@ def test_spellings_of_one_table(text):
         ("x,density\n0,0.5\n0,5,0,25\n", "line 3: .*semicolons"),
         ("x;density\n0;0,5\n0.5;0,25\n", "line 3: .*mixes"),
         ('x,density\n0,0\n"1,000",0\n', "line 3: .*thousands"),
+        ("x;density\n0;0\n1.000;0\n", "line 3: .*thousands"),
         ("x,density\n0,0.5\n#DIV/0!,0.5\n1,0.5\n", "line 3: column x"),
         ("x,density\n0,0.5\n1,\n", "line 3: column density is empty"),
         ("x,density\n0,0.5\n1,nan\n", "line 3: .*finite"),

@@ -49,6 +49,13 @@ def test_no_fixed_split_beats_the_best(name):
     assert best <= scan.summary["fastest"]["evacuation_time"] * 1.001
 
 
+def test_the_best_split_is_the_same_when_an_end_time_cuts_the_run_short():
+    rows = by_strategy(
+        hughes.compare(shipped("two-levels", time={"end": 0.1}, numerics__cells=512))
+    )
+    assert rows["best-fixed-split"]["xi_start"] == pytest.approx(0.2, abs=0.005)
+
+
 def test_the_lower_bound_allows_for_an_exit_that_closes():
     exits = {"left": {"capacity": 0.1}, "right": {"closes_at": 2}}
     study = hughes.compare(
@@ -68,4 +75,5 @@ def test_several_scenarios_run_as_they_are():
     rows = by_strategy(study)
     assert rows["mine"]["evacuation_time"] == run(crowd=TWO_LEVELS).evacuation_time
     assert rows["mine"]["xi_distance"] is None  # another corridor
+    assert study.summary["units"] == "mixed"
     assert all(path.exists() for path in study.save("out"))
