@@ -44,7 +44,7 @@ def entry_point(function: Function) -> Function:
 
 
 def digest_of_sources() -> str:
-    """Changes with any code that a run's numbers depend on."""
+    """Changes with any edit to the model or the compiled code."""
     digest = hashlib.sha256(Path(__file__).read_bytes())
     for package in ("_model", "_engine", "_turning", "_simulation"):
         for source in sorted((Path(__file__).parent / package).glob("*.py")):

@@ -10,6 +10,7 @@ import click
 
 from hughes._cli.failures import warn
 from hughes._errors import ScenarioError, shown
+from hughes._output.names import FIGURE_FORMATS, folder_name
 
 if TYPE_CHECKING:
     from hughes._scenario.scenario import Scenario
@@ -27,7 +28,7 @@ set_option = click.option(
 format_option = click.option(
     "--format",
     "figure_format",
-    type=click.Choice(["png", "pdf", "svg"], case_sensitive=False),
+    type=click.Choice(FIGURE_FORMATS, case_sensitive=False),
     default="png",
     show_default=True,
     help="File type of the figures.",
@@ -72,8 +73,6 @@ class Output:
         return None if self.no_plots else self.figure_format
 
     def folder_for(self, scenario: "Scenario") -> Path:
-        from hughes._output.names import folder_name
-
         return self.out or Path("outputs") / folder_name(scenario.name)
 
     def prepare(self, scenario: "Scenario", command: str, names: list[str]) -> Path:

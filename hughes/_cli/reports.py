@@ -3,7 +3,8 @@
 import sys
 from typing import Any
 
-from hughes._output.units import UnitNames, amount, key_label, unit_names
+from hughes._output.phrases import exit_ending, sweep_headline
+from hughes._output.units import UnitNames, amount, key_label, unit_names, with_unit
 
 Summary = dict[str, Any]
 
@@ -53,11 +54,7 @@ def describe_run(summary: Summary) -> list[str]:
     lines = [f"{summary['name']} ({summary['mode']}): {headline}"]
     highest = max(summary["peak_flow_left"], summary["peak_flow_right"]) or 1.0
     for side in ("left", "right"):
-        line = f"  {side + ' exit:':12}{people('out_' + side)} out"
-        if (closed := summary[f"closed_{side}"]) is not None:
-            line += f", closed at {amount(closed, units.time)}"
-        elif (cleared := summary[f"cleared_{side}"]) is not None:
-            line += f", cleared at {amount(cleared, units.time)}"
+        line = f"  {side + ' exit:':12}{people('out_' + side)} out{exit_ending(summary, side)}"
         if summary[f"out_{side}"] > 1e-5 * total:
             line += f"; flow over time [{_sparkline(summary['exit_flow'][side], highest)}]"
             line += f", at most {amount(summary['peak_flow_' + side], units.flow)}"
@@ -77,14 +74,10 @@ def _time_or_status(row: Summary) -> str:
     return str(row["status"]) if row["evacuation_time"] is None else amount(row["evacuation_time"])
 
 
-def _with_unit(heading: str, unit: str) -> str:
-    return f"{heading} ({unit})" if unit else heading
-
-
 def describe_comparison(summary: Summary) -> list[str]:
     units = unit_names(summary["units"])
     distances = ("xi_start", "xi_distance", "density_distance", "balance_gap")
-    rows = [["strategy", _with_unit("time", units.time), "left", "right", "turned", *distances]]
+    rows = [["strategy", with_unit("time", units.time), "left", "right", "turned", *distances]]
     for row in summary["strategies"]:
         shares = ["-" if row[k] is None else f"{row[k]:.0%}" for k in ("share_left", "share_right")]
         turned = _people(row["turned"], row["people"], units)
@@ -110,11 +103,8 @@ def _settings(values: Summary, keys: list[str]) -> str:
 
 def describe_sweep(summary: Summary, rows: list[Summary]) -> list[str]:
     units, keys = unit_names(summary["units"]), summary["keys"]
-    counts = ", ".join(
-        f"{count} {status}" for status, count in summary["statuses"].items() if count
-    )
     resumed = f"; {summary['resumed']} resumed from an earlier start" if summary["resumed"] else ""
-    lines = [f"{summary['name']}: {summary['runs']} runs ({counts}){resumed}"]
+    lines = [sweep_headline(summary) + resumed]
     if summary["quantiles"]:
         groups = summary["groups"] if 0 < len(summary["groups"]) <= 5 else [summary]
         for group in groups:
@@ -122,7 +112,7 @@ def describe_sweep(summary: Summary, rows: list[Summary]) -> list[str]:
                 lines.append(f"  With {_settings(group['parameters'], list(group['parameters']))}:")
             lines += _quantile_table(group["quantiles"], units)
     elif len(rows) <= _MOST_ROWS:
-        header = [*(key_label(key, units) for key in keys), _with_unit("time", units.time)]
+        header = [*(key_label(key, units) for key in keys), with_unit("time", units.time)]
         body = [[*(_value(row[key]) for key in keys), _time_or_status(row)] for row in rows]
         lines += table([header, *body], text_columns=len(keys))
     for name in ("fastest", "slowest"):
@@ -133,7 +123,7 @@ def describe_sweep(summary: Summary, rows: list[Summary]) -> list[str]:
 
 
 def _quantile_table(quantiles: list[Summary], units: UnitNames) -> list[str]:
-    rows = [["quantile", _with_unit("time", units.time), "95% interval"]]
+    rows = [["quantile", with_unit("time", units.time), "95% interval"]]
     for quantile in quantiles:
         value, low, high = (
             "unknown" if quantile[key] is None else amount(quantile[key])
@@ -156,7 +146,7 @@ def describe_optimum(summary: Summary) -> list[str]:
 
 def describe_convergence(summary: Summary) -> list[str]:
     unit = unit_names(summary["units"]).time
-    rows = [["cells", "L1 error", "order", _with_unit("evacuation time", unit)]]
+    rows = [["cells", "L1 error", "order", with_unit("evacuation time", unit)]]
     for row in summary["rows"]:
         order = "-" if row["order"] is None else f"{row['order']:.2f}"
         time = "-" if row["evacuation_time"] is None else f"{row['evacuation_time']:.6g}"

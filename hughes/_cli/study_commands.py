@@ -76,20 +76,19 @@ def sweep(
 ) -> None:
     """Run a scenario over grids or samples of its keys. An interrupted sweep resumes."""
     scenario, specs = read_scenario(scenario_file, settings), _vary(vary)
-    from hughes._studies.sweep import Sweep, plan_sweep
+    from hughes._studies.sweep import Sweep, plan_sweep, run_sweep
 
-    plan_sweep(scenario, specs, samples, seed, jobs)  # bad input must not wait for the compiler
+    # Planned first, because bad input must not wait for the compiler.
+    variation, design = plan_sweep(scenario, specs, samples, seed, jobs)
     if scheduler and not os.environ.get("HUGHES_DEBUG"):
         logging.disable()  # dask logs tracebacks for failures that are reported here in one line
 
     folder = output.prepare(scenario, "sweep", Sweep._file_names(output.wanted_format))
     if scheduler is None:
         load_engine(output.quiet)
-    study = hughes.sweep(
-        scenario,
-        specs,
-        samples=samples,
-        seed=seed,
+    study = run_sweep(
+        variation,
+        design,
         jobs=jobs,
         scheduler=scheduler,
         checkpoint=folder,

@@ -1,6 +1,7 @@
 """What all figures share. Nothing here touches pyplot or matplotlib's settings."""
 
 import io
+import math
 import warnings
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from hughes._errors import ScenarioError
+from hughes._output.names import FIGURE_FORMATS
 from hughes._output.units import amount, label, unit_names
 from hughes._simulation.result import Result
 
@@ -20,7 +22,6 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 DASHES = ("-", "--", "-.", ":")
 COLOUR_MAP = "viridis"
 XI = "turning curve \u03be"
-FIGURE_FORMATS = ("png", "pdf", "svg")
 
 _MAP_ROWS = 600
 _FALLBACK_FONTS = (
@@ -45,6 +46,17 @@ def new_figure(title: str, width: float, height: float) -> Figure:
     figure = _Figure(figsize=(width, height), dpi=150, layout="constrained")
     figure.suptitle(literal(title, 110), fontfamily=fonts_for(title))
     return figure
+
+
+def new_panels(title: str, count: int, row_height: float) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` panels, at most three across, and four as a square."""
+    across = 2 if count == 4 else min(count, 3)
+    rows = math.ceil(count / across)
+    figure = new_figure(title, 5 * across, 0.4 + row_height * rows)
+    panels = list(figure.subplots(rows, across, squeeze=False).ravel())
+    for spare in panels[count:]:
+        spare.set_visible(False)
+    return figure, panels[:count]
 
 
 def literal(text: str, width: int = 40) -> str:

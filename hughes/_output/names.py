@@ -1,7 +1,9 @@
-"""A user's text, made safe as the name of a folder."""
+"""The names of output files and folders."""
 
 import re
 import unicodedata
+
+FIGURE_FORMATS = ("png", "pdf", "svg")
 
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 

@@ -13,6 +13,7 @@ from hughes._output.drawing import (
     outcome,
     time_shown,
 )
+from hughes._output.phrases import exit_ending
 from hughes._output.units import UnitNames, amount, label, unit_names
 from hughes._simulation.result import Result
 
@@ -73,13 +74,9 @@ def _draw_flows(axes: Axes, result: Result, units: UnitNames, until: float) -> N
     for index, side in enumerate(("left", "right")):
         flow = np.diff(np.interp(edges, result.t, getattr(result, f"out_{side}"))) / edges[1]
         cleared, highest = result.summary[f"cleared_{side}"], max(highest, flow.max())
-        closed = result.summary[f"closed_{side}"]
-        text = f"{side} exit"
-        if closed is not None:
-            text += f", closed at {amount(closed, units.time)}"
-        elif cleared is not None:
-            text += f", cleared at {amount(cleared, units.time)}"
+        if cleared is not None and result.summary[f"closed_{side}"] is None:
             axes.plot(cleared, 0, "o", color=COLOURS[index], clip_on=False)
+        text = f"{side} exit{exit_ending(result.summary, side)}"
         axes.plot((edges[:-1] + edges[1:]) / 2, flow, label=text, **line_style(index))
     axes.set(xlim=(0, until), ylim=(0, 1.3 * (highest or 1.0)))
     axes.set(xlabel=label("time t", units.time), ylabel=label("flow", units.flow))

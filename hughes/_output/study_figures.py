@@ -16,6 +16,7 @@ from hughes._output.drawing import (
     line_style,
     literal,
     new_figure,
+    new_panels,
     outcome,
     time_shown,
 )
@@ -35,9 +36,9 @@ def draw_comparison(comparison: "Comparison") -> Figure:
     figure = new_figure(f"{comparison.scenario.name}: comparison", 12, 4.2 + 3.8 * map_rows)
     grid = figure.add_gridspec(2, height_ratios=(3.8 * map_rows, 4.0))
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-    systems = {result.scenario.units for result in results.values()}
-    is_mixed = len(systems) > 1
-    units = UnitNames(*["each run's own unit"] * 7) if is_mixed else unit_names(systems.pop())
+    system = comparison.summary["units"]
+    is_mixed = system == "mixed"
+    units = UnitNames(*["each run's own unit"] * 7) if is_mixed else unit_names(system)
     until = max(map(time_shown, results.values()))
     scales = [
         r.scenario._problem.speed_law.jam_density if is_mixed else 1 for r in results.values()
@@ -88,14 +89,11 @@ def _draw_overlays(
 def draw_optimum(optimum: "Optimum") -> Figure:
     units, keys = unit_names(optimum.scenario.units), list(optimum.parameters)
     best = amount(optimum.evacuation_time, units.time)
-    columns = 2 if len(keys) == 3 else min(len(keys) + 1, 3)
-    rows = math.ceil((len(keys) + 1) / columns)
     title = f"{optimum.scenario.name}: evacuated at t = {best}"
-    figure = new_figure(title, 5 * columns, 0.4 + 3.8 * rows)
-    panels = figure.subplots(rows, columns, squeeze=False).ravel()
+    figure, (*panels, map_axes) = new_panels(title, len(keys) + 1, 3.8)
     finished = [row for row in optimum.rows if row["evacuation_time"] is not None]
     times = [row["evacuation_time"] for row in finished]
-    for axes, key in zip(panels, keys, strict=False):
+    for axes, key in zip(panels, keys, strict=True):
         tried = f"runs that emptied ({len(finished)} of {len(optimum.rows)})"
         axes.plot([row[key] for row in finished], times, ".", ms=3, color=COLOURS[0], label=tried)
         point = optimum.parameters[key], optimum.evacuation_time
@@ -104,12 +102,9 @@ def draw_optimum(optimum: "Optimum") -> Figure:
         axes.set(xlabel=key_label(key, units), ylabel=label("evacuation time", units.time))
         axes.legend(fontsize="small")
     result = optimum.result
-    map_axes = panels[len(keys)]
     image = draw_density_map(map_axes, result, time_shown(result), result.summary["peak_density"])
     map_axes.set_title("the best run", fontsize="medium")
     figure.colorbar(image, ax=map_axes, label=label("density", units.density))
-    for axes in panels[len(keys) + 1 :]:
-        axes.set_visible(False)
     return figure
 
 

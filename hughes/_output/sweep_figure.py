@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hughes._arrays import FloatArray
-from hughes._output.drawing import COLOUR_MAP, COLOURS, literal, new_figure
+from hughes._output.drawing import COLOUR_MAP, COLOURS, literal, new_figure, new_panels
+from hughes._output.phrases import sweep_headline
 from hughes._output.units import UnitNames, amount, key_label, label, unit_names
 
 if TYPE_CHECKING:
@@ -20,12 +21,9 @@ _MOST_TICKS = 12
 def draw_sweep(sweep: "Sweep") -> Figure:
     summary, units = sweep.summary, unit_names(sweep.scenario.units)
     keys, is_sampled = summary["keys"], summary["samples"] is not None
-    counts = ", ".join(
-        f"{count} {status}" for status, count in summary["statuses"].items() if count
-    )
     times = np.array([row["evacuation_time"] for row in sweep.rows], dtype=float)
     columns = {key: [row[key] for row in sweep.rows] for key in keys}
-    title = f"{sweep.scenario.name}: {summary['runs']} runs ({counts})"
+    title = sweep_headline(summary)
     if not is_sampled and len(keys) <= 2:
         figure = new_figure(title, 7.5, 5)
         if len(keys) == 1:
@@ -34,16 +32,11 @@ def draw_sweep(sweep: "Sweep") -> Figure:
             _draw_heat_map(figure, columns, times, units)
         return figure
 
-    count = len(keys) + is_sampled
-    across = 2 if count == 4 else min(count, 3)
-    figure = new_figure(title, 5 * across, 0.4 + 3.9 * math.ceil(count / across))
-    panels = list(figure.subplots(math.ceil(count / across), across).ravel())
+    figure, panels = new_panels(title, len(keys) + is_sampled, 3.9)
     if is_sampled:
         _draw_histogram(panels.pop(0), times, summary["quantiles"], units)
     for key in keys:
         _draw_against(panels.pop(0), key, columns[key], times, units, joined=False)
-    for axes in panels:
-        axes.set_visible(False)
     return figure
 
 

@@ -29,6 +29,10 @@ def unit_names(units: str) -> UnitNames:
     return _SI if units == "si" else UnitNames()
 
 
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} ({unit})" if unit else text
+
+
 def label(quantity: str, unit: str) -> str:
     if unit == _SI.people:  # the quantity says as much
         return quantity
@@ -39,7 +43,7 @@ def key_label(key: str, units: UnitNames) -> str:
     """A scenario key, with its unit where it has one."""
     word = next(part for part in reversed(key.split(".")) if not part.isdigit())
     unit = next((getattr(units, q) for q, words in _QUANTITY_OF_KEY.items() if word in words), "")
-    return f"{key} ({unit})" if unit else key
+    return with_unit(key, unit)
 
 
 def amount(value: float | None, unit: str = "") -> str:

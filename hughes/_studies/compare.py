@@ -13,7 +13,7 @@ from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError
 from hughes._model.costs import balance_point
 from hughes._model.piecewise import l1_distance, steps
-from hughes._output.names import folder_name
+from hughes._output.names import FIGURE_FORMATS, folder_name
 from hughes._output.run_files import write_data
 from hughes._output.tables import write_rows
 from hughes._progress import progress_bar
@@ -34,15 +34,16 @@ _TIMES_COMPARED = 200
 class Comparison(Study):
     """`results` and `balance_gaps`, which holds (t, xi less the balance point), are by strategy."""
 
-    scenario: Scenario
     results: dict[str, Result]
     balance_gaps: dict[str, tuple[FloatArray, FloatArray]]
-    lower_bound: float | None
-    rows: list[Row]
-    summary: dict[str, Any]
 
     _command = "compare"
     _summary_file = "compare.json"
+
+    @property
+    def lower_bound(self) -> float | None:
+        bound: float | None = self.summary["lower_bound"]
+        return bound
 
     def plot(self) -> "Figure":
         from hughes._output.study_figures import draw_comparison
@@ -77,25 +78,16 @@ def compare(
     scenarios = [as_scenario(item) for item in (*given, *others)]
     if not scenarios:
         raise ScenarioError("there is nothing to compare; give at least one scenario")
-    names, results, warnings = run_names(scenarios), {}, []
-    for index, name in enumerate(names):
-        if len(scenarios) > 1:
-            results[name] = simulate(scenarios[index], progress=progress)
-            continue
-        try:
-            with progress_bar(progress, f"{name}: ") as show:
-                variant = under_strategy(scenarios[0], name, show)
-        except ScenarioError as error:  # such as a jammed crowd with an infinite cost
-            warnings.append(f"{name} is left out: {error}")
-        else:
-            results[name] = simulate(variant, progress=progress)
+    if len(scenarios) == 1:
+        results, warnings = _run_strategies(scenarios[0], progress)
+        gaps = {name: _balance_gap(result, scenarios[0]) for name, result in results.items()}
+        reference: str | None = "self-consistent"
+    else:
+        runs = (simulate(item, progress=progress) for item in scenarios)
+        results, warnings = dict(zip(run_names(scenarios), runs, strict=True)), []
+        gaps = {name: _balance_gap(result, result.scenario) for name, result in results.items()}
+        reference = next((n for n in results if results[n].scenario._problem.curve is None), None)
 
-    gaps = {
-        name: _balance_gap(result, scenarios[0] if len(scenarios) == 1 else result.scenario)
-        for name, result in results.items()
-    }
-    balanced = (name for name in results if results[name].scenario._problem.curve is None)
-    reference = next(balanced, None) if len(scenarios) > 1 else "self-consistent"
     rows = [_row(name, results[name], results.get(reference or ""), gaps[name]) for name in results]
     warnings += dict.fromkeys(w for result in results.values() for w in result.summary["warnings"])
     if any(result.status == "end-time" for result in results.values()):
@@ -109,7 +101,21 @@ def compare(
         "strategies": rows,
         "warnings": warnings,
     }
-    return Comparison(scenarios[0], results, gaps, summary["lower_bound"], rows, summary)
+    return Comparison(scenarios[0], rows, summary, results, gaps)
+
+
+def _run_strategies(scenario: Scenario, progress: bool) -> tuple[dict[str, Result], list[str]]:
+    """The results, and a warning for each strategy that cannot run."""
+    results, warnings = {}, []
+    for name in strategies_for(scenario):
+        try:
+            with progress_bar(progress, f"{name}: ") as show:
+                variant = under_strategy(scenario, name, show)
+        except ScenarioError as error:  # such as a jammed crowd with an infinite cost
+            warnings.append(f"{name} is left out: {error}")
+        else:
+            results[name] = simulate(variant, progress=progress)
+    return results, warnings
 
 
 def run_names(scenarios: list[Scenario]) -> list[str]:
@@ -117,7 +123,7 @@ def run_names(scenarios: list[Scenario]) -> list[str]:
     if len(scenarios) == 1:
         return list(strategies_for(scenarios[0]))
     names: list[str] = []
-    taken = {name for kind in ("png", "pdf", "svg") for name in Comparison._file_names(kind)}
+    taken = {name for kind in FIGURE_FORMATS for name in Comparison._file_names(kind)}
     for scenario in scenarios:
         numbered = (f"{scenario.name[:30]}-{n}" if n > 1 else scenario.name for n in count(1))
         names.append(next(name for name in numbered if folder_name(name).lower() not in taken))

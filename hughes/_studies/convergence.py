@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +13,9 @@ from hughes._scenario import limits
 from hughes._scenario.advice import scenario_warnings
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.result import Result
-from hughes._simulation.simulate import simulate
+from hughes._simulation.simulate import simulate, summary_of
 from hughes._studies.options import check_count
-from hughes._studies.study import Row, Study, until_empty
+from hughes._studies.study import Study, until_empty
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,12 +26,7 @@ _CREDIBLE_ORDERS = (0.4, 2.0)
 _SAFETY_FACTOR = 1.25  # Roache's, for a grid convergence index from three grids
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Convergence(Study):
-    scenario: Scenario
-    rows: list[Row]
-    summary: dict[str, Any]
-
     _command = "convergence"
     _summary_file = "convergence.json"
 
@@ -101,10 +95,10 @@ def plan_grids(cells: Iterable[int] | None) -> list[int]:
 
 
 def _comparison_time(scenario: Scenario, cells: int) -> float:
-    coarse = simulate(scenario.with_changes({"numerics.cells": cells, "time.snapshots": []}))
-    if coarse.status == "end-time":
-        return float(coarse.t[-1])
-    return float(f"{coarse.summary['t50'] or coarse.t[-1] / 2:.2g}")
+    coarse = summary_of(scenario.with_changes({"numerics.cells": cells, "time.snapshots": []}))
+    if coarse["status"] == "end-time":
+        return float(coarse["final_time"])
+    return float(f"{coarse['t50'] or coarse['final_time'] / 2:.2g}")
 
 
 def _profile(result: Result) -> PiecewiseLinear:

@@ -29,7 +29,7 @@ class Design:
         for path, spec in specs.items():
             if isinstance(spec, Interval):
                 raise variation.error(path, "needs a count, as in LO:HI:COUNT, or uniform(a,b)")
-        self.paths = list(specs)
+        self.paths, self.seed = list(specs), seed
         self.grids = {path: spec.values for path, spec in specs.items() if isinstance(spec, Grid)}
         distributions = {p: spec for p, spec in specs.items() if isinstance(spec, Distribution)}
         if samples is not None and not distributions:

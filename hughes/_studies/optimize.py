@@ -34,15 +34,18 @@ _NOT_EVACUATED = 1e30
 class Optimum(Study):
     """The best `parameters`, their `scenario` and its `result`. `rows` holds every run tried."""
 
-    parameters: dict[str, float]
-    evacuation_time: float
-    scenario: Scenario
     result: Result
-    rows: list[Row]
-    summary: dict[str, Any]
 
     _command = "optimize"
     _summary_file = "optimum.json"
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return dict(self.summary["parameters"])
+
+    @property
+    def evacuation_time(self) -> float:
+        return float(self.summary["evacuation_time"])
 
     def plot(self) -> "Figure":
         from hughes._output.study_figures import draw_optimum
@@ -99,7 +102,7 @@ def optimize(
         "seed": int(seed),
         "warnings": warnings,
     }
-    return Optimum(parameters, summary["evacuation_time"], result.scenario, result, rows, summary)
+    return Optimum(result.scenario, rows, summary, result)
 
 
 def plan_search(

@@ -37,23 +37,23 @@ def _bisect_split(
     the best split lies toward the side that finishes last, whatever the kinks and plateaus.
     """
 
-    def attempt(position: float) -> tuple[tuple[float, float], bool]:
+    def attempt(position: float, share_done: float) -> tuple[tuple[float, float], bool]:
         changes = {"turning_curve": {"start": position}, "time.snapshots": []}
         driver = Driver(scenario.with_changes(changes), keep_fields=False)
-        driver.run_to_the_end(lambda _: on_progress(halving / halvings))
+        driver.run_to_the_end(lambda _: on_progress(share_done))
         left, right = driver.people_inside()
         time = driver.evacuation_time()
         return (math.inf, left + right) if time is None else (time, 0.0), left > right
 
     low, high = scenario.corridor.span
     halvings = math.ceil(math.log2(scenario.numerics.cells / _SPLIT_TOLERANCE))
-    for halving in range(halvings):  # noqa: B007 (the progress report reads it)
+    for halving in range(halvings):
         middle = (low + high) / 2
-        rank, left_is_slower = attempt(middle)
+        rank, left_is_slower = attempt(middle, halving / halvings)
         yield rank, middle
         low, high = (low, middle) if left_is_slower else (middle, high)
     # The grid ripples the times a little, so look around. This also reaches a split on an exit.
     span = scenario.corridor.span
     nearby = middle + np.linspace(-1, 1, 9) * (span[1] - span[0]) / scenario.numerics.cells
     for position in set(nearby.clip(*span).tolist()) - {middle}:
-        yield attempt(position)[0], position
+        yield attempt(position, 1 - 1 / halvings)[0], position

@@ -2,6 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -37,6 +38,7 @@ def until_empty(scenario: Scenario) -> Scenario:
         return scenario
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Study(ABC):
     """`rows` is the table, ready for pandas.DataFrame, and `summary` is what --json prints."""
 

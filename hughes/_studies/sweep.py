@@ -30,9 +30,6 @@ _STATUSES = ("evacuated", "end-time", "stalled", "invalid")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep(Study):
-    scenario: Scenario
-    rows: list[Row]
-    summary: dict[str, Any]
     _journal: Journal | None
 
     _command = "sweep"
@@ -75,6 +72,27 @@ def sweep(
     if executor is not None and scheduler is not None:
         raise ScenarioError("give either an executor or a scheduler, not both")
     variation, design = plan_sweep(as_scenario(scenario), vary, samples, seed, jobs)
+    return run_sweep(
+        variation,
+        design,
+        jobs=jobs,
+        executor=executor,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        progress=progress,
+    )
+
+
+def run_sweep(
+    variation: Variation,
+    design: Design,
+    *,
+    jobs: int | None,
+    executor: Executor | None = None,
+    scheduler: str | None,
+    checkpoint: str | os.PathLike[str] | None,
+    progress: bool,
+) -> Sweep:
     scenario = variation.scenario
     keys = [dotted(path) for path in design.paths]
     journal = None if checkpoint is None else Journal(Path(checkpoint), scenario, design)
@@ -106,7 +124,7 @@ def sweep(
         "runs": design.runs,
         "resumed": resumed,
         "samples": design.samples,
-        "seed": int(seed) if design.samples else None,
+        "seed": int(design.seed) if design.samples else None,
         **_statistics(rows, keys, design),
         "warnings": variation.warnings + _warnings(rows),
     }

@@ -102,7 +102,7 @@ def test_the_input_is_never_overwritten(earlier, cli):
 @pytest.mark.parametrize("command", ["simulate", "compare", "sweep", "optimize", "convergence"])
 def test_an_unwritable_folder_is_reported_before_the_run(cli, monkeypatch, command):
     Path("file").touch()
-    monkeypatch.setattr(hughes, command, lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("hughes._simulation.driver.Driver.run_to_the_end", lambda *_: 1 / 0)
     assert (
         "cannot write"
         in cli(command, SCENARIOS / "cost-slope.yaml", "--out", "file/run", code=2).stderr
