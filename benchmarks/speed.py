@@ -16,6 +16,7 @@ from functools import partial
 
 import numba
 import numpy as np
+from hughes._simulation.loop import advance
 from measuring import SCENARIOS, best_times, print_machine, report
 
 import hughes
@@ -23,7 +24,6 @@ from hughes._engine import sweep
 from hughes._model.exact import example_a
 from hughes._model.piecewise import l1_distance, steps
 from hughes._simulation.driver import Driver
-from hughes._simulation.loop import advance
 from hughes._simulation.simulate import summary_of
 from hughes._turning import cost_sums
 

@@ -2,12 +2,16 @@
 
 import hashlib
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cache
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+
+from hughes._arrays import Records
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 State = TypeVar("State")
@@ -16,11 +20,25 @@ State = TypeVar("State")
 _FLAGS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 # Enough freedom to vectorise sums and minima, while infinity keeps its meaning.
 _VECTOR_MATH = {"nnan", "nsz", "reassoc", "contract"}
+_NUMERICAL_PACKAGES = (
+    *("_model", "_rules", "_recording", "_engine", "_turning", "_grid", "_fronts", "_simulation"),
+)
 
 
 def kernel(function: Function) -> Function:
-    """Compile with strict IEEE arithmetic, for inlining into its callers."""
-    return cast(Function, numba.njit(forceinline=True, **_FLAGS)(function))
+    """Compile with strict IEEE arithmetic, for inlining into its callers. Python cannot call it."""
+    compiler = numba.njit(forceinline=True, no_cpython_wrapper=True, fastmath=False, **_FLAGS)
+    return cast(Function, compiler(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Like a kernel, but called from many places, so that copies would be slow to compile."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, fastmath=False, **_FLAGS)(function))
+
+
+def view(function: Function) -> Function:
+    """Paste in a function that returns a record or a slice, which a compiled one cannot."""
+    return cast(Function, numba.njit(inline="always", **_FLAGS)(function))
 
 
 def vector_kernel(function: Function) -> Function:
@@ -43,24 +61,38 @@ def entry_point(function: Function) -> Function:
         return cast(Function, numba.njit(nogil=True, **_FLAGS)(function))
 
 
+@cache
 def digest_of_sources() -> str:
     """Changes with any edit to the model or the compiled code."""
     digest = hashlib.sha256(Path(__file__).read_bytes())
-    for package in ("_model", "_engine", "_turning", "_simulation"):
+    for package in _NUMERICAL_PACKAGES:
         for source in sorted((Path(__file__).parent / package).glob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()[:12]
 
 
-_RECORD_TYPES: dict[type, np.dtype[Any]] = {}
+@cache
+def _record_type(layout: type) -> np.dtype[Any]:
+    # Like np.record, whose attributes are ten times slower to reach from Python.
+    def attribute(name: str) -> property:
+        return property(itemgetter(name), lambda self, value: self.__setitem__(name, value))
+
+    fields = inspect.get_annotations(layout)
+    scalar = type(layout.__name__, (np.void,), {name: attribute(name) for name in fields})
+    return np.dtype((scalar, np.dtype(list(fields.items()), align=True)))
 
 
 def new_record(layout: type[State], **values: float) -> State:
     """Mutable scalars that Python and compiled code share. `layout` annotates the fields."""
-    if layout not in _RECORD_TYPES:
-        fields = list(inspect.get_annotations(layout).items())
-        _RECORD_TYPES[layout] = np.dtype((np.record, np.dtype(fields, align=True)))
-    record = np.zeros(1, _RECORD_TYPES[layout])[0]
+    record = new_records(layout, 1)[0]
     for name, value in values.items():
         record[name] = value
     return cast(State, record)
+
+
+def new_records(layout: type, rows: int | Sequence[tuple[Any, ...]]) -> Records:
+    """An array of such records: so many of zeros, or these rows with their later fields zero."""
+    kind = _record_type(layout)
+    if isinstance(rows, int):
+        return np.zeros(rows, kind)
+    return np.array([(*row, *[0] * (len(kind.names or ()) - len(row))) for row in rows], kind)

@@ -14,4 +14,3 @@ exits:
   left: {closes_at: 0}
 
 time: {snapshots: [0, 10, 20]}
-numerics: {order: 2}                    # order 1 smears so thin a crowd

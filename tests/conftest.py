@@ -5,10 +5,11 @@ from hughes._cli.main import main
 from hughes._simulation.simulate import compile_engine
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _compiled_engine():
-    """Fills the disk cache before any test starts a process."""
-    compile_engine()
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Fill the disk cache once, before the workers start or any test starts a process."""
+    if not hasattr(session.config, "workerinput"):
+        compile_engine()
 
 
 @pytest.fixture(autouse=True)

@@ -28,6 +28,16 @@ LAWS = {
 }
 
 
+TRACKED = {"method": "front-tracking"}
+METHODS = {"godunov": {}, "front-tracking": TRACKED}
+
+
+def converged(name):
+    """The scenarios of tests/reference/NAME.jsonl, with their converged results."""
+    lines = (TESTS / "reference" / f"{name}.jsonl").read_text().splitlines()
+    return [json.loads(line) for line in lines]
+
+
 def shipped(name, /, **changes):
     """A shipped scenario. In a keyword, __ stands for the dot of a key."""
     changes = {key.replace("__", "."): value for key, value in changes.items()}

@@ -73,10 +73,10 @@ def simulate(scenario_file: str, settings: tuple[str, ...], output: Output, anim
     """Run a scenario."""
     import hughes
     from hughes._output.folder import RUN
-    from hughes._output.run_files import DATA_FILES, figure_names
+    from hughes._output.run_files import data_names, figure_names
 
     scenario = read_scenario(scenario_file, settings)
-    names = [*DATA_FILES, *figure_names(scenario, output.wanted_format, animate)]
+    names = [*data_names(scenario), *figure_names(scenario, output.wanted_format, animate)]
     folder = output.prepare(scenario, RUN, names)
     load_engine(output.quiet)
     result = hughes.simulate(scenario, progress=not output.quiet)

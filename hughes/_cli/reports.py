@@ -4,7 +4,7 @@ import sys
 from typing import Any
 
 from hughes._output.phrases import exit_ending, sweep_headline
-from hughes._output.units import UnitNames, amount, key_label, unit_names, with_unit
+from hughes._units import UnitNames, amount, key_label, unit_names, with_error, with_unit
 
 Summary = dict[str, Any]
 
@@ -47,7 +47,7 @@ def describe_run(summary: Summary) -> list[str]:
     crowd = f"{people('people')} {'person' if people('people') == '1' else 'people'}"
     final_time = amount(summary["final_time"], units.time)
     headline = {
-        "evacuated": f"{crowd} evacuated at t = {amount(summary['evacuation_time'], units.time)}",
+        "evacuated": f"{crowd} evacuated at t = {_time_or_status(summary, units.time)}",
         "end-time": f"{people('remaining')} of {crowd} still inside at the end, t = {final_time}",
         "stalled": f"stalled at t = {final_time}, with {people('trapped')} of {crowd} trapped",
     }[summary["status"]]
@@ -60,7 +60,18 @@ def describe_run(summary: Summary) -> list[str]:
             line += f", at most {amount(summary['peak_flow_' + side], units.flow)}"
         lines.append(line)
     lines.append(f"  turned round: {people('turned')}")
+    lines.append(f"  method: {_method(summary, units)}")
     return lines + describe_fit(summary["speed_fit"], summary["units"])
+
+
+def _method(summary: Summary, units: UnitNames) -> str:
+    key = "cells" if summary["cells"] else "levels"
+    text, reference = f"{summary['method']} at {summary[key]} {key}", summary["reference_time"]
+    if summary["evacuation_time"] is not None and summary["time_error"] is None:
+        return f"{text}; the error of the time is not known"
+    if reference in (None, summary["evacuation_time"]):
+        return text
+    return f"{text}, checked against front tracking's {f'{reference:.5g} {units.time}'.strip()}"
 
 
 def describe_fit(fit: dict[str, float] | None, system: str) -> list[str]:
@@ -70,8 +81,10 @@ def describe_fit(fit: dict[str, float] | None, system: str) -> list[str]:
     return [f"  speed law fitted to the data: off by {rms} (root mean square), {most} at most"]
 
 
-def _time_or_status(row: Summary) -> str:
-    return str(row["status"]) if row["evacuation_time"] is None else amount(row["evacuation_time"])
+def _time_or_status(row: Summary, unit: str = "") -> str:
+    if row["evacuation_time"] is None:
+        return str(row.get("status", "-"))
+    return with_error(row["evacuation_time"], row["time_error"], unit)
 
 
 def describe_comparison(summary: Summary) -> list[str]:
@@ -117,7 +130,7 @@ def describe_sweep(summary: Summary, rows: list[Summary]) -> list[str]:
         lines += table([header, *body], text_columns=len(keys))
     for name in ("fastest", "slowest"):
         if row := summary[name]:
-            time = amount(row["evacuation_time"], units.time)
+            time = _time_or_status(row, units.time)
             lines.append(f"  {name} to empty: {time}, with {_settings(row, keys)}")
     return lines
 
@@ -135,30 +148,31 @@ def _quantile_table(quantiles: list[Summary], units: UnitNames) -> list[str]:
 
 def describe_optimum(summary: Summary) -> list[str]:
     units = unit_names(summary["units"])
-    best = amount(summary["evacuation_time"], units.time)
+    best = _time_or_status(summary, units.time)
+    given = with_error(summary["baseline_time"], summary["baseline_time_error"], units.time)
     return [
         f"{summary['name']}: the best of {summary['runs']} runs evacuates at t = {best}",
         *table([[key_label(k, units), amount(v)] for k, v in summary["parameters"].items()]),
-        f"  as given: {amount(summary['baseline_time'], units.time)}; the exits allow no less "
+        f"  as given: {given}; the exits allow no less "
         f"than {amount(summary['lower_bound'], units.time)}",
     ]
 
 
 def describe_convergence(summary: Summary) -> list[str]:
-    unit = unit_names(summary["units"]).time
-    rows = [["cells", "L1 error", "order", with_unit("evacuation time", unit)]]
+    units = unit_names(summary["units"])
+    xi_header, time_header = with_unit("xi error", units.length), with_unit("time", units.time)
+    rows = [["resolution", "L1 error", "order", xi_header, time_header]]
     for row in summary["rows"]:
+        count = f"{row['cells']} cells" if row["cells"] else f"{row['levels']} levels"
         order = "-" if row["order"] is None else f"{row['order']:.2f}"
-        time = "-" if row["evacuation_time"] is None else f"{row['evacuation_time']:.6g}"
-        rows.append([str(row["cells"]), f"{row['l1_error']:.3e}", order, time])
+        errors = f"{row['l1_error']:.3e}", order, f"{row['xi_error']:.2e}"
+        rows.append([count, *errors, _time_or_status(row)])
     lines = [
-        f"{summary['name']}: errors at t = {amount(summary['time'], unit)}, against "
+        f"{summary['name']}: L1 errors at t = {amount(summary['time'], units.time)}, against "
         f"{summary['reference_detail']}",
         *table(rows, text_columns=0),
     ]
     if summary["evacuation_time"] is not None:
-        estimate = f"{summary['evacuation_time']:.6g} +/- {summary['evacuation_time_error']:.2g}"
-        order = summary["time_order"]
-        basis = "no clear order, so 1 is assumed" if order is None else f"order {order:.2f}"
-        lines.append(f"  extrapolated evacuation time: {f'{estimate} {unit}'.strip()} ({basis})")
+        time = with_error(summary["evacuation_time"], summary["evacuation_time_error"], units.time)
+        lines.append(f"  best evacuation time: {time}, from {summary['time_reference']}")
     return lines

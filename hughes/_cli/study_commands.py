@@ -3,6 +3,7 @@
 import logging
 import os
 from collections import Counter
+from itertools import cycle
 
 import click
 
@@ -40,11 +41,11 @@ def compare(scenario_file: str, other_files: Texts, settings: Texts, output: Out
     scenarios = [read_scenario(file, settings) for file in (scenario_file, *other_files)]
     from hughes._output.folder import RUN, check_folder
     from hughes._output.names import folder_name
-    from hughes._output.run_files import DATA_FILES
+    from hughes._output.run_files import data_names
     from hughes._studies.compare import Comparison, run_names
 
-    for name in run_names(scenarios):
-        check_folder(output.folder_for(scenarios[0]) / folder_name(name), RUN, DATA_FILES)
+    for name, scenario in zip(run_names(scenarios), cycle(scenarios)):
+        check_folder(output.folder_for(scenarios[0]) / folder_name(name), RUN, data_names(scenario))
     folder = output.prepare(scenarios[0], "compare", Comparison._file_names(output.wanted_format))
     load_engine(output.quiet)
     study = hughes.compare(scenarios, progress=not output.quiet)
@@ -132,20 +133,29 @@ def optimize(
 @click.command()
 @scenario_argument
 @click.option("--cells", metavar="N,N,...", help="The grids.  [default: 256,512,1024,2048,4096]")
+@click.option(
+    "--levels", metavar="N,N,...", help="For front tracking.  [default: 64,128,256,512,1024]"
+)
 @output_options
-def convergence(scenario_file: str, cells: str | None, settings: Texts, output: Output) -> None:
-    """Measure the grid's error, and extrapolate the evacuation time."""
-    from hughes._scenario.values import to_whole_number
-
+def convergence(
+    scenario_file: str, cells: str | None, levels: str | None, settings: Texts, output: Output
+) -> None:
+    """Measure the method's error at several resolutions, and find the converged time."""
     scenario = read_scenario(scenario_file, settings)
-    try:
-        counts = None if cells is None else [to_whole_number(text) for text in cells.split(",")]
-    except ValueError as error:
-        raise ScenarioError(f"--cells: {error}; list counts, like 256,512,1024") from None
-    from hughes._studies.convergence import Convergence, plan_grids
+    grids, ladder = _counts("--cells", cells), _counts("--levels", levels)
+    from hughes._studies.convergence import Convergence, plan_ladders
 
-    counts = plan_grids(counts)
+    plan_ladders(scenario, grids, ladder)
     folder = output.prepare(scenario, "convergence", Convergence._file_names(output.wanted_format))
     load_engine(output.quiet)
-    study = hughes.convergence(scenario, counts, progress=not output.quiet)
+    study = hughes.convergence(scenario, grids, levels=ladder, progress=not output.quiet)
     output.finish(study, folder, reports.describe_convergence(study.summary))
+
+
+def _counts(option: str, listed: str | None) -> list[int] | None:
+    from hughes._scenario.values import to_whole_number
+
+    try:
+        return None if listed is None else [to_whole_number(text) for text in listed.split(",")]
+    except ValueError as error:
+        raise ScenarioError(f"{option}: {error}; list counts, like 256,512,1024") from None

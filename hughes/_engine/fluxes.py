@@ -1,24 +1,11 @@
-"""The flux, and the numerical fluxes built on it (paper, section 3.3)."""
+"""The flux of many cells at once, and the numerical fluxes (paper, section 3.3)."""
 
 from hughes._arrays import FloatArray
 from hughes._engine.lanes import LANES, try_parabola
 from hughes._jit import kernel, vector_kernel
 from hughes._model.flux import Flux
 from hughes._model.parabolas import Parabolas
-
-
-@kernel
-def evaluate(pieces: Parabolas, r: float) -> float:
-    low, high = 0, len(pieces) - 1
-    while low < high:
-        middle = (low + high) >> 1
-        if r > pieces[middle].end:
-            low = middle + 1
-        else:
-            high = middle
-    piece = pieces[low]
-    value: float = piece.constant + r * (piece.linear + r * piece.quadratic)
-    return value
+from hughes._rules.laws import demand, flow_at
 
 
 @vector_kernel
@@ -45,14 +32,9 @@ def evaluate_cells(pieces: Parabolas, r: FloatArray, values: FloatArray) -> None
 
 
 @kernel
-def flow_at(flux: Flux, r: float) -> float:
-    return r - r * r if flux.is_greenshields else evaluate(flux.pieces, r)
-
-
-@kernel
 def flux_exit(flux: Flux, r: float, capacity: float) -> float:
     """Godunov's flux into the empty outside, which is the demand, up to the exit's capacity."""
-    return min(flow_at(flux, r) if r < flux.critical else flux.max_flow, capacity)
+    return min(demand(flux, r, flow_at(flux, r)), capacity)
 
 
 @vector_kernel
@@ -60,9 +42,3 @@ def flux_greenshields(behind: float, ahead: float) -> float:
     """min(demand(behind), supply(ahead)) for f = r (1 - r), which is symmetric about 1/2."""
     limiting = min(behind, 1.0 - max(ahead, 0.5))
     return limiting - limiting * limiting
-
-
-@kernel
-def people_overtaken(r: float, flow: float, dt: float, retreat: float) -> float:
-    """Those who turn round as xi moves `retreat` into their cell: k |h0| in the paper."""
-    return max(retreat * r - dt * flow, 0.0)

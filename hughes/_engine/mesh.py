@@ -47,15 +47,12 @@ class Mesh(NamedTuple):
     state: MeshState
 
 
-def new_mesh(cells: int, order: int, is_moving: bool, capacities: tuple[float, float]) -> Mesh:
+def new_mesh(cells: int, order: int, is_moving: bool) -> Mesh:
     # Rows start on cache lines, at staggered offsets within a page so that they do not alias.
     stride = (cells + 512) // 512 * 512 + 80
     memory = np.zeros(6 * stride + 8)
     rows = memory[-memory.ctypes.data % 64 // 8 :][: 6 * stride].reshape(2, 3, stride)
-    left, right = (
-        Side(density, flow, face, new_record(SideState, capacity=capacity))
-        for (density, flow, face), capacity in zip(rows, capacities, strict=True)
-    )
+    left, right = (Side(density, flow, face, new_record(SideState)) for density, flow, face in rows)
     return Mesh(left, right, new_record(MeshState, cells=cells, order=order, is_moving=is_moving))
 
 

@@ -2,12 +2,12 @@
 
 import math
 
-from hughes._engine.fluxes import flow_at
 from hughes._engine.mesh import Mesh, Side
 from hughes._engine.sweep import sweep
 from hughes._engine.turning_cells import Moved, TurningCell, move_pair
 from hughes._jit import kernel
 from hughes._model.flux import Flux
+from hughes._rules.laws import flow_at
 
 
 @kernel

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from hughes._engine.fluxes import flow_at, flux_exit, people_overtaken
+from hughes._engine.fluxes import flux_exit
 from hughes._jit import kernel, vector_kernel
 from hughes._model.flux import Flux
+from hughes._rules.laws import flow_at, people_overtaken
 
 
 class TurningCell(NamedTuple):

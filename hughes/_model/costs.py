@@ -23,6 +23,7 @@ class Cost(NamedTuple):
     base: float = 1.0  # RAMP: max(1, base + slope r)
     slope: float = 0.0
     reciprocal: Parabolas = parabolas.join(SAMPLES[[0, -1]], np.ones(2), np.zeros(1))  # SAMPLED
+    least_speed: float = LEAST_SPEED
 
 
 def named_cost(law: str, slope: float) -> Cost:
@@ -35,11 +36,15 @@ def named_cost(law: str, slope: float) -> Cost:
 
 
 @lru_cache(maxsize=8)
-def sampled_cost(costs: tuple[float, ...]) -> Cost:
-    """A user's cost, given at SAMPLES. Its reciprocal stays finite at the jam density."""
+def sampled_cost(costs: tuple[float, ...]) -> tuple[Cost, Cost]:
+    """A user's cost, given at SAMPLES: in few pieces, and through every sample.
+
+    Its reciprocal stays finite at the jam density.
+    """
     reciprocal = costs[0] / np.array(costs)
     pieces = parabolas.join(*parabolas.fit(reciprocal, 2e-5 * reciprocal + 1e-15))
-    return Cost(SAMPLED, reciprocal=pieces)
+    fine = parabolas.join(SAMPLES, reciprocal, parabolas.gentle_bends(SAMPLES, reciprocal))
+    return Cost(SAMPLED, reciprocal=pieces), Cost(SAMPLED, reciprocal=fine)
 
 
 def broken_cost_assumption(costs: FloatArray, jam_density: float) -> str | None:
@@ -56,12 +61,12 @@ def costs_at(cost: Cost, flux: Flux, r: FloatArray) -> FloatArray:
     if cost.kind == RAMP:
         return np.maximum(1.0, cost.base + cost.slope * r)
     if cost.kind == SAMPLED:
-        return 1 / (parabolas.evaluate(cost.reciprocal, r) + LEAST_SPEED)
+        return 1 / (parabolas.evaluate(cost.reciprocal, r) + cost.least_speed)
     r = r + LEAST_DENSITY
-    return 1 / (parabolas.evaluate(flux.pieces, r) / r + LEAST_SPEED)
+    return 1 / (parabolas.evaluate(flux.pieces, r) / r + cost.least_speed)
 
 
-def balance_point(cost: Cost, flux: Flux, edges: FloatArray, r: FloatArray) -> float:
-    """Where both exits cost the same, for the densities `r` between `edges`."""
-    from_left = np.append(0.0, np.cumsum(np.diff(edges) * costs_at(cost, flux, r)))
+def halfway(edges: FloatArray, costs: FloatArray) -> float:
+    """The balance point: where both ends cost the same, for `costs` per length between `edges`."""
+    from_left = np.append(0.0, np.cumsum(np.diff(edges) * costs))
     return float(np.interp(from_left[-1] / 2, from_left, edges))

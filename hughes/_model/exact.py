@@ -69,17 +69,19 @@ _EXAMPLES = (
 
 def exact_solution(problem: Problem, time: float) -> tuple[str, PiecewiseLinear] | None:
     """The example that `problem` is, in any units, and its density at `time`."""
-    law, half = problem.speed_law, problem.length / 2
+    law, half = problem.sections[0].speed_law, problem.length / 2
     middle, time_unit = problem.span[0] + half, half / law.free_speed
     t = time / time_unit
     exits_are_open = all(
-        exit.closes_at >= time and exit.capacity >= law.max_flow * problem.width
+        exit.opens_at == 0
+        and exit.closes_at >= time
+        and exit.capacity >= problem.sections[0].max_flow
         for exit in problem.exits
     )
-    if not (
-        problem.curve and law.flux.is_greenshields and exits_are_open and t <= LAST_TIME + 1e-12
-    ):
+    is_papers = problem.is_plain and law.flux.is_greenshields and exits_are_open
+    if not (problem.curves and is_papers and t <= LAST_TIME + 1e-12):
         return None
+    (given,) = problem.curves
 
     def to_users_units(density: PiecewiseLinear) -> PiecewiseLinear:
         edges, first, last = density
@@ -87,7 +89,7 @@ def exact_solution(problem: Problem, time: float) -> tuple[str, PiecewiseLinear]
             middle + half * edges, first * law.jam_density, last * law.jam_density
         )
 
-    times, positions = problem.curve.times / time_unit, (problem.curve.positions - middle) / half
+    times, positions = given.times / time_unit, (given.positions - middle) / half
     for name, solution, curve in _EXAMPLES:
         corners = np.minimum(np.concatenate((times, curve.times, [t])), t)
         curve_gap = np.interp(corners, times, positions) - np.interp(corners, *curve)

@@ -26,7 +26,9 @@ def concave_flux(knots: FloatArray, flows: FloatArray, bends: FloatArray) -> Flu
     widths = np.diff(knots)
     chords = np.diff(flows) / widths
     tilts = np.maximum(bends, 0.0) * widths  # slope at a piece's start, less its chord's
-    for knot, room in enumerate(np.maximum(-np.diff(chords), 0.0)):
+    rooms = np.maximum(-np.diff(chords), 0.0)
+    for knot in np.flatnonzero(tilts[:-1] + tilts[1:] > rooms).tolist():
+        room = rooms[knot]
         # Flattening the narrower piece changes the flux least.
         narrow, wide = sorted((knot, knot + 1), key=lambda piece: widths[piece])
         tilts[wide] = min(tilts[wide], room)
@@ -50,6 +52,11 @@ def concave_flux(knots: FloatArray, flows: FloatArray, bends: FloatArray) -> Flu
 def sampled_flux(speeds: FloatArray) -> Flux:
     """The flux of `speeds`, given at SAMPLES, which start at 1 and end at 0."""
     return concave_flux(*parabolas.fit(SAMPLES * speeds, SPEED_TOLERANCE * SAMPLES))
+
+
+def fine_flux(knots: FloatArray, flows: FloatArray) -> Flux:
+    """The flux through every one of many samples."""
+    return concave_flux(knots, flows, parabolas.gentle_bends(knots, flows))
 
 
 GREENSHIELDS = concave_flux(np.array([0.0, 1.0]), np.zeros(2), np.ones(1))

@@ -47,6 +47,16 @@ def derivative(pieces: Parabolas) -> Parabolas:
     return slopes
 
 
+def gentle_bends(knots: FloatArray, values: FloatArray) -> FloatArray:
+    """Bends for `join` through every sample: the lesser of those at a piece's two ends.
+
+    The error is of third order, and a kink does not spread to its neighbours.
+    """
+    at_knots = -np.diff(np.diff(values) / np.diff(knots)) / (knots[2:] - knots[:-2])
+    before, after = np.append(at_knots[1], at_knots), np.append(at_knots, at_knots[-2])
+    return np.where(before * after > 0, np.where(abs(before) < abs(after), before, after), 0.0)
+
+
 def fit(values: FloatArray, tolerance: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Knots, values and bends for `join`: few pieces, within `tolerance` at every sample."""
 

@@ -55,9 +55,15 @@ def steps(edges: FloatArray, values: FloatArray) -> PiecewiseLinear:
     return PiecewiseLinear(edges, values, values)
 
 
-def add_up(parts: Sequence[PiecewiseLinear], span: tuple[float, float]) -> PiecewiseLinear:
-    """The sum of `parts`, which all lie within `span`."""
-    edges = np.unique(np.concatenate([np.array(span), *(part.edges for part in parts)]))
+def without_slivers(profile: PiecewiseLinear) -> PiecewiseLinear:
+    """Drop the steps that have no width, as rounding can leave them."""
+    wide = np.diff(profile.edges) > 0
+    return steps(np.append(profile.edges[:-1][wide], profile.edges[-1]), profile.first[wide])
+
+
+def add_up(parts: Sequence[PiecewiseLinear], joints: FloatArray) -> PiecewiseLinear:
+    """The sum of `parts`, with edges at the `joints`, whose first and last hold them all."""
+    edges = np.unique(np.concatenate([joints, *(part.edges for part in parts)]))
     first, last = np.zeros(len(edges) - 1), np.zeros(len(edges) - 1)
     for part in parts:
         low, high = edges.searchsorted(part.edges[0]), edges.searchsorted(part.edges[-1])

@@ -1,12 +1,14 @@
-"""A corridor, its crowd and its exits, in the user's units."""
+"""A facility along a line, its crowd and its exits, in the user's units."""
 
-import math
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._model.costs import Cost
+from hughes._model.delays import Delay
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._model.speed_laws import SpeedLaw
 
@@ -19,53 +21,111 @@ def door_capacity(door_width: float) -> float:
     return DOOR_FLOW * (door_width - DOOR_MARGINS)
 
 
+class Section(NamedTuple):
+    span: tuple[float, float]
+    width: float
+    speed_law: SpeedLaw
+
+    @property
+    def max_flow(self) -> float:
+        return self.width * self.speed_law.max_flow
+
+
+class Door(NamedTuple):
+    at: float
+    capacity: float
+
+
 class Exit(NamedTuple):
-    capacity: float  # the greatest flow, whether the door or the corridor limits it
+    name: str
+    at: float
+    capacity: float  # infinite if only the corridor limits it
+    opens_at: float
     closes_at: float  # infinite if it never does
+
+    def is_open(self, t: float) -> bool:
+        return self.opens_at <= t < self.closes_at
+
+
+class Room(NamedTuple):
+    span: tuple[float, float]  # of its door, which has no length at a wall end
+    people: float
+    capacity: float
+    delay: Delay
 
 
 class Curve(NamedTuple):
-    """A polygon from t = 0, which rests after its last corner."""
+    """A polygon in t and x, which rests after its last corner."""
 
     times: FloatArray
     positions: FloatArray
 
+    def at(self, t: float) -> float:
+        return float(np.interp(t, self.times, self.positions))
 
-class Problem(NamedTuple):
+    def rests_from(self) -> float:
+        moves = np.flatnonzero(np.diff(self.positions))
+        return float(self.times[moves[-1] + 1]) if len(moves) else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
     span: tuple[float, float]
-    width: float
-    speed_law: SpeedLaw
+    speed_law: SpeedLaw  # the scenario's own, which a section may replace
     cost: Cost
-    crowd: PiecewiseLinear
-    people: float
-    exits: tuple[Exit, Exit]
-    curve: Curve | None  # None when xi is self-consistent
+    fine_cost: Cost  # follows a sampled cost more closely
+    sections: tuple[Section, ...]  # they tile the span, and neighbours differ
+    doors: tuple[Door, ...]
+    exits: tuple[Exit, ...]  # from the left; an end with none is a wall
+    rooms: tuple[Room, ...]
+    crowd: PiecewiseLinear  # with an edge at every joint of two sections
+    people: float  # with those in rooms
+    curves: tuple[Curve, ...] | None  # between neighbouring exits; None when self-consistent
+    reaction_time: float
 
     @property
     def length(self) -> float:
         return self.span[1] - self.span[0]
 
-    def least_time(self) -> float | None:
-        """No strategy is quicker than every exit at its greatest flow. None if they shut first."""
-        waiting, now = self.people, 0.0
-        for closing in sorted(exit.closes_at for exit in self.exits):
-            flow = sum(exit.capacity for exit in self.exits if exit.closes_at >= closing)
-            if waiting <= flow * (closing - now):
-                return now + waiting / flow
-            waiting, now = waiting - flow * (closing - now), closing
-        return None
+    @cached_property
+    def joints(self) -> FloatArray:
+        """The ends of the sections."""
+        return np.array([self.span[0], *(section.span[1] for section in self.sections)])
 
-    def longest_time(self) -> float:
-        """A generous guess at the end: all take the slowest exit, from the far end."""
-        queue = max(min(self.people / exit.capacity, exit.closes_at) for exit in self.exits)
-        at_corridor_flow = self.people / (self.width * self.speed_law.max_flow)
-        guess = max(queue, at_corridor_flow) + self.length / self.speed_law.free_speed
-        if self.curve is not None and any(math.isfinite(exit.closes_at) for exit in self.exits):
-            guess += float(self.curve.times[-1])  # the trapped wait for the curve
-        return guess
+    @cached_property
+    def points(self) -> FloatArray:
+        """Every place where the flow may be held up, joined or let out. Stretches lie between."""
+        doors = (door.at for door in self.doors if door.capacity < self.greatest_passing(door.at))
+        edges = (edge for room in self.rooms for edge in room.span)
+        return np.array(sorted({*self.joints, *doors, *edges, *(exit.at for exit in self.exits)}))
 
-    def curve_travel(self, until: float) -> float:
-        if self.curve is None:
-            return 0.0
-        moves = np.abs(np.diff(self.curve.positions))
-        return float(moves[self.curve.times[:-1] < until].sum())
+    @cached_property
+    def is_plain(self) -> bool:
+        """The paper's corridor: all alike, with an exit at each end and nothing else."""
+        return len(self.points) == len(self.exits) == 2 and not self.rooms
+
+    def section_numbers(self, x: FloatArray) -> np.typing.NDArray[np.intp]:
+        """The section that holds each x, or that starts there."""
+        return self.joints[1:-1].searchsorted(x, side="right")
+
+    def flows_beside(self, x: float) -> tuple[float, float]:
+        """The corridor's greatest flow just left and just right of x, and 0 beyond its ends."""
+        left, right = self.joints.searchsorted(x), self.joints.searchsorted(x, side="right")
+        return (
+            self.sections[left - 1].max_flow if x > self.span[0] else 0.0,
+            self.sections[right - 1].max_flow if x < self.span[1] else 0.0,
+        )
+
+    def greatest_passing(self, x: float) -> float:
+        return min(self.flows_beside(x))
+
+    def greatest_flow(self, exit: Exit) -> float:
+        """Whether the exit's door or the corridor limits it."""
+        return min(exit.capacity, sum(self.flows_beside(exit.at)))
+
+    def people_left_of(self, x: FloatArray, profile: PiecewiseLinear) -> FloatArray:
+        """In the corridor, for a `profile` of steps that has an edge at every joint."""
+        widths = np.array([section.width for section in self.sections])
+        edges = profile.edges
+        people = np.diff(edges) * profile.first * widths[self.section_numbers(edges[:-1])]
+        return np.asarray(np.interp(x, edges, np.append(0.0, people.cumsum())))

@@ -7,7 +7,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._model import parabolas
-from hughes._model.flux import GREENSHIELDS, Flux, concave_flux, sampled_flux
+from hughes._model.flux import GREENSHIELDS, Flux, concave_flux, fine_flux, sampled_flux
 from hughes._model.parabolas import SAMPLES
 
 # Weidmann (1993), in m/s and persons/m2.
@@ -20,13 +20,20 @@ SFPE_JAM_DENSITY = 1 / 0.266
 _SFPE_KINK = 0.54 / SFPE_JAM_DENSITY
 SFPE_FREE_SPEED = 1.40 * (1 - _SFPE_KINK)
 
+_SFPE_FLUX = concave_flux(
+    knots=np.array([0.0, _SFPE_KINK, 1.0]),
+    flows=np.array([0.0, _SFPE_KINK, 0.0]),
+    bends=np.array([0.0, 1 / (1 - _SFPE_KINK)]),
+)
+
 _MOST_FITTED_KNOTS = 24
 
 
 class SpeedLaw(NamedTuple):
     free_speed: float
     jam_density: float
-    flux: Flux
+    flux: Flux  # in few pieces, for the grid
+    fine_flux: Flux  # good to 1e-7, for front tracking
 
     def speed(self, density: FloatArray) -> FloatArray:
         r = np.maximum(density / self.jam_density, 1e-100)
@@ -40,34 +47,36 @@ class SpeedLaw(NamedTuple):
 
 def greenshields(free_speed: float, jam_density: float) -> SpeedLaw:
     """v = free_speed (1 - rho / jam)."""
-    return SpeedLaw(free_speed, jam_density, GREENSHIELDS)
+    return SpeedLaw(free_speed, jam_density, GREENSHIELDS, GREENSHIELDS)
 
 
 def weidmann(free_speed: float, jam_density: float, gamma: float) -> SpeedLaw:
     """v = free_speed (1 - exp(-gamma (1 / rho - 1 / jam)))."""
-    return SpeedLaw(free_speed, jam_density, _weidmann_flux(round(gamma / jam_density, 14)))
+    return SpeedLaw(free_speed, jam_density, *_weidmann_fluxes(round(gamma / jam_density, 14)))
 
 
 @lru_cache(maxsize=32)
-def _weidmann_flux(shape: float) -> Flux:
-    return sampled_flux(np.append(1.0, -np.expm1(-shape * (1 / SAMPLES[1:] - 1))))
+def _weidmann_fluxes(shape: float) -> tuple[Flux, Flux]:
+    def speeds(r: FloatArray) -> FloatArray:
+        return np.append(1.0, -np.expm1(-shape * (1 / r[1:] - 1)))
+
+    # An extreme shape bends sharply near one end, so the knots crowd toward both.
+    knots = 0.1 * SAMPLES + 0.9 * np.sin(np.pi / 2 * SAMPLES) ** 2
+    return sampled_flux(speeds(SAMPLES)), fine_flux(knots, knots * speeds(knots))
 
 
 def sfpe(free_speed: float, jam_density: float) -> SpeedLaw:
     """The free speed up to 14 % of the jam density, then a straight fall to 0."""
-    flux = concave_flux(
-        knots=np.array([0.0, _SFPE_KINK, 1.0]),
-        flows=np.array([0.0, _SFPE_KINK, 0.0]),
-        bends=np.array([0.0, 1 / (1 - _SFPE_KINK)]),
-    )
-    return SpeedLaw(free_speed, jam_density, flux)
+    return SpeedLaw(free_speed, jam_density, _SFPE_FLUX, _SFPE_FLUX)
 
 
 @lru_cache(maxsize=8)
 def sampled(speeds: tuple[float, ...], jam_density: float) -> SpeedLaw:
     """A user's law, given at SAMPLES."""
     shares = np.array(speeds) / speeds[0]
-    return SpeedLaw(speeds[0], jam_density, sampled_flux(shares - shares[-1]))
+    shares -= shares[-1]
+    fine = fine_flux(SAMPLES, SAMPLES * shares)
+    return SpeedLaw(speeds[0], jam_density, sampled_flux(shares), fine)
 
 
 def broken_speed_assumption(speeds: FloatArray, jam_density: float) -> str | None:
@@ -121,4 +130,4 @@ def fitted(points: tuple[tuple[float, float], ...], jam_density: float) -> Speed
     knots = np.concatenate(([0.0], peaks[weights[1:] > 0], [1.0]))
     flows = knots * (basis_speeds(knots) @ weights)
     flux = concave_flux(knots, flows, np.full(len(knots) - 1, weights[0]))
-    return SpeedLaw(free_speed, jam_density, flux)
+    return SpeedLaw(free_speed, jam_density, flux, flux)

@@ -7,8 +7,8 @@ import numpy as np
 from PIL import Image
 
 from hughes._output.drawing import COLOURS, XI, new_figure, save_figure, time_shown
-from hughes._output.units import amount, label, unit_names
 from hughes._simulation.result import Result
+from hughes._units import amount, label, unit_names
 
 _FRAMES = 80
 _MILLISECONDS_PER_FRAME = 70

@@ -14,8 +14,8 @@ from matplotlib.image import AxesImage
 
 from hughes._errors import ScenarioError
 from hughes._output.names import FIGURE_FORMATS
-from hughes._output.units import amount, label, unit_names
 from hughes._simulation.result import Result
+from hughes._units import amount, label, unit_names, with_error
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -89,11 +89,19 @@ def line_style(index: int) -> dict[str, Any]:
 def outcome(result: Result) -> str:
     units, summary = unit_names(result.scenario.units), result.summary
     if result.evacuation_time is not None:
-        return f"evacuated at t = {amount(result.evacuation_time, units.time)}"
+        return (
+            f"evacuated at t = {with_error(result.evacuation_time, result.time_error, units.time)}"
+        )
     if result.status == "stalled":
         return f"stalled, {amount(summary['trapped'], units.people)} trapped"
     inside = amount(summary["remaining"], units.people)
     return f"{inside} inside at t = {amount(summary['final_time'], units.time)}"
+
+
+def headline(result: Result) -> str:
+    scenario = result.scenario
+    name = scenario.name if len(scenario.name) <= 50 else f"{scenario.name[:49]}\u2026"
+    return f"{name} ({scenario.turning_curve.mode}): {outcome(result)}"
 
 
 def time_shown(result: Result) -> float:
@@ -119,7 +127,9 @@ def draw_density_map(
         interpolation_stage="data",
     )
     outline = [patheffects.withStroke(linewidth=3, foreground="black")]
-    axes.plot(result.xi, result.t, color="white", lw=1.4, path_effects=outline, label=XI)
+    for number, xi in enumerate(result.curves):
+        name = None if number else XI
+        axes.plot(xi, result.t, color="white", lw=1.4, path_effects=outline, label=name)
     axes.set(xlim=span, ylim=(0, until))
     axes.set(xlabel=label("position x", units.length), ylabel=label("time t", units.time))
     return image

@@ -8,14 +8,14 @@ from matplotlib.figure import Figure
 from hughes._output.drawing import (
     COLOURS,
     draw_density_map,
+    headline,
     line_style,
     new_figure,
-    outcome,
     time_shown,
 )
 from hughes._output.phrases import exit_ending
-from hughes._output.units import UnitNames, amount, label, unit_names
 from hughes._simulation.result import Result
+from hughes._units import UnitNames, amount, label, unit_names
 
 _MOST_PROFILES = 6
 _FLOW_INTERVALS = 300
@@ -24,9 +24,7 @@ _FLOW_INTERVALS = 300
 def draw_overview(result: Result) -> Figure:
     scenario = result.scenario
     units, until = unit_names(scenario.units), time_shown(result)
-    figure = new_figure(
-        f"{scenario.name} ({scenario.turning_curve.mode}): {outcome(result)}", 11, 7
-    )
+    figure = new_figure(headline(result), 11, 7)
     # Fixed margins, because solving for a layout would double the time to draw.
     figure.set_layout_engine("none")
     map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.83))

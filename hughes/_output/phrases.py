@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hughes._output.units import amount, unit_names
+from hughes._units import amount, unit_names
 
 
 def exit_ending(summary: dict[str, Any], side: str) -> str:

@@ -1,9 +1,10 @@
 """A run's files, written and read."""
 
+import csv
 import json
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,20 +15,25 @@ from hughes._errors import ScenarioError
 from hughes._output.folder import RUN, reading, replacing
 from hughes._output.netcdf import read_density_map, write_density_map
 from hughes._output.tables import write_columns, write_json
+from hughes._recording.method import Fronts
 from hughes._scenario.scenario import Scenario, load_scenario
-from hughes._simulation.result import RUN_FORMAT, Profile, Result
+from hughes._simulation.methods import is_tracked as has_fronts
+from hughes._simulation.result import RUN_FORMAT, Profile, Result, series_columns
 
 Content = TypeVar("Content")
 
-DATA_FILES = ("summary.json", "scenario.yaml", "timeseries.csv", "profiles.csv", "density.nc")
-_SERIES_HEADER = "t,xi,remaining,out_left,out_right"
-_PROFILES_HEADER = "t,x_left,x_right,density"
+_DATA_FILES = ("summary.json", "scenario.yaml", "timeseries.csv", "profiles.csv", "density.nc")
+_PROFILES_HEADER = ("t", "x_left", "x_right", "density")
 _NEEDED_IN_SUMMARY = ("status", "evacuation_time", "final_time", "people", "peak_density")
 
 
+def data_names(scenario: Scenario) -> list[str]:
+    return [*_DATA_FILES, "fronts.csv"] if has_fronts(scenario) else list(_DATA_FILES)
+
+
 def figure_names(scenario: Scenario, figure_format: str | None, animate: bool) -> list[str]:
-    stems = ["overview", "speed-law"] if scenario.speed.points else ["overview"]
-    names = [f"{stem}.{figure_format}" for stem in stems] if figure_format else []
+    stems = {"overview": True, "fronts": has_fronts(scenario), "speed-law": scenario.speed.points}
+    names = [f"{stem}.{figure_format}" for stem in stems if stems[stem] and figure_format]
     return [*names, "animation.gif"] if animate else names
 
 
@@ -36,21 +42,23 @@ def save_run(result: Result, folder: Path, figure_format: str | None, animate: b
     with replacing(folder, RUN, result.scenario._source.files()) as staging:
         write_data(result, staging)
         write_figures(result, staging, figures)
-    return [folder / name for name in (*DATA_FILES, *figures)]
+    return [folder / name for name in (*data_names(result.scenario), *figures)]
 
 
 def write_data(result: Result, folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     write_json(folder / "summary.json", result.summary)
     (folder / "scenario.yaml").write_bytes(result.scenario.to_yaml().encode())
-    series = [getattr(result, column) for column in _SERIES_HEADER.split(",")]
-    write_columns(folder / "timeseries.csv", _SERIES_HEADER, [series])
+    series = result._columns()
+    write_columns(folder / "timeseries.csv", list(series), [list(series.values())])
     profiles = (
         (np.full(len(density), t), edges[:-1], edges[1:], density)
         for t, edges, density in result.profiles
     )
     write_columns(folder / "profiles.csv", _PROFILES_HEADER, profiles)
     write_density_map(folder / "density.nc", result.density_map, result.scenario.units)
+    if result.fronts is not None:
+        write_columns(folder / "fronts.csv", Fronts._fields, [result.fronts])
 
 
 def write_figures(result: Result, folder: Path, names: list[str]) -> None:
@@ -58,15 +66,15 @@ def write_figures(result: Result, folder: Path, names: list[str]) -> None:
         return
     from hughes._output.animation import write_animation
     from hughes._output.drawing import save_figure
+    from hughes._output.fronts_figure import draw_fronts
     from hughes._output.overview import draw_overview, draw_speed_law
 
+    drawers = {"overview": draw_overview, "fronts": draw_fronts, "speed-law": draw_speed_law}
     for path in (folder / name for name in names):
         if path.stem == "animation":
             write_animation(result, path)
         else:
-            save_figure(
-                (draw_overview if path.stem == "overview" else draw_speed_law)(result), path
-            )
+            save_figure(drawers[path.stem](result), path)
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:
@@ -80,11 +88,13 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
             )
         summary = _read(folder / "summary.json", _read_summary)
         scenario = load_scenario(folder / "scenario.yaml")
-        t, xi, remaining, out_left, out_right = _read(folder / "timeseries.csv", _read_series)
+        header = series_columns(scenario)
+        series = _read(folder / "timeseries.csv", lambda path: _read_columns(path, header))
+        fronts = _read(folder / "fronts.csv", _read_fronts) if has_fronts(scenario) else None
         profiles = _read(folder / "profiles.csv", _read_profiles)
         density_map = _read(folder / "density.nc", read_density_map)
     ends = {
-        "timeseries.csv": t[-1],
+        "timeseries.csv": series[0, -1],
         "profiles.csv": profiles[-1].t,
         "density.nc": density_map.t[-1],
     }
@@ -92,7 +102,8 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         is_short = name == "profiles.csv" and profiles[-1].edges[-1] != scenario.corridor.span[1]
         if end != summary["final_time"] or is_short:
             raise ScenarioError(f"{folder / name}: is cut short or from another run; run it again")
-    return Result(scenario, summary, t, xi, remaining, out_left, out_right, profiles, density_map)
+    columns = dict(zip(header, series, strict=True))
+    return Result._from_columns(scenario, summary, columns, profiles, density_map, fronts)
 
 
 def _read(path: Path, reader: Callable[[Path], Content]) -> Content:
@@ -118,19 +129,23 @@ def _read_summary(path: Path) -> dict[str, Any]:
     return summary
 
 
-def _read_columns(path: Path, header: str) -> FloatArray:
-    with path.open(encoding="utf-8-sig") as file, warnings.catch_warnings():
+def _read_columns(path: Path, header: Sequence[str], may_be_empty: bool = False) -> FloatArray:
+    with path.open(encoding="utf-8-sig") as file:
+        if next(csv.reader([file.readline().rstrip("\r\n")])) != list(header):
+            raise ValueError(f"its header is not {','.join(header)}")
+        lines = file.readlines()
+    if not lines and may_be_empty:
+        return np.zeros((len(header), 0))
+    with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)  # numpy only warns of an empty table
-        if file.readline().strip() != header:
-            raise ValueError(f"its header is not {header}")
-        columns = np.loadtxt(file, delimiter=",", ndmin=2, unpack=True)
-    if len(columns) != header.count(",") + 1 or not np.isfinite(columns).all():
+        columns = np.loadtxt(lines, delimiter=",", ndmin=2, unpack=True)
+    if len(columns) != len(header) or not np.isfinite(columns).all():
         raise ValueError("its rows do not match its header")
     return columns
 
 
-def _read_series(path: Path) -> FloatArray:
-    return _read_columns(path, _SERIES_HEADER)
+def _read_fronts(path: Path) -> Fronts:
+    return Fronts(*_read_columns(path, Fronts._fields, may_be_empty=True))
 
 
 def _read_profiles(path: Path) -> tuple[Profile, ...]:

@@ -20,7 +20,7 @@ from hughes._output.drawing import (
     outcome,
     time_shown,
 )
-from hughes._output.units import UnitNames, amount, key_label, label, unit_names
+from hughes._units import UnitNames, amount, key_label, label, unit_names, with_error
 
 if TYPE_CHECKING:
     from hughes._studies.compare import Comparison
@@ -88,7 +88,7 @@ def _draw_overlays(
 
 def draw_optimum(optimum: "Optimum") -> Figure:
     units, keys = unit_names(optimum.scenario.units), list(optimum.parameters)
-    best = amount(optimum.evacuation_time, units.time)
+    best = with_error(optimum.evacuation_time, optimum.result.time_error, units.time)
     title = f"{optimum.scenario.name}: evacuated at t = {best}"
     figure, (*panels, map_axes) = new_panels(title, len(keys) + 1, 3.8)
     finished = [row for row in optimum.rows if row["evacuation_time"] is not None]
@@ -119,33 +119,44 @@ def _reference_lines(axes: Axes, optimum: "Optimum") -> None:
 
 def draw_convergence(study: "Convergence") -> Figure:
     summary, units = study.summary, unit_names(study.scenario.units)
-    figure = new_figure(f"{study.scenario.name}: convergence", 10, 4.2)
-    errors, times = figure.subplots(1, 2)
-    cells = np.array([row["cells"] for row in study.rows])
-    l1 = np.array([row["l1_error"] for row in study.rows])
-    errors.plot(cells, l1, "o-", color=COLOURS[0], label="computed")
-    if np.all(l1 > 0):
-        errors.plot(cells, l1[0] * cells[0] / cells, ":", color="grey", label="order 1")
-        errors.set_yscale("log")
+    has_xi = any(row["xi_error"] > 1e-9 * study.scenario._problem.length for row in study.rows)
+    figure, (errors, *curves, times) = new_panels(
+        f"{study.scenario.name}: convergence", 2 + has_xi, 3.9
+    )
+    keys = [key for key in ("cells", "levels") if any(row[key] for row in study.rows)]
+    for key, colour in zip(keys, (COLOURS[0], COLOURS[2]), strict=False):
+        rows = [row for row in study.rows if row[key]]
+        counts, l1, xi, time = (
+            np.array([row[column] for row in rows], dtype=float)
+            for column in (key, "l1_error", "xi_error", "evacuation_time")
+        )
+        for axes, values in ((errors, l1), *((axes, xi) for axes in curves), (times, time)):
+            axes.plot(counts, values, "o-", color=colour, label=rows[0]["method"])
+            if axes is not times and np.all(values > 0):
+                guide = "order 1" if key == keys[-1] else None
+                axes.plot(counts, values[0] * counts[0] / counts, ":", color="grey", label=guide)
+                axes.set_yscale("log")
     errors.set_ylabel(label("L1 error", "persons/m" if units.people else ""))
     title = f"at t = {amount(summary['time'], units.time)}, against {summary['reference_detail']}"
     errors.set_title(title, fontsize="medium")
-    errors.legend()
+    for axes in curves:
+        axes.set_ylabel(label("mean error of \u03be", units.length))
 
-    evacuation = np.array([row["evacuation_time"] for row in study.rows], dtype=float)
-    times.plot(cells, evacuation, "o-", color=COLOURS[0], label="computed")
-    if (limit := summary["evacuation_time"]) is not None:
-        error = summary["evacuation_time_error"]
-        times.axhline(limit, color=COLOURS[1], label=f"estimate, {limit:.6g} \xb1 {error:.2g}")
-        times.axhspan(limit - error, limit + error, color=COLOURS[1], alpha=0.15, lw=0)
+    limit, error = summary["evacuation_time"], summary["evacuation_time_error"]
+    if limit is not None:
+        times.axhline(limit, color=COLOURS[1], label=f"estimate, {with_error(limit, error)}")
+        times.axhspan(
+            limit - (error or 0), limit + (error or 0), color=COLOURS[1], alpha=0.15, lw=0
+        )
     else:
         times.set_title("the corridor does not empty", fontsize="medium")
     times.set_ylabel(label("evacuation time", units.time))
     times.ticklabel_format(axis="y", useOffset=False)
-    times.legend()
-    for axes in (errors, times):
-        axes.set(xscale="log", xlabel="cells")
-        axes.set_xticks(cells, [str(count) for count in cells])
+    ticks = sorted({row["cells"] or row["levels"] for row in study.rows})
+    for axes in (errors, *curves, times):
+        axes.set(xscale="log", xlabel=" or ".join(keys))
+        axes.set_xticks(ticks, [str(count) for count in ticks])
         axes.xaxis.set_minor_formatter(NullFormatter())
         axes.tick_params(axis="x", which="minor", length=0)
+        axes.legend(fontsize="small")
     return figure

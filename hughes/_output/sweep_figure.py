@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from hughes._arrays import FloatArray
 from hughes._output.drawing import COLOUR_MAP, COLOURS, literal, new_figure, new_panels
 from hughes._output.phrases import sweep_headline
-from hughes._output.units import UnitNames, amount, key_label, label, unit_names
+from hughes._units import UnitNames, amount, key_label, label, unit_names
 
 if TYPE_CHECKING:
     from hughes._studies.sweep import Sweep

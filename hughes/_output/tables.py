@@ -33,10 +33,12 @@ def _cell(value: Any) -> Any:
     return f"'{value}" if is_formula else value
 
 
-def write_columns(path: Path, header: str, blocks: Iterable[Sequence[FloatArray]]) -> None:
+def write_columns(
+    path: Path, header: Sequence[str], blocks: Iterable[Sequence[FloatArray]]
+) -> None:
     """Write blocks of equally long columns, one under another, at full precision."""
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(header + "\n")
+        csv.writer(file, lineterminator="\n").writerow(header)
         for columns in blocks:
             _write_block(file, columns)
 

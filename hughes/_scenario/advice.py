@@ -34,18 +34,11 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
             f"the fitted speed law misses the measurements by {fit['rms_error']:.3g} (root mean "
             "square); look at speed-law.png before you rely on it"
         )
-    peak = problem.crowd.peak()
-    slowest = law.speed(np.array([peak]))[0] / law.free_speed
-    if slowest < 0.02 and problem.curve is None and scenario.cost.law == "inverse-speed":
+    slowest = law.speed(np.array([problem.crowd.peak()]))[0] / law.free_speed
+    is_trembling = problem.curves is None and scenario.numerics.method == "godunov"
+    if slowest < 0.02 and is_trembling and scenario.cost.law == "inverse-speed":
         warnings.append(
-            "so near the jam density the turning curve trembles by several cells, which can "
-            "inflate the count of people who turned round"
-        )
-    # Only the drop in speed sharpens a crowd's rear. With less, the time is over 1 % late.
-    is_smeared = slowest > 0.9 and (1 - slowest) * scenario.numerics.cells < 180
-    if is_smeared and peak > 0 and scenario.numerics.order == 1:
-        warnings.append(
-            "the crowd is so thin that all walk at nearly the free speed; order 1 then smears its "
-            "rear and gives a late evacuation time, so set numerics.order: 2"
+            "so near the jam density the grid's turning curve trembles by several cells, which can "
+            "inflate the count of people who turned round; numerics.method: front-tracking does not"
         )
     return warnings

@@ -8,7 +8,7 @@ from hughes._arrays import FloatArray
 from hughes._errors import BadValueError, KeyPath
 from hughes._model import costs, speed_laws
 from hughes._model.piecewise import PiecewiseLinear, add_up, steps
-from hughes._model.problem import Curve, Exit, Problem, door_capacity
+from hughes._model.problem import Curve, Exit, Problem, Section, door_capacity
 from hughes._model.speed_laws import SpeedLaw
 from hughes._scenario import limits, schema
 from hughes._scenario.inlining import TOO_MANY_POINTS
@@ -16,6 +16,8 @@ from hughes._scenario.schema import ScenarioKeys
 
 _NEEDS_FUNCTION = "custom stands for a Python function; pass one, or choose a named law"
 _ROUNDING = 1e-12
+# As shares of the jam density. The queue of a thinner crowd would be shorter than rounding in x.
+_THINNEST = {"godunov": 1e-30, "front-tracking": 1e-9}
 
 
 def build_problem(keys: ScenarioKeys) -> Problem:
@@ -29,15 +31,20 @@ def build_problem(keys: ScenarioKeys) -> Problem:
         for group, part in zip(keys.crowd, parts, strict=True)
     )
     curve = build_curve(keys.turning_curve, keys.corridor.span)
+    cost, fine_cost = _cost(keys.cost, law.jam_density)
     problem = Problem(
         span=keys.corridor.span,
-        width=keys.corridor.width,
         speed_law=law,
-        cost=_cost(keys.cost, law.jam_density),
-        crowd=add_up(parts, keys.corridor.span),
+        cost=cost,
+        fine_cost=fine_cost,
+        sections=(Section(keys.corridor.span, keys.corridor.width, law),),
+        doors=(),
+        rooms=(),
+        crowd=add_up(parts, np.array(keys.corridor.span)),
         people=people,
-        exits=(_exit(keys, "left", law), _exit(keys, "right", law)),
-        curve=curve if keys.turning_curve.mode == "prescribed" else None,
+        exits=(_exit(keys, "left"), _exit(keys, "right")),
+        curves=(curve,) if curve and keys.turning_curve.mode == "prescribed" else None,
+        reaction_time=keys.turning_curve.reaction_time,
     )
     _check_peak(keys, problem, parts)
     return problem
@@ -91,9 +98,9 @@ def _measured_law(points: tuple[tuple[float, float], ...] | None, jam: float) ->
     return speed_laws.fitted(points, jam)
 
 
-def _cost(cost: schema.Cost, jam: float) -> costs.Cost:
+def _cost(cost: schema.Cost, jam: float) -> tuple[costs.Cost, costs.Cost]:
     if cost.law != "custom":
-        return costs.named_cost(str(cost.law), cost.slope or 0.0)
+        return (costs.named_cost(str(cost.law), cost.slope or 0.0),) * 2
     if cost.values is None or None in cost.values[:-1]:
         raise BadValueError(_NEEDS_FUNCTION, "cost", "law")
     values = tuple(math.inf if value is None else value for value in cost.values)
@@ -131,12 +138,12 @@ def _check_peak(keys: ScenarioKeys, problem: Problem, parts: list[PiecewiseLinea
     has_infinite_cost = keys.cost.law == "inverse-speed" or None in (keys.cost.values or ())[-1:]
     if peak > jam * (1 + _ROUNDING):
         message = f"is above the jam density {jam:g}; lower it, or raise speed.jam_density"
-    elif peak > jam * (1 - 1e-9) and problem.curve is None and has_infinite_cost:
+    elif peak > jam * (1 - 1e-9) and problem.curves is None and has_infinite_cost:
         message = (
             f"is the jam density, where the {keys.cost.law} cost is infinite; lower it, or set "
             "cost.law to affine, constant or high-density"
         )
-    elif 0 < peak < 1e-30 * jam:
+    elif 0 < peak < _THINNEST[keys.numerics.method] * jam:
         message = "is too thin to follow; raise it, or make it 0"
     else:
         return
@@ -153,7 +160,7 @@ def _check_peak(keys: ScenarioKeys, problem: Problem, parts: list[PiecewiseLinea
     raise BadValueError(f"the density {peak:.6g}{overlap} {message}", "crowd", index, *key)
 
 
-def _exit(keys: ScenarioKeys, side: str, law: SpeedLaw) -> Exit:
+def _exit(keys: ScenarioKeys, side: str) -> Exit:
     exit: schema.Exit = getattr(keys.exits, side)
     width, capacity = keys.corridor.width, exit.capacity or math.inf
     if exit.door_width is not None:
@@ -165,7 +172,7 @@ def _exit(keys: ScenarioKeys, side: str, law: SpeedLaw) -> Exit:
             raise BadValueError(message, *path)
         capacity = door_capacity(exit.door_width)
     closes_at = math.inf if exit.closes_at is None else exit.closes_at
-    return Exit(min(capacity, width * law.max_flow), closes_at)
+    return Exit(side, keys.corridor.span[side == "right"], capacity, 0.0, closes_at)
 
 
 def build_curve(curve: schema.TurningCurve, span: tuple[float, float]) -> Curve | None:

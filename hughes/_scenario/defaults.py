@@ -13,6 +13,8 @@ def resolve(keys: ScenarioKeys) -> ScenarioKeys:
         "cost": _resolve_cost(keys.cost),
         "turning_curve": _resolve_curve(keys.turning_curve),
     }
+    if keys.numerics.order is None:  # real crowds are often thin, and order 1 smears those
+        filled["numerics"] = keys.numerics.model_copy(update={"order": 1 + (keys.units == "si")})
     return keys.model_copy(update=filled)
 
 

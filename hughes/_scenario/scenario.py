@@ -103,7 +103,7 @@ class Scenario:
         return isinstance(other, Scenario) and self.to_dict() == other.to_dict()
 
     def __repr__(self) -> str:
-        return f"<Scenario {self.name!r}: {self.turning_curve.mode}, {self.numerics.cells} cells>"
+        return f"<Scenario {self.name!r}: {self.turning_curve.mode}, {self.numerics.method}>"
 
 
 def _validate_with_functions(content: dict[str, Any]) -> schema.ScenarioKeys:

@@ -19,6 +19,7 @@ from hughes._model.problem import DOOR_MARGINS
 from hughes._scenario import limits
 from hughes._scenario.values import (
     to_choice,
+    to_flag,
     to_name,
     to_number,
     to_plain_data,
@@ -72,6 +73,7 @@ Units = Literal["dimensionless", "si"]
 SpeedLawName = Literal["greenshields", "weidmann", "sfpe", "measured", "custom"]
 CostLawName = Literal["inverse-speed", "affine", "constant", "high-density", "custom"]
 Mode = Literal["prescribed", "self-consistent"]
+MethodName = Literal["godunov", "front-tracking"]
 MeshName = Literal["moving", "fixed"]
 
 
@@ -205,6 +207,9 @@ class TurningCurve(Section):
     )
     points: Points | None = Field(default=None, description="[t, xi] pairs, joined by lines.")
     file: Text | None = Field(default=None, description="CSV with the columns t and xi.")
+    reaction_time: NonNegative = Field(
+        default=0.0, description="How long a self-consistent crowd takes to follow the balance."
+    )
 
 
 class Time(Section):
@@ -218,17 +223,26 @@ class Time(Section):
 
 
 class Numerics(Section):
+    method: Annotated[MethodName, _choice(MethodName)] = Field(
+        default="godunov", description="The paper's grid, or front tracking, which has none."
+    )
     cells: Annotated[int, Field(ge=limits.FEWEST_CELLS, le=limits.CELLS), _whole] = Field(
         default=2048, description="Cells along the corridor."
     )
     cfl: Annotated[float, Field(gt=0, le=0.5), _number] = Field(
         default=0.45, description="Courant number."
     )
-    order: Annotated[int, Field(ge=1, le=2), _whole] = Field(
-        default=1, description="1 is the paper's."
+    order: Annotated[int, Field(ge=1, le=2), _whole] | None = Field(
+        default=None, description="Default: 1, which is the paper's, or 2 in SI units."
     )
     mesh: Annotated[MeshName, _choice(MeshName)] = Field(
         default="moving", description="Does it follow xi?"
+    )
+    levels: Annotated[int, Field(ge=limits.FEWEST_LEVELS, le=limits.LEVELS), _whole] = Field(
+        default=limits.DEFAULT_LEVELS, description="Steps of density in front tracking."
+    )
+    check: Annotated[bool, BeforeValidator(to_flag)] = Field(
+        default=True, description="Estimate the error of the evacuation time?"
     )
 
 

@@ -16,7 +16,8 @@ from hughes._scenario.values import number_or_same, plain, to_number, to_plain_d
 from hughes._scenario.yaml_reader import read_yaml
 
 _FORMS = "write a,b,c or LO:HI:COUNT or uniform(a,b) or normal(mean,sd)"
-_WHOLE_KEYS = (("numerics", "cells"), ("numerics", "order"))
+_REACTION_TIME = ("turning_curve", "reaction_time")
+_WHOLE_KEYS = (("numerics", "cells"), ("numerics", "order"), ("numerics", "levels"))
 
 
 class Grid(NamedTuple):
@@ -87,15 +88,16 @@ def _with_effective_mode(variation: Variation) -> Variation:
     scenario, paths = variation.scenario, variation.specs
     if ("turning_curve", "mode") in paths or ("turning_curve",) in paths:
         return variation
-    if any(path[0] == "turning_curve" for path in paths):
+    if any(path[0] == "turning_curve" and path != _REACTION_TIME for path in paths):
         if scenario._given.turning_curve.mode == "self-consistent":
             variation.warnings.append("the curve varies, so these runs use the prescribed mode")
             return variation._replace(scenario=scenario.with_changes({"turning_curve.mode": None}))
-    elif scenario._problem.curve is None:
+    elif scenario._problem.curves is None:
         return variation
-    if any(path[0] == "cost" for path in paths):
+    if idle := [path for path in paths if path[0] == "cost" or path == _REACTION_TIME]:
         variation.warnings.append(
-            "the cost has no effect on a prescribed curve; set turning_curve.mode=self-consistent"
+            f"{dotted(idle[0])} has no effect on a prescribed curve; set "
+            "turning_curve.mode=self-consistent"
         )
     return variation
 

@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from hughes._errors import shown, suggest
 from hughes._scenario import limits
 
@@ -98,8 +100,8 @@ def to_plain_data(value: Any) -> Any:
         return [to_plain_data(item) for item in value]
     if isinstance(value, str | os.PathLike):
         return to_text(os.fspath(value))
-    if value is None:
-        return None
+    if value is None or isinstance(value, bool):
+        return value
     number = to_number(value)
     return int(number) if isinstance(value, int) else number
 
@@ -109,6 +111,13 @@ def to_choice(value: Any, choices: tuple[str, ...]) -> str:
     if word not in choices:
         raise ValueError(f"{shown(value)} is not known; {suggest(word, choices)}")
     return word
+
+
+def to_flag(value: Any) -> bool:
+    word = plain(str(value)).lower() if isinstance(value, str | int | np.bool_) else ""
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise ValueError(f"must be true or false, not {shown(value)}")
+    return word in ("true", "yes", "on", "1")
 
 
 def to_text(value: Any) -> str:

@@ -1,23 +1,37 @@
 """What a run leaves behind."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from hughes._arrays import FloatArray
+from hughes._errors import ScenarioError
+from hughes._recording.method import Fronts
 from hughes._scenario.scenario import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 RUN_FORMAT = 1
+_FIRST_COLUMNS = ("t", "xi", "remaining", "out_left", "out_right")
+
+
+def series_columns(scenario: Scenario) -> list[str]:
+    """The header of timeseries.csv."""
+    exits = scenario._problem.exits
+    return [
+        *_FIRST_COLUMNS,
+        *(() if scenario._problem.is_plain else ("waiting",)),
+        *(f"out_{exit.name}" for exit in exits if exit.name not in ("left", "right")),
+        *(f"xi_{number}" for number in range(2, len(exits))),
+    ]
 
 
 class Profile(NamedTuple):
-    """The mesh's own cells at the time `t`: density[i] lies between edges[i] and edges[i + 1]."""
+    """The method's own pieces at `t`: density[i] lies between edges[i] and edges[i + 1]."""
 
     t: float
     edges: FloatArray
@@ -41,7 +55,7 @@ class DensityMap(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """One run. `summary` is summary.json, and the five arrays are timeseries.csv."""
+    """One run. `summary` is summary.json, and the arrays over `t` are timeseries.csv."""
 
     scenario: Scenario
     summary: dict[str, Any]
@@ -52,6 +66,43 @@ class Result:
     out_right: FloatArray
     profiles: tuple[Profile, ...]
     density_map: DensityMap
+    fronts: Fronts | None = None
+    _more_columns: dict[str, FloatArray] = field(default_factory=dict)
+
+    @classmethod
+    def _from_columns(
+        cls,
+        scenario: Scenario,
+        summary: dict[str, Any],
+        columns: dict[str, FloatArray],
+        profiles: tuple[Profile, ...],
+        density_map: DensityMap,
+        fronts: Fronts | None,
+    ) -> "Result":
+        t, xi, remaining, left, right = (columns[name] for name in _FIRST_COLUMNS)
+        more = {name: column for name, column in columns.items() if name not in _FIRST_COLUMNS}
+        series = t, xi, remaining, left, right
+        return cls(scenario, summary, *series, profiles, density_map, fronts, more)
+
+    def _columns(self) -> dict[str, FloatArray]:
+        return {name: getattr(self, name) for name in _FIRST_COLUMNS} | self._more_columns
+
+    @property
+    def waiting(self) -> FloatArray:
+        """The people still in rooms."""
+        return self._more_columns.get("waiting", np.zeros_like(self.t))
+
+    @property
+    def out(self) -> dict[str, FloatArray]:
+        """The people who have left by each exit, from left to right."""
+        columns = self._columns()
+        return {exit.name: columns[f"out_{exit.name}"] for exit in self.scenario._problem.exits}
+
+    @property
+    def curves(self) -> tuple[FloatArray, ...]:
+        """The turning curve of each pair of neighbouring exits, from the left."""
+        more = (column for name, column in self._more_columns.items() if name.startswith("xi_"))
+        return (self.xi, *more) if len(self.scenario._problem.exits) > 1 else ()
 
     @property
     def status(self) -> str:
@@ -63,6 +114,22 @@ class Result:
         """None unless the corridor was evacuated."""
         time: float | None = self.summary["evacuation_time"]
         return time
+
+    @property
+    def time_error(self) -> float | None:
+        """How far the evacuation time may be from the model's exact one. None if not known."""
+        error: float | None = self.summary.get("time_error")
+        return error
+
+    def _curve_distance(self, other: "Result", samples: int) -> float:
+        """The mean distance between two runs' curves, over the time that both cover."""
+        until = min(run.evacuation_time or run.t[-1] for run in (self, other))
+        times = np.linspace(0, until, samples)
+        gaps = [
+            np.interp(times, self.t, mine) - np.interp(times, other.t, theirs)
+            for mine, theirs in zip(self.curves, other.curves, strict=True)
+        ]
+        return float(np.abs(gaps).mean()) if gaps else 0.0
 
     def save(
         self,
@@ -82,6 +149,14 @@ class Result:
         from hughes._output.overview import draw_overview
 
         return draw_overview(self)
+
+    def plot_fronts(self) -> "Figure":
+        """The paths of the fronts in x and t, for a run by front tracking."""
+        if self.fronts is None:
+            raise ScenarioError("this run has no fronts; set numerics.method to front-tracking")
+        from hughes._output.fronts_figure import draw_fronts
+
+        return draw_fronts(self)
 
     def __repr__(self) -> str:
         return f"<Result {self.scenario.name!r}: {self.status}, time {self.evacuation_time}>"

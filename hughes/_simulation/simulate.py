@@ -5,78 +5,71 @@ from typing import Any
 
 import numpy as np
 
-from hughes._arrays import FloatArray
 from hughes._progress import progress_bar
+from hughes._recording.method import TooMuchWorkError
+from hughes._recording.record import Series
 from hughes._scenario.scenario import Scenario, as_scenario
+from hughes._simulation.checking import check_run
 from hughes._simulation.driver import Driver, OnProgress
-from hughes._simulation.recorder import Log
-from hughes._simulation.result import DensityMap, Profile, Result
+from hughes._simulation.methods import new_driver
+from hughes._simulation.result import DensityMap, Profile, Result, series_columns
 from hughes._simulation.summary import summarise
 
 
 def simulate(scenario: Scenario | str | os.PathLike[str], *, progress: bool = False) -> Result:
     """Run a scenario. Nothing is written, and nothing printed unless `progress` is set."""
-    driver = Driver(as_scenario(scenario), keep_fields=True)
+    scenario = as_scenario(scenario)
     with progress_bar(progress) as show:
-        driver.run_to_the_end(show)
-    units, series = driver.units, _series(driver)
-    profiles = tuple(
-        Profile(t, *_without_slivers(units.from_grid(cells.edges), cells.first * units.density))
-        for t, cells in driver.profiles
-    )
-    t, xi, remaining, out_left, out_right = series.T.copy()
-    summary, density_map = summarise(driver, series), _density_map(driver)
-    return Result(
-        driver.scenario, summary, t, xi, remaining, out_left, out_right, profiles, density_map
+        driver = run_alone(scenario, show, keep_fields=True)
+        series, summary = _checked_summary(scenario, driver, show)
+    profiles = dict(driver.profiles)
+    if driver.t not in profiles:
+        profiles[driver.t] = driver.method.profile()
+    t, density = driver.record.read_map(driver.t)
+    edges = np.linspace(*scenario._problem.span, density.shape[1] + 1)
+
+    names = (f"out_{exit.name}" for exit in scenario._problem.exits)
+    columns = {"t": series.t, "remaining": series.remaining, "waiting": series.waiting}
+    columns |= {f"xi_{n}" if n > 1 else "xi": xi for n, xi in enumerate(series.xi, start=1)}
+    columns |= dict(zip(names, series.out, strict=True))
+    return Result._from_columns(
+        scenario,
+        summary,
+        {name: columns.get(name, np.zeros_like(series.t)) for name in series_columns(scenario)},
+        tuple(Profile(time, pieces.edges, pieces.first) for time, pieces in profiles.items()),
+        DensityMap(t, (edges[:-1] + edges[1:]) / 2, density),
+        driver.method.fronts(),
     )
 
 
 def summary_of(scenario: Scenario, on_progress: OnProgress | None = None) -> dict[str, Any]:
     """The summary that `simulate` gives, without the cost of the profiles and the density map."""
-    driver = Driver(scenario, keep_fields=False)
-    driver.run_to_the_end(on_progress)
-    return summarise(driver, _series(driver))
+    return _checked_summary(scenario, run_alone(scenario, on_progress), on_progress)[1]
+
+
+def run_alone(
+    scenario: Scenario, on_progress: OnProgress | None = None, keep_fields: bool = False
+) -> Driver:
+    """The finished run, with no check."""
+    try:
+        driver = new_driver(scenario, keep_fields)
+        return driver.run_to_the_end(scenario.time.snapshots, on_progress)
+    except TooMuchWorkError as error:
+        message = (
+            f"front tracking {error}, which is the limit; use fewer levels, a smoother crowd, a "
+            "turning_curve.reaction_time, or numerics.method: godunov"
+        )
+        raise scenario._source.error(("numerics", "levels"), message) from None
+
+
+def _checked_summary(
+    scenario: Scenario, driver: Driver, on_progress: OnProgress | None
+) -> tuple[Series, dict[str, Any]]:
+    verdict = check_run(scenario, driver, lambda: on_progress(1.0) if on_progress else None)
+    series = driver.record.read_series(driver.t)
+    return series, summarise(scenario, driver, series, verdict)
 
 
 def compile_engine() -> None:
     """Load the compiled loop from the disk cache, or compile it."""
     summary_of(Scenario(crowd=[], numerics={"cells": 4}))
-
-
-def _without_slivers(edges: FloatArray, density: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Drop a cell at an exit that is too narrow to show in the user's coordinates."""
-    wide = np.diff(edges) > 0
-    return np.append(edges[:-1][wide], edges[-1]), density[wide]
-
-
-def _rows(log: Log) -> FloatArray:
-    return log.table[: log.state.rows + 1]
-
-
-def _distinct_in_time(rows: FloatArray) -> FloatArray:
-    """Of rows whose times differ only by rounding, keep the last."""
-    t = rows[:, 0]
-    is_distinct = np.append(t[1:] - t[:-1] > 1e-13 * t[1:], True)
-    return rows if is_distinct.all() else rows.compress(is_distinct, axis=0)
-
-
-def _series(driver: Driver) -> FloatArray:
-    units = driver.units
-    rows = _rows(driver.run.series)
-    rows = np.concatenate((rows, [row for _, row in driver.event_rows]))
-    rows = _distinct_in_time(rows[rows[:, 0].argsort(kind="stable")])
-    events = rows[:, 0].searchsorted([row[0] for _, row in driver.event_rows])
-    rows *= (units.time, 1.0, units.people, units.people, units.people)
-    rows[:, 1] = units.from_grid(rows[:, 1])
-    rows[events, 0] = [t for t, _ in driver.event_rows]  # as given, not scaled there and back
-    rows[-1, 0] = driver.t
-    return rows
-
-
-def _density_map(driver: Driver) -> DensityMap:
-    units, rows = driver.units, _distinct_in_time(_rows(driver.run.density_map))
-    t, bins = rows[:, 0] * units.time, rows.shape[1] - 1
-    t[-1] = driver.t
-    centres = units.from_grid((np.arange(bins) + 0.5) * units.cells / bins)
-    rows *= units.density  # in place: on a coarse grid, copies would cost as much as the run
-    return DensityMap(t, centres, rows[:, 1:])

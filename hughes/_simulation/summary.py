@@ -5,70 +5,86 @@ from typing import Any
 import numpy as np
 
 from hughes._arrays import FloatArray
+from hughes._model.routing import dead_ends
+from hughes._recording.record import Series, Totals
 from hughes._scenario.advice import scenario_warnings, speed_fit
-from hughes._simulation.driver import MILESTONES, Driver
+from hughes._scenario.scenario import Scenario
+from hughes._simulation.checking import Verdict
+from hughes._simulation.driver import Driver
+from hughes._simulation.methods import resolution, resolution_key
+from hughes._simulation.queues import bottleneck, queues_of
 from hughes._simulation.result import RUN_FORMAT
 from hughes._version import __version__
 
 _FLOW_INTERVALS = 12
+_WALL = {"out": 0.0, "cleared": None, "closed": None, "peak_flow": 0.0}
 
 
-def summarise(driver: Driver, series: FloatArray) -> dict[str, Any]:
-    scenario, units, tally = driver.scenario, driver.units, driver.run.tally
-    people, state = driver.problem.people, tally.state
-    times = (tally.milestone_times * units.time).tolist()
-    evacuation_time = driver.evacuation_time()
-    milestones = {
-        name: times[index] if index < min(state.reached, len(times) - 1) else None
-        for index, name in enumerate(MILESTONES)
-    }
-    out_left, out_right = (float(exit.out) * units.people for exit in (tally.left, tally.right))
-    inside_left, inside_right = driver.people_inside()
-    remaining = inside_left + inside_right
-    few = scenario.time.empty_fraction * people
-    trapped = 0.0 if state.is_evacuated else driver.trapped() * units.people
-    closed_left, closed_right = (
-        exit.closes_at if exit.closes_at <= (evacuation_time or driver.t) else None
-        for exit in driver.problem.exits
-    )
+def summarise(
+    scenario: Scenario, driver: Driver, series: Series, verdict: Verdict
+) -> dict[str, Any]:
+    problem, totals, heading = driver.problem, driver.record.totals(), driver.heading()
+    people, remaining = problem.people, float(heading.sum())
+    evacuation_time = driver.record.evacuation_time()
+    is_trapped = dead_ends(problem, driver.t) & (evacuation_time is None)
+    trapped = float(heading[is_trapped].sum())
+    exits, queues = _exits(driver, totals, series, heading), queues_of(problem, totals)
+    out = sum(exit["out"] for exit in exits.values())
+
+    def at_the_ends(key: str) -> dict[str, Any]:
+        return {f"{key}_{side}": exits.get(side, _WALL)[key] for side in ("left", "right")}
 
     warnings = scenario_warnings(scenario)
-    if trapped > few:
+    if trapped > driver.few:
         warnings.append(f"{trapped:.4g} of {people:.4g} people are trapped behind a closed exit")
-    t = series[:, 0]
     return {
         "format": RUN_FORMAT,
         "version": __version__,
         "name": scenario.name,
         "units": scenario.units,
         "mode": scenario.turning_curve.mode,
-        "status": "evacuated"
-        if state.is_evacuated
-        else "stalled"
-        if driver.is_stalled
-        else "end-time",
+        "method": scenario.numerics.method,
+        "status": driver.status,
         "evacuation_time": evacuation_time,
-        **milestones,
+        "time_error": verdict.time_error,
+        "reference_time": verdict.reference_time,
+        **totals.milestones,
         "final_time": driver.t,
         "people": people,
-        "out_left": out_left,
-        "out_right": out_right,
+        **at_the_ends("out"),
         "remaining": remaining,
         "trapped": trapped,
-        "turned": float(tally.turns.total + abs(tally.turns.pending)) * units.people,
-        "cleared_left": _cleared(t, series[:, 3], inside_left, few, evacuation_time),
-        "cleared_right": _cleared(t, series[:, 4], inside_right, few, evacuation_time),
-        "closed_left": closed_left,
-        "closed_right": closed_right,
-        "peak_flow_left": float(tally.left.peak_flow) * units.flow,
-        "peak_flow_right": float(tally.right.peak_flow) * units.flow,
-        "peak_density": float(state.peak_density) * units.density,
-        "mass_error": abs(remaining + out_left + out_right - people) / (people or 1.0),
-        "cells": units.cells,
-        "steps": int(state.steps),
-        "exit_flow": _exit_flow(series, evacuation_time or driver.t),
+        "turned": totals.turned + driver.turned_at_once,
+        **at_the_ends("cleared"),
+        **at_the_ends("closed"),
+        **at_the_ends("peak_flow"),
+        "peak_density": totals.peak_density,
+        "mass_error": abs(remaining + out - people) / (people or 1.0),
+        **{"cells": None, "levels": None, resolution_key(scenario): resolution(scenario)},
+        "steps": totals.steps,
+        "exits": exits,
+        "exit_flow": _exit_flow(list(exits), series, evacuation_time or driver.t),
+        "queues": queues,
+        "bottleneck": bottleneck(queues, evacuation_time or driver.t),
         "speed_fit": speed_fit(scenario),
-        "warnings": warnings,
+        "warnings": [*warnings, *verdict.warnings],
+    }
+
+
+def _exits(
+    driver: Driver, totals: Totals, series: Series, heading: FloatArray
+) -> dict[str, dict[str, Any]]:
+    problem, time = driver.problem, driver.record.evacuation_time()
+    points = problem.points.searchsorted([exit.at for exit in problem.exits])
+    return {
+        exit.name: {
+            "at": exit.at,
+            "out": float(totals.out[point]),
+            "cleared": _cleared(series.t, out, inside, driver.few, time),
+            "closed": exit.closes_at if exit.closes_at <= (time or driver.t) else None,
+            "peak_flow": float(totals.peak_flow[point]),
+        }
+        for exit, point, out, inside in zip(problem.exits, points, series.out, heading, strict=True)
     }
 
 
@@ -84,14 +100,11 @@ def _cleared(
     return time if evacuation_time is None else min(time, evacuation_time)
 
 
-def _exit_flow(series: FloatArray, until: float) -> dict[str, list[float]]:
+def _exit_flow(names: list[str], series: Series, until: float) -> dict[str, list[float]]:
     """Each exit's mean flow between the times `t`."""
-    if until == 0:
-        return {"t": [0.0], "left": [], "right": []}
-    edges = np.arange(_FLOW_INTERVALS + 1) * (until / _FLOW_INTERVALS)
-    left, right = (np.interp(edges, series[:, 0], series[:, column]) for column in (3, 4))
-    return {
-        "t": edges.tolist(),
-        "left": ((left[1:] - left[:-1]) / edges[1]).tolist(),
-        "right": ((right[1:] - right[:-1]) / edges[1]).tolist(),
-    }
+    edges = np.arange(_FLOW_INTERVALS + 1 if until else 1) * (until / _FLOW_INTERVALS)
+    flows = {name: [0.0] * (len(edges) - 1) for name in ("left", "right")}
+    for name, out in zip(names, series.out, strict=True):
+        counts = np.interp(edges, series.t, out)
+        flows[name] = ((counts[1:] - counts[:-1]) / edges[1:2]).tolist()
+    return {"t": edges.tolist(), **flows}

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,8 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError
-from hughes._model.costs import balance_point
+from hughes._model import routing
+from hughes._model.lower_bound import least_time
 from hughes._model.piecewise import l1_distance, steps
 from hughes._output.names import FIGURE_FORMATS, folder_name
 from hughes._output.run_files import write_data
@@ -86,10 +87,10 @@ def compare(
         runs = (simulate(item, progress=progress) for item in scenarios)
         results, warnings = dict(zip(run_names(scenarios), runs, strict=True)), []
         gaps = {name: _balance_gap(result, result.scenario) for name, result in results.items()}
-        reference = next((n for n in results if results[n].scenario._problem.curve is None), None)
+        reference = next((n for n in results if results[n].scenario._problem.curves is None), None)
 
     rows = [_row(name, results[name], results.get(reference or ""), gaps[name]) for name in results]
-    warnings += dict.fromkeys(w for result in results.values() for w in result.summary["warnings"])
+    warnings += _warnings_by_run(results)
     if any(result.status == "end-time" for result in results.values()):
         warnings.append("time.end cuts some runs short; set time.end=null for their times")
     bounds = {row["lower_bound"] for row in rows}
@@ -118,6 +119,18 @@ def _run_strategies(scenario: Scenario, progress: bool) -> tuple[dict[str, Resul
     return results, warnings
 
 
+def _warnings_by_run(results: dict[str, Result]) -> list[str]:
+    """Each warning once, with the runs that gave it unless all did."""
+    givers: dict[str, list[str]] = {}
+    for name, result in results.items():
+        for warning in result.summary["warnings"]:
+            givers.setdefault(warning, []).append(name)
+    return [
+        warning if len(names) == len(results) else f"{', '.join(names)}: {warning}"
+        for warning, names in givers.items()
+    ]
+
+
 def run_names(scenarios: list[Scenario]) -> list[str]:
     """The strategies, or the scenarios' names, numbered where their folders would clash."""
     if len(scenarios) == 1:
@@ -132,15 +145,25 @@ def run_names(scenarios: list[Scenario]) -> list[str]:
 
 
 def _balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArray]:
-    """Over time, xi less the point where the crowd as it stands has equal costs to both exits."""
-    problem, (t, x, density) = costed._problem, result.density_map
-    law, edges = problem.speed_law, np.linspace(*problem.span, len(x) + 1)
-    shares = np.minimum(density / law.jam_density, 1.0)
-    balance = np.array([balance_point(problem.cost, law.flux, edges, row) for row in shares])
-    for exit, position in zip(problem.exits, problem.span, strict=True):
-        if exit.closes_at == min(other.closes_at for other in problem.exits):
-            balance[(t > exit.closes_at) | (exit.closes_at == 0)] = position
-    return t, np.interp(t, result.t, result.xi) - balance
+    """Over time, xi less the point where the crowd as it stands has equal costs to both exits.
+
+    Of several curves, it is that of the one which is furthest off.
+    """
+    problem, (t, x, density) = replace(costed._problem, curves=None), result.density_map
+    bins = np.linspace(*problem.span, len(x) + 1)
+    edges = np.union1d(bins, problem.points)
+    holding = bins[1:-1].searchsorted(edges[:-1], side="right")
+    changes = sorted(routing.changes_of_routing(problem))
+    chosen = routing.route(problem, 0.0, None)
+    balance: list[FloatArray] = []
+    for time, row in zip(t, density, strict=True):
+        while changes and changes[0] < time:
+            chosen = routing.route(problem, changes.pop(0), (chosen, balance[-1]))
+        curves = routing.starting_positions(problem, chosen, steps(edges, row[holding]), False)
+        balance.append(routing.clamped_curves(problem, chosen, curves))
+    xi = [np.interp(t, result.t, curve) for curve in result.curves or (result.xi,)]
+    gaps = np.transpose(xi) - balance
+    return t, gaps[np.arange(len(t)), np.abs(gaps).argmax(axis=1)]
 
 
 def _row(
@@ -149,7 +172,7 @@ def _row(
     summary = result.summary
     times = np.linspace(0, result.evacuation_time or result.t[-1], _TIMES_COMPARED)
     gaps = np.abs(np.interp(times, *gap))
-    out = summary["out_left"] + summary["out_right"]
+    out = sum(exit["out"] for exit in summary["exits"].values())
     return {
         "strategy": name,
         **summary_columns(summary),
@@ -159,7 +182,7 @@ def _row(
         **_distances(result, reference),
         "balance_gap": float(gaps.mean()),
         "balance_gap_max": float(gaps.max()),
-        "lower_bound": result.scenario._problem.least_time(),
+        "lower_bound": least_time(result.scenario._problem, result.scenario.time.empty_fraction),
     }
 
 
@@ -172,13 +195,15 @@ def _distances(result: Result, reference: Result | None) -> Row:
         return {"xi_distance": None, "density_distance": None}
     pair = result, reference
     times = np.linspace(0, min(r.evacuation_time or r.t[-1] for r in pair), _TIMES_COMPARED)
-    xi, reference_xi = (np.interp(times, run.t, run.xi) for run in pair)
+    has_same_curves = len(result.curves) == len(reference.curves)
     edges = [np.linspace(*run.scenario.corridor.span, len(run.density_map.x) + 1) for run in pair]
     distances = [
         l1_distance(steps(edges[0], mine), steps(edges[1], theirs))
         for mine, theirs in zip(*(run.density_map.at(times) for run in pair), strict=True)
     ]
     return {
-        "xi_distance": float(np.abs(xi - reference_xi).mean()),
+        "xi_distance": result._curve_distance(reference, _TIMES_COMPARED)
+        if has_same_curves
+        else None,
         "density_distance": float(np.mean(distances)),
     }

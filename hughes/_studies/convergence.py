@@ -1,4 +1,4 @@
-"""How large is the grid's error?"""
+"""How large is the method's error?"""
 
 import math
 import os
@@ -12,18 +12,28 @@ from hughes._model.piecewise import PiecewiseLinear, l1_distance, steps
 from hughes._scenario import limits
 from hughes._scenario.advice import scenario_warnings
 from hughes._scenario.scenario import Scenario, as_scenario
+from hughes._simulation.checking import converged_time, sensitivity_warning
+from hughes._simulation.methods import FRONT_TRACKING, at_resolution, resolution_key
 from hughes._simulation.result import Result
 from hughes._simulation.simulate import simulate, summary_of
+from hughes._studies.extrapolation import extrapolate
 from hughes._studies.options import check_count
-from hughes._studies.study import Study, until_empty
+from hughes._studies.study import Row, Study, until_empty
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_DEFAULT_CELLS = (256, 512, 1024, 2048, 4096)
-_REFERENCE_REFINEMENT = 4
-_CREDIBLE_ORDERS = (0.4, 2.0)
-_SAFETY_FACTOR = 1.25  # Roache's, for a grid convergence index from three grids
+#: The counts to run, under "cells" or "levels" or both.
+Ladders = dict[str, list[int]]
+
+_DEFAULTS = {"cells": (256, 512, 1024, 2048, 4096), "levels": (64, 128, 256, 512, 1024)}
+_RANGES = {
+    "cells": (limits.FEWEST_CELLS, limits.CELLS),
+    "levels": (limits.FEWEST_LEVELS, limits.LEVELS // 4),
+}
+_REFINEMENT = 4  # of the reference, over the finest run
+_REFERENCE_LEVELS = 4096
+_TIMES_COMPARED = 2000
 
 
 class Convergence(Study):
@@ -40,93 +50,114 @@ def convergence(
     scenario: Scenario | str | os.PathLike[str],
     cells: Iterable[int] | None = None,
     *,
+    levels: Iterable[int] | None = None,
     progress: bool = False,
 ) -> Convergence:
-    """L1 errors and observed orders on several grids, and the extrapolated evacuation time.
+    """The errors of the density, of xi and of the evacuation time, at several resolutions.
 
-    The errors are taken at time.end, or else when half the crowd has left. The reference is the
-    exact solution where one is known, and else a run on a grid four times finer than the finest.
+    `cells` refines the grid and `levels` front tracking. With neither, the scenario's own method is
+    refined. The density is compared at time.end, or else when half the crowd has left, with the
+    exact solution where one is known. All else is compared with fine front tracking.
     """
-    scenario, counts = as_scenario(scenario), plan_grids(cells)
-    time = _comparison_time(scenario, counts[0])
-    exact = exact_solution(scenario._problem, time)
-    grids = counts if exact else [*counts, _REFERENCE_REFINEMENT * counts[-1]]
-    variants = [  # all are checked before any runs
-        until_empty(scenario.with_changes({"numerics.cells": count, "time.snapshots": [time]}))
-        for count in grids
-    ]
-    results = [simulate(variant, progress=progress) for variant in variants]
-    reference = exact[1] if exact else _profile(results[-1])
+    scenario = as_scenario(scenario)
+    ladders = plan_ladders(scenario, cells, levels)
+    key, counts = next(iter(ladders.items()))
+    unchecked = scenario.with_changes({"numerics.check": False, "time.snapshots": []})
+    time = _comparison_time(at_resolution(unchecked, key, counts[0]))
 
-    errors = [l1_distance(_profile(result), reference) for result in results[: len(counts)]]
-    orders = [
-        math.log(coarse / fine) / math.log(more / fewer) if coarse > 0 and fine > 0 else None
-        for (coarse, fine), (fewer, more) in zip(pairwise(errors), pairwise(counts), strict=True)
-    ]
-    times = [result.evacuation_time for result in results]
-    rows = [
-        {"cells": count, "l1_error": error, "order": order, "evacuation_time": evacuation_time}
-        for count, error, order, evacuation_time in zip(
-            counts, errors, [None, *orders], times, strict=False
-        )
-    ]
+    def variant(key: str, count: int) -> Scenario:
+        refined = at_resolution(unchecked, key, count)
+        return until_empty(refined.with_changes({"time.snapshots": [time]}))
+
+    # All are checked before any runs.
+    variants = {key: [variant(key, count) for count in counts] for key, counts in ladders.items()}
+    results = {key: [simulate(v, progress=progress) for v in variants[key]] for key in ladders}
+    times = [result.evacuation_time for result in results[key]]
+    fine_levels = max(_REFERENCE_LEVELS, _REFINEMENT * ladders.get("levels", [0])[-1])
+    warnings = scenario_warnings(scenario)
+    if converged := converged_time(variant("levels", fine_levels)):
+        reference, is_sensitive = converged
+        finest = simulate(variant("levels", reference.levels), progress=progress)
+        basis = FRONT_TRACKING, f"front tracking at {reference.levels} levels"
+        estimate = extrapolate(counts, times)
+        estimate |= {"evacuation_time": reference.time, "evacuation_time_error": reference.error}
+        warnings += [sensitivity_warning(scenario, reference)] if is_sensitive else []
+    else:
+        finer = _REFINEMENT * counts[-1]
+        finest = simulate(variant(key, finer), progress=progress)
+        basis = "finer-run", f"a finer run of {finer} {key}"
+        estimate = extrapolate([*counts, finer], [*times, finest.evacuation_time])
+        warnings.append("fine front tracking is too costly here, so the time is extrapolated")
+
+    exact = exact_solution(scenario._problem, time)
+    density = exact[1] if exact else _profile(finest)
+    rows = [row for key in ladders for row in _rows(key, results[key], density, finest, estimate)]
     summary = {
         "name": scenario.name,
         "units": scenario.units,
         "time": time,
-        "reference": "exact" if exact else "finer-run",
-        "reference_detail": f"example {exact[0]}'s exact solution"
-        if exact
-        else f"a finer run of {grids[-1]} cells",
+        "reference": "exact" if exact else basis[0],
+        "reference_detail": f"example {exact[0]}'s exact solution" if exact else basis[1],
+        "time_reference": basis[1],
         "rows": rows,
-        **_extrapolate(grids, times),
-        "warnings": scenario_warnings(scenario),
+        **estimate,
+        "warnings": warnings,
     }
     return Convergence(scenario, rows, summary)
 
 
-def plan_grids(cells: Iterable[int] | None) -> list[int]:
-    counts = list(_DEFAULT_CELLS if cells is None else cells)
-    for count in counts:
-        check_count("cells", count, limits.FEWEST_CELLS, limits.CELLS)
-    if len(set(counts)) < 2:
-        raise ScenarioError("cells needs two or more different counts, like 256,512,1024")
-    return sorted(set(map(int, counts)))
+def plan_ladders(
+    scenario: Scenario, cells: Iterable[int] | None, levels: Iterable[int] | None
+) -> Ladders:
+    own = resolution_key(scenario)
+    given = {key: c for key, c in (("cells", cells), ("levels", levels)) if c is not None}
+    ladders = {}
+    for key, values in (given or {own: _DEFAULTS[own]}).items():
+        counts = list(values) if isinstance(values, Iterable) else [values]
+        for count in counts:
+            check_count(key, count, *_RANGES[key])
+        if len(set(counts)) < 2:
+            raise ScenarioError(f"{key} needs two or more different counts, like 256,512,1024")
+        ladders[key] = sorted(set(map(int, counts)))
+    return ladders
 
 
-def _comparison_time(scenario: Scenario, cells: int) -> float:
-    coarse = summary_of(scenario.with_changes({"numerics.cells": cells, "time.snapshots": []}))
-    if coarse["status"] == "end-time":
-        return float(coarse["final_time"])
-    return float(f"{coarse['t50'] or coarse['final_time'] / 2:.2g}")
+def _comparison_time(coarse: Scenario) -> float:
+    summary = summary_of(coarse)
+    if summary["status"] == "end-time":
+        return float(summary["final_time"])
+    return float(f"{summary['t50'] or summary['final_time'] / 2:.2g}")
 
 
 def _profile(result: Result) -> PiecewiseLinear:
     return steps(result.profiles[0].edges, result.profiles[0].density)
 
 
-def _extrapolate(cells: list[int], times: list[float | None]) -> dict[str, Any]:
-    """Richardson's extrapolation from the three finest grids, where their times behave."""
-    finest = [time for time in times[-3:] if time is not None]
-    if len(finest) < len(times[-3:]):
-        return {"evacuation_time": None, "evacuation_time_error": None, "time_order": None}
-    order = _observed_order(cells[-3:], finest) if len(finest) == 3 else None
-    correction = (finest[-1] - finest[-2]) / ((cells[-1] / cells[-2]) ** (order or 1.0) - 1)
-    if order is None:  # first order is assumed, with a margin as wide as all that was seen
-        error = max(3 * abs(correction), max(finest) - min(finest))
-    else:  # the last walkers' time need not keep to its order
-        error = _SAFETY_FACTOR * max(abs(correction), abs(finest[-1] - finest[-2]))
-    estimate = finest[-1] + correction
-    return {"evacuation_time": estimate, "evacuation_time_error": error, "time_order": order}
-
-
-def _observed_order(cells: list[int], times: list[float]) -> float | None:
-    from scipy.optimize import brentq
-
-    def mismatch(order: float) -> float:
-        coarse, middle, fine = (float(count) ** -order for count in cells)
-        before = (times[0] - times[1]) / (coarse - middle)
-        return float(before - (times[1] - times[2]) / (middle - fine))
-
-    low, high = _CREDIBLE_ORDERS
-    return float(brentq(mismatch, low, high)) if mismatch(low) * mismatch(high) < 0 else None
+def _rows(
+    key: str,
+    results: list[Result],
+    exact: PiecewiseLinear,
+    finest: Result,
+    estimate: dict[str, Any],
+) -> list[Row]:
+    counts = [result.summary[key] for result in results]
+    errors = [l1_distance(_profile(result), exact) for result in results]
+    orders = [
+        math.log(coarse / fine) / math.log(more / fewer) if coarse > 0 and fine > 0 else None
+        for (coarse, fine), (fewer, more) in zip(pairwise(errors), pairwise(counts), strict=True)
+    ]
+    best, margin = estimate["evacuation_time"], estimate["evacuation_time_error"]
+    return [
+        {
+            "cells": result.summary["cells"],
+            "l1_error": error,
+            "order": order,
+            "evacuation_time": (time := result.evacuation_time),
+            "time_error": None if time is None or margin is None else abs(time - best) + margin,
+            "reference_time": best,
+            "xi_error": result._curve_distance(finest, _TIMES_COMPARED),
+            "method": result.summary["method"],
+            "levels": result.summary["levels"],
+        }
+        for result, error, order in zip(results, errors, [None, *orders], strict=True)
+    ]

@@ -10,6 +10,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._errors import KeyPath, dotted
+from hughes._model.lower_bound import least_time
 from hughes._progress import progress_bar
 from hughes._scenario import limits
 from hughes._scenario.scenario import Scenario, as_scenario
@@ -90,13 +91,16 @@ def optimize(
         warnings.append(f"{failed} of {len(rows)} runs were invalid or did not empty")
     if not has_converged:
         warnings.append("the search was still improving or spread out; raise --max-runs to go on")
+    baseline = summary_of(given)
     summary = {
         "name": given.name,
         "units": given.units,
         "parameters": parameters,
         "evacuation_time": result.evacuation_time,
-        "baseline_time": summary_of(given)["evacuation_time"],
-        "lower_bound": result.scenario._problem.least_time(),
+        **{key: result.summary[key] for key in ("method", "time_error", "reference_time")},
+        "baseline_time": baseline["evacuation_time"],
+        "baseline_time_error": baseline["time_error"],
+        "lower_bound": least_time(result.scenario._problem, result.scenario.time.empty_fraction),
         "runs": len(rows),
         "converged": has_converged,
         "seed": int(seed),

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from hughes._errors import ScenarioError
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.source import Source
-from hughes._scenario.workload import estimated_steps
+from hughes._scenario.workload import estimated_updates
 from hughes._simulation.simulate import compile_engine, summary_of
 from hughes._studies.design import Changes
 from hughes._studies.study import SUMMARY_COLUMNS, Row, summary_columns
@@ -46,7 +46,7 @@ def run_variants(
     if workers.executor is None:
         yield from ((number, _run_one(scenario, changes, None)) for number, changes in variants)
         return
-    updates = estimated_steps(scenario._keys, scenario._problem) * scenario.numerics.cells
+    updates = estimated_updates(scenario._keys, scenario._problem)
     size = min(_UPDATES_PER_BATCH / (updates + 1), count / (4 * workers.size), _MOST_RUNS_PER_BATCH)
     variants = iter(variants)
     batches = iter(lambda: list(islice(variants, max(int(size), 1))), [])
@@ -84,10 +84,9 @@ def _run_one(scenario: Scenario, changes: Changes, abandoned: threading.Event | 
             raise futures.CancelledError
 
     try:
-        variant = scenario._with(changes)
+        return summary_columns(summary_of(scenario._with(changes), stop_if_abandoned))
     except ScenarioError as error:
         return dict.fromkeys(SUMMARY_COLUMNS) | {"status": "invalid", "warnings": str(error)}
-    return summary_columns(summary_of(variant, stop_if_abandoned))
 
 
 def available_cores() -> int:

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.driver import Driver, OnProgress
+from hughes._simulation.driver import OnProgress
+from hughes._simulation.methods import positions_resolved
+from hughes._simulation.simulate import run_alone
 from hughes._studies.study import until_empty
 
 STRATEGIES = ("prescribed", "self-consistent", "nearest-exit", "best-fixed-split")
@@ -39,14 +41,13 @@ def _bisect_split(
 
     def attempt(position: float, share_done: float) -> tuple[tuple[float, float], bool]:
         changes = {"turning_curve": {"start": position}, "time.snapshots": []}
-        driver = Driver(scenario.with_changes(changes), keep_fields=False)
-        driver.run_to_the_end(lambda _: on_progress(share_done))
-        left, right = driver.people_inside()
-        time = driver.evacuation_time()
+        driver = run_alone(scenario.with_changes(changes), lambda _: on_progress(share_done))
+        left, right = driver.heading()
+        time = driver.record.evacuation_time()
         return (math.inf, left + right) if time is None else (time, 0.0), left > right
 
     low, high = scenario.corridor.span
-    halvings = math.ceil(math.log2(scenario.numerics.cells / _SPLIT_TOLERANCE))
+    halvings = math.ceil(math.log2(positions_resolved(scenario) / _SPLIT_TOLERANCE))
     for halving in range(halvings):
         middle = (low + high) / 2
         rank, left_is_slower = attempt(middle, halving / halvings)
@@ -54,6 +55,6 @@ def _bisect_split(
         low, high = (low, middle) if left_is_slower else (middle, high)
     # The grid ripples the times a little, so look around. This also reaches a split on an exit.
     span = scenario.corridor.span
-    nearby = middle + np.linspace(-1, 1, 9) * (span[1] - span[0]) / scenario.numerics.cells
+    nearby = middle + np.linspace(-1, 1, 9) * (span[1] - span[0]) / positions_resolved(scenario)
     for position in set(nearby.clip(*span).tolist()) - {middle}:
         yield attempt(position, 1 - 1 / halvings)[0], position

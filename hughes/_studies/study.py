@@ -16,10 +16,11 @@ if TYPE_CHECKING:
 
 #: The figures of a run's summary that a study's table repeats.
 SUMMARY_COLUMNS = (
-    *("status", "evacuation_time", "t50", "t90", "t99", "final_time"),
+    *("status", "evacuation_time", "time_error", "reference_time"),
+    *("t50", "t90", "t99", "final_time"),
     *("people", "out_left", "out_right", "remaining", "trapped", "turned"),
     *("cleared_left", "cleared_right", "peak_flow_left", "peak_flow_right", "peak_density"),
-    *("mass_error", "cells", "steps", "warnings"),
+    *("mass_error", "method", "cells", "levels", "steps", "warnings"),
 )
 
 Row = dict[str, Any]

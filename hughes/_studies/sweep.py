@@ -161,7 +161,9 @@ def _statistics(rows: list[Row], keys: list[str], design: Design) -> dict[str, A
     statistics: dict[str, Any] = {"statuses": {status: statuses[status] for status in _STATUSES}}
     for name, pick in (("fastest", min), ("slowest", max)):
         row = pick(finished, key=lambda row: row["evacuation_time"], default=None)
-        statistics[name] = row and {key: row[key] for key in (*keys, "evacuation_time")}
+        statistics[name] = row and {
+            key: row[key] for key in (*keys, "evacuation_time", "time_error")
+        }
     statistics["quantiles"] = time_quantiles(rows) if design.samples else None
     # Every point of a grid has the same samples, and quantiles of its own.
     statistics["groups"] = [

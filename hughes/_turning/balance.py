@@ -7,17 +7,21 @@ from hughes._engine.turning_cells import TurningCell, move_pair
 from hughes._jit import kernel
 from hughes._model.costs import Cost
 from hughes._model.flux import Flux
-from hughes._turning.cost_sums import cost_at, cost_of_whole_cells
+from hughes._rules.laws import cost_at
+from hughes._turning.cost_sums import cost_of_whole_cells
 
 _LAG_TOLERANCE = 1e-4  # cells
 _MOST_ITERATIONS = 60
 _LEAST_STEP_SHARE = 2.0**-10
+_SLUGGISH = 16  # a drag at which the reaction takes several steps
 
 
 class Balance:
     is_active: bool
     step_share: float  # of the CFL step
     shift: float  # the latest move of xi, from which the next search starts
+    drag: float  # the imbalance that moves xi at unit speed; 0 with no reaction time
+    elsewhere: float  # the imbalance of what lies beyond this mesh
 
 
 class Trial(NamedTuple):
@@ -27,6 +31,7 @@ class Trial(NamedTuple):
     left: TurningCell
     right: TurningCell
     dt: float
+    drag: float  # the imbalance that it takes to move xi by a cell in this step
 
 
 @kernel
@@ -44,21 +49,26 @@ def balanced_xi(
     The true xi can outrun any fixed step, so a lag of over half a cell halves the next step. A
     merge of cells leaves a smaller lag that no short step removes, so that one is let be.
     """
-    state = mesh.state
-    imbalance = cost_of_whole_cells(mesh.left, cost, flux)
+    state, drag = mesh.state, balance.drag / dt
+    imbalance = balance.elsewhere + cost_of_whole_cells(mesh.left, cost, flux)
     imbalance -= cost_of_whole_cells(mesh.right, cost, flux)
     if not state.is_moving:
-        if imbalance > 0:
-            return mesh.left.state.whole - _cells_to_give(mesh.left, cost, flux, imbalance)
-        return mesh.left.state.whole + _cells_to_give(mesh.right, cost, flux, -imbalance)
+        edge = mesh.left.state.whole
+        imbalance += drag * (edge - state.xi)
+        side, direction = (mesh.left, -1.0) if imbalance > 0 else (mesh.right, 1.0)
+        return edge + direction * _cells_to_give(side, cost, flux, abs(imbalance), drag)
 
     low, high = max(-0.5, -state.xi), min(0.5, state.cells - state.xi)
-    trial = Trial(imbalance, left, right, dt)
+    trial = Trial(imbalance, left, right, dt, drag)
     balance.shift, lag = _find_root(trial, flux, cost, balance.shift, low, high)
     if lag > 0.5:
         balance.step_share = max(0.5 * balance.step_share, _LEAST_STEP_SHARE)
     elif lag == 0.0:
-        balance.step_share = min(1.25 * balance.step_share, 1.0)
+        # A sluggish xi never makes up for a clamped step, so its steps must shorten beforehand.
+        growth = (
+            min(1.25, 0.45 / abs(balance.shift)) if drag > _SLUGGISH and balance.shift else 1.25
+        )
+        balance.step_share = min(max(growth * balance.step_share, _LEAST_STEP_SHARE), 1.0)
     return state.xi + balance.shift
 
 
@@ -66,12 +76,13 @@ def balanced_xi(
 def _imbalance(trial: Trial, flux: Flux, cost: Cost, shift: float) -> tuple[float, float]:
     """G, the left cost less the right, and its change per cell of xi in a frozen crowd.
 
-    It is taken before the cut, because a merge changes the cost and would make G jump.
+    It is taken before the cut, because a merge changes the cost and would make G jump. The
+    drag of a reaction time counts as part of it, which keeps the step stable however short that is.
     """
     left, right = move_pair(trial.left, trial.right, flux, trial.dt, shift)
     left_cost, right_cost = cost_at(cost, flux, left.density), cost_at(cost, flux, right.density)
     imbalance = trial.whole_cells + (left.width * left_cost - right.width * right_cost)
-    return imbalance, left_cost + right_cost
+    return imbalance + trial.drag * shift, left_cost + right_cost
 
 
 @kernel
@@ -87,8 +98,9 @@ def _find_root(
     previous = previous_value = other = other_value = 0.0
     is_bracketed = False
     for iteration in range(_MOST_ITERATIONS):
-        value, slope = _imbalance(trial, flux, cost, shift)
-        if abs(value) <= _LAG_TOLERANCE * slope:
+        value, costs = _imbalance(trial, flux, cost, shift)
+        slope = costs + trial.drag
+        if abs(value) <= _LAG_TOLERANCE * costs + 1e-9 * trial.drag:
             break
         if value * previous_value < 0:
             other, other_value, is_bracketed = previous, previous_value, True
@@ -100,7 +112,7 @@ def _find_root(
         if is_bracketed:
             target = shift - value * (shift - other) / (value - other_value)
         elif shift == end:
-            return shift, abs(value) / slope
+            return shift, abs(value) / costs
         elif iteration == 0:
             target = shift - value / slope
         elif abs(value) < abs(previous_value):
@@ -112,10 +124,10 @@ def _find_root(
 
 
 @kernel
-def _cells_to_give(side: Side, cost: Cost, flux: Flux, excess: float) -> float:
+def _cells_to_give(side: Side, cost: Cost, flux: Flux, excess: float, drag: float) -> float:
     """On the fixed mesh: how far xi moves into the side whose cost is higher by `excess`."""
     for given in range(side.state.whole):
-        gain = 2.0 * cost_at(cost, flux, side.density[side.state.whole - 1 - given])
+        gain = 2.0 * cost_at(cost, flux, side.density[side.state.whole - 1 - given]) + drag
         if excess <= gain:
             return given + excess / gain
         excess -= gain

@@ -1,23 +1,11 @@
 """The cost of walking through cells."""
 
 from hughes._arrays import FloatArray
-from hughes._engine.fluxes import evaluate, evaluate_cells
+from hughes._engine.fluxes import evaluate_cells
 from hughes._engine.mesh import Side
 from hughes._jit import kernel, vector_kernel
-from hughes._model.costs import LEAST_DENSITY, LEAST_SPEED, RAMP, SAMPLED, Cost
+from hughes._model.costs import LEAST_DENSITY, RAMP, SAMPLED, Cost
 from hughes._model.flux import Flux
-
-
-@kernel
-def cost_at(cost: Cost, flux: Flux, r: float) -> float:
-    if cost.kind == RAMP:
-        return max(1.0, cost.base + cost.slope * r)
-    if cost.kind == SAMPLED:
-        return 1.0 / (evaluate(cost.reciprocal, r) + LEAST_SPEED)
-    if flux.is_greenshields:
-        return 1.0 / (1.0 + LEAST_SPEED - r)
-    r += LEAST_DENSITY
-    return r / (evaluate(flux.pieces, r) + LEAST_SPEED * r)
 
 
 @kernel
@@ -28,12 +16,12 @@ def cost_of_whole_cells(side: Side, cost: Cost, flux: Flux) -> float:
         return empty + _sum_ramp(density, cost.base, cost.slope)
     if cost.kind == SAMPLED:
         evaluate_cells(cost.reciprocal, density, side.face)
-        return empty + _sum_reciprocals(side.face[: len(density)], LEAST_SPEED, 1.0)
+        return empty + _sum_reciprocals(side.face[: len(density)], cost.least_speed, 1.0)
     if flux.is_greenshields:
-        return empty + _sum_reciprocals(density, 1.0 + LEAST_SPEED, -1.0)
+        return empty + _sum_reciprocals(density, 1.0 + cost.least_speed, -1.0)
     evaluate_cells(flux.pieces, density, side.flow)
     side.state.flows_known = len(density)  # the next sweep needs the same values
-    return empty + _sum_density_over_flow(density, side.flow)
+    return empty + _sum_density_over_flow(density, side.flow, cost.least_speed)
 
 
 @vector_kernel
@@ -60,22 +48,24 @@ def _sum_reciprocals(values: FloatArray, offset: float, factor: float) -> float:
 
 
 @vector_kernel
-def _inverse_speed(density: FloatArray, flow: FloatArray, cell: int) -> tuple[float, float]:
+def _inverse_speed(
+    density: FloatArray, flow: FloatArray, cell: int, least_speed: float
+) -> tuple[float, float]:
     r = density[cell]
-    return r + LEAST_DENSITY, flow[cell] + LEAST_SPEED * r + LEAST_DENSITY
+    return r + LEAST_DENSITY, flow[cell] + least_speed * r + LEAST_DENSITY
 
 
 @vector_kernel
-def _sum_density_over_flow(density: FloatArray, flow: FloatArray) -> float:
+def _sum_density_over_flow(density: FloatArray, flow: FloatArray, least_speed: float) -> float:
     """The sum of r / f(r), two cells to a division."""
     half = len(density) // 2
     far_density, far_flow = density[half:], flow[half:]
     total = 0.0
     for cell in range(half):
-        a, b = _inverse_speed(density, flow, cell)
-        c, d = _inverse_speed(far_density, far_flow, cell)
+        a, b = _inverse_speed(density, flow, cell, least_speed)
+        c, d = _inverse_speed(far_density, far_flow, cell, least_speed)
         total += (a * d + c * b) / (b * d)
     if len(density) > 2 * half:
-        a, b = _inverse_speed(density, flow, 2 * half)
+        a, b = _inverse_speed(density, flow, 2 * half, least_speed)
         total += a / b
     return total

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import SCENARIOS, contents, start
+from support import METHODS, SCENARIOS, contents, start
 
 import hughes
 
@@ -52,7 +52,9 @@ def test_init_overwrites_nothing(cli):
         (["convergence", "--cells", "16,32,64"], "convergence.json", "convergence"),
     ],
 )
-def test_json_quiet_and_plain_output(cli, command, summary, figure):
+@pytest.mark.parametrize("method", METHODS)
+def test_json_quiet_and_plain_output(cli, command, summary, figure, method):
+    command = [*command, "--set", f"numerics.method={method}"]
     folder = Path("outputs/corridor")
     assert str(folder) in cli(*command, CORRIDOR, *SMALL).stdout
     assert (folder / f"{figure}.png").exists()
@@ -80,6 +82,7 @@ def test_json_quiet_and_plain_output(cli, command, summary, figure):
         (["optimize", CORRIDOR, "--vary", "cost=affine,constant"], "LO:HI"),
         (["convergence", CORRIDOR, "--cells", "64"], "two or more"),
         (["convergence", CORRIDOR, "--cells", "64,many"], "--cells"),
+        (["convergence", CORRIDOR, "--levels", "8,64"], "levels must be"),
         (["plot", "."], "no saved run"),
     ],
 )
@@ -129,3 +132,17 @@ def test_ctrl_c_exits_130(tmp_path, is_compiling):
     assert process.returncode == 130
     assert "Traceback" not in errors
     assert not Path("outputs").exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+def test_ctrl_c_stops_front_tracking():
+    rows = (f"{x / 3000 - 1},{0.1 + x * 7919 % 800 / 1000}" for x in range(6001))
+    Path("noise.csv").write_text("\n".join(["x,density", *rows]))
+    Path("a.yaml").write_text(
+        "crowd: [{file: noise.csv}]\nnumerics: {method: front-tracking, levels: 2048}"
+    )
+    process = start("simulate", "a.yaml")
+    assert "%" in process.stderr.read(20)
+    process.send_signal(signal.SIGINT)
+    process.communicate(timeout=30)
+    assert process.returncode == 130

@@ -6,14 +6,23 @@ import numpy as np
 import pytest
 import xarray
 from PIL import Image
-from support import TESTS, TWO_LEVELS, read_csv, run, shipped
+from support import TESTS, TRACKED, TWO_LEVELS, read_csv, run, shipped
 
 import hughes
 
 
 def assert_same_run(one, other):
     assert (one.summary, one.scenario) == (other.summary, other.scenario)
-    for name in ("t", "xi", "remaining", "out_left", "out_right", "density_map", "profiles"):
+    for name in (
+        "t",
+        "xi",
+        "remaining",
+        "out_left",
+        "out_right",
+        "density_map",
+        "profiles",
+        "fronts",
+    ):
         np.testing.assert_equal(getattr(one, name), getattr(other, name))
 
 
@@ -22,7 +31,9 @@ def assert_same_run(one, other):
     [
         lambda: shipped("measured"),
         lambda: shipped("tunnel", turning_curve__start=100),
+        lambda: shipped("tunnel", numerics=TRACKED),
         lambda: hughes.Scenario(crowd=[]),
+        lambda: hughes.Scenario(crowd=[], numerics=TRACKED),
         lambda: hughes.Scenario(crowd=TWO_LEVELS, time={"end": 0}),
         lambda: hughes.Scenario(
             crowd=TWO_LEVELS, speed=lambda r: 1 - r**2, cost=lambda r: 1 / (1 - r)
@@ -83,7 +94,16 @@ def test_a_run_saved_in_format_1_opens_whole(cli):
     assert saved.t.tolist() == [float(row["t"]) for row in read_csv("run/timeseries.csv")]
     assert sum(len(p.density) for p in saved.profiles) == len(read_csv("run/profiles.csv"))
     assert saved.scenario == hughes.load_scenario(TESTS / "fixtures" / "format-1" / "scenario.yaml")
-    assert hughes.simulate(saved.scenario).summary["people"] == saved.summary["people"]
+    again = hughes.simulate(saved.scenario).summary
+    for key, value in saved.summary.items():
+        if key == "exit_flow":
+            assert np.concatenate([*again[key].values()]) == pytest.approx(
+                np.concatenate([*value.values()])
+            )
+        elif isinstance(value, float | dict):
+            assert again[key] == pytest.approx(value, rel=1e-9), key
+        elif key not in ("version", "warnings"):
+            assert again[key] == value, key
     cli("plot", "run")
     assert Path("run/overview.png").exists()
 

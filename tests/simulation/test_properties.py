@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import LAWS, distance, groups, run, sample
+from support import LAWS, TRACKED, distance, groups, run, sample
 
 SNAPSHOTS = [0, 0.2, 0.6, 1.2]
 
@@ -47,7 +47,7 @@ def test_people_are_conserved_and_densities_bounded(law, mode, order, mesh):
             speed=LAWS[law],
             exits=exits,
             time={"snapshots": np.arange(25) / 10},
-            numerics={"cells": cells, "cfl": cfl, "order": order, "mesh": mesh},
+            numerics={"cells": cells, "cfl": cfl, "order": order, "mesh": mesh, "check": False},
             **random_choice(random, mode),
         )
         people, ceiling = np.diff(edges) @ densities, 1.0 if exits else densities.max()
@@ -107,3 +107,54 @@ def test_a_prescribed_curve_is_monotone_and_contracts_in_l1(law):
             assert (low.density <= sample(high, low.edges[:-1]) + 1e-12).all(), seed
         gaps = [distance(one, two) for one, two in zip(lower, other, strict=True)]
         assert np.diff(gaps).max() <= 1e-12, seed
+
+
+def random_keys(seed, law, mode):
+    random = np.random.default_rng(seed)
+    (edges, densities), choice = random_crowd(random), random_choice(random, mode)
+    if mode == "self-consistent":
+        choice["turning_curve"] = {"reaction_time": random.choice([0, 0, 1e-4, 0.05, 2])}
+    exits = random_exits(random) if seed % 2 else {}
+    return {"crowd": groups(edges, densities), "speed": LAWS[law], "exits": exits, **choice}
+
+
+def mirrored(keys):
+    crowd = [group | {"span": [-x for x in group["span"][::-1]]} for group in keys["crowd"]]
+    exits = dict(zip(("right", "left"), keys["exits"].values(), strict=False))
+    curve = dict(keys["turning_curve"])
+    if "points" in curve:
+        curve["points"] = curve["points"] * [1, -1]
+    return keys | {"crowd": crowd, "exits": exits, "turning_curve": curve}
+
+
+@pytest.mark.parametrize("mode", ["prescribed", "self-consistent"])
+@pytest.mark.parametrize("law", LAWS)
+def test_front_tracking_conserves_people_and_bounds_the_density(law, mode):
+    for seed in range(40):
+        keys = random_keys(seed, law, mode)
+        numerics = {**TRACKED, "levels": (16, 37, 512)[seed % 3], "check": False}
+        result = run(**keys, time={"snapshots": np.arange(25) / 10}, numerics=numerics)
+        people, peak = result.summary["people"], result.summary["peak_density"]
+        assert peak <= (1 if keys["exits"] else max(group["density"] for group in keys["crowd"]))
+        for t, edges, density in result.profiles:
+            out = np.interp(t, result.t, result.out_left + result.out_right)
+            assert np.diff(edges) @ density + out == pytest.approx(people, rel=1e-11), seed
+            assert 0 <= density.min() <= density.max() <= peak + 1e-12, seed
+            assert np.diff(edges).min() > 0
+        assert result.status == "evacuated" or result.summary["trapped"] > 0, seed
+
+
+@pytest.mark.parametrize("mode", ["prescribed", "self-consistent"])
+@pytest.mark.parametrize("law", LAWS)
+def test_front_tracking_is_symmetric_and_the_grid_agrees_with_it(law, mode):
+    time = {"snapshots": SNAPSHOTS, "end": SNAPSHOTS[-1]}
+    for seed in range(10):
+        keys = random_keys(seed, law, mode)
+        if all("closes_at" in exit for exit in keys["exits"].values()):
+            keys["exits"] = {}  # with both shut from the start, all walk to the right
+        tracked, mirror = (run(**k, time=time, numerics=TRACKED) for k in (keys, mirrored(keys)))
+        grid = run(**keys, time=time, numerics={"order": 2, "check": False})
+        for one, other, cells in zip(tracked.profiles, mirror.profiles, grid.profiles, strict=True):
+            flipped = other._replace(edges=-other.edges[::-1], density=other.density[::-1])
+            assert distance(one, flipped) <= (1e-9 if mode == "prescribed" else 1 / 512), seed
+            assert distance(one, cells) <= 0.02, seed

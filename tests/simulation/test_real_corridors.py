@@ -1,12 +1,15 @@
 """Closed forms, units, doors and blocked exits."""
 
+import re
+
 import numpy as np
 import pytest
-from support import LAWS, TWO_LEVELS, groups, run, shipped, uniform
+from support import LAWS, METHODS, TRACKED, TWO_LEVELS, groups, run, shipped, uniform
 
 import hughes
 
 HALL = {"units": "si", "corridor": {"span": [0, 60], "width": 3}}
+EACH_METHOD = pytest.mark.parametrize("numerics", METHODS.values(), ids=METHODS)
 MODES = pytest.mark.parametrize("curve", [{}, {"start": 30}], ids=["balanced", "prescribed"])
 
 
@@ -38,7 +41,7 @@ def test_uniform_crowd_in_metres(law, density, expected, curve):
 
 @pytest.mark.parametrize("density", [0.1, 0.4, 0.5, 0.6, 0.7, 1.0])
 def test_a_uniform_crowd_is_within_one_percent_or_warns(density):
-    result = run(**HALL, crowd=uniform(density, (0, 60)))
+    result = run(**HALL, crowd=uniform(density, (0, 60)), numerics={"order": 1})
     exact = 30 / (1.34 * (1 - np.exp(-1.913 * (1 / density - 1 / 5.4))))
     assert bool(result.summary["warnings"]) == (result.evacuation_time > 1.01 * exact)
 
@@ -54,7 +57,7 @@ def test_a_thin_crowd_warns_that_order_1_is_late():
         for order in (1, 2)
     )
     exact = 30 / (1.4 * (1 - 0.266 * 0.54))
-    assert "numerics.order: 2" in first.summary["warnings"][0]
+    assert re.search("too late: front tracking gives 25.02", first.summary["warnings"][0])
     assert not second.summary["warnings"]
     assert second.evacuation_time == pytest.approx(exact, rel=0.005)
 
@@ -74,12 +77,12 @@ def test_saturated_exits(exit, flow, curve):
     )
 
 
-@pytest.mark.parametrize("mesh", ["moving", "fixed"])
+@pytest.mark.parametrize("numerics", [{}, {"mesh": "fixed"}, TRACKED], ids=str)
 @pytest.mark.parametrize(("closed", "other"), [("left", "right"), ("right", "left")])
 @pytest.mark.parametrize("closes_at", [0, 40])
-def test_everyone_turns_from_a_closed_exit(closed, other, closes_at, mesh):
+def test_everyone_turns_from_a_closed_exit(closed, other, closes_at, numerics):
     exits = {closed: {"capacity": 1, "closes_at": closes_at}, other: {"capacity": 1}}
-    result = run(**HALL, crowd=uniform(2, (0, 60)), exits=exits, numerics={"mesh": mesh})
+    result = run(**HALL, crowd=uniform(2, (0, 60)), exits=exits, numerics=numerics)
     assert result.summary[f"out_{closed}"] == pytest.approx(closes_at)
     assert result.evacuation_time == pytest.approx(360 - closes_at, rel=0.005)
     assert result.summary["turned"] == pytest.approx(180 - closes_at if closes_at else 0, abs=1)
@@ -92,12 +95,14 @@ def test_the_curve_responds_to_a_queue():
     assert result.evacuation_time < 180 / 0.5
 
 
-def test_a_curve_that_sends_people_to_a_closed_exit_stalls():
+@EACH_METHOD
+def test_a_curve_that_sends_people_to_a_closed_exit_stalls(numerics):
     result = run(
         **HALL,
         crowd=uniform(1, (0, 60)),
         exits={"right": {"closes_at": 0}},
         turning_curve={"start": 40},
+        numerics=numerics,
     )
     assert (result.status, result.evacuation_time) == ("stalled", None)
     assert result.summary["trapped"] == pytest.approx(60)
@@ -107,21 +112,33 @@ def test_a_curve_that_sends_people_to_a_closed_exit_stalls():
     assert "60 of 180 people are trapped" in result.summary["warnings"][0]
 
 
-def test_two_closed_exits_trap_a_self_consistent_crowd():
-    result = run(crowd=uniform(0.6), exits={"left": {"closes_at": 1}, "right": {"closes_at": 0.4}})
+@EACH_METHOD
+def test_two_closed_exits_trap_a_self_consistent_crowd(numerics):
+    result = run(
+        crowd=uniform(0.6),
+        exits={"left": {"closes_at": 1}, "right": {"closes_at": 0.4}},
+        numerics=numerics,
+    )
     assert result.status == "stalled"
     assert result.summary["trapped"] == pytest.approx(1.2 - 0.25 * 1.4)
 
 
-def test_people_whom_the_curve_turns_later_are_not_trapped():
+@EACH_METHOD
+def test_people_whom_the_curve_turns_later_are_not_trapped(numerics):
     curve = {"points": [[0, 0], [20, 0], [21, 1]]}
-    result = run(crowd=uniform(0.5), exits={"right": {"closes_at": 0}}, turning_curve=curve)
+    result = run(
+        crowd=uniform(0.5),
+        exits={"right": {"closes_at": 0}},
+        turning_curve=curve,
+        numerics=numerics,
+    )
     assert result.evacuation_time > 21
 
 
-def test_a_slow_door_is_not_a_stall():
+@EACH_METHOD
+def test_a_slow_door_is_not_a_stall(numerics):
     exits = {"left": {"closes_at": 0}, "right": {"capacity": 1e-5}}
-    result = run(crowd=uniform(0.5), exits=exits, numerics={"cells": 32})
+    result = run(crowd=uniform(0.5), exits=exits, numerics={"cells": 32, **numerics})
     assert result.evacuation_time == pytest.approx(1e5, rel=2e-4)
 
 
@@ -143,6 +160,7 @@ def test_a_scenario_in_metres_agrees_with_its_dimensionless_twin(law, is_prescri
         crowd=groups([0, 30, 60], [0.25 * jam, 0.625 * jam]),
         exits={"left": {"capacity": 0.1 * people / time}},
         turning_curve={"points": curve * [time, half] + [0, half]} if is_prescribed else {},
+        numerics={"order": 1},
     )
     assert real.evacuation_time == pytest.approx(twin.evacuation_time * time, rel=1e-6)
     assert real.summary["out_left"] == pytest.approx(twin.summary["out_left"] * people, rel=1e-6)
@@ -165,10 +183,8 @@ def test_a_table_of_densities_is_linear_between_its_rows():
 @pytest.mark.parametrize("law", LAWS)
 def test_no_run_beats_the_exits(law):
     scenario = hughes.Scenario(crowd=uniform(0.8), speed=LAWS[law])
-    assert (
-        hughes.simulate(scenario).evacuation_time
-        >= scenario._problem.least_time() * (1 - 1e-4) - 1e-9
-    )
+    least = 1.6 / (2 * scenario._problem.speed_law.max_flow)
+    assert hughes.simulate(scenario).evacuation_time >= least * (1 - 1e-4) - 1e-9
 
 
 def test_rimea_1():

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
-from support import TWO_LEVELS, bin_means, run, uniform
+from support import METHODS, TRACKED, TWO_LEVELS, bin_means, run, uniform
 
 import hughes
 from hughes._simulation.simulate import summary_of
+
+EACH_METHOD = pytest.mark.parametrize("numerics", METHODS.values(), ids=METHODS)
 
 
 @pytest.mark.parametrize("crowd", [[], uniform(0)])
@@ -14,8 +16,9 @@ def test_an_empty_corridor_evacuates_at_time_0(crowd):
 
 
 @pytest.mark.parametrize("end", [0, 0.5])
-def test_a_run_stops_at_its_end_time(end):
-    result = run(crowd=uniform(0.6), time={"end": end, "snapshots": [0, 9]})
+@EACH_METHOD
+def test_a_run_stops_at_its_end_time(end, numerics):
+    result = run(crowd=uniform(0.6), time={"end": end, "snapshots": [0, 9]}, numerics=numerics)
     assert (result.status, result.evacuation_time, result.t[-1]) == ("end-time", None, end)
     assert result.summary["remaining"] == pytest.approx(1.2 - 0.5 * end)
     assert "after time.end" in result.summary["warnings"][0]
@@ -53,8 +56,9 @@ def test_the_empty_fraction_sets_the_evacuation_time():
     assert (result.summary["t50"], result.summary["t90"]) == (pytest.approx(1.2), None)
 
 
-def test_recording_does_not_change_the_run():
-    scenario = hughes.Scenario(crowd=TWO_LEVELS, speed="weidmann")
+@EACH_METHOD
+def test_recording_does_not_change_the_run(numerics):
+    scenario = hughes.Scenario(crowd=TWO_LEVELS, speed="weidmann", numerics=numerics)
     assert summary_of(scenario) == hughes.simulate(scenario).summary
 
 
@@ -62,3 +66,24 @@ def test_simulate_prints_and_writes_nothing(capfd, tmp_path):
     run(crowd=TWO_LEVELS)
     assert capfd.readouterr() == ("", "")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("levels", [64, 512, 16384])
+def test_the_records_of_front_tracking_are_bounded_and_true(levels):
+    snapshots = [0.3, 0.77, 1.9, 50]
+    scenario = hughes.Scenario(crowd=TWO_LEVELS, numerics={**TRACKED, "levels": levels})
+    result = hughes.simulate(scenario)
+    marked = hughes.simulate(scenario.with_changes({"time.snapshots": snapshots}))
+    assert len(result.t) <= 3100
+    assert np.diff(result.t).min() > 0
+    assert result.remaining + result.out_left + result.out_right == pytest.approx(0.875, rel=1e-11)
+    for t, edges, density in marked.profiles[:-1]:  # the polygon holds between its corners
+        inside = np.interp(t, result.t, result.remaining)
+        assert inside == pytest.approx(np.diff(edges) @ density, abs=1e-6)
+    t, _, density = result.density_map
+    assert 200 <= len(t) <= 512
+    assert 2 * density.mean(axis=1) == pytest.approx(
+        np.interp(t, result.t, result.remaining), abs=1e-6
+    )
+    assert density[-1] == pytest.approx(bin_means(result.profiles[-1], 512), abs=1e-10)
+    assert marked.evacuation_time == pytest.approx(result.evacuation_time, rel=1e-12)

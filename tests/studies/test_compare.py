@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import TWO_LEVELS, read_csv, run, shipped, uniform
+from support import METHODS, TWO_LEVELS, read_csv, run, shipped, uniform
 
 import hughes
 
@@ -9,10 +9,10 @@ def by_strategy(study):
     return {row["strategy"]: row for row in study.rows}
 
 
-def test_two_levels():
-    study = hughes.compare(
-        shipped("two-levels", turning_curve={"mode": "self-consistent", "start": 0.1})
-    )
+@pytest.mark.parametrize("method", METHODS)
+def test_two_levels(method):
+    curve = {"mode": "self-consistent", "start": 0.1}
+    study = hughes.compare(shipped("two-levels", turning_curve=curve, numerics__method=method))
     rows = by_strategy(study)
     times = {name: row["evacuation_time"] for name, row in rows.items()}
     expected = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._model.piecewise import PiecewiseLinear
-from hughes._model.problem import Problem
+from hughes._model.problem import Section
 
 
 class GridUnits(NamedTuple):
@@ -20,10 +20,11 @@ class GridUnits(NamedTuple):
     flow: float
 
     @classmethod
-    def of(cls, problem: Problem, cells: int) -> "GridUnits":
-        law, cell_width = problem.speed_law, problem.length / cells
-        time, people = cell_width / law.free_speed, law.jam_density * cell_width * problem.width
-        return cls(problem.span, cells, time, law.jam_density, people, people / time)
+    def of(cls, section: Section, cells: int) -> "GridUnits":
+        span, width, law = section
+        cell_width = (span[1] - span[0]) / cells
+        time, people = cell_width / law.free_speed, law.jam_density * cell_width * width
+        return cls(span, cells, time, law.jam_density, people, people / time)
 
     def to_grid(self, x: FloatArray) -> FloatArray:
         start, end = self.span
@@ -32,9 +33,9 @@ class GridUnits(NamedTuple):
         on_line = np.abs(position - position.round()) < 1e-14 * self.cells
         return np.where(on_line, position.round(), position)
 
-    def from_grid(self, position: FloatArray) -> FloatArray:
+    def position(self, x: FloatArray) -> FloatArray:
         start, end = self.span
-        return np.where(position == self.cells, end, start + (end - start) * position / self.cells)
+        return np.where(x == self.cells, end, start + (end - start) * x / self.cells)
 
     def crowd_to_grid(self, crowd: PiecewiseLinear) -> PiecewiseLinear:
         edges = self.to_grid(crowd.edges)

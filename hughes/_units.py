@@ -1,5 +1,6 @@
 """The names of units, for labels and sentences."""
 
+import math
 from typing import NamedTuple
 
 
@@ -17,7 +18,7 @@ _SI = UnitNames("m", "s", "m/s", "persons/m\xb2", "persons", "persons/s", "perso
 
 _QUANTITY_OF_KEY = {
     "length": ("span", "width", "door_width", "start"),
-    "time": ("closes_at", "until", "end"),
+    "time": ("closes_at", "until", "end", "reaction_time"),
     "speed": ("free_speed",),
     "density": ("density", "jam_density", "gamma"),
     "people": ("people",),
@@ -51,3 +52,13 @@ def amount(value: float | None, unit: str = "") -> str:
         return "-"
     digits = f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
     return f"{digits} {unit}".strip()
+
+
+def with_error(value: float | None, error: float | None, unit: str = "") -> str:
+    """A value and its error, which is rounded up to a digit or two, and the value to match."""
+    if value is None or not error:
+        return amount(value, unit)
+    place = math.floor(math.log10(error / 3))  # two digits while the first is 1 or 2
+    error = math.ceil(error / 10**place - 1e-9) * 10**place
+    decimals = max(-place, 0)
+    return f"{round(value, -place):.{decimals}f} \xb1 {error:.{decimals}f} {unit}".strip()

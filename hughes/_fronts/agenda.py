@@ -1,0 +1,50 @@
+"""What happens next: a tournament among a fixed set of slots, each with one time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hughes._arrays import FloatArray, IntArray
+from hughes._jit import subroutine
+
+
+class Agenda(NamedTuple):
+    """A binary tree with its root at 1. Each node holds the earliest of the leaves under it.
+
+    Of equal times, the higher slot comes first.
+    """
+
+    times: FloatArray
+    slots: IntArray
+
+
+def new_agenda(size: int) -> Agenda:
+    """`size` is a power of 2."""
+    return Agenda(np.full(2 * size, np.inf), np.zeros(2 * size, dtype=np.int64))
+
+
+def doubled(agenda: Agenda) -> Agenda:
+    """The old tree becomes the left half of the new one."""
+    larger, row = new_agenda(len(agenda.times)), 1
+    while row < len(agenda.times):
+        for new, old in zip(larger, agenda, strict=True):
+            new[2 * row : 3 * row] = old[row : 2 * row]
+        row *= 2
+    larger.times[1], larger.slots[1] = agenda.times[1], agenda.slots[1]
+    return larger
+
+
+@subroutine
+def schedule(agenda: Agenda, slot: int, time: float) -> None:
+    times, slots = agenda
+    node = (len(times) >> 1) + slot
+    if times[node] == time:
+        return
+    times[node], slots[node] = time, slot
+    while node > 1:
+        left = node & ~1
+        winner = left + (times[left + 1] <= times[left])
+        node >>= 1
+        if times[node] == times[winner] and slots[node] == slots[winner]:
+            return
+        times[node], slots[node] = times[winner], slots[winner]

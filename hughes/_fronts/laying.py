@@ -1,0 +1,90 @@
+"""Building the list of fronts from a profile: at the start, and when an exit opens or closes."""
+
+import math
+
+from hughes._arrays import FloatArray, IntArray
+from hughes._fronts.agenda import schedule
+from hughes._fronts.riemann import Crowd, crowd_at
+from hughes._fronts.state import Front, Tracker, medium_of, set_crowd_after
+from hughes._fronts.waves import chain_of, emit, foresee_meeting, link, trace
+from hughes._jit import entry_point, kernel
+from hughes._rules.network import LEFT, NONE, RIGHT
+
+
+@entry_point
+def lay_fronts(
+    tracker: Tracker, edges: FloatArray, density: FloatArray, xi: FloatArray, holders: IntArray
+) -> bool:
+    """Lay out steps that have an edge at every point, with each curve in the stretch that holds it.
+
+    Return False if the storage is too small.
+    """
+    fronts, network, clock, chain = (
+        tracker.fronts,
+        tracker.network,
+        tracker.clock,
+        chain_of(tracker),
+    )
+    last, piece, end = 0, 0, len(network.stretches)
+    _place(fronts[end], network.points[end].x, clock.now, end - 1, LEFT)
+    for number in range(end):
+        stretch, medium = network.stretches[number], medium_of(tracker, number)
+        curve, direction = stretch.curve, stretch.direction
+        if curve != NONE:
+            direction = LEFT if number <= holders[curve] else RIGHT
+        is_curve_ahead = curve != NONE and number == holders[curve]
+        _place(fronts[number], network.points[number].x, clock.now, number, direction)
+        last = _append(tracker, last, number)
+        while piece < len(density) and edges[piece] < network.points[number + 1].x:
+            if clock.spare < clock.needed:
+                return False
+            crowd = crowd_at(medium, min(density[piece] / stretch.jam_density, 1.0))
+            if fronts[last].origin == edges[piece]:
+                set_crowd_after(fronts[last], crowd)
+            else:
+                last = emit(chain, medium, last, edges[piece], crowd, -math.inf, math.inf)
+            piece += 1
+            if is_curve_ahead and xi[curve] <= edges[piece]:
+                is_curve_ahead, source = False, clock.first_curve + curve
+                vacuum = crowd_at(medium, 0.0)
+                if fronts[last].origin == xi[curve]:
+                    set_crowd_after(fronts[last], vacuum)
+                _place(fronts[source], xi[curve], clock.now, number, RIGHT)
+                set_crowd_after(fronts[source], vacuum if xi[curve] == edges[piece] else crowd)
+                last = _append(tracker, last, source)
+    _append(tracker, last, end)
+    for slot in range(clock.meeting_slots):
+        schedule(tracker.agenda, slot, clock.now)
+    return True
+
+
+@kernel
+def _place(front: Front, x: float, now: float, stretch: int, direction: int) -> None:
+    front.origin, front.born, front.speed, front.pull = x, now, 0.0, 0.0
+    front.stretch, front.direction = stretch, direction
+    set_crowd_after(front, Crowd(0.0, 0.0, 0.0))
+
+
+@kernel
+def _append(tracker: Tracker, last: int, number: int) -> int:
+    """The right end always follows the last front, so that waves can be inserted before it."""
+    fronts, end = tracker.fronts, len(tracker.network.stretches)
+    if number != 0:
+        link(fronts, last, number)
+        foresee_meeting(fronts, tracker.agenda, tracker.clock, last)
+    if number != end:
+        link(fronts, number, end)
+    return number
+
+
+@entry_point
+def trace_living(tracker: Tracker, first: int) -> int:
+    """Trace the paths up to now, from the front `first`. Return where room ran out, or NONE."""
+    fronts, chain, number = tracker.fronts, chain_of(tracker), first
+    while number != len(tracker.network.stretches):
+        if tracker.traces.rows == len(tracker.paths):
+            return number
+        if number >= tracker.clock.first_wave:
+            trace(chain, fronts[number], fronts[fronts[number].left].density, 0.0)
+        number = fronts[number].right
+    return NONE

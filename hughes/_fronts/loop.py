@@ -1,0 +1,156 @@
+"""From one event to the next."""
+
+import math
+
+from hughes._fronts.agenda import schedule
+from hughes._fronts.curves import cross, solve_curve, watch_band
+from hughes._fronts.points import catch_up_point, solve_point
+from hughes._fronts.rooms import catch_up_room, solve_room, wake_rooms_along
+from hughes._fronts.state import Logs, Tracker, medium_of, position
+from hughes._fronts.surveys import measure_queues, write_map, write_row
+from hughes._fronts.waves import absorb, chain_of, merge
+from hughes._jit import entry_point, kernel
+from hughes._recording.logs import keep_corner, keep_row
+from hughes._recording.tally import Tally, count_leaving, plan_next_survey
+from hughes._rules.network import LEFT, NONE, RIGHT
+
+#: Why `advance` returned.
+ARRIVED, DECIDED, PAUSED = range(3)
+
+_ROUNDING = 1e-10  # of the crowd: when the exits run dry, so few are not really there
+_PATHS_PER_EVENT = 2
+
+
+@entry_point
+def advance(tracker: Tracker, logs: Logs, until: float, most_events: int) -> int:
+    """Run to the time `until`, the evacuation, or the last event that there will be.
+
+    It pauses after `most_events`, and when the storage for fronts or their paths runs short.
+    """
+    clock, agenda, tally = tracker.clock, tracker.agenda, logs.tally
+    last_event, outcome = tally.state.steps + most_events, PAUSED
+    while outcome == PAUSED:
+        is_short = 0 < len(tracker.paths) < tracker.traces.rows + _PATHS_PER_EVENT
+        if is_short or clock.spare < clock.needed or tally.state.steps == last_event:
+            return PAUSED
+        due = agenda.times[1]
+        if due > clock.now or clock.now == until > 0:
+            outcome = _pass_time(tracker, logs, due, until)
+        if outcome == PAUSED:
+            _handle(tracker, tally, agenda.slots[1])
+            tally.state.steps += 1
+    _close_books(tracker, logs)
+    return outcome
+
+
+@kernel
+def _pass_time(tracker: Tracker, logs: Logs, due: float, until: float) -> int:
+    """Go on to the next event, unless the run has to stop before it, and record on the way."""
+    clock, tally, series = tracker.clock, logs.tally, logs.series
+    state, start, few = tally.state, clock.now, tally.milestones[-1]
+    end, outcome = (until, ARRIVED) if until <= due else (due, PAUSED)
+    leaving = clock.outflow * (end - start) if clock.outflow > 0 else 0.0
+    if not state.is_evacuated and end > start:
+        if leaving >= state.remaining - few:
+            leaving, outcome = state.remaining - few, DECIDED
+            end = min(start + leaving / clock.outflow, end)
+        elif leaving == 0 and state.remaining < _ROUNDING * clock.people:
+            end, leaving, outcome = start, state.remaining, DECIDED
+        elif leaving == 0 and due == math.inf and not clock.is_at_rest:
+            end, outcome, clock.is_at_rest = start, DECIDED, True
+
+    # An instant after a jump of xi, the series gets a second row to show it.
+    t = min(start * (1 + 1e-9), end) if clock.has_jumped else start
+    if clock.is_corner and end > max(start, series.state.due):
+        write_row(tracker, logs, t, state.remaining - clock.outflow * (t - start))
+        keep_corner(series)
+        clock.is_corner = clock.has_jumped = False
+    while logs.density_map.state.due < end:
+        t = max(logs.density_map.state.due, start)
+        write_map(tracker, logs, t)
+        keep_row(logs.density_map, t)
+    while state.survey_due < end:
+        measure_queues(tracker, tally, state.survey_due)
+        plan_next_survey(state, state.survey_due)
+
+    clock.now = end
+    if outcome == DECIDED and leaving > 0:  # rounding must not keep the last person in
+        leaving *= 1 + 1e-15
+    count_leaving(tally, end, end - start, leaving)
+    return outcome
+
+
+@kernel
+def _handle(tracker: Tracker, tally: Tally, slot: int) -> None:
+    clock, fronts = tracker.clock, tracker.fronts
+    curve, x, stretch, other_stretch = NONE, 0.0, NONE, NONE
+    if slot >= clock.meeting_slots:
+        stretch = fronts[slot - clock.meeting_slots].stretch
+        curve, x = _meet(tracker, slot - clock.meeting_slots)
+    elif slot >= clock.room_slots:
+        solve_room(tracker, tally, slot - clock.room_slots)
+    elif slot >= clock.point_slots:
+        point = slot - clock.point_slots
+        solve_point(tracker, tally, point)
+        stretch, other_stretch = point - 1, point if point < len(tracker.passages) - 1 else NONE
+    else:
+        curve, x = slot, position(fronts[clock.first_curve + slot], clock.now)
+    if curve != NONE:
+        solve_curve(tracker, curve, x, slot < clock.point_slots)
+        stretch = fronts[clock.first_curve + curve].stretch
+        wake_rooms_along(tracker, stretch)
+    for changed in (stretch, other_stretch):
+        if changed != NONE:
+            watch_band(tracker, changed)
+
+
+@kernel
+def _meet(tracker: Tracker, left: int) -> tuple[int, float]:
+    """A front meets its right neighbour. Return the curve that must be solved, if any, and where.
+
+    That place is the other front's, because a very fast curve's own is blurred by rounding in t.
+    """
+    clock, fronts, chain = tracker.clock, tracker.fronts, chain_of(tracker)
+    right = fronts[left].right
+    fixture, mover = min(left, right), max(left, right)  # points before curves before waves
+    x = position(fronts[fixture if mover < clock.first_wave else mover], clock.now)
+    if fixture >= clock.first_wave:
+        merge(chain, medium_of(tracker, fronts[left].stretch), left)
+        return NONE, x
+    if mover >= clock.first_wave:
+        absorb(chain, mover, mover == right)
+        if fixture >= clock.first_curve:
+            return fixture - clock.first_curve, x
+        schedule(tracker.agenda, clock.point_slots + fixture, clock.now)
+        return NONE, x
+
+    curve, direction = mover - clock.first_curve, RIGHT if mover == left else LEFT
+    if not tracker.network.points[fixture].is_target:
+        wake_rooms_along(tracker, fronts[mover].stretch)
+        cross(tracker, curve, fixture, direction)
+        schedule(tracker.agenda, clock.point_slots + fixture, clock.now)
+    elif tracker.curves[curve].least_horizon > 0:
+        tracker.curves[curve].barred = direction
+    else:  # a prescribed curve ends its segment on the exit, but for rounding
+        schedule(tracker.agenda, clock.meeting_slots + left, math.inf)
+        return NONE, x
+    return curve, x
+
+
+@kernel
+def _close_books(tracker: Tracker, logs: Logs) -> None:
+    """Bring the tally up to the present, and write the latest rows."""
+    clock, tally = tracker.clock, logs.tally
+    for point in range(len(tracker.passages)):
+        catch_up_point(tracker, tally, point)
+    for room in range(len(tracker.doorways)):
+        catch_up_room(tracker, tally, room)
+    for number in range(len(tracker.curves)):
+        curve = tracker.curves[number]
+        clock.turned += curve.turning * (clock.now - curve.turning_since)
+        curve.turning_since = clock.now
+    tally.turns[0].total = clock.turned
+    measure_queues(tracker, tally, clock.now)
+    write_row(tracker, logs, clock.now, tally.state.remaining)
+    if len(logs.density_map.table):
+        write_map(tracker, logs, clock.now)

@@ -1,0 +1,204 @@
+"""Front tracking as a method: its storage, and its way in and out of compiled code."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from hughes._arrays import BoolArray, FloatArray
+from hughes._fronts import loop, state
+from hughes._fronts.agenda import doubled, new_agenda
+from hughes._fronts.laying import lay_fronts, trace_living
+from hughes._fronts.levels import crowd_as_steps, levels_of
+from hughes._fronts.surveys import read_pieces
+from hughes._jit import new_record, new_records
+from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
+from hughes._model.problem import Problem
+from hughes._model.routing import Routing, empty_walk, reaction_drag, starting_positions
+from hughes._recording.method import Fronts, TooMuchWorkError
+from hughes._recording.record import MAP_BINS, Brief, Record, UsersUnits
+from hughes._rules.network import (
+    NONE,
+    apply_routing,
+    distinct_fluxes,
+    new_laws,
+    new_network,
+)
+
+# Compiled code ignores Ctrl-C, so it returns after so many events.
+_EVENTS_PER_CALL = 200_000
+_MOST_PATHS = 40_000
+_CONTOURS = 48
+_PIECES_OF_A_PATH = 400
+
+
+class FrontTracking:
+    def __init__(
+        self, problem: Problem, levels: int, brief: Brief, most_fronts: int, most_events: int
+    ) -> None:
+        self.problem, self.levels = problem, levels
+        self.most_fronts, self.most_events = most_fronts, most_events
+        # A thin crowd takes far longer than the exits need.
+        walk = empty_walk(problem, *problem.span) / (2 * len(problem.exits))
+        brief = brief._replace(expected_time=min(max(brief.expected_time, walk), brief.end or walk))
+        self.units = UsersUnits(problem.points)
+        self.record = record = Record(problem, brief, self.units, MAP_BINS)
+        record.series.state.interval = 0.0
+        positions = np.zeros(len(problem.exits))
+        self.logs = state.Logs(record.tally, record.series, record.density_map, positions)
+        self.tracker = _new_tracker(problem, levels, brief)
+
+    def steer(self, routing: Routing) -> None:
+        problem, clock, tally = self.problem, self.tracker.clock, self.record.tally
+        if routing.t > 0:
+            self._trace_living()
+            profile = self.profile()
+        else:
+            profile = crowd_as_steps(problem, self.levels)
+            tally.state.peak_density = profile.peak()
+        network, origin = self.tracker.network, problem.span[0]
+        xi = starting_positions(problem, routing, profile, is_fine=True)
+        holders = np.array(apply_routing(network, problem, routing, xi), dtype=np.int64)
+        tally.xi[:] = network.pairs["resting"]
+
+        clock.first_wave = clock.first_curve + len(xi)
+        clock.point_slots = len(xi)
+        clock.room_slots = clock.point_slots + len(network.points)
+        clock.meeting_slots = clock.room_slots + len(network.rooms)
+        clock.is_corner, clock.has_jumped, clock.is_at_rest = True, routing.t > 0, False
+        corners = [np.column_stack((c.times, c.positions - origin)) for c in routing.curves or ()]
+        wanted = clock.meeting_slots + clock.first_wave + 2 * clock.needed + len(profile.first)
+        size = 1 << math.ceil(math.log2(wanted))
+        while True:
+            self._check_size(size)
+            clock.unused, clock.freed = clock.first_wave, NONE
+            clock.spare = size - clock.meeting_slots - clock.first_wave
+            self.tracker = self.tracker._replace(
+                fronts=new_records(state.Front, size),
+                agenda=new_agenda(size),
+                curves=new_records(state.Curve, self._curves(routing)),
+                corners=np.concatenate([np.zeros((0, 2)), *corners]),
+                cost=routing.costed(problem.fine_cost),
+            )
+            if lay_fronts(
+                self.tracker, profile.edges - origin, profile.first, xi - origin, holders
+            ):
+                return
+            size *= 2
+
+    def _curves(self, routing: Routing) -> list[tuple[float, ...]]:
+        rows: list[tuple[float, ...]] = []
+        if routing.curves is not None:
+            first = 0
+            for curve in routing.curves:
+                rows.append((first, first := first + len(curve.times)))
+            return rows
+        reaction_time = self.problem.reaction_time
+        for start, end in pairwise(self.problem.exits[target].at for target in routing.targets):
+            horizon = empty_walk(self.problem, start, end) / (2 * self.levels)
+            band = (horizon + reaction_time) / self.levels
+            drag = reaction_drag(self.problem, start, end)
+            rows.append((0, 0, horizon, band, drag, reaction_time > horizon / self.levels, -1.0))
+        return rows
+
+    def _check_size(self, size: int) -> None:
+        if size > self.most_fronts:
+            raise TooMuchWorkError(f"needs more than {self.most_fronts:,} fronts at once")
+
+    def advance(self, until: float, may_stall: bool) -> bool:
+        tracker, clock = self.tracker, self.tracker.clock
+        events_left = self.most_events - self.record.tally.state.steps
+        if events_left <= 0:
+            raise TooMuchWorkError(f"needs more than {self.most_events:,} events")
+        if clock.spare < clock.needed:
+            size = len(tracker.fronts)
+            self._check_size(2 * size)
+            fronts = new_records(state.Front, 2 * size)
+            fronts[:size] = tracker.fronts
+            self.tracker = tracker._replace(fronts=fronts, agenda=doubled(tracker.agenda))
+            clock.spare += size
+        self._thin_paths()
+        most_events = int(min(events_left, _EVENTS_PER_CALL))
+        return loop.advance(self.tracker, self.logs, until, most_events) == loop.ARRIVED
+
+    def time(self) -> float:
+        return float(self.tracker.clock.now)
+
+    def has_settled(self, dead_ends: BoolArray) -> bool:
+        return bool(self.tracker.clock.is_at_rest)
+
+    def profile(self) -> PiecewiseLinear:
+        tracker = self.tracker
+        pieces = np.empty((2, tracker.clock.unused))
+        count = read_pieces(tracker.fronts, tracker.network.stretches, self.time(), pieces)
+        edges = np.append(self.units.position(pieces[0, :count]), self.problem.span[1])
+        return without_slivers(steps(np.minimum.accumulate(edges[::-1])[::-1], pieces[1, :count]))
+
+    def waiting(self) -> FloatArray:
+        rooms = self.tracker.network.rooms
+        return np.asarray(np.maximum(rooms["people"] - rooms["released"], 0.0))
+
+    def fronts(self) -> Fronts:
+        self._trace_living()
+        t_start, x_start, t_end, x_end, left, right = self.tracker.paths[
+            : self.tracker.traces.rows
+        ].T.copy()
+        x_start, x_end = self.units.position(x_start), self.units.position(x_end)
+        return Fronts(t_start, x_start, t_end, x_end, left, right)
+
+    def _trace_living(self) -> None:
+        first = 0 if len(self.tracker.paths) else NONE
+        while first != NONE:
+            self._thin_paths()
+            first = trace_living(self.tracker, first)
+
+    def _thin_paths(self) -> None:
+        """When the drawing is nearly full, keep the longer and stronger half of it."""
+        traces = self.tracker.traces
+        if traces.rows > 0.9 * _MOST_PATHS:
+            paths = self.tracker.paths[: traces.rows]
+            weights = (paths[:, 2] - paths[:, 0]) * np.abs(paths[:, 5] - paths[:, 4])
+            traces.least_weight = float(np.median(weights))
+            kept = paths[weights > traces.least_weight]
+            paths[: len(kept)], traces.rows = kept, len(kept)
+
+
+def _new_tracker(problem: Problem, levels: int, brief: Brief) -> state.Tracker:
+    """All but the fronts and the curves, which each routing lays out afresh."""
+    fluxes, network = distinct_fluxes(problem, is_fine=True), new_network(problem, True, levels)
+    tables = [levels_of(flux, levels) for flux in fluxes]
+    covering: list[list[int]] = [[] for _ in network.stretches]
+    for room, (left, right) in enumerate(network.rooms[["left_point", "right_point"]].tolist()):
+        for stretch in range(left, right):
+            covering[stretch].append(room)
+    doorways = new_records(state.Doorway, len(network.rooms))
+    doorways["switch_due"] = doorways["share_due"] = np.inf
+    densest = max(section.speed_law.jam_density for section in problem.sections)
+    return state.Tracker(
+        fronts=new_records(state.Front, 0),
+        agenda=new_agenda(0),
+        curves=new_records(state.Curve, 0),
+        passages=new_records(state.Passage, len(network.points)),
+        doorways=doorways,
+        clock=new_record(
+            state.Clock,
+            people=problem.people,
+            levels=levels,
+            first_curve=len(network.points),
+            needed=2 * max(map(len, tables)) + 4,
+        ),
+        network=network,
+        laws=new_laws(fluxes),
+        levels=np.concatenate(tables),
+        first_levels=np.cumsum([0, *map(len, tables)], dtype=np.int64),
+        cost=problem.fine_cost,
+        corners=np.zeros((0, 2)),
+        covering=np.array([room for rooms in covering for room in rooms], dtype=np.int64),
+        first_covering=np.cumsum([0, *map(len, covering)], dtype=np.int64),
+        paths=np.empty((_MOST_PATHS if brief.keep_fields else 0, len(Fronts._fields))),
+        traces=new_record(
+            state.Traces,
+            contour=min(densest, 2 * problem.crowd.peak() or densest) / _CONTOURS,
+            shortest=brief.expected_time / _PIECES_OF_A_PATH,
+        ),
+    )

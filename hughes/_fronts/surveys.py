@@ -1,0 +1,78 @@
+"""Reading the state of the fronts at a time between two events, without changing it."""
+
+import math
+
+from hughes._arrays import FloatArray, Records
+from hughes._fronts.state import Logs, Tracker, position
+from hughes._jit import entry_point, kernel
+from hughes._recording.logs import FIRST_EXIT, REMAINING, add_to_bins, empty_bins, write_series
+from hughes._recording.tally import QUEUE_DENSITY, Tally
+from hughes._rules.network import LEFT, RIGHT, report_curves
+
+
+@kernel
+def write_row(tracker: Tracker, logs: Logs, t: float, remaining: float) -> None:
+    """Write the latest row of the time series."""
+    tally, network, clock = logs.tally, tracker.network, tracker.clock
+    tally.state.waiting = 0.0
+    for number in range(len(network.rooms)):
+        room = network.rooms[number]
+        lately = (room.flow_left + room.flow_right) * (t - tracker.doorways[number].since)
+        tally.state.waiting += max(room.people - room.released - lately, 0.0)
+    for number in range(len(tracker.curves)):
+        logs.positions[number] = position(tracker.fronts[clock.first_curve + number], t)
+    report_curves(network.pairs, logs.positions, tally.xi)
+    write_series(logs.series, tally, t)
+    row = logs.series.table[logs.series.state.rows]
+    row[REMAINING] = remaining
+    for exit in range(len(tally.exits)):
+        passage = tracker.passages[tally.exits[exit]]
+        row[FIRST_EXIT + exit] += passage.outflow * (t - passage.since)
+
+
+@kernel
+def write_map(tracker: Tracker, logs: Logs, t: float) -> None:
+    fronts, stretches, last = tracker.fronts, tracker.network.stretches, len(tracker.passages) - 1
+    bins, length = empty_bins(logs.density_map, t), fronts[last].origin
+    number, start, scale = 0, 0.0, len(bins) / length
+    while number != last:
+        front = fronts[number]
+        end = min(max(scale * position(fronts[front.right], t), start), len(bins))
+        if front.density > 0:
+            add_to_bins(bins, start, end, front.density * stretches[front.stretch].jam_density)
+        number, start = front.right, end
+
+
+@kernel
+def measure_queues(tracker: Tracker, tally: Tally, t: float) -> None:
+    fronts, network, last = tracker.fronts, tracker.network, len(tracker.passages) - 1
+    for point in range(last + 1):
+        if not network.points[point].is_holding:
+            continue
+        people = 0.0
+        for walking, end in ((RIGHT, 0), (LEFT, last)):
+            number = point
+            while number != end:
+                front = fronts[fronts[number].left if walking == RIGHT else number]
+                stretch = network.stretches[front.stretch]
+                least = QUEUE_DENSITY * tracker.laws.table[stretch.law].critical
+                if front.direction != walking or front.density <= least:
+                    break
+                length = position(fronts[front.right], t) - position(front, t)
+                people += length * front.density * stretch.holding
+                number = fronts[number].left if walking == RIGHT else front.right
+        tally.places[point].queue_peak = max(tally.places[point].queue_peak, people)
+
+
+@entry_point
+def read_pieces(fronts: Records, stretches: Records, t: float, pieces: FloatArray) -> int:
+    """Fill rows with each piece's start and density, in the user's unit. Return their number."""
+    count, number, start = 0, 0, -math.inf
+    while number != len(stretches):
+        front = fronts[number]
+        low, high = fronts[front.stretch].origin, fronts[front.stretch + 1].origin
+        start = min(max(position(front, t), start, low), high)
+        pieces[0, count] = start
+        pieces[1, count] = front.density * stretches[front.stretch].jam_density
+        count, number = count + 1, front.right
+    return count

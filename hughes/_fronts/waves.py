@@ -1,0 +1,214 @@
+"""Waves in the list of fronts: born, merged and absorbed, with their paths traced."""
+
+import math
+from typing import NamedTuple
+
+from hughes._arrays import FloatArray, Records
+from hughes._fronts.agenda import Agenda, schedule
+from hughes._fronts.riemann import (
+    Crowd,
+    Medium,
+    are_same,
+    fan_crowd,
+    fan_levels,
+    front_speed,
+    wave_pull,
+)
+from hughes._fronts.state import (
+    Clock,
+    Curve,
+    Front,
+    Traces,
+    Tracker,
+    crowd_after,
+    position,
+    set_crowd_after,
+)
+from hughes._jit import kernel, subroutine, view
+from hughes._rules.network import NONE
+
+
+class Chain(NamedTuple):
+    """The part of a Tracker that a change to the list touches."""
+
+    fronts: Records
+    agenda: Agenda
+    curves: Records
+    stretches: Records
+    clock: Clock
+    paths: FloatArray
+    traces: Traces
+
+
+@view
+def chain_of(tracker: Tracker) -> Chain:
+    fronts, agenda, curves = tracker.fronts, tracker.agenda, tracker.curves
+    stretches = tracker.network.stretches
+    return Chain(fronts, agenda, curves, stretches, tracker.clock, tracker.paths, tracker.traces)
+
+
+@subroutine
+def foresee_meeting(fronts: Records, agenda: Agenda, clock: Clock, number: int) -> None:
+    """Schedule when a front meets its right neighbour."""
+    front = fronts[number]
+    neighbour, time = fronts[front.right], math.inf
+    closing = front.speed - neighbour.speed
+    if closing > 0:
+        gap = position(neighbour, clock.now) - position(front, clock.now)
+        time = clock.now + max(gap, 0.0) / closing
+    schedule(agenda, clock.meeting_slots + number, time)
+
+
+@kernel
+def foresee_both(chain: Chain, number: int) -> None:
+    fronts = chain.fronts
+    if number != 0:
+        foresee_meeting(fronts, chain.agenda, chain.clock, fronts[number].left)
+    if number != chain.clock.first_curve - 1:
+        foresee_meeting(fronts, chain.agenda, chain.clock, number)
+
+
+@kernel
+def catch_up(curve: Curve, own_pull: float, now: float) -> None:
+    """Bring the imbalance up to date, before its rate changes."""
+    curve.imbalance += (curve.wave_pull + own_pull) * (now - curve.since)
+    curve.since = now
+
+
+@kernel
+def _set_pull(chain: Chain, wave: Front, pull: float) -> None:
+    number = chain.stretches[wave.stretch].curve
+    if number != NONE:
+        curve = chain.curves[number]
+        catch_up(curve, chain.fronts[chain.clock.first_curve + number].pull, chain.clock.now)
+        curve.wave_pull += pull - wave.pull
+    wave.pull = pull
+
+
+@kernel
+def link(fronts: Records, left: int, right: int) -> None:
+    fronts[left].right, fronts[right].left = right, left
+
+
+@subroutine
+def emit(
+    chain: Chain, medium: Medium, after: int, x: float, final: Crowd, slowest: float, fastest: float
+) -> int:
+    """Insert waves at x that lead from the crowd after the front `after` to `final`.
+
+    Return the last of them. Their speeds are kept within bounds, so that rounding cannot send one
+    back into what emits it. The last one's meeting is left to the caller.
+    """
+    fronts, clock = chain.fronts, chain.clock
+    left, direction = crowd_after(fronts[after]), fronts[after].direction
+    if are_same(left.density, final.density):
+        return after
+    first, count = fan_levels(medium.levels, left.density, final.density, direction)
+    for step in range(count + 1):
+        number, clock.spare = clock.freed, clock.spare - 1
+        if number == NONE:
+            number, clock.unused = clock.unused, clock.unused + 1
+        else:
+            clock.freed = fronts[number].right
+        wave = fronts[number]
+        crowd = final if step == count else fan_crowd(medium, first - direction * step)
+        set_crowd_after(wave, crowd)
+        wave.direction, wave.stretch, wave.pull = direction, fronts[after].stretch, 0.0
+        wave.origin = wave.drawn_x = x
+        wave.born = wave.drawn_t = clock.now
+        wave.speed = min(max(front_speed(medium, left, crowd, direction), slowest), fastest)
+        _set_pull(chain, wave, wave_pull(wave.speed, left, crowd, direction))
+        link(fronts, number, fronts[after].right)
+        link(fronts, after, number)
+        foresee_meeting(fronts, chain.agenda, clock, after)
+        after, left = number, crowd
+    return after
+
+
+@kernel
+def emit_left(chain: Chain, medium: Medium, source: int, x: float, crowd: Crowd) -> None:
+    """Make `crowd` the one just left of a point or a curve."""
+    front = chain.fronts[source]
+    emit(chain, medium, front.left, x, crowd, -math.inf, front.speed)
+
+
+@kernel
+def emit_right(chain: Chain, medium: Medium, source: int, x: float, crowd: Crowd) -> None:
+    front = chain.fronts[source]
+    old = crowd_after(front)
+    if not are_same(old.density, crowd.density):
+        set_crowd_after(front, crowd)
+        last = emit(chain, medium, source, x, old, front.speed, math.inf)
+        foresee_meeting(chain.fronts, chain.agenda, chain.clock, last)
+
+
+@kernel
+def remove(chain: Chain, number: int) -> None:
+    """Take a wave out. The crowd on its left then reaches to the next front."""
+    fronts, clock = chain.fronts, chain.clock
+    wave = fronts[number]
+    _set_pull(chain, wave, 0.0)
+    link(fronts, wave.left, wave.right)
+    schedule(chain.agenda, clock.meeting_slots + number, math.inf)
+    wave.right, clock.freed, clock.spare = clock.freed, number, clock.spare + 1
+
+
+@kernel
+def absorb(chain: Chain, number: int, is_from_right: bool) -> None:
+    """End a wave that has reached the point or the curve on its left, or on its right."""
+    wave = chain.fronts[number]
+    left = wave.left
+    trace(chain, wave, chain.fronts[left].density, 0.0)
+    if is_from_right:
+        set_crowd_after(chain.fronts[left], crowd_after(wave))
+    remove(chain, number)
+    foresee_meeting(chain.fronts, chain.agenda, chain.clock, left)
+
+
+@kernel
+def merge(chain: Chain, medium: Medium, number: int) -> None:
+    """Join a wave and its right neighbour for good. Splitting again can loop on a straight flux."""
+    fronts, now = chain.fronts, chain.clock.now
+    wave = fronts[number]
+    other, before = fronts[wave.right], wave.left
+    left, right, between = crowd_after(fronts[before]), crowd_after(other), wave.density
+    is_stronger = abs(between - left.density) >= abs(right.density - between)
+    is_cancelled = are_same(left.density, right.density)
+    goes_on = 0.0 if is_cancelled else chain.traces.shortest
+    trace(chain, wave, left.density, goes_on if is_stronger else 0.0)
+    trace(chain, other, between, 0.0 if is_stronger else goes_on)
+    if not is_stronger:
+        wave.drawn_t, wave.drawn_x = other.drawn_t, other.drawn_x
+    wave.origin, wave.born = position(wave if is_stronger else other, now), now
+    remove(chain, wave.right)
+    if is_cancelled:
+        remove(chain, number)
+    else:
+        set_crowd_after(wave, right)
+        wave.speed = front_speed(medium, left, right, wave.direction)
+        _set_pull(chain, wave, wave_pull(wave.speed, left, right, wave.direction))
+        foresee_meeting(fronts, chain.agenda, chain.clock, number)
+    foresee_meeting(fronts, chain.agenda, chain.clock, before)
+
+
+@kernel
+def trace(chain: Chain, wave: Front, left: float, shortest: float) -> None:
+    """Add the wave's path so far to the drawing, unless that is shorter than `shortest`."""
+    if len(chain.paths) and chain.clock.now - wave.drawn_t > shortest:
+        jam = chain.stretches[wave.stretch].jam_density
+        _add_path(chain.paths, chain.traces, wave, chain.clock.now, left * jam, wave.density * jam)
+
+
+@subroutine
+def _add_path(
+    paths: FloatArray, traces: Traces, wave: Front, t: float, left: float, right: float
+) -> None:
+    x = position(wave, t)
+    is_contour = math.ceil(left / traces.contour) != math.ceil(right / traces.contour)
+    weight = (t - wave.drawn_t) * abs(right - left)
+    if is_contour and weight > traces.least_weight and traces.rows < len(paths):
+        row = paths[traces.rows]
+        row[0], row[1], row[2], row[3] = wave.drawn_t, wave.drawn_x, t, x
+        row[4], row[5] = left, right
+        traces.rows += 1
+    wave.drawn_t, wave.drawn_x = t, x

@@ -1,0 +1,54 @@
+"""How long an evacuation may take, without simulating it."""
+
+import math
+from collections.abc import Sequence
+
+from hughes._model.delays import readiness
+from hughes._model.problem import Problem
+
+#: A greatest flow, and the times between which it can be had.
+Outlet = tuple[float, float, float]
+
+
+def time_to_pass(people: float, outlets: Sequence[Outlet], start: float = 0.0) -> float:
+    """When `people` are through `outlets` at their greatest flows. Infinite if they shut first."""
+    now = start
+    for change in sorted({t for _, *window in outlets for t in window if t > start}):
+        flow = sum(flow for flow, opens, closes in outlets if opens <= now < closes)
+        if people <= 0 or (flow > 0 and people <= flow * (change - now)):
+            return now + people / flow if people > 0 else now
+        people, now = people - flow * (change - now) if flow else people, change
+    return math.inf if people > 0 else now
+
+
+def exit_outlets(problem: Problem) -> list[Outlet]:
+    return [(problem.greatest_flow(exit), exit.opens_at, exit.closes_at) for exit in problem.exits]
+
+
+def last_ready(problem: Problem) -> float:
+    return max((float(readiness(room.delay, 16).times[-1]) for room in problem.rooms), default=0.0)
+
+
+def longest_time(problem: Problem) -> float:
+    """A generous guess at the end: all take the slowest exit, from the far end."""
+    people = problem.people
+    queue = max(min(people / flow, closes) for flow, _, closes in exit_outlets(problem))
+    narrowest = min(
+        [section.max_flow for section in problem.sections]
+        + [door.capacity for door in problem.doors]
+    )
+    rooms = (room.people / room.capacity for room in problem.rooms)
+    slowest = min(section.speed_law.free_speed for section in problem.sections)
+    guess = max(queue, people / narrowest, *rooms) + problem.length / slowest
+    guess += max(last_ready(problem), *(exit.opens_at for exit in problem.exits))
+    if any(math.isfinite(exit.closes_at) for exit in problem.exits):  # the trapped wait for a curve
+        guess += max((float(curve.times[-1]) for curve in problem.curves or ()), default=0.0)
+    return guess
+
+
+def expected_time(problem: Problem) -> float:
+    """A quick guess that errs on the short side, by which to space out the records."""
+    through_exits = time_to_pass(problem.people, exit_outlets(problem))
+    if through_exits in (0.0, math.inf):
+        return longest_time(problem)
+    return max(through_exits, last_ready(problem))

@@ -1,0 +1,117 @@
+"""The time series and the density map, in buffers of a fixed size.
+
+A full buffer drops rows and records less often, so memory does not grow with the steps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._jit import kernel, new_record, vector_kernel, view
+from hughes._recording.tally import Tally
+
+#: The series has these columns, then the people out of each exit, then each xi.
+TIME, REMAINING, WAITING, FIRST_EXIT = range(4)
+
+_SERIES_ROWS = 3072
+_MAP_ROWS = 512
+
+
+class LogState:
+    rows: int  # the one after them is the latest, and a longer run overwrites it
+    interval: float  # in time, or for a grid's series in steps
+    due: float
+
+
+class Log(NamedTuple):
+    table: FloatArray  # the time is in column 0
+    state: LogState
+
+
+def new_series(tally: Tally) -> Log:
+    columns = FIRST_EXIT + len(tally.exits) + len(tally.xi)
+    return Log(np.empty((_SERIES_ROWS, columns)), new_record(LogState, interval=1.0))
+
+
+def new_map(bins: int, expected_time: float) -> Log:
+    """Columns: t, then the mean density in each of the equal bins."""
+    table = np.empty((_MAP_ROWS, 1 + bins))
+    return Log(table, new_record(LogState, interval=expected_time / (0.5 * _MAP_ROWS)))
+
+
+def no_map() -> Log:
+    return Log(np.empty((0, 1)), new_record(LogState, due=np.inf))
+
+
+def freeze(log: Log) -> None:
+    """Keep the latest row, and from now on write only the one after it."""
+    state = log.state
+    state.due = np.inf
+    if state.rows + 1 < len(log.table):
+        log.table[state.rows + 1] = log.table[state.rows]
+        state.rows += 1
+
+
+@kernel
+def write_series(series: Log, tally: Tally, t: float) -> None:
+    row = series.table[series.state.rows]
+    row[TIME], row[REMAINING], row[WAITING] = t, tally.state.remaining, tally.state.waiting
+    for exit in range(len(tally.exits)):
+        row[FIRST_EXIT + exit] = tally.places[tally.exits[exit]].out
+    for pair in range(len(tally.xi)):
+        row[FIRST_EXIT + len(tally.exits) + pair] = tally.xi[pair]
+
+
+@view
+def empty_bins(density_map: Log, t: float) -> FloatArray:
+    """Start the map's latest row."""
+    row: FloatArray = density_map.table[density_map.state.rows]
+    row[TIME] = t
+    for column in range(1, len(row)):
+        row[column] = 0.0
+    return row[1:]
+
+
+@kernel
+def add_to_bins(bins: FloatArray, start: float, end: float, density: float) -> None:
+    """Add a piece of constant density to the means. Its ends are measured in bins."""
+    index = min(int(start), len(bins) - 1)
+    while index + 1 < end and index + 1 < len(bins):
+        bins[index] += density * (index + 1 - start)
+        index += 1
+        start = index
+    bins[index] += density * max(end - start, 0.0)
+
+
+@vector_kernel
+def keep_row(log: Log, clock: float) -> None:
+    """For rows at even intervals of `clock`. A full buffer keeps every other one."""
+    state, table = log.state, log.table
+    state.rows += 1
+    state.due = clock + state.interval
+    if state.rows == len(table):
+        state.rows //= 2
+        state.interval = max(2 * state.interval, clock / state.rows)
+        for row in range(state.rows):
+            for column in range(table.shape[1]):
+                table[row, column] = table[2 * row, column]
+
+
+@vector_kernel
+def keep_corner(log: Log) -> None:
+    """For rows at the corners of a polygon. A gap longer than the interval hides no corner."""
+    state, table = log.state, log.table
+    t = table[state.rows, TIME]
+    state.rows += 1
+    if state.rows == len(table):
+        state.interval = max(2 * state.interval, 2 * t / len(table))
+        state.rows = 1
+        for row in range(1, len(table)):
+            is_last = row == len(table) - 1
+            if is_last or table[row + 1, TIME] > table[state.rows - 1, TIME] + state.interval:
+                for column in range(table.shape[1]):
+                    table[state.rows, column] = table[row, column]
+                state.rows += 1
+        state.rows = min(state.rows, len(table) - 1)
+    state.due = t + state.interval

@@ -1,0 +1,51 @@
+"""The interface behind which both methods run. Everything here is in the user's units."""
+
+from typing import NamedTuple, Protocol
+
+from hughes._arrays import BoolArray, FloatArray
+from hughes._model.piecewise import PiecewiseLinear
+from hughes._model.routing import Routing
+from hughes._recording.record import Record
+
+
+class Fronts(NamedTuple):
+    """Straight pieces of the fronts' paths, with the density on either side of each."""
+
+    t_start: FloatArray
+    x_start: FloatArray
+    t_end: FloatArray
+    x_end: FloatArray
+    density_left: FloatArray
+    density_right: FloatArray
+
+
+class TooMuchWorkError(Exception):
+    """A method has passed a limit that could not be foreseen. The message says which."""
+
+
+class Method(Protocol):
+    record: Record
+
+    def steer(self, routing: Routing) -> None:
+        """Take up a routing: at the start, and whenever an exit opens or closes."""
+
+    def advance(self, until: float, may_stall: bool) -> bool:
+        """Run toward `until`, and say whether it is reached.
+
+        It returns early at the evacuation, a few times a second, and soon after a stall.
+        """
+
+    def time(self) -> float:
+        """How far it has come."""
+
+    def has_settled(self, dead_ends: BoolArray) -> bool:
+        """Whether those who head for these exits stand packed, and nobody else walks."""
+
+    def profile(self) -> PiecewiseLinear:
+        """The method's own pieces of constant density, with an edge at every point."""
+
+    def waiting(self) -> FloatArray:
+        """The people in each room."""
+
+    def fronts(self) -> Fronts | None:
+        """Their paths so far, if the method has any."""

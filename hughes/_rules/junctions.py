@@ -1,0 +1,112 @@
+"""How many people pass a point: an exit, a joint, a door, or the edge of a room's door."""
+
+import math
+
+from hughes._arrays import Records
+from hughes._jit import kernel
+from hughes._rules.network import LEFT, Network, Room
+
+_SAME_FLOW = 1e-9
+_NEARLY_FREE = 1e-3
+
+
+@kernel
+def merging_level(streams: Records, count: int, supply: float) -> float:
+    """The largest m for which flows of min(demand, m weight) fit into `supply`."""
+    level = 0.0
+    while True:
+        spare, weights = supply, 0.0
+        for index in range(count):
+            stream = streams[index]
+            if stream.demand <= level * stream.weight:
+                spare -= stream.demand
+            else:
+                weights += stream.weight
+        if weights == 0.0 or spare == math.inf:
+            return math.inf
+        if spare / weights <= level:
+            return level
+        level = spare / weights
+
+
+@kernel
+def _granted(demand: float, weight: float, level: float) -> float:
+    return demand if level == math.inf else min(demand, level * weight)
+
+
+@kernel
+def pass_exit(network: Network, index: int, left: float, right: float) -> tuple[float, float]:
+    """The flows into a target exit, for the demands from its `left` and its `right`."""
+    point, streams, last = network.points[index], network.streams, len(network.stretches) - 1
+    streams[0].demand, streams[0].weight = left, network.stretches[max(index - 1, 0)].max_flow
+    streams[1].demand, streams[1].weight = right, network.stretches[min(index, last)].max_flow
+    level = merging_level(streams, 2, point.capacity)
+    point.is_holding = is_held(left + right, point.capacity)
+    return _granted(left, streams[0].weight, level), _granted(right, streams[1].weight, level)
+
+
+@kernel
+def is_held(demand: float, limit: float) -> bool:
+    return demand > limit * (1.0 + _SAME_FLOW)
+
+
+@kernel
+def pass_through(
+    network: Network, index: int, direction: int, demand: float, supply: float
+) -> tuple[float, float]:
+    """The corridor's flow past any other point, and that from rooms. Sets each room's own flow."""
+    point, streams, stretches = network.points[index], network.streams, network.stretches
+    behind, ahead = (index, index - 1) if direction == LEFT else (index - 1, index)
+    limit = min(point.door, stretches[ahead].max_flow)
+    point.is_holding = is_held(demand, limit) and supply > limit * (1.0 - _NEARLY_FREE)
+    demand = min(demand, point.door)
+    entries = network.entries[point.first_entry : point.last_entry]
+    if len(entries) == 0:
+        return min(demand, supply), 0.0
+
+    weight = stretches[min(max(behind, 0), len(stretches) - 1)].max_flow
+    streams[0].demand, streams[0].weight = demand, weight
+    for entry in range(len(entries)):
+        room, stream = network.rooms[entries[entry]], streams[entry + 1]
+        share = _share_entering(room, index, direction)
+        stream.demand, stream.weight = share * room.offer, share * room.capacity
+    level, from_rooms = merging_level(streams, len(entries) + 1, supply), 0.0
+    for entry in range(len(entries)):
+        room, stream = network.rooms[entries[entry]], streams[entry + 1]
+        flow = _granted(stream.demand, stream.weight, level)
+        from_rooms += flow
+        if room.left_point == index:
+            room.flow_left = flow if direction == LEFT else 0.0
+        if room.right_point == index:
+            room.flow_right = 0.0 if direction == LEFT else flow
+    return _granted(demand, weight, level), from_rooms
+
+
+@kernel
+def _share_entering(room: Room, point: int, direction: int) -> float:
+    if direction == LEFT:
+        return room.share if room.left_point == point else 0.0
+    return 1.0 - room.share if room.right_point == point else 0.0
+
+
+@kernel
+def share_going_left(network: Network, room: Room, xi: float) -> float:
+    """For a room between two targets, whose door has a length."""
+    start, end = network.points[room.left_point].x, network.points[room.right_point].x
+    share: float = min(max((xi - start) / (end - start), 0.0), 1.0)
+    return share
+
+
+@kernel
+def people_ready(network: Network, room: Room, t: float) -> tuple[float, float]:
+    """How many have become ready by `t`, and at what rate more do. Time must not go back."""
+    times, shares = network.ready_times, network.ready_shares
+    while room.knot < room.last_knot and times[room.knot] <= t:
+        room.knot += 1
+    knot = room.knot
+    if knot == room.last_knot:
+        return room.people, 0.0
+    if shares[knot] == 0.0:
+        return 0.0, 0.0
+    rate = room.people * (shares[knot] - shares[knot - 1]) / (times[knot] - times[knot - 1])
+    return room.people * shares[knot - 1] + rate * (t - times[knot - 1]), rate

@@ -1,0 +1,74 @@
+"""The one place that knows which methods there are."""
+
+import math
+from dataclasses import replace
+
+from hughes._fronts.method import FrontTracking
+from hughes._grid.corridor import CorridorGrid
+from hughes._grid.settings import GridSettings
+from hughes._model.durations import expected_time
+from hughes._model.piecewise import PiecewiseLinear
+from hughes._recording.method import Method
+from hughes._recording.record import Brief
+from hughes._scenario import limits
+from hughes._scenario.scenario import Scenario
+from hughes._simulation.driver import Driver
+
+GRID, FRONT_TRACKING = "godunov", "front-tracking"
+
+
+def is_tracked(scenario: Scenario) -> bool:
+    return scenario.numerics.method == FRONT_TRACKING
+
+
+def resolution_key(scenario: Scenario) -> str:
+    """The key under `numerics` that refines the scenario's method."""
+    return "levels" if is_tracked(scenario) else "cells"
+
+
+def resolution(scenario: Scenario) -> int:
+    return int(getattr(scenario.numerics, resolution_key(scenario)))
+
+
+def at_resolution(scenario: Scenario, key: str, count: int) -> Scenario:
+    """With the method that `key` refines, and so many cells or levels."""
+    method = FRONT_TRACKING if key == "levels" else GRID
+    return scenario.with_changes({"numerics.method": method, f"numerics.{key}": count})
+
+
+def positions_resolved(scenario: Scenario) -> int:
+    """Into how many parts the method can tell the corridor apart."""
+    return resolution(scenario) ** 2 // 16 if is_tracked(scenario) else resolution(scenario)
+
+
+def end_of(scenario: Scenario) -> float:
+    return math.inf if scenario.time.end is None else scenario.time.end
+
+
+def _brief(scenario: Scenario, end: float, keep_fields: bool, keep_series: bool) -> Brief:
+    expected = min(end, expected_time(scenario._problem))
+    return Brief(end, scenario.time.empty_fraction, expected, keep_fields, keep_series)
+
+
+def new_driver(scenario: Scenario, keep_fields: bool) -> Driver:
+    """A run by the scenario's own method."""
+    problem, numerics = scenario._problem, scenario.numerics
+    brief = _brief(scenario, end_of(scenario), keep_fields, keep_series=True)
+    method: Method
+    if is_tracked(scenario):
+        method = FrontTracking(problem, numerics.levels, brief, limits.FRONTS, limits.EVENTS)
+    else:
+        is_moving = numerics.mesh == "moving"
+        settings = GridSettings(numerics.cells, numerics.cfl, numerics.order or 1, is_moving)
+        method = CorridorGrid(problem, settings, brief)
+    return Driver(problem, method, brief.end, brief.empty_fraction)
+
+
+def bare_tracking(
+    scenario: Scenario, levels: int, end: float, most_events: int, crowd: PiecewiseLinear | None
+) -> Driver:
+    """A run by front tracking that records only its outcome, perhaps of a stand-in crowd."""
+    problem = scenario._problem if crowd is None else replace(scenario._problem, crowd=crowd)
+    brief = _brief(scenario, end, keep_fields=False, keep_series=False)
+    method = FrontTracking(problem, levels, brief, limits.FRONTS, most_events)
+    return Driver(problem, method, end, brief.empty_fraction)
