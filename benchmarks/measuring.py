@@ -1,8 +1,13 @@
 """Timing that a noisy machine cannot tilt: rivals take turns, and each keeps its best time."""
 
+import contextlib
+import os
 import platform
+import subprocess
+import sys
+import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,7 +15,11 @@ import numba
 
 Key = TypeVar("Key")
 
-SCENARIOS = Path(__file__).parent.parent / "scenarios"
+ROOT = Path(__file__).parent.parent.resolve()
+SCENARIOS = ROOT / "scenarios"
+FIRST_RELEASE = "1da6441"
+# Without these, PyClaw hands its work arrays back to the system at every step, and crawls.
+ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": "1000000000", "MALLOC_MMAP_THRESHOLD_": "1000000000"}
 
 
 def best_times(tasks: Mapping[Key, Callable[[], object]], rounds: int) -> dict[Key, float]:
@@ -34,3 +43,48 @@ def print_machine() -> None:
 
     processor = f"{platform.machine()} {get_host_cpu_name()}"
     print(f"{processor}, Python {platform.python_version()}, numba {numba.__version__}\n")
+
+
+@contextlib.contextmanager
+def on_one_core() -> Iterator[None]:
+    """With the allocator that suits PyClaw, in a scratch folder, because PyClaw writes a log."""
+    if not ALLOCATOR.items() <= os.environ.items():
+        sys.exit(subprocess.call([sys.executable, *sys.argv], env=os.environ | ALLOCATOR))
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    print_machine()
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        yield
+
+
+def first_release(folder: Path) -> Path:
+    """Unpack the first release from the git history. On PYTHONPATH, it stands in for the package."""
+    folder.mkdir()
+    archive = subprocess.check_output(["git", "-C", ROOT, "archive", FIRST_RELEASE])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return folder.resolve()
+
+
+def first_on_ladder(passes: Callable[[int], bool], low: int, high: int) -> int:
+    """The least count that passes, between 2^low and 2^high, with 16 rungs to each doubling."""
+    failing, passing = 16 * low, 16 * high
+    while passing - failing > 1:
+        rung = (failing + passing) // 2
+        failing, passing = (failing, rung) if passes(round(2 ** (rung / 16))) else (rung, passing)
+    return round(2 ** (passing / 16))
+
+
+def pyclaw_problem(cells: int, order: int, dt: float) -> tuple:
+    """Its solver and solution for v = 1 - rho on (-1, 1), with a fixed step and no output."""
+    from clawpack import pyclaw, riemann
+
+    solver = pyclaw.ClawSolver1D(riemann.traffic_1D)
+    solver.order, solver.limiters = order, pyclaw.limiters.tvd.MC
+    solver.bc_lower[0] = solver.bc_upper[0] = pyclaw.BC.extrap
+    solver.dt_variable, solver.dt, solver.dt_initial, solver.max_steps = False, dt, dt, 10**9
+    domain = pyclaw.Domain(pyclaw.Dimension(-1, 1, cells, name="x"))
+    state = pyclaw.State(domain, 1)
+    state.problem_data |= {"efix": True, "umax": 1.0}
+    solution = pyclaw.Solution(state, domain)
+    solver.setup(solution)
+    return solver, solution

@@ -5,19 +5,14 @@
 PyClaw comes from the extra `benchmark`, which needs gfortran. Without it, its rows are left out.
 """
 
-import contextlib
 import importlib.util
-import os
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable
 from functools import partial
 
 import numba
 import numpy as np
 from hughes._simulation.loop import advance
-from measuring import SCENARIOS, best_times, print_machine, report
+from measuring import SCENARIOS, best_times, report
 
 import hughes
 from hughes._engine import sweep
@@ -40,8 +35,6 @@ LAWS = {
     },
     "function": lambda rho: 1 - rho**3,
 }
-# Without these, PyClaw hands its work arrays back to the system at every step, and crawls.
-ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": "1000000000", "MALLOC_MMAP_THRESHOLD_": "1000000000"}
 
 #: Something to time, and the cell updates that it makes.
 Task = tuple[Callable[[], object], int]
@@ -67,17 +60,8 @@ def our_task(scenario: hughes.Scenario) -> Task:
 
 def pyclaw_task(cells: int, order: int) -> Task:
     """Example A's crowd and time step. Only the stepping is timed, and nothing is recorded."""
-    from clawpack import pyclaw, riemann
-
-    solver = pyclaw.ClawSolver1D(riemann.traffic_1D)
-    solver.order, solver.limiters = order, pyclaw.limiters.tvd.MC
-    solver.bc_lower[0] = solver.bc_upper[0] = pyclaw.BC.extrap
-    solver.dt_variable, solver.dt, solver.dt_initial = False, 0.9 / cells, 0.9 / cells
-    domain = pyclaw.Domain(pyclaw.Dimension(-1, 1, cells, name="x"))
-    state = pyclaw.State(domain, 1)
-    state.problem_data |= {"efix": True, "umax": 1.0}
-    solution, count = pyclaw.Solution(state, domain), min(cells * 6 // 10, 10**7 // cells)
-    solver.setup(solution)
+    solver, solution = pyclaw_problem(cells, order, 0.9 / cells)
+    state, count = solution.state, min(cells * 6 // 10, 10**7 // cells)
 
     def task() -> None:
         state.q[0], solution.t = np.where(state.grid.x.centers < 0.3, 0.6, 0.9), 0.0
@@ -188,20 +172,11 @@ def small_steps() -> None:
 
 
 def coarsest_grid(error: float, order: int) -> hughes.Scenario:
-    """The first grid that reaches `error`, on a ladder with 16 rungs to each doubling."""
+    def passes(cells: int) -> bool:
+        t, edges, density = hughes.simulate(example(cells, "prescribed", order)).profiles[-1]
+        return l1_distance(steps(edges, density), example_a(t)) <= error
 
-    def on_rung(rung: int) -> hughes.Scenario:
-        return example(round(2 ** (rung / 16)), "prescribed", order)
-
-    failing, passing = 7 * 16, 16 * 16
-    while passing - failing > 1:
-        rung = (failing + passing) // 2
-        t, edges, density = hughes.simulate(on_rung(rung)).profiles[-1]
-        if l1_distance(steps(edges, density), example_a(t)) <= error:
-            passing = rung
-        else:
-            failing = rung
-    return on_rung(passing)
+    return example(first_on_ladder(passes, 7, 16), "prescribed", order)
 
 
 def time_to_accuracy() -> None:
@@ -229,14 +204,9 @@ def vector_instructions() -> None:
 
 
 if __name__ == "__main__":
-    if not ALLOCATOR.items() <= os.environ.items():
-        sys.exit(subprocess.call([sys.executable, *sys.argv], env=os.environ | ALLOCATOR))
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    print_machine()
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):  # PyClaw writes a log
+    with on_one_core():
         throughput()
-    profile()
-    small_steps()
-    time_to_accuracy()
-    vector_instructions()
+        profile()
+        small_steps()
+        time_to_accuracy()
+        vector_instructions()

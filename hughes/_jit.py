@@ -41,6 +41,11 @@ def view(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_FLAGS)(function))
 
 
+def in_python(function: Function) -> Function:
+    """A compiled function as it was written, for Python to call."""
+    return cast(Function, getattr(function, "py_func", function))
+
+
 def vector_kernel(function: Function) -> Function:
     """Compile a loop over cells, or a piece of one."""
     return cast(Function, numba.njit(fastmath=_VECTOR_MATH, **_FLAGS)(function))

@@ -17,8 +17,8 @@ class UnitNames(NamedTuple):
 _SI = UnitNames("m", "s", "m/s", "persons/m\xb2", "persons", "persons/s", "persons/(m s)")
 
 _QUANTITY_OF_KEY = {
-    "length": ("span", "width", "door_width", "start"),
-    "time": ("closes_at", "until", "end", "reaction_time"),
+    "length": ("span", "width", "door_width", "start", "at", "riser", "tread"),
+    "time": ("closes_at", "until", "end", "reaction_time", "opens_at", "delay", "min", "max"),
     "speed": ("free_speed",),
     "density": ("density", "jam_density", "gamma"),
     "people": ("people",),

@@ -11,6 +11,7 @@ from hughes._cli.failures import warn
 from hughes._cli.options import (
     Output,
     animate_option,
+    default_folder,
     format_option,
     output_options,
     quiet_option,
@@ -19,6 +20,7 @@ from hughes._cli.options import (
     set_option,
 )
 from hughes._errors import ScenarioError
+from hughes._output.names import FIGURE_FORMATS
 
 
 @click.command()
@@ -48,16 +50,35 @@ def init(example: str | None) -> None:
 
 
 @click.command()
-@scenario_argument
+@click.argument("scenario_file", metavar="SCENARIO", required=False)
 @set_option
-def check(scenario_file: str, settings: tuple[str, ...]) -> None:
+@click.option(
+    "--plan",
+    "plan_file",
+    is_flag=False,
+    flag_value="",
+    metavar="FILE",
+    help="Also draw its plan, as png, pdf or svg.  [default: outputs/NAME/plan.png]",
+)
+def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str | None) -> None:
     """Validate a scenario, and print it with its defaults filled in."""
     from hughes._scenario.advice import scenario_warnings, speed_fit
     from hughes._scenario.specs import read_variation
 
+    if scenario_file is None:  # in `check --plan hall.yaml`, the option has taken the scenario
+        if not plan_file or Path(plan_file).suffix[1:].lower() in FIGURE_FORMATS:
+            raise click.UsageError("Missing argument 'SCENARIO'.")
+        scenario_file, plan_file = plan_file, ""
     scenario = read_scenario(scenario_file, settings)
     if scenario.vary:
         read_variation(scenario, None)
+    if plan_file is not None:
+        from hughes._output.plan import save_plan
+
+        path = save_plan(
+            scenario, Path(plan_file) if plan_file else default_folder(scenario) / "plan.png"
+        )
+        click.echo(f"The plan is in {path}", err=True)
     for warning in scenario_warnings(scenario):
         warn(warning)
     click.echo(scenario.to_yaml(), nl=False)
@@ -78,7 +99,7 @@ def simulate(scenario_file: str, settings: tuple[str, ...], output: Output, anim
     scenario = read_scenario(scenario_file, settings)
     names = [*data_names(scenario), *figure_names(scenario, output.wanted_format, animate)]
     folder = output.prepare(scenario, RUN, names)
-    load_engine(output.quiet)
+    load_engine([scenario], output.quiet)
     result = hughes.simulate(scenario, progress=not output.quiet)
     output.finish(result, folder, reports.describe_run(result.summary), animate=animate)
 

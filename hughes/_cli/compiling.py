@@ -1,13 +1,17 @@
 """Loads the engine, and announces the one time that it has to be compiled."""
 
 import threading
+from collections.abc import Iterable
 from concurrent.futures import Future, wait
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+if TYPE_CHECKING:
+    from hughes._scenario.scenario import Scenario
 
-def load_engine(quiet: bool) -> None:
+
+def load_engine(scenarios: Iterable["Scenario"], quiet: bool) -> None:
     from numba.core import event
 
     from hughes._simulation.simulate import compile_engine
@@ -28,7 +32,7 @@ def load_engine(quiet: bool) -> None:
     def work() -> None:
         try:
             with event.install_listener("numba:compile", Announcer()):
-                compile_engine()
+                compile_engine(scenarios)
             outcome.set_result(None)
         except Exception as error:
             outcome.set_exception(error)

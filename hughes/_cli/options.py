@@ -48,14 +48,21 @@ def split_pairs(option: str, pairs: Iterable[str]) -> list[tuple[str, str]]:
 
 
 def read_scenario(file: str, settings: Iterable[str]) -> "Scenario":
+    from hughes._scenario.overrides import parse_key
     from hughes._scenario.scenario import load_scenario
     from hughes._scenario.yaml_reader import read_yaml
 
     changes = {}
     for key, text in split_pairs("--set", settings):
         is_free_text = key.lower() in ("name", "description") and not text.startswith(("'", '"'))
-        changes[key] = text if is_free_text else read_yaml(text, f"--set {key}").content
+        changes[key] = (
+            text if is_free_text else read_yaml(text, f"--set {key}", parse_key(key)).content
+        )
     return load_scenario(file, changes)
+
+
+def default_folder(scenario: "Scenario") -> Path:
+    return Path("outputs") / folder_name(scenario.name)
 
 
 @dataclass(frozen=True)
@@ -73,21 +80,15 @@ class Output:
         return None if self.no_plots else self.figure_format
 
     def folder_for(self, scenario: "Scenario") -> Path:
-        return self.out or Path("outputs") / folder_name(scenario.name)
+        return self.out or default_folder(scenario)
 
     def prepare(self, scenario: "Scenario", command: str, names: list[str]) -> Path:
         """The folder, checked now so that it does not fail after the long part."""
-        from hughes._output.folder import check_folder, input_at_risk, is_among
+        from hughes._output.folder import check_folder
+        from hughes._output.inputs import inputs_to_keep
 
         folder = self.folder_for(scenario)
-        for path in (folder / name for name in names):
-            is_input = is_among(path, scenario._source.files())
-            # A saved run's own scenario may run again in place, since it is written back as it is.
-            if is_input and (
-                path.name != "scenario.yaml" or path.read_bytes() != scenario.to_yaml().encode()
-            ):
-                raise input_at_risk(path)
-        check_folder(folder, command, names)
+        check_folder(folder, command, names, inputs_to_keep([scenario], folder, command))
         return folder
 
     def finish(self, outcome: Any, folder: Path, lines: list[str], **more: Any) -> None:

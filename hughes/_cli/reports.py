@@ -3,7 +3,7 @@
 import sys
 from typing import Any
 
-from hughes._output.phrases import exit_ending, sweep_headline
+from hughes._output.phrases import exit_ending, exit_title, place_title, sweep_headline
 from hughes._units import UnitNames, amount, key_label, unit_names, with_error, with_unit
 
 Summary = dict[str, Any]
@@ -52,13 +52,23 @@ def describe_run(summary: Summary) -> list[str]:
         "stalled": f"stalled at t = {final_time}, with {people('trapped')} of {crowd} trapped",
     }[summary["status"]]
     lines = [f"{summary['name']} ({summary['mode']}): {headline}"]
-    highest = max(summary["peak_flow_left"], summary["peak_flow_right"]) or 1.0
-    for side in ("left", "right"):
-        line = f"  {side + ' exit:':12}{people('out_' + side)} out{exit_ending(summary, side)}"
-        if summary[f"out_{side}"] > 1e-5 * total:
-            line += f"; flow over time [{_sparkline(summary['exit_flow'][side], highest)}]"
-            line += f", at most {amount(summary['peak_flow_' + side], units.flow)}"
+    highest = max(exit["peak_flow"] for exit in summary["exits"].values()) or 1.0
+    titles = {name: f"{exit_title(name)}:" for name in summary["exits"]}
+    for name, exit in summary["exits"].items():
+        line = f"  {titles[name].ljust(max(map(len, titles.values())))} "
+        line += f"{_people(exit['out'], total, units)} out{exit_ending(exit, summary['units'])}"
+        if exit["out"] > 1e-5 * total:
+            line += f"; flow over time [{_sparkline(exit['flow'], highest)}]"
+            line += f", at most {amount(exit['peak_flow'], units.flow)}"
         lines.append(line)
+    if queue := summary["bottleneck"]:
+        lines.append(
+            f"  bottleneck: {place_title(queue, summary['units'])}, with a queue for "
+            f"{amount(queue['duration'], units.time)}, of at most "
+            f"{_people(queue['most_people'], total, units)} people"
+        )
+    else:
+        lines.append("  bottleneck: none, as no queue stood for long")
     lines.append(f"  turned round: {people('turned')}")
     lines.append(f"  method: {_method(summary, units)}")
     return lines + describe_fit(summary["speed_fit"], summary["units"])
@@ -89,10 +99,14 @@ def _time_or_status(row: Summary, unit: str = "") -> str:
 
 def describe_comparison(summary: Summary) -> list[str]:
     units = unit_names(summary["units"])
+    exits = [k.removeprefix("share_") for k in summary["strategies"][0] if k.startswith("share_")]
+    exits = [e for e in exits if any(row[f"share_{e}"] for row in summary["strategies"])][:8]
     distances = ("xi_start", "xi_distance", "density_distance", "balance_gap")
-    rows = [["strategy", with_unit("time", units.time), "left", "right", "turned", *distances]]
+    rows = [["strategy", with_unit("time", units.time), *exits, "turned", *distances]]
     for row in summary["strategies"]:
-        shares = ["-" if row[k] is None else f"{row[k]:.0%}" for k in ("share_left", "share_right")]
+        shares = [
+            "-" if row[k] is None else f"{row[k]:.0%}" for k in (f"share_{name}" for name in exits)
+        ]
         turned = _people(row["turned"], row["people"], units)
         rest = ["-" if row[key] is None else f"{row[key]:.3f}" for key in distances]
         rows.append([row["strategy"], _time_or_status(row), *shares, turned, *rest])
@@ -101,7 +115,7 @@ def describe_comparison(summary: Summary) -> list[str]:
         lines.append(f"  Distances are means over time, from the run '{summary['reference']}'.")
     if summary["lower_bound"] is not None:
         lines.append(
-            f"  The exits allow no less than {amount(summary['lower_bound'], units.time)}."
+            f"  No strategy can take less than {amount(summary['lower_bound'], units.time)}."
         )
     return lines
 
@@ -153,7 +167,7 @@ def describe_optimum(summary: Summary) -> list[str]:
     return [
         f"{summary['name']}: the best of {summary['runs']} runs evacuates at t = {best}",
         *table([[key_label(k, units), amount(v)] for k, v in summary["parameters"].items()]),
-        f"  as given: {given}; the exits allow no less "
+        f"  as given: {given}; nothing can take less "
         f"than {amount(summary['lower_bound'], units.time)}",
     ]
 

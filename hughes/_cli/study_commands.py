@@ -40,14 +40,18 @@ def compare(scenario_file: str, other_files: Texts, settings: Texts, output: Out
     """Run a scenario under each strategy, or several scenarios side by side."""
     scenarios = [read_scenario(file, settings) for file in (scenario_file, *other_files)]
     from hughes._output.folder import RUN, check_folder
+    from hughes._output.inputs import inputs_to_keep
     from hughes._output.names import folder_name
     from hughes._output.run_files import data_names
     from hughes._studies.compare import Comparison, run_names
 
+    inputs = inputs_to_keep(scenarios, output.folder_for(scenarios[0]), "compare")
     for name, scenario in zip(run_names(scenarios), cycle(scenarios)):
-        check_folder(output.folder_for(scenarios[0]) / folder_name(name), RUN, data_names(scenario))
+        check_folder(
+            output.folder_for(scenarios[0]) / folder_name(name), RUN, data_names(scenario), inputs
+        )
     folder = output.prepare(scenarios[0], "compare", Comparison._file_names(output.wanted_format))
-    load_engine(output.quiet)
+    load_engine(scenarios, output.quiet)
     study = hughes.compare(scenarios, progress=not output.quiet)
     output.finish(study, folder, reports.describe_comparison(study.summary))
 
@@ -86,7 +90,7 @@ def sweep(
 
     folder = output.prepare(scenario, "sweep", Sweep._file_names(output.wanted_format))
     if scheduler is None:
-        load_engine(output.quiet)
+        load_engine([scenario], output.quiet)
     study = run_sweep(
         variation,
         design,
@@ -122,7 +126,7 @@ def optimize(
 
     plan_search(scenario, specs, seed, max_runs, jobs)
     folder = output.prepare(scenario, "optimize", Optimum._file_names(output.wanted_format))
-    load_engine(output.quiet)
+    load_engine([scenario], output.quiet)
     study = hughes.optimize(
         scenario, specs, seed=seed, max_runs=max_runs, jobs=jobs, progress=not output.quiet
     )
@@ -147,7 +151,7 @@ def convergence(
 
     plan_ladders(scenario, grids, ladder)
     folder = output.prepare(scenario, "convergence", Convergence._file_names(output.wanted_format))
-    load_engine(output.quiet)
+    load_engine([scenario], output.quiet)
     study = hughes.convergence(scenario, grids, levels=ladder, progress=not output.quiet)
     output.finish(study, folder, reports.describe_convergence(study.summary))
 

@@ -25,6 +25,8 @@ class SideState:
     width: float  # of the turning cell
     capacity: float  # of the exit
     exit_flow: float  # during the latest step
+    inner_outflow: float  # from the turning cell, in that step
+    is_short: bool  # the whole mesh is narrower than the time step needs
 
 
 class Side(NamedTuple):

@@ -13,16 +13,26 @@ from hughes._rules.laws import flow_at
 @kernel
 def begin_step(mesh: Mesh, flux: Flux, dt: float) -> tuple[TurningCell, TurningCell]:
     """Advance every cell that xi does not touch."""
-    order = mesh.state.order
-    return _begin_side(mesh.left, flux, dt, order), _begin_side(mesh.right, flux, dt, order)
+    sweep_side(mesh.left, flux, dt, mesh.state.order)
+    sweep_side(mesh.right, flux, dt, mesh.state.order)
+    return turning_cell(mesh.left, flux, 0.0), turning_cell(mesh.right, flux, 0.0)
 
 
 @kernel
-def _begin_side(side: Side, flux: Flux, dt: float, order: int) -> TurningCell:
+def sweep_side(side: Side, flux: Flux, dt: float, order: int) -> None:
+    side.state.inner_outflow = sweep(side, flux, dt, order)
+    side.state.flows_known = 0
+
+
+@kernel
+def turning_cell(side: Side, flux: Flux, entering: float) -> TurningCell:
+    """After the sweep. People are `entering` only if it lies at the inner end of its mesh."""
     state = side.state
-    density, outflow = side.density[state.whole], sweep(side, flux, dt, order)
-    state.flows_known = 0
-    return TurningCell(state.width, density, flow_at(flux, density), outflow, state.capacity)
+    density, is_narrow = side.density[state.whole], state.width < 1.0 or state.is_short
+    flow = flow_at(flux, density)
+    return TurningCell(
+        state.width, density, flow, state.inner_outflow, state.capacity, entering, is_narrow
+    )
 
 
 @kernel

@@ -16,6 +16,8 @@ class TurningCell(NamedTuple):
     flow: float  # f(density)
     outflow: float  # toward the exit
     capacity: float  # of the exit
+    entering: float  # people from the next mesh, or from rooms
+    is_narrow: bool
 
 
 class Moved(NamedTuple):
@@ -37,8 +39,8 @@ def move_pair(
 
 @kernel
 def _move(cell: TurningCell, flux: Flux, dt: float, growth: float, gained: float) -> Moved:
-    people = cell.width * cell.density + gained
-    if cell.width < 1.0:
+    people = cell.width * cell.density + gained + cell.entering
+    if cell.is_narrow:
         return _move_sliver(cell, flux, dt, growth, people)
     width = cell.width + growth
     turned = people_overtaken(cell.density, cell.flow, dt, -growth)

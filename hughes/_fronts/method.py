@@ -23,6 +23,7 @@ from hughes._rules.network import (
     distinct_fluxes,
     new_laws,
     new_network,
+    people_waiting,
 )
 
 # Compiled code ignores Ctrl-C, so it returns after so many events.
@@ -110,6 +111,8 @@ class FrontTracking:
         events_left = self.most_events - self.record.tally.state.steps
         if events_left <= 0:
             raise TooMuchWorkError(f"needs more than {self.most_events:,} events")
+        if clock.is_at_rest and until == math.inf:  # the driver should have seen a stall
+            raise TooMuchWorkError("needs more digits than a computer has to follow so few people")
         if clock.spare < clock.needed:
             size = len(tracker.fronts)
             self._check_size(2 * size)
@@ -135,8 +138,7 @@ class FrontTracking:
         return without_slivers(steps(np.minimum.accumulate(edges[::-1])[::-1], pieces[1, :count]))
 
     def waiting(self) -> FloatArray:
-        rooms = self.tracker.network.rooms
-        return np.asarray(np.maximum(rooms["people"] - rooms["released"], 0.0))
+        return people_waiting(self.tracker.network)
 
     def fronts(self) -> Fronts:
         self._trace_living()

@@ -9,14 +9,14 @@ from hughes._engine.mesh import cells_of, fill, new_mesh, people_on, profile
 from hughes._grid.corridor_loop import Run, advance
 from hughes._grid.settings import JITTER_CELLS, NEGLIGIBLE, GridSettings
 from hughes._grid.units import GridUnits
-from hughes._jit import new_record
+from hughes._jit import in_python, new_record
 from hughes._model.costs import costs_at, halfway
 from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
 from hughes._model.problem import Problem
 from hughes._model.routing import Routing, reaction_drag
 from hughes._recording.record import MAP_BINS, Brief, Record
 from hughes._turning.balance import Balance
-from hughes._turning.prescribed import new_path
+from hughes._turning.prescribed import new_path, now
 
 
 class CorridorGrid:
@@ -37,7 +37,7 @@ class CorridorGrid:
             flux=law.flux,
             cost=problem.cost,
             path=path,
-            balance=new_record(Balance, drag=drag),
+            balance=new_record(Balance, drag=drag, reach=0.5),
             tally=record.tally,
             series=record.series,
             density_map=record.density_map,
@@ -78,8 +78,7 @@ class CorridorGrid:
         return advance(self.run, until / self.units.time, most_steps)
 
     def time(self) -> float:
-        path = self.run.path
-        return float(path.times[path.state.segment] + path.state.elapsed) * self.units.time
+        return in_python(now)(self.run.path) * self.units.time
 
     def has_settled(self, dead_ends: BoolArray) -> bool:
         trapped, walking, few = 0.0, 0.0, self.record.tally.milestones[-1]

@@ -19,6 +19,8 @@ WEIDMANN_GAMMA = 1.913
 SFPE_JAM_DENSITY = 1 / 0.266
 _SFPE_KINK = 0.54 / SFPE_JAM_DENSITY
 SFPE_FREE_SPEED = 1.40 * (1 - _SFPE_KINK)
+# On stairs, 0.863 sqrt(tread / riser) takes the place of 1.40. It was fitted to these steps, in m.
+STAIR_SIZES = {"riser": (0.165, 0.191), "tread": (0.254, 0.330)}
 
 _SFPE_FLUX = concave_flux(
     knots=np.array([0.0, _SFPE_KINK, 1.0]),
@@ -68,6 +70,11 @@ def _weidmann_fluxes(shape: float) -> tuple[Flux, Flux]:
 def sfpe(free_speed: float, jam_density: float) -> SpeedLaw:
     """The free speed up to 14 % of the jam density, then a straight fall to 0."""
     return SpeedLaw(free_speed, jam_density, _SFPE_FLUX, _SFPE_FLUX)
+
+
+def stairs(riser: float, tread: float) -> SpeedLaw:
+    """Along the slope, up or down."""
+    return sfpe(0.863 * (tread / riser) ** 0.5 * (1 - _SFPE_KINK), SFPE_JAM_DENSITY)
 
 
 @lru_cache(maxsize=8)

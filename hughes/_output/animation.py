@@ -1,12 +1,14 @@
 """The density profile in motion, as a GIF."""
 
-import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from hughes._output.drawing import COLOURS, XI, new_figure, save_figure, time_shown
+from hughes._output.drawing import COLOURS, XI, missing_glyphs_ignored, new_figure, time_shown
+from hughes._output.plan import draw_plan_on
 from hughes._simulation.result import Result
 from hughes._units import amount, label, unit_names
 
@@ -17,33 +19,52 @@ _DOTS_PER_INCH = 90
 
 def write_animation(result: Result, path: Path) -> None:
     (t, x, density), units = result.density_map, unit_names(result.scenario.units)
-    figure = new_figure(result.scenario.name, 8, 3.6)
-    axes = figure.subplots()
+    figure = new_figure(result.scenario.name, 8, 4.4)
+    plan, axes = figure.subplots(2, height_ratios=(1, 2.6))
+    draw_plan_on(plan, result.scenario)
     bars = axes.stairs(
         density[0],
         np.linspace(*result.scenario.corridor.span, len(x) + 1),
         fill=True,
         color=COLOURS[0],
     )
-    curve = axes.axvline(result.xi[0], color=COLOURS[1], label=XI)
+    curves = [axes.axvline(xi[0], color=COLOURS[1]) for xi in result.curves]
     axes.set(
         xlim=result.scenario.corridor.span, ylim=(0, 1.2 * result.summary["peak_density"] or 1)
     )
     axes.set(xlabel=label("position x", units.length), ylabel=label("density", units.density))
-    axes.legend(loc="upper right", fontsize="small")
+    if curves:
+        axes.legend(curves[:1], [XI], loc="upper right", fontsize="small")
+
+    title = plan.set_title("t", loc="left")
+    moving: list[Any] = [bars, *curves, *([axes.get_legend()] if curves else []), title]
+    figure.set_dpi(_DOTS_PER_INCH)
+    canvas: Any = FigureCanvasAgg(figure)
+    for artist in moving:
+        artist.set_animated(True)
+    with missing_glyphs_ignored():
+        canvas.draw()
+    background = canvas.copy_from_bbox(
+        figure.bbox
+    )  # drawing the axes anew would take ten times longer
 
     frames = []
     rows = t.searchsorted(np.linspace(0, time_shown(result), _FRAMES)).clip(max=len(t) - 1)
     for row in np.unique(rows):
         bars.set_data(density[row])
-        curve.set_xdata([float(np.interp(t[row], result.t, result.xi))] * 2)
-        inside = np.interp(t[row], result.t, result.remaining) / (result.summary["people"] or 1)
-        axes.set_title(f"t = {amount(float(t[row]), units.time)}, {inside:.0%} inside", loc="left")
-        pixels = io.BytesIO()
-        save_figure(figure, pixels, format="rgba", dpi=_DOTS_PER_INCH)
-        figure.set_layout_engine("none")  # keep the first frame's layout
-        width, height = (figure.get_size_inches() * _DOTS_PER_INCH).round().astype(int)
-        frames.append(Image.frombytes("RGBA", (width, height), pixels.getvalue()).convert("RGB"))
+        for curve, xi in zip(curves, result.curves, strict=True):
+            curve.set_xdata([float(np.interp(t[row], result.t, xi))] * 2)
+        inside, in_rooms = (
+            np.interp(t[row], result.t, people) / (result.summary["people"] or 1)
+            for people in (result.remaining, result.waiting)
+        )
+        text = f"t = {amount(float(t[row]), units.time)}, {inside:.0%} inside"
+        title.set_text(text + (f", {in_rooms:.0%} in rooms" if result.scenario.rooms else ""))
+        canvas.restore_region(background)
+        for artist in moving:
+            figure.draw_artist(artist)
+        frame = Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB")
+        frames.append(frame.quantize(method=Image.Quantize.FASTOCTREE))
     frames[0].save(
         path, save_all=True, append_images=frames[1:], duration=_MILLISECONDS_PER_FRAME, loop=0
     )

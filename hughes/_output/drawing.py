@@ -3,6 +3,8 @@
 import io
 import math
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -72,14 +74,20 @@ def fonts_for(text: str) -> list[str]:
     return ["sans-serif", *(name for name in installed if name.startswith(_FALLBACK_FONTS))]
 
 
-def save_figure(figure: Figure, target: Path | io.BytesIO, **options: Any) -> None:
-    if isinstance(target, Path) and target.suffix[1:] not in FIGURE_FORMATS:
+def save_figure(figure: Figure, target: Path) -> None:
+    if target.suffix[1:] not in FIGURE_FORMATS:
         raise ScenarioError(f"the figure format '{target.suffix[1:]}' is not png, pdf or svg")
+    with missing_glyphs_ignored():
+        figure.savefig(target)
+
+
+@contextmanager
+def missing_glyphs_ignored() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings(
             "ignore", "(Glyph .* missing|Matplotlib currently does not support)"
         )
-        figure.savefig(target, **options)
+        yield
 
 
 def line_style(index: int) -> dict[str, Any]:

@@ -27,8 +27,11 @@ RUN = "run"
 _Manifest = dict[str, dict[str, str]]  # command, file name, digest
 
 
-def check_folder(folder: Path, command: str, names: Iterable[str]) -> None:
+def check_folder(
+    folder: Path, command: str, names: Sequence[str], inputs: Sequence[Path] = ()
+) -> None:
     """Refuse, before any work is done, a folder that cannot take the files `names`."""
+    _refuse_inputs([folder / name for name in names], inputs)
     try:
         existing = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
         with tempfile.TemporaryFile(dir=existing):
@@ -47,10 +50,13 @@ def is_among(path: Path, files: Sequence[Path]) -> bool:
     return path.exists() and any(file.exists() and path.samefile(file) for file in files)
 
 
-def input_at_risk(path: Path) -> ScenarioError:
-    return ScenarioError(
-        f"{path} is an input of this run and would be replaced; choose another folder with --out"
-    )
+def _refuse_inputs(paths: Iterable[Path], inputs: Sequence[Path]) -> None:
+    for path in paths:
+        if is_among(path, inputs):
+            raise ScenarioError(
+                f"{path} is an input of this run and would be replaced; choose another folder "
+                "with --out"
+            )
 
 
 def _refuse_foreign_files(folder: Path, command: str, names: Iterable[str]) -> None:
@@ -87,12 +93,7 @@ def replacing(
             staging.mkdir(parents=True)
             yield staging
             leaving, edited = _plan(folder, staging, command, keep_others)
-            for path in leaving:
-                successor = staging / path.relative_to(folder)
-                if is_among(path, inputs) and not (
-                    successor.is_file() and _digest(successor) == _digest(path)
-                ):
-                    raise input_at_risk(path)
+            _refuse_inputs(leaving, inputs)
             for file in edited:
                 _keep_a_copy(file)
             _swap(folder, leaving)

@@ -1,5 +1,7 @@
 """The figures of one run."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -8,17 +10,22 @@ from matplotlib.figure import Figure
 from hughes._output.drawing import (
     COLOURS,
     draw_density_map,
+    fonts_for,
     headline,
     line_style,
+    literal,
     new_figure,
     time_shown,
 )
-from hughes._output.phrases import exit_ending
+from hughes._output.phrases import exit_ending, exit_title, exits_of
+from hughes._output.plan import draw_plan_on
 from hughes._simulation.result import Result
 from hughes._units import UnitNames, amount, label, unit_names
 
 _MOST_PROFILES = 6
+_MOST_NAMED_EXITS = 6
 _FLOW_INTERVALS = 300
+_MINOR: dict[str, Any] = {"color": "lightgrey", "lw": 0.8, "zorder": 1}
 
 
 def draw_overview(result: Result) -> Figure:
@@ -27,11 +34,15 @@ def draw_overview(result: Result) -> Figure:
     figure = new_figure(headline(result), 11, 7)
     # Fixed margins, because solving for a layout would double the time to draw.
     figure.set_layout_engine("none")
-    map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.83))
+    map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.7))
+    draw_plan_on(figure.add_axes((0.075, 0.785, 0.375, 0.145)), scenario)
     right = figure.add_gridspec(3, left=0.62, right=0.98, bottom=0.08, top=0.91, hspace=0.36)
     image = draw_density_map(map_axes, result, until, result.summary["peak_density"])
-    map_axes.legend(loc="lower left", bbox_to_anchor=(0, 0.995), fontsize="small", frameon=False)
-    bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.83))
+    if result.curves:
+        map_axes.legend(
+            loc="upper left", bbox_to_anchor=(-0.15, -0.045), fontsize="small", frameon=False
+        )
+    bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.7))
     figure.colorbar(image, cax=bar_axes, label=label("density", units.density))
     _draw_profiles(figure.add_subplot(right[0]), result, units)
     _draw_evacuation(figure.add_subplot(right[1]), result, units, until)
@@ -58,27 +69,47 @@ def _draw_profiles(axes: Axes, result: Result, units: UnitNames) -> None:
     axes.legend(loc="upper center", ncols=3, fontsize="x-small", frameon=False)
 
 
+def _exit_styles(result: Result) -> dict[str, dict[str, Any]]:
+    """Of many exits, only the busiest have a colour and a name."""
+    out = result.out
+    busiest = sorted(out, key=lambda name: -out[name][-1])[:_MOST_NAMED_EXITS]
+    return {name: line_style(index) for index, name in enumerate(n for n in out if n in busiest)}
+
+
+def _finish_panel(axes: Axes, top: float, columns: int) -> None:
+    """Leave room above `top` for the legend."""
+    names = axes.get_legend_handles_labels()[1]
+    font = {"size": "x-small", "family": fonts_for("".join(names))}
+    axes.legend(loc="upper center", ncols=columns, prop=font, frameon=False, borderaxespad=0.2)
+    axes.set_ylim(0, (top or 1.0) / (0.92 - 0.105 * -(-len(names) // columns)))
+
+
 def _draw_evacuation(axes: Axes, result: Result, units: UnitNames, until: float) -> None:
     axes.plot(result.t, result.remaining, color="black", label="inside")
-    axes.plot(result.t, result.out_left, label="out left", **line_style(0))
-    axes.plot(result.t, result.out_right, label="out right", **line_style(1))
-    axes.set(xlim=(0, until), ylim=(0, 1.22 * (result.summary["people"] or 1.0)))
-    axes.set(xlabel=label("time t", units.time), ylabel=label("people", units.people))
-    axes.legend(loc="upper center", ncols=3, fontsize="x-small", frameon=False)
+    if result.scenario.rooms:
+        axes.plot(result.t, result.waiting, color="grey", lw=1.2, label="in rooms")
+    styles = _exit_styles(result)
+    for name, out in result.out.items():
+        style = styles[name] | {"label": f"out {literal(name, 14)}"} if name in styles else _MINOR
+        axes.plot(result.t, out, **style)
+    axes.set(xlim=(0, until), xlabel=label("time t", units.time))
+    axes.set_ylabel(label("people", units.people))
+    _finish_panel(axes, result.summary["people"], 3)
 
 
 def _draw_flows(axes: Axes, result: Result, units: UnitNames, until: float) -> None:
     edges, highest = np.linspace(0, until, _FLOW_INTERVALS + 1), 0.0
-    for index, side in enumerate(("left", "right")):
-        flow = np.diff(np.interp(edges, result.t, getattr(result, f"out_{side}"))) / edges[1]
-        cleared, highest = result.summary[f"cleared_{side}"], max(highest, flow.max())
-        if cleared is not None and result.summary[f"closed_{side}"] is None:
-            axes.plot(cleared, 0, "o", color=COLOURS[index], clip_on=False)
-        text = f"{side} exit{exit_ending(result.summary, side)}"
-        axes.plot((edges[:-1] + edges[1:]) / 2, flow, label=text, **line_style(index))
-    axes.set(xlim=(0, until), ylim=(0, 1.3 * (highest or 1.0)))
-    axes.set(xlabel=label("time t", units.time), ylabel=label("flow", units.flow))
-    axes.legend(loc="upper center", ncols=2, fontsize="x-small", frameon=False)
+    exits, styles = exits_of(result.summary), _exit_styles(result)
+    for name, out in result.out.items():
+        flow, exit = np.diff(np.interp(edges, result.t, out)) / edges[1], exits[name]
+        text = literal(exit_title(name), 16) + exit_ending(exit, result.scenario.units)
+        style = styles[name] | {"label": text} if name in styles else _MINOR
+        axes.plot((edges[:-1] + edges[1:]) / 2, flow, **style)
+        if exit["cleared"] is not None and exit["closed"] is None:
+            axes.plot(exit["cleared"], 0, "o", color=style["color"], clip_on=False)
+        highest = max(highest, flow.max())
+    axes.set(xlim=(0, until), xlabel=label("time t", units.time), ylabel=label("flow", units.flow))
+    _finish_panel(axes, highest, 2)
 
 
 def draw_speed_law(result: Result) -> Figure:

@@ -13,6 +13,7 @@ import numpy as np
 from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError
 from hughes._output.folder import RUN, reading, replacing
+from hughes._output.inputs import inputs_to_keep
 from hughes._output.netcdf import read_density_map, write_density_map
 from hughes._output.tables import write_columns, write_json
 from hughes._recording.method import Fronts
@@ -39,7 +40,7 @@ def figure_names(scenario: Scenario, figure_format: str | None, animate: bool) -
 
 def save_run(result: Result, folder: Path, figure_format: str | None, animate: bool) -> list[Path]:
     figures = figure_names(result.scenario, figure_format, animate)
-    with replacing(folder, RUN, result.scenario._source.files()) as staging:
+    with replacing(folder, RUN, inputs_to_keep([result.scenario], folder, RUN)) as staging:
         write_data(result, staging)
         write_figures(result, staging, figures)
     return [folder / name for name in (*data_names(result.scenario), *figures)]

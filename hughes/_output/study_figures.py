@@ -73,7 +73,8 @@ def _draw_overlays(
     curves, evacuation, gaps = panels
     for index, (name, result) in enumerate(comparison.results.items()):
         style = {"label": literal(name, 30), **line_style(index)}
-        curves.plot(result.t, result.xi, **style)
+        for xi in result.curves:
+            curves.plot(result.t, xi, **style)
         evacuation.plot(result.t, result.remaining, **style)
         gaps.plot(*comparison.balance_gaps[name], **style)
     if comparison.lower_bound is not None and comparison.lower_bound <= until:

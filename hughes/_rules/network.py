@@ -182,7 +182,7 @@ def apply_routing(
     points, stretches, pairs = network.points, network.stretches, network.pairs
     exits = [problem.exits[target] for target in routing.targets]
     at = problem.points.searchsorted([exit.at for exit in exits]).tolist()
-    points["is_target"] = False
+    points["is_target"] = points["is_holding"] = False
     for point, target, exit in zip(at, routing.targets, exits, strict=True):
         points["is_target"][point] = True
         points["capacity"][point] = exit.capacity if routing.is_open[target] else 0.0
@@ -194,6 +194,10 @@ def apply_routing(
         pairs["curve"][routing.targets[curve] : routing.targets[curve + 1]] = curve
     after = problem.points.searchsorted(xi, side="right").tolist()
     return [min(max(n - 1, i), j - 1) for n, (i, j) in zip(after, pairwise(at), strict=True)]
+
+
+def people_waiting(network: Network) -> FloatArray:
+    return np.asarray(np.maximum(network.rooms["people"] - network.rooms["released"], 0.0))
 
 
 @kernel

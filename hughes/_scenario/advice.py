@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hughes._model.speed_laws import STAIR_SIZES
 from hughes._scenario.scenario import Scenario
 
 _POOR_FIT = 0.1  # of the free speed
@@ -34,6 +35,13 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
             f"the fitted speed law misses the measurements by {fit['rms_error']:.3g} (root mean "
             "square); look at speed-law.png before you rely on it"
         )
+    for index, section in enumerate(scenario.corridor.sections):
+        for key, (least, most) in STAIR_SIZES.items() if section.stairs else ():
+            if not least <= getattr(section.stairs, key) <= most:
+                warnings.append(
+                    f"corridor.sections.{index}.stairs.{key} is outside {least} to {most} m, the "
+                    "sizes that the law for stairs was fitted to"
+                )
     slowest = law.speed(np.array([problem.crowd.peak()]))[0] / law.free_speed
     is_trembling = problem.curves is None and scenario.numerics.method == "godunov"
     if slowest < 0.02 and is_trembling and scenario.cost.law == "inverse-speed":

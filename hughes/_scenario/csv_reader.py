@@ -21,6 +21,7 @@ _UNITS = {
     "x": r"m|met(er|re)s?",
     "xi": r"m|met(er|re)s?",
     "t": r"s|sec|seconds?",
+    "count": r"p|pers|persons?|people",
     "speed": r"m/s|m/sec|ms-1",
     "density": _PER_AREA,
 }
@@ -28,12 +29,25 @@ _UNITS = {
 
 class Table(NamedTuple):
     path: Path
-    rows: list[tuple[float, float]]
+    rows: list[tuple[float, ...]]
     lines: list[int]
 
 
-def read_table(path: Path, columns: tuple[str, str]) -> Table:
+def read_table(path: Path, columns: tuple[str, ...]) -> Table:
     text = read_text(path).content
+    if columns == ("t", "count") and not re.search(r"(?i)\bcount\b", text[:100_000]):
+        return _counted(_read_columns(path, text, ("t",)))
+    return _read_columns(path, text, columns)
+
+
+def _counted(table: Table) -> Table:
+    """From a row for each person, in any order, to a running count that jumps at each."""
+    people = sorted(zip(table.rows, table.lines, strict=True))
+    rows = [(t, float(n + after)) for n, ((t,), _) in enumerate(people) for after in (0, 1)]
+    return Table(table.path, list(rows), [line for _, line in people for _ in (0, 1)])
+
+
+def _read_columns(path: Path, text: str, columns: tuple[str, ...]) -> Table:
     if text.count("\n") > 2 * limits.POINTS + _LINES_BEFORE_HEADER or (
         len(re.findall(r"\n[^\n\d]{0,20}\d", text)) > limits.POINTS
     ):
@@ -64,8 +78,8 @@ def read_table(path: Path, columns: tuple[str, str]) -> Table:
     if not cells:
         raise ScenarioError(f"{path}: has no rows under its header; add some")
     numbers = _numbers(path, cells, delimiter)
-    rows = list(zip(numbers[0::2], numbers[1::2], strict=True))
-    return Table(path, rows, [line for line, _, _ in cells[0::2]])
+    rows = list(zip(*(numbers[i :: len(columns)] for i in range(len(columns))), strict=True))
+    return Table(path, rows, [line for line, _, _ in cells[:: len(columns)]])
 
 
 def _rows(path: Path, text: str, delimiter: str, skip: int) -> Iterator[tuple[int, list[str]]]:
@@ -97,12 +111,12 @@ def _is_known_unit(name: str, unit: str) -> bool:
     return re.fullmatch(rf"|-|1|dimensionless|{_UNITS[name]}", unit) is not None
 
 
-def _is_row_of_units(row: list[str], indices: list[int], columns: tuple[str, str]) -> bool:
+def _is_row_of_units(row: list[str], indices: list[int], columns: tuple[str, ...]) -> bool:
     units = [_name_and_unit(f"({row[i].strip('([')}")[1] if i < len(row) else "" for i in indices]
     return "1" not in units and any(units) and all(map(_is_known_unit, columns, units))
 
 
-def _find_header(path: Path, text: str, columns: tuple[str, str]) -> tuple[int, str, list[str]]:
+def _find_header(path: Path, text: str, columns: tuple[str, ...]) -> tuple[int, str, list[str]]:
     """The last line above the numbers that names both columns, since a title may do so too."""
     candidates = list(islice(io.StringIO(text), _LINES_BEFORE_HEADER))
     for delimiters in (_DELIMITERS, " "):
@@ -119,7 +133,7 @@ def _find_header(path: Path, text: str, columns: tuple[str, str]) -> tuple[int, 
             return found
     first = next((line.strip() for line in candidates if line.strip()), "")
     raise ScenarioError(
-        f"{path}: no header names the columns {columns[0]} and {columns[1]} (the file starts "
+        f"{path}: no header names the columns {' and '.join(columns)} (the file starts "
         f"with {shown(first)}); put the line '{','.join(columns)}' above the numbers"
     )
 

@@ -13,6 +13,8 @@ def json_schema() -> dict[str, Any]:
     for key, section in (("speed", "Speed"), ("cost", "Cost")):  # a law's name alone will do
         law = schema["$defs"][section]["properties"]["law"]["anyOf"][0]
         schema["properties"][key] = {"anyOf": [{"$ref": f"#/$defs/{section}"}, law]}
+    properties = schema["$defs"]["Stretch"]["properties"]
+    properties["speed"] = schema["properties"]["speed"]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 

@@ -3,19 +3,33 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hughes._errors import BadValueError, KeyPath, shown, suggest
-from hughes._scenario.schema import ScenarioKeys, Section, section_in
-from hughes._scenario.values import key_name
+from hughes._errors import BadValueError, KeyPath, dotted, shown, suggest
+from hughes._scenario.facility_keys import Exit, Exits
+from hughes._scenario.fields import Section, section_in
+from hughes._scenario.schema import ScenarioKeys
+from hughes._scenario.values import EXIT_KEYS, dotted_key_name, key_name
 
 
 def parse_key(key: str) -> KeyPath:
     """'crowd.0.density' or 'crowd[0].density' as a path."""
+    head, dot, rest = str(key).partition(".")
+    if dot and key_name(head) == "vary":
+        return ("vary", dotted(parse_key(rest)))
+    if dot and key_name(head) == "exits":
+        return ("exits", *_exit_path(dotted_key_name(str(key)).removeprefix("exits.")))
     name = key_name(str(key)).replace("[", ".").replace("]", "")
-    if name.startswith("vary."):
-        return ("vary", name.removeprefix("vary."))
     return tuple(
         int(part) if part.isdecimal() and len(part) < 10 else part for part in name.split(".")
     )
+
+
+def _exit_path(text: str) -> tuple[str, ...]:
+    """A name may hold dots, so the last word is a key only if it is one, or the rest is an end."""
+    name, dot, last = text.rpartition(".")
+    is_end = key_name(name) in ("left", "right")
+    if dot and (last in EXIT_KEYS or is_end):
+        return (key_name(name) if is_end else name, key_name(last))
+    return (key_name(text) if key_name(text) in ("left", "right") else text,)
 
 
 def apply_changes(content: Any, changes: Mapping[KeyPath, Any]) -> dict[str, Any]:
@@ -26,7 +40,8 @@ def apply_changes(content: Any, changes: Mapping[KeyPath, Any]) -> dict[str, Any
 
 
 def _given_keys(section: Section) -> dict[str, Any]:
-    return {key: getattr(section, key) for key in section.model_fields_set}
+    values = vars(section) | (section.model_extra or {})
+    return {key: value for key, value in values.items() if key in section.model_fields_set}
 
 
 def _changed(
@@ -41,6 +56,7 @@ def _changed(
         return value
     step, here = path[depth], path[: depth + 1]
     if isinstance(step, int) or isinstance(node, list | tuple):
+        node = [node] if isinstance(node, str | float | int) and path[depth - 1] == "at" else node
         items = list(node) if isinstance(node, list | tuple) else _default_list(path[:depth])
         if not isinstance(step, int) or step > len(items) - (depth + 1 < len(path)):
             fix = f"use an index from 0 to {len(items) - 1}" if items else "set the whole list"
@@ -53,14 +69,16 @@ def _changed(
         if path[0] != "vary":
             raise BadValueError(f"{path[depth - 1]} has no keys; set it whole", *here)
         return {**(node if isinstance(node, Mapping) else {}), step: value}
-    if step not in section.model_fields:
+    if step not in section.model_fields and section is not Exits:
         raise BadValueError(f"unknown key; {suggest(step, section.model_fields)}", *here)
     if isinstance(node, Section):
         node = _given_keys(node)
     elif isinstance(node, str) and "law" in section.model_fields:
         node = {"law": node}
     elif node is not None and not isinstance(node, Mapping):
-        raise BadValueError(f"must hold keys, not {shown(node)}", *path[:depth])
+        raise BadValueError(f"is {shown(node)}, which has no keys; set it whole", *path[:depth])
+    if section is Exits:
+        return _changed_exit(dict(node or {}), path, value, changes)
     outdated = _outdated_by(section, step, value) if value is not None else set()
     kept = {
         key: item
@@ -69,6 +87,23 @@ def _changed(
     }
     inner = section_in(section.model_fields[step].annotation)
     return kept | {step: _changed(kept.get(step), inner, path, depth + 1, value, changes)}
+
+
+def _changed_exit(
+    exits: dict[str, Any], path: KeyPath, value: Any, changes: Mapping[KeyPath, Any]
+) -> dict[str, Any]:
+    by_key = {key_name(str(name)): name for name in ("left", "right", *exits)}
+    name = by_key.get(key_name(str(path[1])), str(path[1]))
+    is_placed = any(other[:2] == path[:2] and other[2:] in ((), ("at",)) for other in changes)
+    is_whole = len(path) == 2 and (value is None or isinstance(value, Mapping | Exit))
+    if key_name(name) not in by_key and not (is_whole or (is_placed and len(path) > 2)):
+        owner, _, key = name.rpartition(".")
+        if key_name(owner) in by_key:
+            raise BadValueError(
+                f"unknown key; {suggest(key, Exit.model_fields)}", "exits", owner, key
+            )
+        raise BadValueError(f"no such exit; {suggest(name, map(str, by_key.values()))}", *path[:2])
+    return exits | {name: _changed(exits.get(name), Exit, path, 2, value, changes)}
 
 
 def _default_list(path: KeyPath) -> list[Any]:

@@ -9,10 +9,10 @@ from typing import Any
 import yaml
 
 from hughes._errors import BadValueError, KeyPath, ScenarioError, shown
-from hughes._scenario import schema
+from hughes._scenario import facility_keys, law_keys, schema
 from hughes._scenario.building import build_problem
 from hughes._scenario.defaults import resolve, resolve_speed
-from hughes._scenario.inlining import inline_files, sample, take_function
+from hughes._scenario.inlining import inline_files, sample, take_functions
 from hughes._scenario.overrides import apply_changes, parse_key
 from hughes._scenario.source import Source
 from hughes._scenario.text_files import read_text
@@ -34,11 +34,13 @@ class Scenario:
     name: str
     description: str
     units: str
-    corridor: schema.Corridor
-    speed: schema.Speed
+    corridor: facility_keys.Corridor
+    speed: law_keys.Speed
     crowd: tuple[schema.Group, ...]
-    exits: schema.Exits
-    cost: schema.Cost
+    rooms: tuple[facility_keys.Room, ...]
+    doors: tuple[facility_keys.Door, ...]
+    exits: facility_keys.Exits
+    cost: law_keys.Cost
     turning_curve: schema.TurningCurve
     time: schema.Time
     numerics: schema.Numerics
@@ -107,13 +109,14 @@ class Scenario:
 
 
 def _validate_with_functions(content: dict[str, Any]) -> schema.ScenarioKeys:
-    functions = {key: take_function(content, key) for key in ("speed", "cost")}
+    content, functions = take_functions(content)
     keys = validate(content)
-    for key, function in functions.items():
-        if function is not None:
-            jam_density = resolve_speed(keys.speed, keys.units).jam_density or 1.0
-            content[key] = {**content[key], "values": sample(function, jam_density, key)}
-    return validate(content) if any(functions.values()) else keys
+    samples = {}
+    for path, function in functions.items():
+        speed = keys.corridor.sections[int(path[2])].speed if len(path) > 1 else None
+        jam_density = resolve_speed(speed or keys.speed, keys.units).jam_density or 1.0
+        samples[(*path, "values")] = sample(function, jam_density, path)
+    return validate(apply_changes(content, samples)) if functions else keys
 
 
 def load_scenario(

@@ -69,7 +69,7 @@ def read_variation(scenario: Scenario, vary: Mapping[str, Any] | None) -> Variat
     for key, spec in (vary or scenario.vary).items():
         path = parse_key(key)
         try:
-            apply_changes(scenario._given, {path: 0})  # only to see that the key exists
+            apply_changes(scenario._given, {path: {}})  # only to see that the key exists
             if path in variation.specs or path[0] == "vary":
                 raise ValueError("can be varied only once" if path[0] != "vary" else "cannot vary")
             variation.specs[path] = _parse(spec)

@@ -18,7 +18,7 @@ _ADVICE = {
     "cfl": "; the scheme is stable up to 0.5, and the default is 0.45",
     "capacity": "; to shut an exit, use closes_at: 0",
     "door_width": "; the SFPE rule leaves 0.15 m unused on each side",
-    "crowd": "; add groups, like crowd: [{span: [0, 1], density: 0.5}]",
+    "mu": "; it is the mean of the time's logarithm, like 3.44",
 }
 
 

@@ -20,6 +20,7 @@ _LOOKALIKES = str.maketrans(
 )
 _QUOTES = "\u2018\u2019\u201c\u201d"
 _LONGEST_NUMBER = 400
+EXIT_KEYS = ("at", "capacity", "door_width", "opens_at", "closes_at")
 
 
 def plain(text: str) -> str:
@@ -131,3 +132,27 @@ def to_name(value: Any) -> str:
     if not text.strip() or len(text) > 1000:
         raise ValueError("must have 1 to 1000 characters; leave it out to use the file's name")
     return text.strip()
+
+
+def exit_name(key: Any) -> str:
+    """The user's own text, but for the two ends, which may be typed in any case."""
+    if not isinstance(key, str | int):
+        raise ValueError(f"an exit's name must be text, not {shown(key)}")
+    spaced = (
+        " " if unicodedata.category(c) in ("Cc", "Zl", "Zp") else c for c in to_text(str(key))
+    )
+    name = " ".join(unicodedata.normalize("NFC", "".join(spaced)).split())
+    if not len(key_name(name)) > 0 or len(name) > limits.EXIT_NAME:
+        raise ValueError(f"an exit's name must have 1 to {limits.EXIT_NAME} characters")
+    return key_name(name) if key_name(name) in ("left", "right") else name
+
+
+def dotted_key_name(text: str) -> str:
+    """As `key_name`, but the name of an exit stays as it is."""
+    head, dot, rest = text.partition(".")
+    if not (dot and key_name(head) == "exits"):
+        return key_name(text)
+    name, dot, last = rest.rpartition(".")
+    if dot and key_name(last) in EXIT_KEYS:
+        return f"exits.{name.strip()}.{key_name(last)}"
+    return f"exits.{rest.strip()}"

@@ -11,6 +11,7 @@ from hughes._scenario import limits
 from hughes._scenario.schema import ScenarioKeys
 
 _UPDATES_PER_LEVEL = 3000
+_UPDATES_PER_POINT = 500
 
 
 def estimated_steps(keys: ScenarioKeys, problem: Problem) -> float:
@@ -23,12 +24,19 @@ def estimated_steps(keys: ScenarioKeys, problem: Problem) -> float:
     return distance / problem.length * keys.numerics.cells / keys.numerics.cfl
 
 
+def _updates_per_step(keys: ScenarioKeys, problem: Problem) -> int:
+    return keys.numerics.cells + _UPDATES_PER_POINT * (len(problem.points) - 2)
+
+
 def estimated_updates(keys: ScenarioKeys, problem: Problem) -> float:
     """The time that a run takes, in updates of a cell."""
     tracking = _UPDATES_PER_LEVEL * keys.numerics.levels * len(problem.points)
     if keys.numerics.method == "front-tracking":
         return tracking
-    return estimated_steps(keys, problem) * keys.numerics.cells + tracking * keys.numerics.check
+    return (
+        estimated_steps(keys, problem) * _updates_per_step(keys, problem)
+        + tracking * keys.numerics.check
+    )
 
 
 def check_workload(keys: ScenarioKeys, problem: Problem) -> None:
@@ -42,7 +50,10 @@ def check_workload(keys: ScenarioKeys, problem: Problem) -> None:
             "time",
             "snapshots",
         )
-    steps, most = estimated_steps(keys, problem), min(limits.STEPS, limits.CELL_UPDATES / cells)
+    steps, most = (
+        estimated_steps(keys, problem),
+        min(limits.STEPS, limits.CELL_UPDATES / _updates_per_step(keys, problem)),
+    )
     if steps > most:
         raise BadValueError(
             f"the run could need about {steps:.2g} steps, and the limit at {cells:,} cells is "

@@ -7,7 +7,7 @@ import yaml
 
 from hughes._errors import KeyPath, ScenarioError, dotted
 from hughes._scenario import limits
-from hughes._scenario.values import key_name
+from hughes._scenario.values import dotted_key_name, key_name
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -19,12 +19,12 @@ class Document(NamedTuple):
     lines: dict[KeyPath, int]
 
 
-def read_yaml(text: str, origin: str) -> Document:
-    """Parse `text`. Errors name `origin`."""
+def read_yaml(text: str, origin: str, under: KeyPath = ()) -> Document:
+    """Parse `text`, which is the value of the key `under`. Errors name `origin`."""
     if text.count(",") + text.count("- ") + text.count(": ") > limits.VALUES:
         raise ScenarioError(f"{origin}: {_TOO_MANY}; thin it out")
     try:
-        return _Reader(_with_plain_spaces(text), origin).read()
+        return _Reader(_with_plain_spaces(text), origin, under).read()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         culprit = "".join(text.split("\n", line + 1)[line : line + 1])
@@ -50,9 +50,9 @@ def _with_plain_spaces(text: str) -> str:
 
 
 class _Reader:
-    def __init__(self, text: str, origin: str) -> None:
+    def __init__(self, text: str, origin: str, under: KeyPath) -> None:
         self.next_event = _Loader(text).get_event
-        self.origin = origin
+        self.origin, self.under = origin, under
         self.lines: dict[KeyPath, int] = {}
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # value, size, height
         self.count = 0
@@ -131,20 +131,26 @@ class _Reader:
             if _is_glued(previous, event):
                 number = f"{previous.value},{event.value}"
                 raise self._error(event, (*path, key), _decimal_comma(number))
-            key = key_name(event.value)
+            key = _key_under((*self.under, *path), event.value)
             if key in mapping:
                 first = self.lines[(*path, key)]
                 raise self._error(event, (*path, key), f"repeats line {first}; keep only one")
             self.lines[(*path, key)] = _line(event)
             previous = self.next_event()
             mapping[key] = self._value(previous, (*path, key))
-            if key == "<<":
+            if key == "<<" and not event.style:
                 for other in mapping[key] if isinstance(mapping[key], list) else [mapping[key]]:
                     if not isinstance(other, dict):
                         raise self._error(event, path, "<< must be followed by a mapping")
                     merged = other | merged
-        mapping.pop("<<", None)
+                del mapping[key]
         return merged | mapping
+
+
+def _key_under(path: KeyPath, text: str) -> str:
+    if path == ("exits",) and key_name(text) not in ("left", "right"):
+        return text  # a side exit's name is the user's text
+    return dotted_key_name(text) if path == ("vary",) else key_name(text)
 
 
 def _line(event: Any) -> int:

@@ -99,4 +99,5 @@ class Driver:
         dead_ends = routing.dead_ends(self.problem, self.t)
         if not (dead_ends.any() and self.method.has_settled(dead_ends)):
             return False
-        return bool(self.heading()[~dead_ends].sum() <= self.few)
+        heading = self.heading()
+        return bool(heading[~dead_ends].sum() <= min(self.few, heading[dead_ends].sum()))

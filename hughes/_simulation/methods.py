@@ -1,10 +1,12 @@
 """The one place that knows which methods there are."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from hughes._fronts.method import FrontTracking
 from hughes._grid.corridor import CorridorGrid
+from hughes._grid.facility import FacilityGrid
 from hughes._grid.settings import GridSettings
 from hughes._model.durations import expected_time
 from hughes._model.piecewise import PiecewiseLinear
@@ -60,7 +62,7 @@ def new_driver(scenario: Scenario, keep_fields: bool) -> Driver:
     else:
         is_moving = numerics.mesh == "moving"
         settings = GridSettings(numerics.cells, numerics.cfl, numerics.order or 1, is_moving)
-        method = CorridorGrid(problem, settings, brief)
+        method = (CorridorGrid if problem.is_plain else FacilityGrid)(problem, settings, brief)
     return Driver(problem, method, brief.end, brief.empty_fraction)
 
 
@@ -72,3 +74,29 @@ def bare_tracking(
     brief = _brief(scenario, end, keep_fields=False, keep_series=False)
     method = FrontTracking(problem, levels, brief, limits.FRONTS, most_events)
     return Driver(problem, method, end, brief.empty_fraction)
+
+
+def _tiny_tracked() -> Scenario:
+    return Scenario(crowd=[], numerics={"method": FRONT_TRACKING, "levels": limits.FEWEST_LEVELS})
+
+
+def _tiny_corridor() -> Scenario:
+    return Scenario(crowd=[], numerics={"cells": limits.FEWEST_CELLS, "check": False})
+
+
+def _tiny_facility() -> Scenario:
+    return _tiny_corridor().with_changes({"exits.left": "wall"})
+
+
+#: Each gives a scenario whose run compiles one engine.
+ALL_ENGINES = (_tiny_tracked, _tiny_corridor, _tiny_facility)
+
+
+def engines_for(scenarios: Iterable[Scenario]) -> list[Callable[[], Scenario]]:
+    needed = set()
+    for scenario in scenarios:
+        if is_tracked(scenario) or scenario.numerics.check:
+            needed.add(_tiny_tracked)
+        if not is_tracked(scenario):
+            needed.add(_tiny_corridor if scenario._problem.is_plain else _tiny_facility)
+    return [engine for engine in ALL_ENGINES if engine in needed]

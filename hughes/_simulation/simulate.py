@@ -1,6 +1,7 @@
 """From a scenario to its Result."""
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from hughes._recording.record import Series
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.checking import check_run
 from hughes._simulation.driver import Driver, OnProgress
-from hughes._simulation.methods import new_driver
+from hughes._simulation.methods import ALL_ENGINES, engines_for, new_driver
 from hughes._simulation.result import DensityMap, Profile, Result, series_columns
 from hughes._simulation.summary import summarise
 
@@ -70,6 +71,7 @@ def _checked_summary(
     return series, summarise(scenario, driver, series, verdict)
 
 
-def compile_engine() -> None:
-    """Load the compiled loop from the disk cache, or compile it."""
-    summary_of(Scenario(crowd=[], numerics={"cells": 4}))
+def compile_engine(scenarios: Iterable[Scenario] | None = None) -> None:
+    """Load from the disk cache, or compile, what these scenarios need. By default, everything."""
+    for needs in ALL_ENGINES if scenarios is None else engines_for(scenarios):
+        simulate(needs())

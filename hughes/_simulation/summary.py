@@ -28,7 +28,10 @@ def summarise(
     evacuation_time = driver.record.evacuation_time()
     is_trapped = dead_ends(problem, driver.t) & (evacuation_time is None)
     trapped = float(heading[is_trapped].sum())
-    exits, queues = _exits(driver, totals, series, heading), queues_of(problem, totals)
+    until = evacuation_time or driver.t
+    edges = np.linspace(0.0, until, _FLOW_INTERVALS + 1 if until else 1)
+    no_flow = {"flow": [0.0] * (len(edges) - 1)}
+    exits, queues = _exits(driver, totals, series, heading, edges), queues_of(problem, totals)
     out = sum(exit["out"] for exit in exits.values())
 
     def at_the_ends(key: str) -> dict[str, Any]:
@@ -63,16 +66,19 @@ def summarise(
         **{"cells": None, "levels": None, resolution_key(scenario): resolution(scenario)},
         "steps": totals.steps,
         "exits": exits,
-        "exit_flow": _exit_flow(list(exits), series, evacuation_time or driver.t),
+        "exit_flow": {
+            "t": edges.tolist(),
+            **{side: exits.get(side, no_flow)["flow"] for side in ("left", "right")},
+        },
         "queues": queues,
-        "bottleneck": bottleneck(queues, evacuation_time or driver.t),
+        "bottleneck": bottleneck(queues, until),
         "speed_fit": speed_fit(scenario),
         "warnings": [*warnings, *verdict.warnings],
     }
 
 
 def _exits(
-    driver: Driver, totals: Totals, series: Series, heading: FloatArray
+    driver: Driver, totals: Totals, series: Series, heading: FloatArray, edges: FloatArray
 ) -> dict[str, dict[str, Any]]:
     problem, time = driver.problem, driver.record.evacuation_time()
     points = problem.points.searchsorted([exit.at for exit in problem.exits])
@@ -83,6 +89,7 @@ def _exits(
             "cleared": _cleared(series.t, out, inside, driver.few, time),
             "closed": exit.closes_at if exit.closes_at <= (time or driver.t) else None,
             "peak_flow": float(totals.peak_flow[point]),
+            "flow": (np.diff(np.interp(edges, series.t, out)) / edges[1:2]).tolist(),
         }
         for exit, point, out, inside in zip(problem.exits, points, series.out, heading, strict=True)
     }
@@ -98,13 +105,3 @@ def _cleared(
     after = min(max(int(out.searchsorted(level)), 1), len(t) - 1)
     time = float(np.interp(level, out[after - 1 : after + 1], t[after - 1 : after + 1]))
     return time if evacuation_time is None else min(time, evacuation_time)
-
-
-def _exit_flow(names: list[str], series: Series, until: float) -> dict[str, list[float]]:
-    """Each exit's mean flow between the times `t`."""
-    edges = np.arange(_FLOW_INTERVALS + 1 if until else 1) * (until / _FLOW_INTERVALS)
-    flows = {name: [0.0] * (len(edges) - 1) for name in ("left", "right")}
-    for name, out in zip(names, series.out, strict=True):
-        counts = np.interp(edges, series.t, out)
-        flows[name] = ((counts[1:] - counts[:-1]) / edges[1:2]).tolist()
-    return {"t": edges.tolist(), **flows}

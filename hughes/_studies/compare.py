@@ -14,6 +14,7 @@ from hughes._errors import ScenarioError
 from hughes._model import routing
 from hughes._model.lower_bound import least_time
 from hughes._model.piecewise import l1_distance, steps
+from hughes._model.problem import Problem
 from hughes._output.names import FIGURE_FORMATS, folder_name
 from hughes._output.run_files import write_data
 from hughes._output.tables import write_rows
@@ -89,7 +90,10 @@ def compare(
         gaps = {name: _balance_gap(result, result.scenario) for name, result in results.items()}
         reference = next((n for n in results if results[n].scenario._problem.curves is None), None)
 
-    rows = [_row(name, results[name], results.get(reference or ""), gaps[name]) for name in results]
+    exits = list(
+        dict.fromkeys(["left", "right", *(e for run in results.values() for e in run.out)])
+    )
+    rows = [_row(n, results[n], results.get(reference or ""), gaps[n], exits) for n in results]
     warnings += _warnings_by_run(results)
     if any(result.status == "end-time" for result in results.values()):
         warnings.append("time.end cuts some runs short; set time.end=null for their times")
@@ -149,35 +153,56 @@ def _balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArr
 
     Of several curves, it is that of the one which is furthest off.
     """
-    problem, (t, x, density) = replace(costed._problem, curves=None), result.density_map
-    bins = np.linspace(*problem.span, len(x) + 1)
-    edges = np.union1d(bins, problem.points)
-    holding = bins[1:-1].searchsorted(edges[:-1], side="right")
+    problem, (t, _, density) = replace(costed._problem, curves=None), result.density_map
+    edges, density = _by_section(problem, density)
     changes = sorted(routing.changes_of_routing(problem))
     chosen = routing.route(problem, 0.0, None)
     balance: list[FloatArray] = []
     for time, row in zip(t, density, strict=True):
         while changes and changes[0] < time:
             chosen = routing.route(problem, changes.pop(0), (chosen, balance[-1]))
-        curves = routing.starting_positions(problem, chosen, steps(edges, row[holding]), False)
+        curves = routing.starting_positions(problem, chosen, steps(edges, row), False)
         balance.append(routing.clamped_curves(problem, chosen, curves))
     xi = [np.interp(t, result.t, curve) for curve in result.curves or (result.xi,)]
     gaps = np.transpose(xi) - balance
     return t, gaps[np.arange(len(t)), np.abs(gaps).argmax(axis=1)]
 
 
+def _by_section(problem: Problem, density: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A density map with edges at the points, in which no bin mixes two sections.
+
+    One section's queue may be denser than the next one's jam, and would there cost infinitely much.
+    """
+    bins = np.linspace(*problem.span, density.shape[1] + 1)
+    edges = np.union1d(bins, problem.points)
+    sections = problem.section_numbers(edges[:-1])
+    first, last = (
+        bins.searchsorted(problem.joints[:-1]),
+        bins.searchsorted(problem.joints[1:], "right") - 2,
+    )
+    own = bins[1:-1].searchsorted(edges[:-1], side="right")
+    has_a_bin = (first <= last)[sections]
+    jams = np.array([section.speed_law.jam_density for section in problem.sections])[sections]
+    pure = np.where(has_a_bin, own.clip(first[sections], last[sections]), own)
+    return edges, np.minimum(density[:, pure], np.where(has_a_bin, np.inf, 0.8 * jams))
+
+
 def _row(
-    name: str, result: Result, reference: Result | None, gap: tuple[FloatArray, FloatArray]
+    name: str,
+    result: Result,
+    reference: Result | None,
+    gap: tuple[FloatArray, FloatArray],
+    exits: list[str],
 ) -> Row:
     summary = result.summary
     times = np.linspace(0, result.evacuation_time or result.t[-1], _TIMES_COMPARED)
     gaps = np.abs(np.interp(times, *gap))
-    out = sum(exit["out"] for exit in summary["exits"].values())
+    counts = {exit: summary["exits"].get(exit, {"out": 0.0})["out"] for exit in exits}
+    out = sum(counts.values())
     return {
         "strategy": name,
-        **summary_columns(summary),
-        "share_left": summary["out_left"] / out if out else None,
-        "share_right": summary["out_right"] / out if out else None,
+        **summary_columns(summary, exits),
+        **{f"share_{exit}": count / out if out else None for exit, count in counts.items()},
         "xi_start": float(result.xi[0]),
         **_distances(result, reference),
         "balance_gap": float(gaps.mean()),

@@ -31,8 +31,14 @@ class Journal:
             for line in lines:
                 try:
                     entry = json.loads(line)
-                    yield int(entry["run"]), {column: entry[column] for column in SUMMARY_COLUMNS}
-                except (ValueError, KeyError, TypeError):  # cut short by a kill: run it again
+                    if entry.keys() > set(SUMMARY_COLUMNS):
+                        yield int(entry.pop("run")), entry
+                except (
+                    ValueError,
+                    KeyError,
+                    TypeError,
+                    AttributeError,
+                ):  # cut short by a kill: run it again
                     continue
 
     @contextmanager

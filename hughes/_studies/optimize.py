@@ -76,7 +76,7 @@ def optimize(
     """
     given = as_scenario(scenario)
     variation, bounds = plan_search(given, vary, seed, max_runs, jobs)
-    with local_workers(jobs or available_cores()) as workers, progress_bar(progress) as show:
+    with local_workers(jobs or available_cores(), given) as workers, progress_bar(progress) as show:
         rows, has_converged = _search(variation.scenario, bounds, seed, max_runs, workers, show)
 
     best = min(rows, key=_objective)

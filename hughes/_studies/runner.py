@@ -17,7 +17,7 @@ from hughes._scenario.source import Source
 from hughes._scenario.workload import estimated_updates
 from hughes._simulation.simulate import compile_engine, summary_of
 from hughes._studies.design import Changes
-from hughes._studies.study import SUMMARY_COLUMNS, Row, summary_columns
+from hughes._studies.study import Row, summary_columns
 from hughes._version import __version__
 
 MOST_JOBS = 1024
@@ -84,9 +84,10 @@ def _run_one(scenario: Scenario, changes: Changes, abandoned: threading.Event | 
             raise futures.CancelledError
 
     try:
-        return summary_columns(summary_of(scenario._with(changes), stop_if_abandoned))
+        summary = summary_of(scenario._with(changes), stop_if_abandoned)
     except ScenarioError as error:
-        return dict.fromkeys(SUMMARY_COLUMNS) | {"status": "invalid", "warnings": str(error)}
+        summary = {"status": "invalid", "warnings": [str(error)]}
+    return summary_columns(summary, (exit.name for exit in scenario._problem.exits))
 
 
 def available_cores() -> int:
@@ -94,12 +95,12 @@ def available_cores() -> int:
 
 
 @contextmanager
-def local_workers(count: int) -> Iterator[Workers]:
+def local_workers(count: int, scenario: Scenario) -> Iterator[Workers]:
     """Forked processes start at once with the engine loaded. Where forking is unsafe, threads."""
     if count <= 1:
         yield Workers(None, 1)
         return
-    compile_engine()
+    compile_engine([scenario])
     can_fork = sys.platform == "linux" and not multiprocessing.current_process().daemon
     executor: futures.Executor
     abandoned: Any

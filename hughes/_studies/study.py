@@ -2,12 +2,14 @@
 
 import os
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from hughes._errors import ScenarioError
 from hughes._output.folder import replacing
+from hughes._output.inputs import inputs_to_keep
 from hughes._output.tables import write_json, write_rows
 from hughes._scenario.scenario import Scenario
 
@@ -26,8 +28,11 @@ SUMMARY_COLUMNS = (
 Row = dict[str, Any]
 
 
-def summary_columns(summary: dict[str, Any]) -> Row:
-    row = {column: summary[column] for column in SUMMARY_COLUMNS}
+def summary_columns(summary: dict[str, Any], exits: Iterable[str]) -> Row:
+    """With the people out of each of these `exits`. An invalid run has only some of the figures."""
+    row = {column: summary.get(column) for column in SUMMARY_COLUMNS}
+    for name in exits:
+        row.setdefault(f"out_{name}", summary.get("exits", {}).get(name, {}).get("out"))
     return row | {"warnings": "; ".join(summary["warnings"])}
 
 
@@ -59,7 +64,7 @@ class Study(ABC):
     ) -> list[Path]:
         """Write the study's files, all or none, and return their paths."""
         folder = Path(folder)
-        inputs = [file for scenario in self._scenarios() for file in scenario._source.files()]
+        inputs = inputs_to_keep(self._scenarios(), folder, self._command)
         with replacing(folder, self._command, inputs) as staging:
             write_rows(staging / f"{self._command}.csv", self.rows)
             write_json(staging / self._summary_file, self.summary)

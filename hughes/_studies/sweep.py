@@ -105,7 +105,7 @@ def run_sweep(
         keep(run, row)
     resumed, to_run = len(table), design.runs - len(table)
     with ExitStack() as stack:
-        workers = stack.enter_context(_workers(jobs, executor, scheduler, to_run))
+        workers = stack.enter_context(_workers(jobs, executor, scheduler, to_run, scenario))
         append = stack.enter_context(journal.appending()) if journal else None
         show = stack.enter_context(progress_bar(progress))
         variants = ((run, design.changes(run)) for run in range(design.runs) if run not in table)
@@ -146,13 +146,17 @@ def plan_sweep(
 
 
 def _workers(
-    jobs: int | None, executor: Executor | None, scheduler: str | None, runs: int
+    jobs: int | None,
+    executor: Executor | None,
+    scheduler: str | None,
+    runs: int,
+    scenario: Scenario,
 ) -> AbstractContextManager[Workers]:
     if scheduler is not None:
         return cluster_workers(scheduler)
     if executor is not None:  # whose size is unknown, so keep plenty in its queue
         return nullcontext(Workers(executor, jobs or max(available_cores(), 32)))
-    return local_workers(min(jobs or available_cores(), runs))
+    return local_workers(min(jobs or available_cores(), runs), scenario)
 
 
 def _statistics(rows: list[Row], keys: list[str], design: Design) -> dict[str, Any]:

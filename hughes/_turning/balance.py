@@ -21,6 +21,7 @@ class Balance:
     step_share: float  # of the CFL step
     shift: float  # the latest move of xi, from which the next search starts
     drag: float  # the imbalance that moves xi at unit speed; 0 with no reaction time
+    reach: float  # the most cells that xi moves in a step: a half, or more in a very short mesh
     elsewhere: float  # the imbalance of what lies beyond this mesh
 
 
@@ -58,15 +59,17 @@ def balanced_xi(
         side, direction = (mesh.left, -1.0) if imbalance > 0 else (mesh.right, 1.0)
         return edge + direction * _cells_to_give(side, cost, flux, abs(imbalance), drag)
 
-    low, high = max(-0.5, -state.xi), min(0.5, state.cells - state.xi)
+    low, high = max(-balance.reach, -state.xi), min(balance.reach, state.cells - state.xi)
     trial = Trial(imbalance, left, right, dt, drag)
     balance.shift, lag = _find_root(trial, flux, cost, balance.shift, low, high)
-    if lag > 0.5:
+    if lag > balance.reach:
         balance.step_share = max(0.5 * balance.step_share, _LEAST_STEP_SHARE)
     elif lag == 0.0:
         # A sluggish xi never makes up for a clamped step, so its steps must shorten beforehand.
         growth = (
-            min(1.25, 0.45 / abs(balance.shift)) if drag > _SLUGGISH and balance.shift else 1.25
+            min(1.25, 0.9 * balance.reach / abs(balance.shift))
+            if drag > _SLUGGISH and balance.shift
+            else 1.25
         )
         balance.step_share = min(max(growth * balance.step_share, _LEAST_STEP_SHARE), 1.0)
     return state.xi + balance.shift

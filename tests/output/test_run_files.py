@@ -123,3 +123,10 @@ def test_a_damaged_file_is_named(name, kept):
     Path("run", name).write_bytes(content[: int(kept * len(content))])
     with pytest.raises(hughes.ScenarioError, match=name):
         hughes.load_result("run")
+
+
+def test_a_run_saved_in_format_1_can_run_again_in_place(cli):
+    shutil.copytree(TESTS / "fixtures" / "format-1" / "run", "run")
+    before = hughes.load_result("run")
+    cli("simulate", "run/scenario.yaml", "--out", "run", "--no-plots")
+    assert hughes.load_result("run").evacuation_time == pytest.approx(before.evacuation_time)

@@ -1,0 +1,190 @@
+"""The time loop of a facility. The leg that holds a curve steps as a plain corridor does."""
+
+from typing import NamedTuple
+
+from hughes._arrays import FloatArray, IntArray, Records
+from hughes._engine.mesh import Side, trim
+from hughes._engine.step import finish_step, sweep_side, turning_cell
+from hughes._grid.facility_tally import count_step, record
+from hughes._grid.junctions import entry_cell, make_offers, set_capacities
+from hughes._grid.legs import BOTH_WAYS, Legs, mesh_of, side_of
+from hughes._grid.surveys import STEPS_BETWEEN_TRIMS
+from hughes._jit import entry_point, kernel
+from hughes._model.costs import Cost
+from hughes._model.flux import Flux
+from hughes._recording.logs import Log
+from hughes._recording.tally import Tally, count_turns
+from hughes._rules.laws import cost_at
+from hughes._rules.network import LEFT, NONE, RIGHT, Laws, Network, flux_of
+from hughes._turning.balance import balanced_xi
+from hughes._turning.cost_sums import cost_of_whole_cells
+from hughes._turning.prescribed import Path, now, time_to, walk
+
+
+class Steering(NamedTuple):
+    """An entry for each curve, and for prescribed ones a column for each segment of the path."""
+
+    is_balancing: bool
+    xi: FloatArray
+    holders: IntArray  # the legs that they are in
+    balances: Records
+    drags: FloatArray  # in the user's units
+    imbalances: FloatArray  # of the legs that a curve weighs but is not in, as a time
+    path: Path  # its slopes are those of the fastest curve
+    positions: FloatArray
+    slopes: FloatArray
+    planned_holders: IntArray
+
+
+class Run(NamedTuple):
+    network: Network
+    laws: Laws
+    legs: Legs
+    cost: Cost
+    steering: Steering
+    tally: Tally
+    series: Log
+    density_map: Log
+    reach: float  # how far anything may move in a step
+    wave_speed: float  # the greatest
+    negligible_density: float
+
+
+@entry_point
+def advance(run: Run, until: float, most_steps: int) -> bool:
+    """Step until the time `until`, the evacuation or `most_steps`. Say whether it is `until`."""
+    network, laws, legs, steering, tally = run.network, run.laws, run.legs, run.steering, run.tally
+    path, was_evacuated = steering.path, tally.state.is_evacuated
+    last_step = tally.state.steps + most_steps
+    while True:
+        has_arrived = time_to(path, until) <= 0
+        is_over = tally.state.steps == last_step or tally.state.is_evacuated != was_evacuated
+        is_last = has_arrived or is_over
+        record(run.series, run.density_map, tally, network, legs, steering.xi, now(path), is_last)
+        if is_last:
+            return has_arrived
+        if tally.state.steps % STEPS_BETWEEN_TRIMS == 0:
+            _trim(legs, tally, run.negligible_density)
+
+        share = 1.0
+        for curve in range(len(steering.xi)):
+            share = min(share, steering.balances[curve].step_share)
+            steering.imbalances[curve] = 0.0
+            _hand_on(network, legs, steering, curve)
+        fastest = max(run.wave_speed, path.slopes[path.state.segment])
+        dt = walk(path, share * run.reach / fastest, until)
+        make_offers(network, steering.xi, now(path), dt)
+        set_capacities(network, laws, legs, dt)
+        _sweep(run, dt)
+        _finish(run, dt)
+        count_step(tally, network, laws, legs, now(path), dt)
+
+
+@kernel
+def _trim(legs: Legs, tally: Tally, negligible: float) -> None:
+    inside = tally.state.waiting
+    for side in range(len(legs.sides)):
+        people = trim(side_of(legs, side >> 1, side & 1), negligible)
+        inside += people * legs.table[side >> 1].people
+    tally.state.remaining = min(tally.state.remaining, inside)
+
+
+@kernel
+def _hand_on(network: Network, legs: Legs, steering: Steering, curve: int) -> None:
+    """A curve stops at each point, and passes on to the next leg between two steps."""
+    old = new = steering.holders[curve]
+    if not steering.is_balancing:
+        new = steering.planned_holders[curve, steering.path.state.segment]
+    elif steering.balances[curve].is_active:  # it has had a step in this leg
+        if legs.meshes[old].xi >= legs.meshes[old].cells and not network.points[old + 1].is_target:
+            new = old + 1
+        elif legs.meshes[old].xi <= 0 and not network.points[old].is_target:
+            new = old - 1
+    steering.balances[curve].is_active = True
+    if new != old:
+        legs.table[old].direction = LEFT if new > old else RIGHT
+        legs.table[new].direction, steering.holders[curve] = BOTH_WAYS, new
+        legs.table[new].from_rooms = legs.table[new].expected = 0.0
+
+
+@kernel
+def _sweep(run: Run, dt: float) -> None:
+    """Advance all whole cells, and weigh the legs that hold no curve as they will then be."""
+    network, legs, steering = run.network, run.legs, run.steering
+    for number in range(len(legs.table)):
+        leg, stretch = legs.table[number], network.stretches[number]
+        flux = flux_of(run.laws, stretch.law)
+        for is_right in range(int(leg.direction == RIGHT), 2 - int(leg.direction == LEFT)):
+            side = side_of(legs, number, is_right)
+            sweep_side(side, flux, dt * leg.pace, legs.meshes[number].order)
+            if steering.is_balancing and stretch.curve != NONE and leg.direction != BOTH_WAYS:
+                entering = dt * (leg.expected + leg.from_rooms) / leg.people
+                cost = _cost_of_side(side, run.cost, flux, dt * leg.pace, entering)
+                steering.imbalances[stretch.curve] -= leg.direction * cost / leg.pace
+
+
+@kernel
+def _cost_of_side(side: Side, cost: Cost, flux: Flux, dt: float, entering: float) -> float:
+    state, r = side.state, side.density[entry_cell(side)]
+    total = cost_of_whole_cells(side, cost, flux)
+    if state.width == 0:  # on the fixed mesh, the last whole cell takes them
+        return total + cost_at(cost, flux, min(r + entering, 1.0)) - cost_at(cost, flux, r)
+    if not state.is_short:
+        r = min(max(r + (entering - dt * state.inner_outflow) / state.width, 0.0), 1.0)
+    return total + state.width * cost_at(cost, flux, r)
+
+
+@kernel
+def _finish(run: Run, dt: float) -> None:
+    """From the curves downstream, so that each leg takes in just what the one behind let out."""
+    network, legs, steering = run.network, run.legs, run.steering
+    count = len(legs.table)
+    for turn in range(3 * count):
+        direction, number = (BOTH_WAYS, turn) if turn < count else (RIGHT, turn - count)
+        if turn >= 2 * count:
+            direction, number = LEFT, 3 * count - 1 - turn
+        leg = legs.table[number]
+        if leg.direction != direction:
+            continue
+        mesh, curve = mesh_of(legs, number), network.stretches[number].curve
+        flux = flux_of(run.laws, network.stretches[number].law)
+        entering = _entering(legs, number, dt)
+        if not mesh.state.is_moving and entering > 0:
+            _add_to_last_cell(mesh.right if direction == RIGHT else mesh.left, entering)
+        left = turning_cell(mesh.left, flux, entering if direction == LEFT else 0.0)
+        right = turning_cell(mesh.right, flux, entering if direction == RIGHT else 0.0)
+        start, end = network.points[number].x, network.points[number + 1].x
+        xi, cells = mesh.state.xi, mesh.state.cells
+        if direction == BOTH_WAYS and steering.is_balancing:
+            balance = steering.balances[curve]
+            balance.elsewhere = steering.imbalances[curve] * leg.pace
+            balance.drag = steering.drags[curve] * leg.cell_width * leg.pace**2
+            balance.reach = max(0.5, run.reach / leg.cell_width)
+            xi = balanced_xi(balance, mesh, flux, run.cost, left, right, dt * leg.pace)
+            xi = min(max(xi, 0.0), cells)
+            steering.xi[curve] = end if xi == cells else min(start + xi * leg.cell_width, end)
+        elif direction == BOTH_WAYS:
+            at, segment = steering.path.state.elapsed, steering.path.state.segment
+            x = steering.positions[curve, segment] + steering.slopes[curve, segment] * at
+            steering.xi[curve] = min(max(x, start), end)
+            xi = (steering.xi[curve] - start) / (end - start) * cells
+        turned = finish_step(mesh, flux, left, right, dt * leg.pace, xi)
+        if direction == BOTH_WAYS:
+            count_turns(run.tally.turns[curve], turned * leg.people)
+
+
+@kernel
+def _entering(legs: Legs, number: int, dt: float) -> float:
+    leg = legs.table[number]
+    behind, flow = number - leg.direction, leg.from_rooms
+    if leg.direction != BOTH_WAYS and 0 <= behind < len(legs.table):
+        side = legs.sides[2 * behind + int(leg.direction == RIGHT)]
+        flow += side.exit_flow * legs.table[behind].people * legs.table[behind].pace
+    return float(dt * flow / leg.people)
+
+
+@kernel
+def _add_to_last_cell(side: Side, people: float) -> None:
+    state = side.state
+    side.density[state.whole - 1] += people
+    state.occupied, state.flows_known = state.whole, min(state.flows_known, state.whole - 1)

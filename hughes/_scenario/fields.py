@@ -1,0 +1,96 @@
+"""The kinds of value that keys hold, and the base of every group of keys."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Annotated, Any, ClassVar, get_args
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from hughes._errors import BadValueError, shown, suggest
+from hughes._scenario import limits
+from hughes._scenario.values import to_choice, to_number, to_text, to_whole_number
+
+
+def choice(literal: Any) -> BeforeValidator:
+    return BeforeValidator(partial(to_choice, choices=get_args(literal)))
+
+
+def _as_list(value: Any, example: str, length: int | None = None) -> Any:
+    if hasattr(value, "tolist") or isinstance(value, range):
+        value = list(value) if isinstance(value, range) else value.tolist()
+    if not isinstance(value, list | tuple) or length not in (None, len(value)):
+        hint = " (with decimal points, not commas)" if length and isinstance(value, list) else ""
+        raise ValueError(f"must be a list like {example}{hint}, not {shown(value)}")
+    return value
+
+
+def list_like(example: str, length: int | None = None) -> BeforeValidator:
+    return BeforeValidator(partial(_as_list, example=example, length=length))
+
+
+def _forward(span: tuple[float, float]) -> tuple[float, float]:
+    start, end = span
+    if start > end:
+        raise ValueError(f"is reversed; write [{end:g}, {start:g}]")
+    if end - start < limits.SMALLEST_SIZE * max(abs(start), abs(end), 1.0):
+        raise ValueError("has no length, or too little for its distance from 0; widen it")
+    return span
+
+
+number, whole = BeforeValidator(to_number), BeforeValidator(to_whole_number)
+Number = Annotated[float, number]
+NonNegative = Annotated[float, Field(ge=0), number]
+Positive = Annotated[float, Field(ge=limits.SMALLEST_SIZE), number]
+Span = Annotated[tuple[Number, Number], list_like("[0, 60]", 2), AfterValidator(_forward)]
+Points = Annotated[
+    tuple[Annotated[tuple[Number, Number], list_like("[0, 0.5]", 2)], ...],
+    Field(min_length=1, max_length=limits.POINTS),
+    list_like("[[0, 0.5], [1, 0.2]]"),
+]
+Text = Annotated[str, BeforeValidator(to_text)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    #: Groups of keys that say the same thing in different ways, so only one group may appear.
+    rivals: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    #: Keys that only some laws take.
+    laws_taking: ClassVar[dict[str, tuple[str, ...]]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, content: Any) -> Any:
+        if isinstance(content, cls):
+            return content
+        keys = cls.model_fields
+        if isinstance(content, str) and "law" in keys:
+            content = {"law": content}
+        if not isinstance(content, Mapping):
+            raise ValueError(
+                f"must hold keys ({', '.join(keys)}), each followed by a colon and a space, "
+                f"not {shown(content)}"
+            )
+        given = {
+            key: value for key, value in cls._checked_keys(content).items() if value is not None
+        }
+        ways = [key for group in cls.rivals for key in [k for k in group if k in given][:1]]
+        if len(ways) > 1:
+            raise BadValueError(f"cannot go with {ways[0]}; keep only one of them", ways[1])
+        return given
+
+    @classmethod
+    def _checked_keys(cls, content: Mapping[Any, Any]) -> Mapping[str, Any]:
+        for key in content:
+            if key not in cls.model_fields:
+                hint = suggest(str(key), cls.model_fields)
+                fix = "put a space after the colon" if ":" in str(key) else hint
+                raise BadValueError(f"unknown key; {fix}", str(key)[:60])
+        return content
+
+
+def section_in(annotation: Any) -> type[Section] | None:
+    """The section that a field holds, alone or in a list."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(section_in, get_args(annotation))), None)
