@@ -58,7 +58,7 @@ def on_one_core() -> Iterator[None]:
 
 
 def first_release(folder: Path) -> Path:
-    """Unpack the first release from the git history. On PYTHONPATH, it stands in for the package."""
+    """Unpack the first release from the git history, to be put on PYTHONPATH."""
     folder.mkdir()
     archive = subprocess.check_output(["git", "-C", ROOT, "archive", FIRST_RELEASE])
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)

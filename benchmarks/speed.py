@@ -11,15 +11,15 @@ from functools import partial
 
 import numba
 import numpy as np
-from hughes._simulation.loop import advance
-from measuring import SCENARIOS, best_times, report
+from measuring import SCENARIOS, best_times, first_on_ladder, on_one_core, pyclaw_problem, report
 
 import hughes
 from hughes._engine import sweep
+from hughes._grid.corridor_loop import advance
 from hughes._model.exact import example_a
 from hughes._model.piecewise import l1_distance, steps
-from hughes._simulation.driver import Driver
-from hughes._simulation.simulate import summary_of
+from hughes._simulation.methods import new_driver
+from hughes._simulation.simulate import run_alone, summary_of
 from hughes._turning import cost_sums
 
 GRIDS = (512, 2048, 16384, 131072)
@@ -44,7 +44,7 @@ def example(
     cells: int, mode: str, order: int = 1, law: str = "greenshields", end: float | None = 0.55
 ) -> hughes.Scenario:
     changes = {
-        "numerics": {"cells": cells, "order": order},
+        "numerics": {"cells": cells, "order": order, "check": False},
         "speed": LAWS[law],
         "time": {"end": end},
     }
@@ -122,6 +122,9 @@ def throughput() -> None:
             if "PyClaw, order 1" in rate:
                 report(f"{mode}, {span} / PyClaw", ours / rate["PyClaw, order 1"], at_least=40)
             report(f"{mode}, {span} / the limit", ours / rate["one multiply-add"], at_least=0.5)
+    if "PyClaw, order 2" in rate:
+        usual = rate["weidmann, order 2, self-consistent"] / rate["PyClaw, order 2"]
+        report("the default in SI / PyClaw's order 2", usual, at_least=20)
     for law in list(LAWS)[1:]:
         cases = [f"order {order}, {mode}" for order in (1, 2) for mode in MODES]
         least = min(rate[f"{law}, {case}"] / rate[f"greenshields, {case}"] for case in cases)
@@ -130,10 +133,9 @@ def throughput() -> None:
 
 def profile() -> None:
     """Where a full corridor's time goes. The parts run on example A's densities at its end."""
-    driver = Driver(example(HEADLINE, MODES[0]), keep_fields=False)
-    driver.run_to_the_end()
-    count = int(driver.run.tally.state.steps)
-    densities = [side.density[: side.state.occupied + 1] for side in driver.sides]
+    driver = run_alone(example(HEADLINE, MODES[0]))
+    count = int(driver.record.tally.state.steps)
+    densities = [side.density[: side.state.occupied + 1] for side in driver.method.sides]
 
     @numba.njit
     def repeat(left: np.ndarray, right: np.ndarray, with_cost: bool) -> float:
@@ -163,7 +165,7 @@ def small_steps() -> None:
     rounds, tasks, counts = 50, {}, {}
     for mode in MODES:
         scenario = example(1024, mode, end=None)
-        fresh = [Driver(scenario, keep_fields=False).run for _ in range(rounds)]
+        fresh = [new_driver(scenario, keep_fields=False).method.run for _ in range(rounds)]
         tasks[mode] = lambda fresh=fresh: advance(fresh.pop(), np.inf, 10**9)
         counts[mode] = hughes.simulate(scenario).summary["steps"]
     cost = {mode: time / counts[mode] for mode, time in best_times(tasks, rounds).items()}
