@@ -1,4 +1,4 @@
-"""Hughes' pedestrian model in a corridor with two exits.
+"""Hughes' pedestrian model along a line: corridors, tunnels, platforms and floors.
 
 The names in `__all__` are the public API. Each loads on first use, so importing is instant.
 """
@@ -10,10 +10,10 @@ from hughes._errors import ScenarioError
 from hughes._version import __version__
 
 if _TYPE_CHECKING:
-    from hughes._output.run_files import load_result
+    from hughes._model.exact import exact_solution
+    from hughes._runs import Result, load_result, simulate
     from hughes._scenario.scenario import Scenario, load_scenario
-    from hughes._simulation.result import Result
-    from hughes._simulation.simulate import simulate
+    from hughes._studies.calibrate import calibrate
     from hughes._studies.compare import compare
     from hughes._studies.convergence import convergence
     from hughes._studies.optimize import optimize
@@ -24,8 +24,10 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "__version__",
+    "calibrate",
     "compare",
     "convergence",
+    "exact_solution",
     "load_result",
     "load_scenario",
     "optimize",
@@ -34,14 +36,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Result": "_simulation.result",
+    "Result": "_runs",
     "Scenario": "_scenario.scenario",
+    "calibrate": "_studies.calibrate",
+    "exact_solution": "_model.exact",
     "compare": "_studies.compare",
     "convergence": "_studies.convergence",
-    "load_result": "_output.run_files",
+    "load_result": "_runs",
     "load_scenario": "_scenario.scenario",
     "optimize": "_studies.optimize",
-    "simulate": "_simulation.simulate",
+    "simulate": "_runs",
     "sweep": "_studies.sweep",
 }
 

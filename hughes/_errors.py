@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from contextvars import ContextVar
 
 #: Keys and list indices from the top of a scenario, such as ("crowd", 0, "density").
 KeyPath = tuple[str | int, ...]
@@ -19,6 +20,15 @@ class BadValueError(ValueError):
     def __init__(self, message: str, *path: str | int) -> None:
         super().__init__(message)
         self.path: KeyPath = path
+
+
+#: Set while a command runs, so that messages name its flags rather than Python's arguments.
+IN_COMMAND = ContextVar("in_command", default=False)
+
+
+def argument(name: str) -> str:
+    """An argument of a study, as the user spells it."""
+    return f"--{name.replace('_', '-')}" if IN_COMMAND.get() else name
 
 
 def dotted(path: KeyPath) -> str:

@@ -1,8 +1,9 @@
 """How the package is compiled: the JIT flags, the disk cache, and mutable records."""
 
-import hashlib
 import inspect
+import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from operator import itemgetter
 from pathlib import Path
@@ -10,8 +11,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 
 from hughes._arrays import Records
+from hughes._digest import digest_of_compiled_code
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 State = TypeVar("State")
@@ -20,9 +23,6 @@ State = TypeVar("State")
 _FLAGS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 # Enough freedom to vectorise sums and minima, while infinity keeps its meaning.
 _VECTOR_MATH = {"nnan", "nsz", "reassoc", "contract"}
-_NUMERICAL_PACKAGES = (
-    *("_model", "_rules", "_recording", "_engine", "_turning", "_grid", "_fronts", "_simulation"),
-)
 
 
 def kernel(function: Function) -> Function:
@@ -59,21 +59,46 @@ def vector_template(function: Function) -> Function:
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
     # Numba's cache misses edits to callees in other files, so the sources go into its name.
-    function.__qualname__ += "_" + digest_of_sources()
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_FLAGS)(function))
-    except RuntimeError:  # no writable cache folder anywhere
-        return cast(Function, numba.njit(nogil=True, **_FLAGS)(function))
+    function.__qualname__ += "_" + digest_of_compiled_code()
+    compiled = numba.njit(nogil=True, fastmath=False, **_FLAGS)(function)
+    if compiled is not function:  # unless the JIT is off
+        with suppress(RuntimeError):  # no writable cache folder anywhere
+            compiled._cache = _ForgivingCache(function)
+    return cast(Function, compiled)
 
 
-@cache
-def digest_of_sources() -> str:
-    """Changes with any edit to the model or the compiled code."""
-    digest = hashlib.sha256(Path(__file__).read_bytes())
-    for package in _NUMERICAL_PACKAGES:
-        for source in sorted((Path(__file__).parent / package).glob("*.py")):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()[:12]
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A cache only saves time, so nothing that is wrong with it may stop a run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # cut short by a crash or a full disk
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception as error:
+            reason = getattr(error, "strerror", None) or type(error).__name__
+            warnings.warn(
+                f"the compiled engine could not be saved in {self.cache_path} ({reason}), so the "
+                "next run compiles it again; make room, or set NUMBA_CACHE_DIR to another folder",
+                stacklevel=1,
+            )
+
+
+def can_cache(function: Any) -> bool:
+    return isinstance(getattr(function, "_cache", None), _ForgivingCache)
+
+
+def is_compiled(function: Any) -> bool:
+    """Here or on disk, as far as can be told without loading it."""
+    if not hasattr(function, "signatures") or function.signatures:
+        return True
+    return can_cache(function) and Path(function._cache._cache_file._index_path).exists()
 
 
 @cache

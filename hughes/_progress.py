@@ -8,7 +8,7 @@ from contextlib import contextmanager
 @contextmanager
 def progress_bar(enabled: bool, label: str = "") -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the share done."""
-    if not enabled:
+    if not enabled or sys.stderr is None:
         yield lambda share: None
         return
     from tqdm import tqdm

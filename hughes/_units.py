@@ -17,13 +17,36 @@ class UnitNames(NamedTuple):
 _SI = UnitNames("m", "s", "m/s", "persons/m\xb2", "persons", "persons/s", "persons/(m s)")
 
 _QUANTITY_OF_KEY = {
-    "length": ("span", "width", "door_width", "start", "at", "riser", "tread"),
-    "time": ("closes_at", "until", "end", "reaction_time", "opens_at", "delay", "min", "max"),
+    "length": ("span", "width", "door_width", "start", "at", "riser", "tread", "boundary"),
+    "time": (
+        *("closes_at", "opens_at", "until", "end", "snapshots", "target", "reaction_time"),
+        *("delay", "min", "max", "t"),
+    ),
     "speed": ("free_speed",),
     "density": ("density", "jam_density", "gamma"),
     "people": ("people",),
     "flow": ("capacity",),
+    "specific_flow": ("specific_flow",),
 }
+_QUANTITIES_OF_POINTS = {
+    "speed": ("density", "speed"),
+    "crowd": ("length", "density"),
+    "turning_curve": ("time", "length"),
+    "curves": ("time", "length"),
+    "delay": ("time", "people"),
+    "observed": ("time", "people"),
+}
+
+
+def quantity_of(key: str) -> str | None:
+    """What a dotted key of a scenario measures, as a field of UnitNames."""
+    parts = key.split(".")
+    *before, word = [part for part in parts if not part.isdigit()] or [""]
+    if word == "points" and before and key.endswith((".0", ".1")) and parts[-2].isdigit():
+        return _QUANTITIES_OF_POINTS.get(before[-1], (None, None))[int(parts[-1])]
+    if word == "slope":
+        return "speed" if "slopes" in before else None
+    return next((quantity for quantity, keys in _QUANTITY_OF_KEY.items() if word in keys), None)
 
 
 def unit_names(units: str) -> UnitNames:
@@ -42,9 +65,7 @@ def label(quantity: str, unit: str) -> str:
 
 def key_label(key: str, units: UnitNames) -> str:
     """A scenario key, with its unit where it has one."""
-    word = next(part for part in reversed(key.split(".")) if not part.isdigit())
-    unit = next((getattr(units, q) for q, words in _QUANTITY_OF_KEY.items() if word in words), "")
-    return with_unit(key, unit)
+    return with_unit(key, getattr(units, quantity_of(key) or "", ""))
 
 
 def amount(value: float | None, unit: str = "") -> str:

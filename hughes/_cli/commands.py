@@ -16,6 +16,7 @@ from hughes._cli.options import (
     output_options,
     quiet_option,
     read_scenario,
+    report_option,
     scenario_argument,
     set_option,
 )
@@ -90,35 +91,42 @@ def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str |
 @scenario_argument
 @output_options
 @animate_option
-def simulate(scenario_file: str, settings: tuple[str, ...], output: Output, animate: bool) -> None:
+@report_option
+def simulate(
+    scenario_file: str, settings: tuple[str, ...], output: Output, animate: bool, report: bool
+) -> None:
     """Run a scenario."""
     import hughes
     from hughes._output.folder import RUN
     from hughes._output.run_files import data_names, figure_names
 
     scenario = read_scenario(scenario_file, settings)
-    names = [*data_names(scenario), *figure_names(scenario, output.wanted_format, animate)]
+    names = [*data_names(scenario), *figure_names(scenario, output.wanted_format, animate, report)]
     folder = output.prepare(scenario, RUN, names)
     load_engine([scenario], output.quiet)
     result = hughes.simulate(scenario, progress=not output.quiet)
-    output.finish(result, folder, reports.describe_run(result.summary), animate=animate)
+    output.finish(
+        result, folder, lambda: reports.describe_run(result.summary), animate=animate, report=report
+    )
 
 
 @click.command()
 @click.argument("folder", metavar="RUN_DIR", type=click.Path(path_type=Path, readable=False))
 @format_option
 @animate_option
+@report_option
 @quiet_option
-def plot(folder: Path, figure_format: str, animate: bool, quiet: bool) -> None:
+def plot(folder: Path, figure_format: str, animate: bool, report: bool, quiet: bool) -> None:
     """Draw a saved run again."""
     from hughes._output.folder import RUN, check_folder, replacing
-    from hughes._output.run_files import figure_names, load_result, write_figures
+    from hughes._output.run_files import figure_names, load_run, write_picture
 
-    result = load_result(folder)
-    names = figure_names(result.scenario, figure_format, animate)
+    result = load_run(folder)
+    names = figure_names(result.scenario, figure_format, animate, report)
     check_folder(folder, RUN, names)
     with replacing(folder, RUN, keep_others=True) as staging:
-        write_figures(result, staging, names)
+        for name in names:
+            write_picture(result, staging / name)
     if not quiet:
         click.echo(f"Files in {folder}: {', '.join(names)}")
 
@@ -130,3 +138,36 @@ def schema() -> None:
     from hughes._scenario.json_schema import json_schema
 
     click.echo(to_json(json_schema()))
+
+
+@click.command()
+@scenario_argument
+@set_option
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=5006,
+    show_default=True,
+    help="0 takes any free one.",
+)
+@click.option("--no-browser", is_flag=True, help="Only print the page's address.")
+def explore(scenario_file: str, settings: tuple[str, ...], port: int, no_browser: bool) -> None:
+    """Steer the crowd by hand, on a page that runs the model as you work."""
+    import logging
+    import threading
+    import webbrowser
+
+    from hughes._output.pages import require_bokeh
+
+    require_bokeh("explore")
+    scenario = read_scenario(scenario_file, settings)
+    from hughes._explore.server import listen, serve
+
+    def announce(address: str) -> None:
+        click.echo(f"Exploring {scenario.name} at {address} (Ctrl-C stops it)")
+        if not no_browser:  # a browser in the terminal would not return
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    sockets = listen(port)
+    logging.getLogger("tornado").setLevel(logging.ERROR)
+    serve(scenario, sockets, lambda quick: load_engine([quick], quiet=False), announce)

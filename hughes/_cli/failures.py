@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import click
 
-from hughes._errors import ScenarioError
+from hughes._errors import IN_COMMAND, ScenarioError
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
 
@@ -19,8 +19,11 @@ class Commands(click.Group):
         return list(self.commands)  # in the order a newcomer needs them
 
     def invoke(self, ctx: click.Context) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
-            sys.stdout.reconfigure(errors="backslashreplace")
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.closed:
+            # A name may not fit a terminal's encoding, but a file must get it whole.
+            encoding = None if sys.stdout.isatty() else "utf-8"
+            sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+        outside = IN_COMMAND.set(True)
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: warn(str(message))
@@ -37,6 +40,8 @@ class Commands(click.Group):
                 raise
             kind = "" if type(error) is RuntimeError else f"{type(error).__name__}: "
             _exit(f"Error: {kind}{error}\nEarlier results are unchanged.", FAILURE)
+        finally:
+            IN_COMMAND.reset(outside)
 
 
 def warn(message: str) -> None:

@@ -34,6 +34,9 @@ format_option = click.option(
     help="File type of the figures.",
 )
 animate_option = click.option("--animate", is_flag=True, help="Also write animation.gif.")
+report_option = click.option(
+    "--report", is_flag=True, help="Also write report.html, to send to someone."
+)
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Print only warnings and errors.")
 jobs_option = click.option("--jobs", "-j", type=int, help="Cores to use.  [default: all]")
 seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Random seed.")
@@ -91,7 +94,9 @@ class Output:
         check_folder(folder, command, names, inputs_to_keep([scenario], folder, command))
         return folder
 
-    def finish(self, outcome: Any, folder: Path, lines: list[str], **more: Any) -> None:
+    def finish(
+        self, outcome: Any, folder: Path, describe: Callable[[], list[str]], **more: Any
+    ) -> None:
         """Save a Result or a study, and report it."""
         from hughes._output.tables import to_json
 
@@ -104,7 +109,7 @@ class Output:
             click.echo(to_json(outcome.summary))
         elif not self.quiet:
             click.echo(
-                "\n".join([*lines, f"Files in {folder}: {', '.join(p.name for p in paths)}"])
+                "\n".join([*describe(), f"Files in {folder}: {', '.join(p.name for p in paths)}"])
             )
 
 

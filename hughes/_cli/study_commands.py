@@ -3,32 +3,42 @@
 import logging
 import os
 from collections import Counter
+from collections.abc import Callable
 from itertools import cycle
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import hughes
-from hughes._cli import reports
+from hughes._cli import study_reports
 from hughes._cli.compiling import load_engine
+from hughes._cli.failures import warn
 from hughes._cli.options import (
+    Command,
     Output,
     jobs_option,
     output_options,
     read_scenario,
+    report_option,
     scenario_argument,
     seed_option,
     split_pairs,
 )
 from hughes._errors import ScenarioError
 
+if TYPE_CHECKING:
+    from hughes._studies.optimize import BestOfSearch
+
 Texts = tuple[str, ...]
 
 
-def _vary(pairs: Texts) -> dict[str, str]:
+def _vary(pairs: Texts, settings: Texts) -> dict[str, str]:
     split = split_pairs("--vary", pairs)
     for key, count in Counter(key for key, _ in split).items():
         if count > 1:
             raise ScenarioError(f"--vary {key}: is given twice; keep only one")
+    for key in sorted(dict(split).keys() & dict(split_pairs("--set", settings))):
+        warn(f"--set {key} has no effect, because --vary has that key too")
     return dict(split)
 
 
@@ -36,12 +46,16 @@ def _vary(pairs: Texts) -> dict[str, str]:
 @scenario_argument
 @click.argument("other_files", metavar="[OTHER]...", nargs=-1)
 @output_options
-def compare(scenario_file: str, other_files: Texts, settings: Texts, output: Output) -> None:
+@report_option
+def compare(
+    scenario_file: str, other_files: Texts, settings: Texts, output: Output, report: bool
+) -> None:
     """Run a scenario under each strategy, or several scenarios side by side."""
     scenarios = [read_scenario(file, settings) for file in (scenario_file, *other_files)]
     from hughes._output.folder import RUN, check_folder
     from hughes._output.inputs import inputs_to_keep
-    from hughes._output.names import folder_name
+    from hughes._output.names import REPORT, folder_name
+    from hughes._output.pages import require_bokeh
     from hughes._output.run_files import data_names
     from hughes._studies.compare import Comparison, run_names
 
@@ -50,10 +64,15 @@ def compare(scenario_file: str, other_files: Texts, settings: Texts, output: Out
         check_folder(
             output.folder_for(scenarios[0]) / folder_name(name), RUN, data_names(scenario), inputs
         )
-    folder = output.prepare(scenarios[0], "compare", Comparison._file_names(output.wanted_format))
+    if report:
+        require_bokeh("--report")
+    names = Comparison._file_names(output.wanted_format) + [REPORT] * report
+    folder = output.prepare(scenarios[0], "compare", names)
     load_engine(scenarios, output.quiet)
     study = hughes.compare(scenarios, progress=not output.quiet)
-    output.finish(study, folder, reports.describe_comparison(study.summary))
+    output.finish(
+        study, folder, lambda: study_reports.describe_comparison(study.summary), report=report
+    )
 
 
 @click.command()
@@ -62,7 +81,8 @@ def compare(scenario_file: str, other_files: Texts, settings: Texts, output: Out
     "--vary",
     multiple=True,
     metavar="KEY=SPEC",
-    help="SPEC is a,b,c or LO:HI:COUNT or uniform(a,b) or normal(mean,sd). May be repeated.",
+    help="SPEC is a,b,c or LO:HI:COUNT or a distribution: uniform(a,b), normal(mean,sd), "
+    "normal(mean,sd,low,high), lognormal(mu,sigma), triangular(low,mode,high). May be repeated.",
 )
 @click.option("--samples", type=int, help="Draws from the distributions.  [default: 256]")
 @seed_option
@@ -80,7 +100,7 @@ def sweep(
     output: Output,
 ) -> None:
     """Run a scenario over grids or samples of its keys. An interrupted sweep resumes."""
-    scenario, specs = read_scenario(scenario_file, settings), _vary(vary)
+    scenario, specs = read_scenario(scenario_file, settings), _vary(vary, settings)
     from hughes._studies.sweep import Sweep, plan_sweep, run_sweep
 
     # Planned first, because bad input must not wait for the compiler.
@@ -99,39 +119,69 @@ def sweep(
         checkpoint=folder,
         progress=not output.quiet,
     )
-    output.finish(study, folder, reports.describe_sweep(study.summary, study.rows))
+    output.finish(study, folder, lambda: study_reports.describe_sweep(study.summary, study.rows))
+
+
+def _search_options(command: Command) -> Command:
+    budget = "Budget of the search.  [default: 1200 for each key]"
+    for option in (
+        output_options,
+        jobs_option,
+        seed_option,
+        click.option("--max-runs", type=int, help=budget),
+        click.option(
+            "--vary", multiple=True, metavar="KEY=LO:HI", help="A key to search. May be repeated."
+        ),
+        scenario_argument,
+    ):
+        command = option(command)
+    return command
 
 
 @click.command()
-@scenario_argument
-@click.option(
-    "--vary", multiple=True, metavar="KEY=LO:HI", help="A key to search. May be repeated."
-)
-@click.option("--max-runs", type=int, help="Budget of the search.  [default: 1200 for each key]")
-@seed_option
-@jobs_option
-@output_options
-def optimize(
+@_search_options
+def optimize(**options: Any) -> None:
+    """Find the values of some keys that give the least evacuation time."""
+    from hughes._studies.optimize import Optimum
+    from hughes._studies.search import plan_search
+
+    _search(plan_search, hughes.optimize, Optimum, study_reports.describe_optimum, **options)
+
+
+@click.command()
+@_search_options
+def calibrate(**options: Any) -> None:
+    """Fit some keys to the counts of a real evacuation, which the key `observed` names."""
+    from hughes._studies.calibrate import Calibration, plan_calibration
+
+    _search(
+        plan_calibration,
+        hughes.calibrate,
+        Calibration,
+        study_reports.describe_calibration,
+        **options,
+    )
+
+
+def _search(
+    plan: Callable[..., object],
+    run: Callable[..., "BestOfSearch"],
+    kind: type["BestOfSearch"],
+    describe: Callable[[dict[str, Any]], list[str]],
+    /,
     scenario_file: str,
     vary: Texts,
-    max_runs: int | None,
-    seed: int,
-    jobs: int | None,
     settings: Texts,
     output: Output,
+    **options: Any,
 ) -> None:
-    """Find the values of some keys that give the least evacuation time."""
-    scenario, specs = read_scenario(scenario_file, settings), _vary(vary)
-    from hughes._studies.optimize import BEST_SCENARIO, Optimum, plan_search
-
-    plan_search(scenario, specs, seed, max_runs, jobs)
-    folder = output.prepare(scenario, "optimize", Optimum._file_names(output.wanted_format))
+    scenario, specs = read_scenario(scenario_file, settings), _vary(vary, settings)
+    plan(scenario, specs, **options)
+    folder = output.prepare(scenario, kind._command, kind._file_names(output.wanted_format))
     load_engine([scenario], output.quiet)
-    study = hughes.optimize(
-        scenario, specs, seed=seed, max_runs=max_runs, jobs=jobs, progress=not output.quiet
-    )
-    lines = reports.describe_optimum(study.summary)
-    output.finish(study, folder, [*lines, f"Run it with: hughes simulate {folder / BEST_SCENARIO}"])
+    study = run(scenario, specs, progress=not output.quiet, **options)
+    next_step = f"Run it with: hughes simulate {folder / kind._scenario_file}"
+    output.finish(study, folder, lambda: [*describe(study.summary), next_step])
 
 
 @click.command()
@@ -153,7 +203,7 @@ def convergence(
     folder = output.prepare(scenario, "convergence", Convergence._file_names(output.wanted_format))
     load_engine([scenario], output.quiet)
     study = hughes.convergence(scenario, grids, levels=ladder, progress=not output.quiet)
-    output.finish(study, folder, reports.describe_convergence(study.summary))
+    output.finish(study, folder, lambda: study_reports.describe_convergence(study.summary))
 
 
 def _counts(option: str, listed: str | None) -> list[int] | None:

@@ -57,4 +57,6 @@ def _emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 _in_registers = intrinsic(_typed)
-overload(try_parabola, jit_options={"forceinline": True, "_nrt": False})(_compiled)
+overload(try_parabola, jit_options={"forceinline": True, "fastmath": False, "_nrt": False})(
+    _compiled
+)

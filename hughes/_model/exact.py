@@ -5,10 +5,12 @@ Both have v = 1 - r on (-1, 1) and open exits. Every fan is linear in x.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from hughes._errors import ScenarioError
 from hughes._model.piecewise import PiecewiseLinear, l1_distance
 from hughes._model.problem import Curve, Problem
 
@@ -67,7 +69,21 @@ _EXAMPLES = (
 )
 
 
-def exact_solution(problem: Problem, time: float) -> tuple[str, PiecewiseLinear] | None:
+def exact_solution(example: str, x: Any, t: float) -> Any:
+    """The density of the paper's example "A" or "B" at x, or an array of x, for t up to 0.6."""
+    solutions = {name: solution for name, solution, _ in _EXAMPLES}
+    name = str(example).upper().removeprefix("EXAMPLE").strip(" _-")
+    if name not in solutions:
+        raise ScenarioError(f"example must be 'A' or 'B', not {example!r}")
+    if not (isinstance(t, Real) and 0 <= float(t) <= LAST_TIME):
+        raise ScenarioError(f"t must be a number from 0 to {LAST_TIME}, while the solution holds")
+    (edges, first, last), places = solutions[name](float(t)), np.asarray(x, dtype=float)
+    piece = edges[1:-1].searchsorted(places, side="right")
+    density = first[piece] + (last - first)[piece] * (places - edges[piece]) / np.diff(edges)[piece]
+    return np.where(np.abs(places) > 1, 0.0, density)[()]
+
+
+def recognised_solution(problem: Problem, time: float) -> tuple[str, PiecewiseLinear] | None:
     """The example that `problem` is, in any units, and its density at `time`."""
     law, half = problem.sections[0].speed_law, problem.length / 2
     middle, time_unit = problem.span[0] + half, half / law.free_speed

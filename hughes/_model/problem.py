@@ -12,14 +12,6 @@ from hughes._model.delays import Delay
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._model.speed_laws import SpeedLaw
 
-# SFPE: a door passes 1.3 persons/(m s) of its width, less 0.15 m on each side.
-DOOR_FLOW = 1.3
-DOOR_MARGINS = 0.3
-
-
-def door_capacity(door_width: float) -> float:
-    return DOOR_FLOW * (door_width - DOOR_MARGINS)
-
 
 class Section(NamedTuple):
     span: tuple[float, float]

@@ -110,15 +110,15 @@ def broken_speed_assumption(speeds: FloatArray, jam_density: float) -> str | Non
 
 
 @lru_cache(maxsize=8)
-def fitted(points: tuple[tuple[float, float], ...], jam_density: float) -> SpeedLaw:
-    """The law of concave flux that is closest to (density, speed) points, by least squares.
+def fitted(densities: bytes, speeds: bytes, jam_density: float) -> SpeedLaw:
+    """The law of concave flux that is closest to measured speeds, by least squares.
 
     The flux is a sum, with weights of at least 0, of r (1 - r) and of tents that peak at
     measured densities. Every such sum is concave, and 0 at both ends.
     """
     from scipy.optimize import nnls
 
-    density, speed = np.array(points).T
+    density, speed = np.frombuffer(densities), np.frombuffer(speeds)  # as bytes, to be cached
     r = density / jam_density
     peaks = np.unique(r.round(4))
     peaks = peaks[(peaks > 0) & (peaks < 1)]

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from hughes._output.drawing import COLOURS, XI, missing_glyphs_ignored, new_figure, time_shown
+from hughes._output.drawing import XI, new_figure, time_shown
+from hughes._output.palette import COLOURS
 from hughes._output.plan import draw_plan_on
-from hughes._simulation.result import Result
+from hughes._simulation.result import Run
 from hughes._units import amount, label, unit_names
 
 _FRAMES = 80
@@ -17,7 +18,7 @@ _MILLISECONDS_PER_FRAME = 70
 _DOTS_PER_INCH = 90
 
 
-def write_animation(result: Result, path: Path) -> None:
+def write_animation(result: Run, path: Path) -> None:
     (t, x, density), units = result.density_map, unit_names(result.scenario.units)
     figure = new_figure(result.scenario.name, 8, 4.4)
     plan, axes = figure.subplots(2, height_ratios=(1, 2.6))
@@ -42,8 +43,7 @@ def write_animation(result: Result, path: Path) -> None:
     canvas: Any = FigureCanvasAgg(figure)
     for artist in moving:
         artist.set_animated(True)
-    with missing_glyphs_ignored():
-        canvas.draw()
+    canvas.draw()
     background = canvas.copy_from_bbox(
         figure.bbox
     )  # drawing the axes anew would take ten times longer

@@ -2,10 +2,7 @@
 
 import io
 import math
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,18 +11,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from hughes._errors import ScenarioError
-from hughes._output.names import FIGURE_FORMATS
-from hughes._simulation.result import Result
-from hughes._units import amount, label, unit_names, with_error
+from hughes._arrays import FloatArray
+from hughes._output.palette import COLOURS, TARGET
+from hughes._output.phrases import outcome
+from hughes._scenario.scenario import Scenario
+from hughes._simulation.observed import observed_counts
+from hughes._simulation.result import Run
+from hughes._units import amount, label, unit_names
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":")
 COLOUR_MAP = "viridis"
 XI = "turning curve \u03be"
 
 _MAP_ROWS = 600
+_MOST_OBSERVED = 150
 _FALLBACK_FONTS = (
     "Noto Sans",
     "Source Han",
@@ -74,50 +73,60 @@ def fonts_for(text: str) -> list[str]:
     return ["sans-serif", *(name for name in installed if name.startswith(_FALLBACK_FONTS))]
 
 
-def save_figure(figure: Figure, target: Path) -> None:
-    if target.suffix[1:] not in FIGURE_FORMATS:
-        raise ScenarioError(f"the figure format '{target.suffix[1:]}' is not png, pdf or svg")
-    with missing_glyphs_ignored():
-        figure.savefig(target)
-
-
-@contextmanager
-def missing_glyphs_ignored() -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "(Glyph .* missing|Matplotlib currently does not support)"
-        )
-        yield
-
-
 def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
-def outcome(result: Result) -> str:
-    units, summary = unit_names(result.scenario.units), result.summary
-    if result.evacuation_time is not None:
-        return (
-            f"evacuated at t = {with_error(result.evacuation_time, result.time_error, units.time)}"
+def mark_failures(axes: Axes, x: FloatArray, text: str) -> None:
+    """Runs that have no value, as crosses along the top."""
+    if len(x):
+        axes.margins(y=0.1)
+        axes.plot(
+            x,
+            np.full(len(x), 0.98),
+            "x",
+            color=COLOURS[1],
+            label=text,
+            transform=axes.get_xaxis_transform(),
         )
-    if result.status == "stalled":
-        return f"stalled, {amount(summary['trapped'], units.people)} trapped"
-    inside = amount(summary["remaining"], units.people)
-    return f"{inside} inside at t = {amount(summary['final_time'], units.time)}"
+        axes.update_datalim([(x.min(), 0), (x.max(), 0)], updatey=False)
+        axes.autoscale_view()
 
 
-def headline(result: Result) -> str:
+def draw_target(line: Callable[..., Any], scenario: Scenario) -> None:
+    """`line` is the axes' axhline or axvline."""
+    if scenario.time.target is not None:
+        text = f"target, {amount(scenario.time.target, unit_names(scenario.units).time)}"
+        line(scenario.time.target, color=TARGET, lw=1.2, ls="--", label=text)
+
+
+def draw_observed(axes: Axes, scenario: Scenario) -> None:
+    times, counts = observed_counts(scenario)
+    every = max(len(times) // _MOST_OBSERVED, 1)
+    axes.plot(
+        times[::every],
+        counts[::every],
+        "o",
+        ms=3,
+        mfc="none",
+        mew=0.7,
+        color="black",
+        label="observed",
+    )
+
+
+def headline(result: Run) -> str:
     scenario = result.scenario
     name = scenario.name if len(scenario.name) <= 50 else f"{scenario.name[:49]}\u2026"
-    return f"{name} ({scenario.turning_curve.mode}): {outcome(result)}"
+    return f"{name} ({scenario.turning_curve.mode}): {outcome(result.summary)}"
 
 
-def time_shown(result: Result) -> float:
+def time_shown(result: Run) -> float:
     return result.evacuation_time or float(result.t[-1]) or 1.0
 
 
 def draw_density_map(
-    axes: Axes, result: Result, until: float, peak: float, density_unit: float = 1.0
+    axes: Axes, result: Run, until: float, peak: float, density_unit: float = 1.0
 ) -> AxesImage:
     """The x-t map on the colour scale from 0 to `peak`, with xi drawn on it."""
     span, units = result.scenario.corridor.span, unit_names(result.scenario.units)

@@ -8,16 +8,17 @@ an unfinished swap is undone, at once or by the next reader or writer.
 import hashlib
 import json
 import os
+import secrets
 import shutil
-import sys
-import tempfile
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from hughes._errors import ScenarioError
+from hughes._errors import IN_COMMAND, ScenarioError
+from hughes._output.locking import locked
+from hughes._output.names import as_a_disk_sees
 
 _MANIFEST = ".hughes-files.json"
 _WORK = ".hughes-writing"
@@ -27,6 +28,10 @@ RUN = "run"
 _Manifest = dict[str, dict[str, str]]  # command, file name, digest
 
 
+def another_folder() -> str:
+    return "choose another folder" + (" with --out" if IN_COMMAND.get() else "")
+
+
 def check_folder(
     folder: Path, command: str, names: Sequence[str], inputs: Sequence[Path] = ()
 ) -> None:
@@ -34,13 +39,15 @@ def check_folder(
     _refuse_inputs([folder / name for name in names], inputs)
     try:
         existing = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
-        with tempfile.TemporaryFile(dir=existing):
-            pass
+        # Not by tempfile, which on Windows takes a refusal for a name in use and tries again.
+        probe = existing / f".hughes-probe-{secrets.token_hex(8)}"
+        probe.touch(exist_ok=False)
+        probe.unlink()
         if any(len(os.fsencode(part)) > 255 for part in folder.parts):
             raise OSError(0, "its name is too long")
     except OSError as error:
         raise ScenarioError(
-            f"cannot write to {folder} ({error.strerror}); choose another folder with --out"
+            f"cannot write to {folder} ({error.strerror}); {another_folder()}"
         ) from None
     with reading(folder):
         _refuse_foreign_files(folder, command, names)
@@ -54,18 +61,28 @@ def _refuse_inputs(paths: Iterable[Path], inputs: Sequence[Path]) -> None:
     for path in paths:
         if is_among(path, inputs):
             raise ScenarioError(
-                f"{path} is an input of this run and would be replaced; choose another folder "
-                "with --out"
+                f"{path} is an input of this run and would be replaced; {another_folder()}"
             )
 
 
+def _respelled(folder: Path, earlier: dict[str, str], names: Iterable[str]) -> dict[str, str]:
+    """The earlier files under their new names, where the disk takes the two for the same."""
+    spellings = {as_a_disk_sees(name): name for name in names}
+    renamed = {old: spellings.get(as_a_disk_sees(old), old) for old in earlier}
+    return {
+        new if is_among(folder / new, [folder / old]) else old: earlier[old]
+        for old, new in renamed.items()
+    }
+
+
 def _refuse_foreign_files(folder: Path, command: str, names: Iterable[str]) -> None:
-    ours = _read_manifest(folder).get(command, {})
+    names = list(names)
+    ours = _respelled(folder, _read_manifest(folder).get(command, {}), names)
     for name in names:
         if os.path.lexists(folder / name) and (name not in ours or (folder / name).is_dir()):
             raise ScenarioError(
-                f"{folder / name} is in the way, and hughes did not write it; move it, or choose "
-                "another folder with --out"
+                f"{folder / name} is in the way, and hughes did not write it; move it, or "
+                f"{another_folder()}"
             )
 
 
@@ -75,7 +92,7 @@ def reading(folder: Path) -> Iterator[None]:
     if not folder.is_dir():
         yield
         return
-    with _locked(folder):
+    with locked(folder):
         with suppress(PermissionError):
             _undo_unfinished_swap(folder)
         yield
@@ -92,29 +109,27 @@ def replacing(
         try:
             staging.mkdir(parents=True)
             yield staging
-            leaving, edited = _plan(folder, staging, command, keep_others)
-            _refuse_inputs(leaving, inputs)
-            for file in edited:
-                _keep_a_copy(file)
-            _swap(folder, leaving)
+            try:
+                leaving, edited = _plan(folder, staging, command, keep_others)
+                _refuse_inputs(leaving, inputs)
+                for file in edited:
+                    _keep_a_copy(file)
+                _swap(folder, leaving)
+            except PermissionError as error:  # on Windows, a file that another program has open
+                raise _rescued(folder, error) from None
         finally:
             _undo_unfinished_swap(folder)
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        with suppress(OSError):  # some network file systems have no locks
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
-    finally:
-        os.close(descriptor)
+def _rescued(folder: Path, error: PermissionError) -> RuntimeError:
+    _put_back(folder)
+    havens = (folder / f"unsaved-{number}" for number in count(1))
+    haven = next(path for path in havens if not os.path.lexists(path))
+    os.replace(folder / _WORK / "new", haven)
+    return RuntimeError(
+        f"{error.filename} cannot be replaced ({error.strerror}), perhaps because it is open in "
+        f"another program; the new results are in {haven}"
+    )
 
 
 def _read_manifest(folder: Path) -> _Manifest:
@@ -147,7 +162,7 @@ def _plan(
     }
     _refuse_foreign_files(folder, command, (n for n in staged if staged[n] != _SUBFOLDER))
     manifest = _read_manifest(folder)
-    earlier = manifest.pop(command, {})
+    earlier = _respelled(folder, manifest.pop(command, {}), staged)
     leaving = [folder / _MANIFEST]
     edited: list[Path] = []
     for name in staged if keep_others else earlier | staged:
@@ -197,18 +212,23 @@ def _undo_unfinished_swap(folder: Path) -> None:
     if not work.is_dir() or work.is_symlink():
         return
     if not (work / "done").exists():
-        if (work / "arriving").exists():
-            for name in json.loads((work / "arriving").read_text("utf-8")):
-                is_ours = not Path(name).is_absolute() and ".." not in Path(name).parts
-                if is_ours and (folder / name).exists() and not (work / "new" / name).exists():
-                    _move(folder / name, work / "new" / name)
-        (work / "arriving").unlink(missing_ok=True)
-        for name in _files_under(work / "old"):
-            _move(work / "old" / name, folder / name)
+        _put_back(folder)
     # The mark goes last, or a kill just here would make the swap look unfinished.
     (work / "arriving").unlink(missing_ok=True)
     shutil.rmtree(work / "old", ignore_errors=True)
     shutil.rmtree(work)
+
+
+def _put_back(folder: Path) -> None:
+    work = folder / _WORK
+    if (work / "arriving").exists():
+        for name in json.loads((work / "arriving").read_text("utf-8")):
+            is_ours = not Path(name).is_absolute() and ".." not in Path(name).parts
+            if is_ours and (folder / name).exists() and not (work / "new" / name).exists():
+                _move(folder / name, work / "new" / name)
+    (work / "arriving").unlink(missing_ok=True)
+    for name in _files_under(work / "old"):
+        _move(work / "old" / name, folder / name)
 
 
 def _files_under(root: Path) -> list[Path]:

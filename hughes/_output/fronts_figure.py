@@ -6,14 +6,15 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from hughes._output.drawing import COLOUR_MAP, COLOURS, XI, headline, new_figure, time_shown
-from hughes._simulation.result import Result
+from hughes._output.drawing import COLOUR_MAP, XI, headline, new_figure, time_shown
+from hughes._output.palette import COLOURS
+from hughes._simulation.result import Run
 from hughes._units import label, unit_names
 
 _STRONG = 0.04  # a jump, as a share of the peak density
 
 
-def draw_fronts(result: Result) -> Figure:
+def draw_fronts(result: Run) -> Figure:
     """Strong jumps are black. The fronts of a fan take the colour of their density."""
     fronts, units = result.fronts, unit_names(result.scenario.units)
     figure = new_figure(headline(result), 8, 7)

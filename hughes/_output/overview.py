@@ -7,9 +7,11 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hughes._model.exact import recognised_solution
 from hughes._output.drawing import (
-    COLOURS,
     draw_density_map,
+    draw_observed,
+    draw_target,
     fonts_for,
     headline,
     line_style,
@@ -17,9 +19,10 @@ from hughes._output.drawing import (
     new_figure,
     time_shown,
 )
+from hughes._output.palette import COLOURS
 from hughes._output.phrases import exit_ending, exit_title, exits_of
 from hughes._output.plan import draw_plan_on
-from hughes._simulation.result import Result
+from hughes._simulation.result import Run
 from hughes._units import UnitNames, amount, label, unit_names
 
 _MOST_PROFILES = 6
@@ -28,7 +31,7 @@ _FLOW_INTERVALS = 300
 _MINOR: dict[str, Any] = {"color": "lightgrey", "lw": 0.8, "zorder": 1}
 
 
-def draw_overview(result: Result) -> Figure:
+def draw_overview(result: Run) -> Figure:
     scenario = result.scenario
     units, until = unit_names(scenario.units), time_shown(result)
     figure = new_figure(headline(result), 11, 7)
@@ -50,7 +53,7 @@ def draw_overview(result: Result) -> Figure:
     return figure
 
 
-def _draw_profiles(axes: Axes, result: Result, units: UnitNames) -> None:
+def _draw_profiles(axes: Axes, result: Run, units: UnitNames) -> None:
     count = min(len(result.profiles), _MOST_PROFILES)
     chosen = np.linspace(0, len(result.profiles) - 1, count).round().astype(int)
     for index, shade in zip(chosen, np.linspace(0, 0.85, count), strict=True):
@@ -63,13 +66,17 @@ def _draw_profiles(axes: Axes, result: Result, units: UnitNames) -> None:
             lw=1.2,
             label=f"t = {amount(t, units.time)}",
         )
+    known = (recognised_solution(result.scenario._problem, result.profiles[i].t) for i in chosen)
+    for number, (_, (edges, first, last)) in enumerate(filter(None, known)):
+        x, density = edges.repeat(2)[1:-1], np.column_stack((first, last)).ravel()
+        axes.plot(x, density, "k:", lw=1, label=None if number else "exact")
     peak = result.summary["peak_density"] or 1.0
     axes.set(xlim=result.scenario.corridor.span, ylim=(-0.03 * peak, 1.4 * peak))
     axes.set(xlabel=label("position x", units.length), ylabel=label("density", units.density))
     axes.legend(loc="upper center", ncols=3, fontsize="x-small", frameon=False)
 
 
-def _exit_styles(result: Result) -> dict[str, dict[str, Any]]:
+def _exit_styles(result: Run) -> dict[str, dict[str, Any]]:
     """Of many exits, only the busiest have a colour and a name."""
     out = result.out
     busiest = sorted(out, key=lambda name: -out[name][-1])[:_MOST_NAMED_EXITS]
@@ -84,7 +91,7 @@ def _finish_panel(axes: Axes, top: float, columns: int) -> None:
     axes.set_ylim(0, (top or 1.0) / (0.92 - 0.105 * -(-len(names) // columns)))
 
 
-def _draw_evacuation(axes: Axes, result: Result, units: UnitNames, until: float) -> None:
+def _draw_evacuation(axes: Axes, result: Run, units: UnitNames, until: float) -> None:
     axes.plot(result.t, result.remaining, color="black", label="inside")
     if result.scenario.rooms:
         axes.plot(result.t, result.waiting, color="grey", lw=1.2, label="in rooms")
@@ -92,12 +99,21 @@ def _draw_evacuation(axes: Axes, result: Result, units: UnitNames, until: float)
     for name, out in result.out.items():
         style = styles[name] | {"label": f"out {literal(name, 14)}"} if name in styles else _MINOR
         axes.plot(result.t, out, **style)
+    scenario, top = result.scenario, result.summary["people"]
+    if observed := result.summary.get("observed"):
+        if len(result.out) > 1 and scenario.observed and scenario.observed.exit is None:
+            axes.plot(result.t, sum(result.out.values()), color=COLOURS[3], label="out in all")
+        draw_observed(axes, scenario)
+        until, top = max(until, observed["last_time"] or 0), max(top, observed["people"])
+    draw_target(axes.axvline, scenario)
+    if scenario.time.target is not None and scenario.time.target < 3 * until:
+        until = max(until, 1.03 * scenario.time.target)
     axes.set(xlim=(0, until), xlabel=label("time t", units.time))
     axes.set_ylabel(label("people", units.people))
-    _finish_panel(axes, result.summary["people"], 3)
+    _finish_panel(axes, top, 3)
 
 
-def _draw_flows(axes: Axes, result: Result, units: UnitNames, until: float) -> None:
+def _draw_flows(axes: Axes, result: Run, units: UnitNames, until: float) -> None:
     edges, highest = np.linspace(0, until, _FLOW_INTERVALS + 1), 0.0
     exits, styles = exits_of(result.summary), _exit_styles(result)
     for name, out in result.out.items():
@@ -110,27 +126,3 @@ def _draw_flows(axes: Axes, result: Result, units: UnitNames, until: float) -> N
         highest = max(highest, flow.max())
     axes.set(xlim=(0, until), xlabel=label("time t", units.time), ylabel=label("flow", units.flow))
     _finish_panel(axes, highest, 2)
-
-
-def draw_speed_law(result: Result) -> Figure:
-    """The measurements, and the concave law fitted to them."""
-    scenario = result.scenario
-    law, units = scenario._problem.speed_law, unit_names(scenario.units)
-    error = amount(result.summary["speed_fit"]["rms_error"], units.speed)
-    figure = new_figure(
-        f"{scenario.name}: fitted speed law, root-mean-square error {error}", 9, 3.8
-    )
-    speed_axes, flow_axes = figure.subplots(1, 2)
-    measured_density, measured_speed = np.array(scenario.speed.points).T
-    density = np.linspace(0, law.jam_density, 500)
-    for axes, power, ylabel in (
-        (speed_axes, 0, label("speed", units.speed)),
-        (flow_axes, 1, label("flow per width", units.specific_flow)),
-    ):
-        axes.plot(density, density**power * law.speed(density), color=COLOURS[0], label="fit")
-        measured = measured_density**power * measured_speed
-        axes.plot(measured_density, measured, "o", ms=4, color=COLOURS[1], label="measured")
-        axes.set(xlabel=label("density", units.density), ylabel=ylabel)
-        axes.set(xlim=(0, law.jam_density), ylim=(0, None))
-        axes.legend()
-    return figure

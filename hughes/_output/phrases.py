@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hughes._units import amount, unit_names
+from hughes._units import amount, unit_names, with_error
 
 Summary = dict[str, Any]
 
@@ -38,3 +38,49 @@ def place_title(queue: Summary, units: str) -> str:
 def sweep_headline(summary: Summary) -> str:
     counts = (f"{count} {status}" for status, count in summary["statuses"].items() if count)
     return f"{summary['name']}: {summary['runs']} runs ({', '.join(counts)})"
+
+
+def percent(odds: Summary) -> str:
+    """A probability with its interval."""
+    value = "unknown" if odds["value"] is None else f"{odds['value']:.1%}"
+    return f"{value} ({odds['low']:.1%} to {odds['high']:.1%})"
+
+
+def people(count: float, total: float, units: str) -> str:
+    """In tenths of a person, or finer if that would show too little. A trace counts as 0."""
+    if count <= 1.001e-4 * total:
+        return "0"
+    if unit_names(units).people and total >= 1:
+        return f"{count:.1f}".removesuffix(".0") if count >= 0.95 else f"{count:.2g}"
+    return amount(count)
+
+
+def target_verdict(summary: Summary) -> str | None:
+    if summary.get("target") is None:
+        return None
+    unit, margin, status = (
+        unit_names(summary["units"]).time,
+        summary["target_margin"],
+        summary["target_status"],
+    )
+    target = f"the target of {amount(summary['target'], unit)}"
+    if status == "unknown":
+        return f"the run ends before {target}; raise time.end"
+    by = "" if margin is None else f" by {with_error(abs(margin), summary['time_error'], unit)}"
+    if status == "met":
+        return f"meets {target}{by}"
+    if status == "too-close":
+        return f"too close to call: it {'meets' if margin >= 0 else 'misses'} {target}{by}"
+    inside = summary["remaining_at_target"]
+    count = people(inside, min(summary["people"], 5e3 * inside), summary["units"])
+    return f"misses {target}{by}, with {count} still inside then"
+
+
+def outcome(summary: Summary) -> str:
+    units, time = unit_names(summary["units"]), summary["evacuation_time"]
+    if time is not None:
+        return f"evacuated at t = {with_error(time, summary.get('time_error'), units.time)}"
+    if summary["status"] == "stalled":
+        return f"stalled, {amount(summary['trapped'], units.people)} trapped"
+    inside = amount(summary["remaining"], units.people)
+    return f"{inside} inside at t = {amount(summary['final_time'], units.time)}"

@@ -7,7 +7,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from hughes._errors import ScenarioError
-from hughes._output.drawing import fonts_for, literal, new_figure, save_figure
+from hughes._output.drawing import fonts_for, literal, new_figure
+from hughes._output.figure_files import write_figure
 from hughes._output.folder import check_folder, replacing
 from hughes._output.names import FIGURE_FORMATS
 from hughes._output.plan_shapes import EXIT, ROOM, WALL, plan_of
@@ -64,5 +65,5 @@ def save_plan(scenario: Scenario, path: Path) -> Path:
         raise ScenarioError(f"--plan {path}: name a file that ends in .png, .pdf or .svg")
     check_folder(path.parent, "plan", [path.name])
     with replacing(path.parent, "plan", keep_others=True) as staging:
-        save_figure(draw_plan(scenario), staging / path.name)
+        write_figure(lambda: draw_plan(scenario), staging / path.name)
     return path

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import os
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -11,15 +10,19 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hughes._arrays import FloatArray
-from hughes._errors import ScenarioError
+from hughes._errors import ScenarioError, argument
+from hughes._output.figure_files import check_format, known_settings, optional, write_figure
 from hughes._output.folder import RUN, reading, replacing
 from hughes._output.inputs import inputs_to_keep
+from hughes._output.names import REPORT
 from hughes._output.netcdf import read_density_map, write_density_map
+from hughes._output.pages import require_bokeh
 from hughes._output.tables import write_columns, write_json
 from hughes._recording.method import Fronts
+from hughes._scenario.advice import measured_laws
 from hughes._scenario.scenario import Scenario, load_scenario
 from hughes._simulation.methods import is_tracked as has_fronts
-from hughes._simulation.result import RUN_FORMAT, Profile, Result, series_columns
+from hughes._simulation.result import RUN_FORMAT, Profile, Run, series_columns
 
 Content = TypeVar("Content")
 
@@ -32,21 +35,34 @@ def data_names(scenario: Scenario) -> list[str]:
     return [*_DATA_FILES, "fronts.csv"] if has_fronts(scenario) else list(_DATA_FILES)
 
 
-def figure_names(scenario: Scenario, figure_format: str | None, animate: bool) -> list[str]:
-    stems = {"overview": True, "fronts": has_fronts(scenario), "speed-law": scenario.speed.points}
+def figure_names(
+    scenario: Scenario, figure_format: str | None, animate: bool, report: bool
+) -> list[str]:
+    check_format(figure_format)
+    if report:
+        require_bokeh(argument("report"))
+    is_measured = any(measured_laws(scenario))
+    stems = {"overview": True, "fronts": has_fronts(scenario), "speed-law": is_measured}
     names = [f"{stem}.{figure_format}" for stem in stems if stems[stem] and figure_format]
-    return [*names, "animation.gif"] if animate else names
+    return names + ["animation.gif"] * animate + [REPORT] * report
 
 
-def save_run(result: Result, folder: Path, figure_format: str | None, animate: bool) -> list[Path]:
-    figures = figure_names(result.scenario, figure_format, animate)
+def save_run(
+    result: Run, folder: Path, figure_format: str | None, animate: bool, report: bool
+) -> list[Path]:
+    figures = figure_names(result.scenario, figure_format, animate, report)
     with replacing(folder, RUN, inputs_to_keep([result.scenario], folder, RUN)) as staging:
         write_data(result, staging)
-        write_figures(result, staging, figures)
-    return [folder / name for name in (*data_names(result.scenario), *figures)]
+        for name in figures:
+            with optional(staging / name):
+                write_picture(result, staging / name)
+        names = [
+            name for name in (*data_names(result.scenario), *figures) if (staging / name).exists()
+        ]
+    return [folder / name for name in names]
 
 
-def write_data(result: Result, folder: Path) -> None:
+def write_data(result: Run, folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     write_json(folder / "summary.json", result.summary)
     (folder / "scenario.yaml").write_bytes(result.scenario.to_yaml().encode())
@@ -62,25 +78,25 @@ def write_data(result: Result, folder: Path) -> None:
         write_columns(folder / "fronts.csv", Fronts._fields, [result.fronts])
 
 
-def write_figures(result: Result, folder: Path, names: list[str]) -> None:
-    if not names:
-        return
+def write_picture(result: Run, path: Path) -> None:
+    """One of `figure_names`. The libraries load only when they are needed."""
+    if path.name == REPORT:
+        from hughes._output.pages.report import write_run_report
+
+        return write_run_report(result, path)
     from hughes._output.animation import write_animation
-    from hughes._output.drawing import save_figure
     from hughes._output.fronts_figure import draw_fronts
-    from hughes._output.overview import draw_overview, draw_speed_law
+    from hughes._output.overview import draw_overview
+    from hughes._output.speed_figure import draw_speed_law
 
+    if path.stem == "animation":
+        with known_settings():
+            return write_animation(result, path)
     drawers = {"overview": draw_overview, "fronts": draw_fronts, "speed-law": draw_speed_law}
-    for path in (folder / name for name in names):
-        if path.stem == "animation":
-            write_animation(result, path)
-        else:
-            save_figure(drawers[path.stem](result), path)
+    return write_figure(lambda: drawers[path.stem](result), path)
 
 
-def load_result(folder: str | os.PathLike[str]) -> Result:
-    """Open a run that `Result.save` or `hughes simulate` wrote."""
-    folder = Path(folder)
+def load_run(folder: Path) -> Run:
     with reading(folder):
         if not (folder / "summary.json").is_file():
             raise ScenarioError(
@@ -104,7 +120,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         if end != summary["final_time"] or is_short:
             raise ScenarioError(f"{folder / name}: is cut short or from another run; run it again")
     columns = dict(zip(header, series, strict=True))
-    return Result._from_columns(scenario, summary, columns, profiles, density_map, fronts)
+    return Run._from_columns(scenario, summary, columns, profiles, density_map, fronts)
 
 
 def _read(path: Path, reader: Callable[[Path], Content]) -> Content:

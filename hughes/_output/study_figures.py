@@ -1,37 +1,38 @@
-"""The figures of compare, optimize and convergence."""
+"""The figures of compare and convergence."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
+from hughes._arrays import FloatArray
 from hughes._output.drawing import (
-    COLOURS,
     XI,
     draw_density_map,
+    draw_target,
     fonts_for,
     line_style,
     literal,
     new_figure,
     new_panels,
-    outcome,
     time_shown,
 )
-from hughes._units import UnitNames, amount, key_label, label, unit_names, with_error
+from hughes._output.palette import COLOURS
+from hughes._output.phrases import outcome
+from hughes._output.study_data import StudyData
+from hughes._simulation.result import Run
+from hughes._units import UnitNames, amount, label, unit_names, with_error
 
-if TYPE_CHECKING:
-    from hughes._studies.compare import Comparison
-    from hughes._studies.convergence import Convergence
-    from hughes._studies.optimize import Optimum
+Gaps = Mapping[str, tuple[FloatArray, FloatArray]]
 
 _MAPS_IN_A_ROW = 4
 
 
-def draw_comparison(comparison: "Comparison") -> Figure:
-    results = comparison.results
+def draw_comparison(
+    comparison: StudyData, results: Mapping[str, Run], balance_gaps: Gaps
+) -> Figure:
     map_rows = math.ceil(len(results) / _MAPS_IN_A_ROW)
     figure = new_figure(f"{comparison.scenario.name}: comparison", 12, 4.2 + 3.8 * map_rows)
     grid = figure.add_gridspec(2, height_ratios=(3.8 * map_rows, 4.0))
@@ -50,13 +51,13 @@ def draw_comparison(comparison: "Comparison") -> Figure:
         image = draw_density_map(
             axes, result, time_shown(result) if is_mixed else until, peak, scale
         )
-        title = f"{literal(name, 30)}\n{outcome(result)}"
+        title = f"{literal(name, 30)}\n{outcome(result.summary)}"
         axes.set_title(title, fontsize="medium", fontfamily=fonts_for(name))
     for axes in maps[len(results) :]:
         axes.set_visible(False)
     density_unit = "share of the jam" if is_mixed else units.density
     top.colorbar(image, ax=maps, label=label("density", density_unit), pad=0.01)
-    _draw_overlays(bottom.subplots(1, 3), comparison, units, until)
+    _draw_overlays(bottom.subplots(1, 3), comparison, results, balance_gaps, units, until)
     font = {"family": fonts_for("".join(results))}
     bottom.legend(
         *bottom.axes[1].get_legend_handles_labels(), loc="outside lower center", ncols=5, prop=font
@@ -66,20 +67,23 @@ def draw_comparison(comparison: "Comparison") -> Figure:
 
 def _draw_overlays(
     panels: "np.typing.NDArray[np.object_]",
-    comparison: "Comparison",
+    comparison: StudyData,
+    results: Mapping[str, Run],
+    balance_gaps: Gaps,
     units: UnitNames,
     until: float,
 ) -> None:
     curves, evacuation, gaps = panels
-    for index, (name, result) in enumerate(comparison.results.items()):
+    for index, (name, result) in enumerate(results.items()):
         style = {"label": literal(name, 30), **line_style(index)}
         for xi in result.curves:
             curves.plot(result.t, xi, **style)
         evacuation.plot(result.t, result.remaining, **style)
-        gaps.plot(*comparison.balance_gaps[name], **style)
-    if comparison.lower_bound is not None and comparison.lower_bound <= until:
-        bound = f"lower bound, {amount(comparison.lower_bound, units.time)}"
-        evacuation.axvline(comparison.lower_bound, color="grey", lw=1, label=bound)
+        gaps.plot(*balance_gaps[name], **style)
+    if (least := comparison.summary["lower_bound"]) is not None and least <= until:
+        bound = f"lower bound, {amount(least, units.time)}"
+        evacuation.axvline(least, color="grey", lw=1, label=bound)
+    draw_target(evacuation.axvline, comparison.scenario)
     curves.set_ylabel(label(XI, units.length))
     evacuation.set(ylabel=label("people inside", units.people), ylim=(0, None))
     gaps.set_ylabel(label("\u03be less the balance point", units.length))
@@ -87,38 +91,7 @@ def _draw_overlays(
         axes.set(xlabel=label("time t", units.time), xlim=(0, until))
 
 
-def draw_optimum(optimum: "Optimum") -> Figure:
-    units, keys = unit_names(optimum.scenario.units), list(optimum.parameters)
-    best = with_error(optimum.evacuation_time, optimum.result.time_error, units.time)
-    title = f"{optimum.scenario.name}: evacuated at t = {best}"
-    figure, (*panels, map_axes) = new_panels(title, len(keys) + 1, 3.8)
-    finished = [row for row in optimum.rows if row["evacuation_time"] is not None]
-    times = [row["evacuation_time"] for row in finished]
-    for axes, key in zip(panels, keys, strict=True):
-        tried = f"runs that emptied ({len(finished)} of {len(optimum.rows)})"
-        axes.plot([row[key] for row in finished], times, ".", ms=3, color=COLOURS[0], label=tried)
-        point = optimum.parameters[key], optimum.evacuation_time
-        axes.plot(*point, "*", ms=13, color=COLOURS[1], label=f"best, at {amount(point[0])}")
-        _reference_lines(axes, optimum)
-        axes.set(xlabel=key_label(key, units), ylabel=label("evacuation time", units.time))
-        axes.legend(fontsize="small")
-    result = optimum.result
-    image = draw_density_map(map_axes, result, time_shown(result), result.summary["peak_density"])
-    map_axes.set_title("the best run", fontsize="medium")
-    figure.colorbar(image, ax=map_axes, label=label("density", units.density))
-    return figure
-
-
-def _reference_lines(axes: Axes, optimum: "Optimum") -> None:
-    for key, text, dashes in (
-        ("baseline_time", "as given", "--"),
-        ("lower_bound", "lower bound", ":"),
-    ):
-        if optimum.summary[key] is not None:
-            axes.axhline(optimum.summary[key], color="grey", lw=1, ls=dashes, label=text)
-
-
-def draw_convergence(study: "Convergence") -> Figure:
+def draw_convergence(study: StudyData) -> Figure:
     summary, units = study.summary, unit_names(study.scenario.units)
     has_xi = any(row["xi_error"] > 1e-9 * study.scenario._problem.length for row in study.rows)
     figure, (errors, *curves, times) = new_panels(

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from hughes._errors import BadValueError, KeyPath
+from hughes._errors import BadValueError, KeyPath, suggest
 from hughes._model.piecewise import PiecewiseLinear, add_up, steps
 from hughes._model.problem import Problem, Section
 from hughes._scenario import limits, schema
 from hughes._scenario.building_curves import build_curves
 from hughes._scenario.building_facility import FacilityBuilder
 from hughes._scenario.building_laws import build_cost, build_speed_law
-from hughes._scenario.checks import ROUNDING, is_outside, leaves, refuse_first
+from hughes._scenario.checks import ROUNDING, check_counts, is_outside, leaves, refuse_first
 from hughes._scenario.facility_keys import Corridor
 from hughes._scenario.inlining import TOO_MANY_POINTS, count_points
 from hughes._scenario.schema import ScenarioKeys
@@ -50,7 +50,18 @@ def build_problem(keys: ScenarioKeys) -> Problem:
         reaction_time=keys.turning_curve.reaction_time,
     )
     _check_peak(keys, problem, parts)
+    if keys.observed is not None:
+        _check_observed(keys.observed, problem)
     return problem
+
+
+def _check_observed(observed: schema.Observed, problem: Problem) -> None:
+    if observed.points is None:
+        raise BadValueError("is missing; name a CSV of t and count", "observed", "file")
+    check_counts(observed.points.array, ("observed", "points"))
+    names = [exit.name for exit in problem.exits]
+    if observed.exit is not None and observed.exit not in names:
+        raise BadValueError(f"no such exit; {suggest(observed.exit, names)}", "observed", "exit")
 
 
 def _people(density: PiecewiseLinear, sections: tuple[Section, ...]) -> float:
@@ -79,7 +90,16 @@ def _group(
     x = x.clip(*corridor.span)
     if x[0] > x[-1] and np.all(np.diff(x) <= 0):
         x, density = x[::-1], density[::-1]
-    refuse_first(np.diff(x, prepend=x[0]) < 0, "x goes back; sort the rows by x", path)
+    refuse_first(
+        np.diff(x, prepend=x[0]) < 0,
+        "x goes back; sort the rows by x, and keep only those of one time",
+        path,
+    )
+    message = (
+        "is the third row at this x, but a jump has only two; keep one lane or time, or "
+        "average them"
+    )
+    refuse_first(np.append([False, False], x[2:] == x[:-2])[: len(x)], message, path)
     if x[-1] - x[0] < limits.SMALLEST_SIZE * (corridor.span[1] - corridor.span[0]):
         raise BadValueError("covers no length; give two or more different x values", *path)
     return PiecewiseLinear.through(x, density)

@@ -8,12 +8,15 @@ import numpy as np
 
 from hughes._errors import BadValueError, KeyPath
 from hughes._model import delays, speed_laws
-from hughes._model.problem import DOOR_MARGINS, Door, Exit, Room, Section, door_capacity
+from hughes._model.doors import DOOR_RULES, DoorRule
+from hughes._model.problem import Door, Exit, Room, Section
 from hughes._model.speed_laws import SpeedLaw
 from hughes._scenario import facility_keys, limits
 from hughes._scenario.building_laws import build_speed_law
-from hughes._scenario.checks import is_outside, leaves, refuse_first
+from hughes._scenario.checks import check_counts, is_outside, leaves
 from hughes._scenario.schema import ScenarioKeys
+
+_BOUNDARY_LAYERS = 0.3  # m, by which a clear width may exceed an effective one
 
 
 class FacilityBuilder:
@@ -77,12 +80,27 @@ class FacilityBuilder:
             raise BadValueError("is in metres; set units: si, or give a capacity", *path)
         if across is not None:
             width = max(s.width for s in self.sections if s.span[0] <= across <= s.span[1])
-            if opening.door_width > width + DOOR_MARGINS:  # the corridor's is an effective width
+            if (
+                opening.door_width > width + _BOUNDARY_LAYERS
+            ):  # the corridor's is an effective width
                 message = (
-                    f"is wider than the corridor ({width:g} m); narrow it or set corridor.width"
+                    f"is wider than the corridor ({width:g} m); narrow it, set corridor.width, or "
+                    "give its unit, as in 1200 mm"
                 )
                 raise BadValueError(message, *path)
-        return door_capacity(opening.door_width)
+        return self._by_rule(opening.door_width, path)
+
+    def _by_rule(self, door_width: float, path: KeyPath) -> float:
+        given = self.keys.door_rule
+        rule = (
+            DOOR_RULES[given]
+            if isinstance(given, str)
+            else DoorRule(given.specific_flow, given.boundary)
+        )
+        if rule.capacity(door_width) < limits.SMALLEST_SIZE:
+            message = f"must be more than {2 * rule.boundary:g}, which the door rule leaves unused"
+            raise BadValueError(message, *path)
+        return rule.capacity(door_width)
 
     def _exits(self) -> tuple[Exit, ...]:
         exits = []
@@ -151,10 +169,7 @@ class FacilityBuilder:
             raise BadValueError("is missing; add it, like 0.9", *path, "door_width")
         if self.keys.units != "si":
             raise BadValueError("is missing; add it, or set units: si", *path, "capacity")
-        if room.door_width <= DOOR_MARGINS:
-            message = f"must be more than {DOOR_MARGINS:g}, which the door rule leaves unused"
-            raise BadValueError(message, *path, "door_width")
-        return door_capacity(room.door_width)
+        return self._by_rule(room.door_width, (*path, "door_width"))
 
     def _doorway(self, at: float, room: facility_keys.Room, path: KeyPath) -> tuple[float, float]:
         if not self.span[0] - self.slack <= at <= self.span[1] + self.slack:
@@ -188,7 +203,7 @@ def _delay(delay: facility_keys.Delay | float, path: KeyPath) -> delays.Delay:
             message = f"is missing; a {delay.law} delay needs it"
             raise BadValueError(message, *path, "file" if key == "points" else key)
     if delay.points is not None:
-        return _tabled_delay(np.array(delay.points), (*path, "points"))
+        return _tabled_delay(delay.points.array, (*path, "points"))
     earliest, latest = delay.min or 0.0, delay.max or 0.0
     if latest < earliest or (latest == earliest and delay.law == "lognormal"):
         raise BadValueError(
@@ -208,10 +223,5 @@ def _delay(delay: facility_keys.Delay | float, path: KeyPath) -> delays.Delay:
 
 def _tabled_delay(points: np.typing.NDArray[np.float64], path: KeyPath) -> delays.Readiness:
     times, counts = points.T
-    refuse_first(times < 0, "the time is negative; start at 0", path)
-    refuse_first(np.diff(times, prepend=0) < 0, "the time goes back; sort the rows by t", path)
-    message = "the count falls; give the running total of those who are ready"
-    refuse_first(np.diff(counts, prepend=0) < 0, message, path)
-    if counts[-1] == 0:
-        raise BadValueError("counts nobody; give the running total of those who are ready", *path)
+    check_counts(points, path)
     return delays.Readiness(np.append(times[0], times), np.append(0.0, counts / counts[-1]))

@@ -8,8 +8,13 @@ from hughes._errors import BadValueError, KeyPath
 from hughes._model import costs, speed_laws
 from hughes._model.speed_laws import SpeedLaw
 from hughes._scenario import limits
-from hughes._scenario.checks import refuse_first
+from hughes._scenario.inlining import SPEED_LAWS
 from hughes._scenario.law_keys import Cost, Speed
+from hughes._scenario.measured_speeds import Sifted, sift
+from hughes._scenario.patterns import found
+from hughes._scenario.point_table import PointTable
+from hughes._scenario.schema import ScenarioKeys
+from hughes._scenario.source import Source
 
 _NEEDS_FUNCTION = "custom stands for a Python function; pass one, or choose a named law"
 
@@ -34,20 +39,36 @@ def build_speed_law(speed: Speed, path: KeyPath) -> SpeedLaw:
     return speed_laws.sampled(speed.values, jam)
 
 
-def _measured_law(
-    points: tuple[tuple[float, float], ...] | None, jam: float, path: KeyPath
-) -> SpeedLaw:
+def _measured_law(points: PointTable | None, jam: float, path: KeyPath) -> SpeedLaw:
     if points is None:
         raise BadValueError("is missing; name a CSV of density and speed", *path, "file")
     path = (*path, "points")
-    density, speed = np.array(points).T
-    refuse_first((density < 0) | (speed < 0), "is negative; correct or delete the row", path)
-    message = f"the density is above the jam density {jam:g}; raise speed.jam_density"
-    refuse_first(density > jam, message, path)
+    density, speed, *_ = sifted = sift(points, jam)
+    _refuse_many_bad_rows(sifted, 0, jam, path)
     if len(np.unique(density)) < 2 or not np.any((speed > limits.SMALLEST_SIZE) & (density < jam)):
         message = "needs two or more densities, and a speed above 0; add measurements"
         raise BadValueError(message, *path)
-    return speed_laws.fitted(points, jam)
+    return speed_laws.fitted(density.tobytes(), speed.tobytes(), jam)
+
+
+def check_gaps(keys: ScenarioKeys, source: Source) -> None:
+    """The rows that a file lacked count among the bad ones."""
+    for pattern in SPEED_LAWS:
+        for path, speed in found(keys, pattern):
+            if gaps := source.gaps(path):
+                sifted = sift(speed.points, speed.jam_density)
+                _refuse_many_bad_rows(sifted, gaps, speed.jam_density, (*path, "points"))
+
+
+def _refuse_many_bad_rows(rows: Sifted, gaps: int, jam: float, path: KeyPath) -> None:
+    if rows.has_many_bad(gaps):
+        count, fault = max(
+            (rows.over_jam, f"above the jam density {jam:g}; raise jam_density, or check the unit"),
+            (rows.negative, "negative; give the size of the velocity, or check the columns"),
+            (gaps, "blank or NaN; fill or delete them, or check the columns"),
+        )
+        total = len(rows.speed) + rows.negative + rows.over_jam + gaps
+        raise BadValueError(f"too many rows to skip: {count} of {total} are {fault}", *path)
 
 
 def build_cost(cost: Cost, jam: float) -> tuple[costs.Cost, costs.Cost]:

@@ -1,5 +1,7 @@
 """Checks that several parts of a scenario share."""
 
+import numpy as np
+
 from hughes._arrays import BoolArray, FloatArray
 from hughes._errors import BadValueError, KeyPath
 
@@ -18,3 +20,13 @@ def is_outside(x: FloatArray, span: tuple[float, float]) -> BoolArray:
 
 def leaves(span: tuple[float, float]) -> str:
     return f"leaves the corridor; keep it within [{span[0]:g}, {span[1]:g}] or widen corridor.span"
+
+
+def check_counts(points: FloatArray, path: KeyPath) -> None:
+    """For rows of a time and a running count."""
+    times, counts = points.T
+    refuse_first(times < 0, "the time is negative; start at 0", path)
+    refuse_first(np.diff(times, prepend=0) < 0, "the time goes back; sort the rows by t", path)
+    refuse_first(np.diff(counts, prepend=0) < 0, "the count falls; give the running total", path)
+    if counts[-1] == 0:
+        raise BadValueError("counts nobody; give the running total", *path)

@@ -13,7 +13,6 @@ from pydantic import (
 )
 
 from hughes._errors import BadValueError, shown, suggest
-from hughes._model.problem import DOOR_MARGINS
 from hughes._scenario import limits
 from hughes._scenario.fields import (
     NonNegative,
@@ -22,7 +21,7 @@ from hughes._scenario.fields import (
     Positive,
     Section,
     Span,
-    Text,
+    Tabled,
     choice,
     list_like,
     number,
@@ -32,7 +31,6 @@ from hughes._scenario.values import exit_name, key_name
 
 ENDS = ("left", "right")
 DelayLawName = Literal["uniform", "lognormal", "table"]
-DoorWidth = Annotated[float, Field(gt=DOOR_MARGINS), number]
 
 
 def _either(is_first: Any, first: Any, second: Any) -> WrapValidator:
@@ -71,10 +69,21 @@ class Corridor(Section):
 class Opening(Section):
     rivals = (("capacity",), ("door_width",))
     capacity: Positive | None = Field(default=None, description="Most people per unit of time.")
-    door_width: DoorWidth | None = Field(
+    door_width: Positive | None = Field(
         default=None,
         description="Clear width in metres, which gives the capacity by the door rule.",
     )
+
+
+class DoorRule(Section):
+    specific_flow: Positive = Field(description="Persons per second and metre of used width.")
+    boundary: NonNegative = Field(default=0.0, description="Width left unused on each side.")
+
+
+_RuleName = Annotated[Literal["sfpe", "laboratory"], choice(Literal["sfpe", "laboratory"])]
+AnyDoorRule = Annotated[
+    _RuleName | DoorRule, _either(lambda value: isinstance(value, str), _RuleName, DoorRule)
+]
 
 
 class Door(Opening):
@@ -136,7 +145,7 @@ class Exits(Section):
         return {name: exit for name, exit in every.items() if isinstance(exit, Exit)}
 
 
-class Delay(Section):
+class Delay(Tabled):
     rivals = (("file",), ("points",))
     laws_taking: ClassVar[dict[str, tuple[str, ...]]] = {
         "min": ("uniform", "lognormal"),
@@ -157,7 +166,6 @@ class Delay(Section):
     sigma: Annotated[float, Field(ge=1e-6, le=10), number] | None = Field(
         default=None, description="Its standard deviation."
     )
-    file: Text | None = Field(default=None, description="CSV with t and count, or with t alone.")
     points: Points | None = Field(default=None, description="[t, cumulative count] pairs.")
 
 

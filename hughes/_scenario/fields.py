@@ -2,13 +2,25 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Annotated, Any, ClassVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from hughes._errors import BadValueError, shown, suggest
 from hughes._scenario import limits
-from hughes._scenario.values import to_choice, to_number, to_text, to_whole_number
+from hughes._scenario.point_table import PointTable
+from hughes._scenario.values import as_list, to_choice, to_number, to_text, to_whole_number
 
 
 def choice(literal: Any) -> BeforeValidator:
@@ -16,8 +28,7 @@ def choice(literal: Any) -> BeforeValidator:
 
 
 def _as_list(value: Any, example: str, length: int | None = None) -> Any:
-    if hasattr(value, "tolist") or isinstance(value, range):
-        value = list(value) if isinstance(value, range) else value.tolist()
+    value = list(value) if isinstance(value, range) else as_list(value)
     if not isinstance(value, list | tuple) or length not in (None, len(value)):
         hint = " (with decimal points, not commas)" if length and isinstance(value, list) else ""
         raise ValueError(f"must be a list like {example}{hint}, not {shown(value)}")
@@ -42,11 +53,24 @@ Number = Annotated[float, number]
 NonNegative = Annotated[float, Field(ge=0), number]
 Positive = Annotated[float, Field(ge=limits.SMALLEST_SIZE), number]
 Span = Annotated[tuple[Number, Number], list_like("[0, 60]", 2), AfterValidator(_forward)]
-Points = Annotated[
+_Pairs = Annotated[
     tuple[Annotated[tuple[Number, Number], list_like("[0, 0.5]", 2)], ...],
     Field(min_length=1, max_length=limits.POINTS),
     list_like("[[0, 0.5], [1, 0.2]]"),
 ]
+
+
+def _as_table(value: Any, validate: ValidatorFunctionWrapHandler) -> PointTable:
+    if isinstance(value, PointTable) and np.abs(value.array).max() <= limits.LARGEST_NUMBER:
+        return value
+    return PointTable(validate(value))
+
+
+_Stored = Annotated[_Pairs, WrapValidator(_as_table), PlainSerializer(PointTable.tolist)]
+if TYPE_CHECKING:
+    Points = PointTable
+else:
+    Points = _Stored
 Text = Annotated[str, BeforeValidator(to_text)]
 
 
@@ -87,6 +111,15 @@ class Section(BaseModel):
                 fix = "put a space after the colon" if ":" in str(key) else hint
                 raise BadValueError(f"unknown key; {fix}", str(key)[:60])
         return content
+
+
+class Tabled(Section):
+    """Keys that may come from a table. These two are spent once it is read, and give `points`."""
+
+    file: Text | None = Field(default=None, description="A CSV file, relative to the scenario.")
+    columns: dict[str, str | int] | None = Field(
+        default=None, description="Which column is which, by name or by number from 1."
+    )
 
 
 def section_in(annotation: Any) -> type[Section] | None:

@@ -4,8 +4,8 @@ from typing import Any
 
 from hughes._scenario.schema import ScenarioKeys
 
-# YAML hands an editor 3/5, and sometimes 1e-3, as text.
-_NUMBER_AS_TEXT = {"type": "string", "pattern": r"^[-+.0-9eE]+( ?/ ?[-+.0-9eE]+)?$"}
+# YAML hands an editor 3/5, 60 m, and sometimes 1e-3, as text.
+_NUMBER_AS_TEXT = {"type": "string", "pattern": r"^(never|[-+]?[.0-9].*)$"}
 
 
 def json_schema() -> dict[str, Any]:

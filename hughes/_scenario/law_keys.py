@@ -5,14 +5,22 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from hughes._model.parabolas import SAMPLES
-from hughes._scenario.fields import NonNegative, Number, Points, Positive, Section, Text, choice
+from hughes._scenario.fields import (
+    NonNegative,
+    Number,
+    Points,
+    Positive,
+    Section,
+    Tabled,
+    choice,
+)
 
 SpeedLawName = Literal["greenshields", "weidmann", "sfpe", "measured", "custom"]
 CostLawName = Literal["inverse-speed", "affine", "constant", "high-density", "custom"]
 _sample_count = Field(min_length=len(SAMPLES), max_length=len(SAMPLES))
 
 
-class Speed(Section):
+class Speed(Tabled):
     rivals = (("file",), ("points",))
     laws_taking: ClassVar[dict[str, tuple[str, ...]]] = {
         "free_speed": ("greenshields", "weidmann", "sfpe"),
@@ -29,7 +37,6 @@ class Speed(Section):
     gamma: Positive | None = Field(
         default=None, description="Weidmann's shape constant, a density."
     )
-    file: Text | None = Field(default=None, description="CSV with the columns density and speed.")
     points: Points | None = Field(default=None, description="Measured [density, speed] pairs.")
     values: Annotated[tuple[Number, ...], _sample_count] | None = Field(
         default=None,

@@ -1,13 +1,16 @@
 """Changing single keys of a scenario, as --set and --vary do."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hughes._errors import BadValueError, KeyPath, dotted, shown, suggest
+from hughes._model.doors import DOOR_RULES
 from hughes._scenario.facility_keys import Exit, Exits
 from hughes._scenario.fields import Section, section_in
 from hughes._scenario.schema import ScenarioKeys
-from hughes._scenario.values import EXIT_KEYS, dotted_key_name, key_name
+from hughes._scenario.values import EXIT_KEYS, as_list, dotted_key_name, key_name
+
+_RIVALS = ({"density", "people"}, {"capacity", "door_width"})
 
 
 def parse_key(key: str) -> KeyPath:
@@ -55,6 +58,7 @@ def _changed(
     if depth == len(path):
         return value
     step, here = path[depth], path[: depth + 1]
+    node = as_list(node)
     if isinstance(step, int) or isinstance(node, list | tuple):
         node = [node] if isinstance(node, str | float | int) and path[depth - 1] == "at" else node
         items = list(node) if isinstance(node, list | tuple) else _default_list(path[:depth])
@@ -66,15 +70,20 @@ def _changed(
         return items
 
     if section is None:
-        if path[0] != "vary":
+        if path[0] != "vary" and path[depth - 1] != "columns":
             raise BadValueError(f"{path[depth - 1]} has no keys; set it whole", *here)
         return {**(node if isinstance(node, Mapping) else {}), step: value}
     if step not in section.model_fields and section is not Exits:
         raise BadValueError(f"unknown key; {suggest(step, section.model_fields)}", *here)
+    node = "sfpe" if node is None and path[:depth] == ("door_rule",) else node
     if isinstance(node, Section):
         node = _given_keys(node)
     elif isinstance(node, str) and "law" in section.model_fields:
         node = {"law": node}
+    elif isinstance(node, str) and path[0] == "door_rule" and key_name(node) in DOOR_RULES:
+        node = DOOR_RULES[key_name(node)]._asdict()
+    elif callable(node):
+        node = {"law" if "law" in section.model_fields else "points": node}
     elif node is not None and not isinstance(node, Mapping):
         raise BadValueError(f"is {shown(node)}, which has no keys; set it whole", *path[:depth])
     if section is Exits:
@@ -122,3 +131,30 @@ def _outdated_by(section: type[Section], key: str, value: Any) -> set[str]:
         return set()
     outdated = {other for group in section.rivals if key not in group for other in group}
     return outdated | ({"span"} if key in ("file", "points") else set())
+
+
+def without_fixed_keys(vary: Any, changes: Mapping[KeyPath, Any]) -> Any:
+    """A key that is given a value no longer varies, and nor does one that the value replaces."""
+    if not isinstance(vary, Mapping) or any(path[0] == "vary" for path in changes):
+        return vary
+    fixed = {leaf for path, value in changes.items() for leaf in _leaves(path, value)}
+
+    def is_fixed(key: str) -> bool:
+        path = parse_key(key)
+        rivals = (leaf[-1] for leaf in fixed if leaf[:-1] == path[:-1])
+        return any(path[: len(leaf)] == leaf for leaf in fixed) or any(
+            {str(rival), str(path[-1])} in _RIVALS for rival in rivals
+        )
+
+    return {key: spec for key, spec in vary.items() if not is_fixed(key)}
+
+
+def _leaves(path: KeyPath, value: Any) -> Iterator[KeyPath]:
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _leaves((*path, key), item)
+    elif isinstance(value, list) and any(isinstance(item, Mapping) for item in value[:1]):
+        for index, item in enumerate(value):
+            yield from _leaves((*path, index), item)
+    elif value is not None and not (isinstance(value, str) and path[-1] in ("speed", "cost")):
+        yield path

@@ -1,6 +1,7 @@
 """The Scenario: validated, self-contained and immutable."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -11,23 +12,34 @@ import yaml
 from hughes._errors import BadValueError, KeyPath, ScenarioError, shown
 from hughes._scenario import facility_keys, law_keys, schema
 from hughes._scenario.building import build_problem
-from hughes._scenario.defaults import resolve, resolve_speed
-from hughes._scenario.inlining import inline_files, sample, take_functions
-from hughes._scenario.overrides import apply_changes, parse_key
+from hughes._scenario.building_laws import check_gaps
+from hughes._scenario.defaults import resolve
+from hughes._scenario.functions import Functions, still_in_place, validate_with_functions
+from hughes._scenario.inlining import inline_files
+from hughes._scenario.overrides import apply_changes, parse_key, without_fixed_keys
 from hughes._scenario.source import Source
 from hughes._scenario.text_files import read_text
-from hughes._scenario.validation import validate
 from hughes._scenario.values import number_or_same
 from hughes._scenario.workload import check_workload
 from hughes._scenario.yaml_reader import read_yaml
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def represent_text(self, text: str) -> Any:
+        """In double quotes, where it needs an escape."""
+        style = '"' if "\xa0" in text or "\n" in text else None
+        return self.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
 
 
 class Scenario:
     """A corridor, its crowd and how to simulate it.
 
     The keyword arguments are the keys of a scenario file, and each is an attribute with its
-    defaults filled in. `speed` and `cost` also take a function of density. Bad input raises
-    ScenarioError.
+    defaults filled in. Python functions may stand for `speed`, `cost`, a group and a curve. Bad
+    input raises ScenarioError.
     """
 
     format: int
@@ -40,16 +52,26 @@ class Scenario:
     rooms: tuple[facility_keys.Room, ...]
     doors: tuple[facility_keys.Door, ...]
     exits: facility_keys.Exits
+    door_rule: str | facility_keys.DoorRule
     cost: law_keys.Cost
     turning_curve: schema.TurningCurve
     time: schema.Time
+    observed: schema.Observed | None
     numerics: schema.Numerics
     vary: dict[str, Any]
+    _given: schema.ScenarioKeys
+    _functions: Functions
 
     def __init__(self, /, **keys: Any) -> None:
         self._build(keys, {}, Source(folder=Path.cwd()))
 
-    def _build(self, content: Any, changes: Mapping[KeyPath, Any], source: Source) -> "Scenario":
+    def _build(
+        self,
+        content: Any,
+        changes: Mapping[KeyPath, Any],
+        source: Source,
+        parent: "Scenario | None" = None,
+    ) -> "Scenario":
         if changes:
             tables = {
                 table: origin
@@ -57,17 +79,26 @@ class Scenario:
                 if not any(table[: len(path)] == path for path in changes)
             }
             source = replace(source, changed=(*source.changed, *changes), tables=tables)
+        functions = still_in_place(parent._functions, changes) if parent else {}
         try:
             content, source = inline_files(apply_changes(content, changes), source)
-            self._given = _validate_with_functions(content)
+            if changes and content.get("vary"):
+                content["vary"] = without_fixed_keys(content["vary"], changes)
+            before = parent._given if parent else None
+            self._given, self._functions = validate_with_functions(content, functions, before)
             self._keys = resolve(self._given)
             self._problem = build_problem(self._keys)
+            check_gaps(self._keys, source)
             check_workload(self._keys, self._problem)
         except BadValueError as error:
             raise source.error(error.path, str(error)) from error.__cause__
         self._source = source
         vars(self).update(vars(self._keys))
         return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy in another process has the samples, since a function may not survive the way."""
+        return vars(self) | {"_functions": {}}
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not name.startswith("_"):
@@ -79,7 +110,7 @@ class Scenario:
         return self._with({parse_key(key): value for key, value in changes.items()})
 
     def _with(self, changes: Mapping[KeyPath, Any]) -> "Scenario":
-        return Scenario.__new__(Scenario)._build(self._given, changes, self._source)
+        return Scenario.__new__(Scenario)._build(self._given, changes, self._source, self)
 
     def to_dict(self) -> dict[str, Any]:
         """Every key, with defaults filled in and tables in place of files."""
@@ -92,31 +123,21 @@ class Scenario:
 
     def to_yaml(self) -> str:
         """A scenario file that repeats this scenario exactly."""
-        return yaml.dump(
+        text = yaml.dump(
             self.to_dict(),
-            Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper),
+            Dumper=_Dumper,
             sort_keys=False,
             default_flow_style=None,
             allow_unicode=True,
             width=100,
         )
+        return text.replace("\xa0", "\\_")  # the reader may take it for a plain space
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.to_dict() == other.to_dict()
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.turning_curve.mode}, {self.numerics.method}>"
-
-
-def _validate_with_functions(content: dict[str, Any]) -> schema.ScenarioKeys:
-    content, functions = take_functions(content)
-    keys = validate(content)
-    samples = {}
-    for path, function in functions.items():
-        speed = keys.corridor.sections[int(path[2])].speed if len(path) > 1 else None
-        jam_density = resolve_speed(speed or keys.speed, keys.units).jam_density or 1.0
-        samples[(*path, "values")] = sample(function, jam_density, path)
-    return validate(apply_changes(content, samples)) if functions else keys
 
 
 def load_scenario(
@@ -137,6 +158,18 @@ def load_scenario(
             f"{file.name} is not UTF-8, so its name and description were read in the Western "
             "Windows code page; if they look wrong, save it as UTF-8"
         )
+    for group in (
+        part
+        for key in ("crowd", "rooms")
+        if isinstance(content.get(key), list)
+        for part in content[key]
+    ):
+        if isinstance(group, dict) and re.fullmatch(
+            r"[1-9]\d{0,2}\.\d\d0", people := str(group.get("people"))
+        ):
+            warnings.append(
+                f"people: {people} is {float(people):g}; if the point marks thousands, leave it out"
+            )
     if content.get("name") is None:
         content["name"] = file.stem
     source = Source(file, file.parent, lines, warnings=tuple(warnings))

@@ -11,7 +11,7 @@ from pydantic import (
 
 from hughes._errors import BadValueError
 from hughes._scenario import limits
-from hughes._scenario.facility_keys import Corridor, Door, Exits, Room
+from hughes._scenario.facility_keys import AnyDoorRule, Corridor, Door, Exits, Room
 from hughes._scenario.fields import (
     NonNegative,
     Number,
@@ -19,6 +19,7 @@ from hughes._scenario.fields import (
     Positive,
     Section,
     Span,
+    Tabled,
     Text,
     choice,
     list_like,
@@ -41,13 +42,14 @@ MethodName = Literal["godunov", "front-tracking"]
 MeshName = Literal["moving", "fixed"]
 
 
-class Group(Section):
+class Group(Tabled):
     rivals = (("density",), ("people",), ("file",), ("points",))
     span: Span | None = Field(default=None, description="Where the group stands.")
     density: NonNegative | None = Field(default=None, description="Its density.")
     people: NonNegative | None = Field(default=None, description="Its head count.")
-    file: Text | None = Field(default=None, description="CSV with the columns x and density.")
     points: Points | None = Field(default=None, description="[x, density] pairs, joined by lines.")
+
+    t: NonNegative | None = Field(default=None, description="Which time to take from the file.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -66,14 +68,13 @@ class Slope(Section):
     slope: Number = Field(description="Speed of xi, positive to the right.")
 
 
-class CurveKeys(Section):
+class CurveKeys(Tabled):
     rivals: ClassVar[tuple[tuple[str, ...], ...]] = (("start", "slopes"), ("file",), ("points",))
     start: Number | None = Field(default=None, description="xi at time 0. Alone, a fixed split.")
     slopes: Annotated[tuple[Slope, ...], list_like("[{until: 10, slope: 0.4}]")] | None = Field(
         default=None, description="Stretches of constant speed."
     )
     points: Points | None = Field(default=None, description="[t, xi] pairs, joined by lines.")
-    file: Text | None = Field(default=None, description="CSV with the columns t and xi.")
 
 
 class TurningCurve(CurveKeys):
@@ -102,9 +103,16 @@ class Time(Section):
     snapshots: Annotated[
         tuple[NonNegative, ...], Field(max_length=limits.SNAPSHOTS), list_like("[0, 20, 40]")
     ] = Field(default=(0.0,), description="Times at which the profile is saved, besides the last.")
+    target: NonNegative | None = Field(default=None, description="By when all should be out.")
     empty_fraction: Annotated[float, Field(ge=1e-12, lt=1), number] = Field(
         default=1e-4, description="The corridor is evacuated when this share of the crowd remains."
     )
+
+
+class Observed(Tabled):
+    rivals = (("file",), ("points",))
+    points: Points | None = Field(default=None, description="[t, count of those out] pairs.")
+    exit: Text | None = Field(default=None, description="Where they were counted. Default: at all.")
 
 
 class Numerics(Section):
@@ -160,9 +168,11 @@ class ScenarioKeys(Section):
         tuple[Door, ...], Field(max_length=limits.DOORS), list_like("[{at: 25, door_width: 1.2}]")
     ] = Field(default=(), description="Doors across the corridor.")
     exits: Exits = Exits()
+    door_rule: AnyDoorRule = Field(default="sfpe", description="From door_width to capacity.")
     cost: Cost = Cost()
     turning_curve: TurningCurve = TurningCurve()
     time: Time = Time()
+    observed: Observed | None = Field(default=None, description="Counts of a real evacuation.")
     numerics: Numerics = Numerics()
     vary: Annotated[dict[str, Any], BeforeValidator(to_plain_data)] = Field(
         default={}, description="KEY: SPEC, for sweep and optimize."

@@ -4,9 +4,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from hughes._errors import BadValueError, KeyPath, shown
+from hughes._errors import BadValueError, KeyPath, dotted, shown
+from hughes._scenario.overrides import apply_changes
+from hughes._scenario.quantities import in_si, split_unit
 from hughes._scenario.schema import FORMAT, ScenarioKeys
-from hughes._scenario.values import number_or_same
+from hughes._scenario.values import key_name, number_or_same
+from hughes._units import quantity_of
 
 _BOUNDS = {
     "greater_than": "more than",
@@ -17,7 +20,6 @@ _BOUNDS = {
 _ADVICE = {
     "cfl": "; the scheme is stable up to 0.5, and the default is 0.45",
     "capacity": "; to shut an exit, use closes_at: 0",
-    "door_width": "; the SFPE rule leaves 0.15 m unused on each side",
     "mu": "; it is the mean of the time's logarithm, like 3.44",
 }
 
@@ -32,7 +34,29 @@ def validate(content: dict[str, Any]) -> ScenarioKeys:
     try:
         return ScenarioKeys.model_validate(content)
     except ValidationError as errors:
-        raise _reworded(errors.errors(include_url=False)[0]) from None
+        faults = errors.errors(include_url=False)
+    # Units are rare, so they are looked for only in what did not pass as a number.
+    if changes := _converted(faults, key_name(str(content.get("units")))):
+        return validate(apply_changes(content, changes))
+    raise _reworded(faults[0])
+
+
+def _converted(faults: list[Any], units: str) -> dict[KeyPath, Any]:
+    changes: dict[KeyPath, Any] = {}
+    for fault in faults:
+        path, value = fault["loc"], fault["input"]
+        if path == ("units",):
+            return {}
+        if "is not a number" not in fault["msg"]:
+            continue
+        if path[-1] in ("closes_at", "end") and key_name(value) == "never":
+            changes[path] = None
+        elif split_unit(value):
+            try:
+                changes[path] = in_si(value, quantity_of(dotted(path)), units)
+            except ValueError as error:
+                raise BadValueError(str(error), *path) from None
+    return changes
 
 
 def _reworded(error: Any) -> BadValueError:

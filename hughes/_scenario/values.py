@@ -14,7 +14,7 @@ from hughes._errors import shown, suggest
 from hughes._scenario import limits
 
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
+NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u200b": None, "\u200e": None, "\u200f": None, "\ufeff": None}
 )
@@ -55,19 +55,32 @@ def to_number(value: Any) -> float:
 
 
 def _read_number(text: str) -> float:
-    if len(text) <= _LONGEST_NUMBER and (match := _NUMBER.fullmatch(text)):
+    if len(text) <= _LONGEST_NUMBER and (match := NUMBER.fullmatch(text)):
         numerator, denominator = float(match[1]), float(match[2] or 1)
         if denominator == 0:
             raise ValueError(f"{shown(text)} divides by zero; write a finite number")
         return numerator / denominator
     if text.lower().lstrip("+-.") in ("nan", "inf", "infinity"):
         return math.nan
-    fix = "write it like 0.6, 1e-3 or 3/5, with no unit"
+    fix = "write it like 0.6, 1e-3, 3/5 or 60 m"
     if re.fullmatch(r"[+-]?\d+,\d+", text):
-        fix = f"use a decimal point, as in {text.replace(',', '.')}, and no thousands separator"
+        fix = f"write {readings(text)}"
+    elif re.fullmatch(r"[+-]?\d{1,3}([,. '_]\d{3})+(\.\d+)?", text):
+        fix = "leave out the thousands separators"
+    elif with_unit := re.fullmatch(r"([+-]?\d+,\d+)( ?[^\W\d].*)", text):
+        fix = f"write {readings(with_unit[1], with_unit[2])}"
     elif re.fullmatch(r"\d+(:\d+)+", text):
         fix = "write one plain number, with a time in seconds"
     raise ValueError(f"{shown(text)} is not a number; {fix}")
+
+
+def readings(number: str, unit: str = "") -> str:
+    """What a number with a comma may mean, as it should be written."""
+    whole, _, rest = number.partition(",")
+    decimal = f"{whole}.{rest.rstrip('0') or 0}{unit}"
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}", whole) and len(rest) == 3:
+        return f"{whole}{rest}{unit} if the comma marks thousands, or else {decimal}"
+    return f"{decimal}, with a decimal point"
 
 
 def to_whole_number(value: Any) -> int:
@@ -90,11 +103,18 @@ def number_or_same(value: Any) -> Any:
     return int(number) if re.fullmatch(r"[+-]?\d+", str(value).strip()) else number
 
 
+def as_list(value: Any) -> Any:
+    """An array, a Series or the like as plain Python, and anything else as it is."""
+    if hasattr(value, "__array__") and not isinstance(value, str):
+        return np.asarray(value).tolist()
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 def to_plain_data(value: Any) -> Any:
     """Only what a YAML file could hold, so that it can be saved and sent to a worker."""
     if isinstance(value, range) and len(value) > limits.STUDY_RUNS:
         raise ValueError(f"has more than the limit of {limits.STUDY_RUNS:,} values; use fewer")
-    value = value.tolist() if hasattr(value, "tolist") else value
+    value = as_list(value)
     if isinstance(value, Mapping):
         return {str(key): to_plain_data(item) for key, item in value.items()}
     if isinstance(value, list | tuple | range):

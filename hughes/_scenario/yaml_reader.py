@@ -1,13 +1,14 @@
 """YAML without its guesses: every scalar stays text, and the schema says what it means."""
 
 import re
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import yaml
 
 from hughes._errors import KeyPath, ScenarioError, dotted
 from hughes._scenario import limits
-from hughes._scenario.values import dotted_key_name, key_name
+from hughes._scenario.values import dotted_key_name, key_name, readings
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -24,7 +25,10 @@ def read_yaml(text: str, origin: str, under: KeyPath = ()) -> Document:
     if text.count(",") + text.count("- ") + text.count(": ") > limits.VALUES:
         raise ScenarioError(f"{origin}: {_TOO_MANY}; thin it out")
     try:
-        return _Reader(_with_plain_spaces(text), origin, under).read()
+        if "\xa0" in text:
+            with suppress(yaml.MarkedYAMLError):  # then it is part of a name, and must stay
+                return _Reader(_with_plain_spaces(text), origin, under).read()
+        return _Reader(text, origin, under).read()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         culprit = "".join(text.split("\n", line + 1)[line : line + 1])
@@ -44,8 +48,6 @@ def read_yaml(text: str, origin: str, under: KeyPath = ()) -> Document:
 
 def _with_plain_spaces(text: str) -> str:
     """Text pasted from a web page has no-break spaces where YAML needs plain ones."""
-    if "\xa0" not in text:
-        return text
     return re.sub(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)
 
 
@@ -113,6 +115,8 @@ class _Reader:
             items.append(self._value(event, item_path))
             if _is_glued(previous, event):
                 glued = glued or (event, f"{items[-2]},{items[-1]}")
+                if _groups_thousands(items):
+                    raise self._error(event, path, _decimal_comma(f"{items[-2]},{items[-1]}"))
             elif isinstance(previous, yaml.ScalarEvent):
                 has_spaced_commas |= _gap(previous, event) > 1
             previous = event
@@ -168,12 +172,22 @@ def _is_glued(previous: Any, event: Any) -> bool:
         and isinstance(event, yaml.ScalarEvent)
         and _gap(previous, event) == 1
         and previous.value.lstrip("+-").isdigit()
-        and event.value.isdigit()
+        and re.fullmatch(r"\d+( ?[^\W\d].*)?", event.value) is not None
+        and not re.fullmatch(r"\d+[eE][-+]?\d+", event.value)
     )
+
+
+def _groups_thousands(items: list[Any]) -> bool:
+    """The last two are likely one number: 1,000 has a leading 0, and 800,1,200 a sudden dip."""
+    *before, whole, rest = items[-3:]
+    if len(rest) != 3 or not re.fullmatch(r"[+-]?[1-9]\d{0,2}", whole):
+        return False
+    is_dip = bool(before) and str(before[0]).isdecimal() and len(str(before[0])) >= 3 > len(whole)
+    return rest.startswith("0") or is_dip
 
 
 def _decimal_comma(number: str) -> str:
     return (
-        f"'{number}' looks like a decimal comma; write {number.replace(',', '.')} for one number, "
-        "or put a space after the comma for two"
+        f"'{number}' looks like a decimal comma or a thousands separator; for one number write "
+        f"{readings(number)}, and for two put a space after the comma"
     )

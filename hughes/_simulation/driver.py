@@ -22,7 +22,7 @@ class Driver:
         self.problem, self.method, self.record, self.end = problem, method, method.record, end
         self.few = empty_fraction * problem.people
         self.t = 0.0
-        self.is_stalled = False
+        self.stalled_at: float | None = None
         self.turned_at_once = 0.0  # when exits opened or closed
         self.profiles: list[tuple[float, PiecewiseLinear]] = []
         self.routing = routing.route(problem, 0.0, None)
@@ -55,14 +55,15 @@ class Driver:
         may_stall = not was_decided and any(exit.closes_at <= self.t for exit in exits)
         has_arrived = self.method.advance(stop, may_stall)
         self.t = stop if has_arrived else self.method.time()
-        self.is_stalled = self.is_stalled or (may_stall and self._has_stalled())
+        if may_stall and self._has_stalled():
+            self.stalled_at = self.t
         if self._is_decided() and not was_decided:
             self.record.mark(self.t)
             self.record.freeze()
         return has_arrived
 
     def _is_decided(self) -> bool:
-        return self.is_stalled or self.record.evacuation_time() is not None
+        return self.stalled_at is not None or self.record.evacuation_time() is not None
 
     def _share_done(self) -> float:
         share_out = 1 - self.record.remaining() / (self.problem.people or 1.0)
@@ -79,7 +80,7 @@ class Driver:
     def status(self) -> str:
         if self.record.evacuation_time() is not None:
             return "evacuated"
-        return "stalled" if self.is_stalled else "end-time"
+        return "end-time" if self.stalled_at is None else "stalled"
 
     def heading(self) -> FloatArray:
         """The people inside, with those in rooms, by the exit that they head for."""

@@ -1,7 +1,6 @@
 """The one place that knows which methods there are."""
 
 import math
-from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from hughes._fronts.method import FrontTracking
@@ -52,18 +51,20 @@ def _brief(scenario: Scenario, end: float, keep_fields: bool, keep_series: bool)
     return Brief(end, scenario.time.empty_fraction, expected, keep_fields, keep_series)
 
 
-def new_driver(scenario: Scenario, keep_fields: bool) -> Driver:
-    """A run by the scenario's own method."""
+def new_method(scenario: Scenario, keep_fields: bool) -> Method:
     problem, numerics = scenario._problem, scenario.numerics
     brief = _brief(scenario, end_of(scenario), keep_fields, keep_series=True)
-    method: Method
     if is_tracked(scenario):
-        method = FrontTracking(problem, numerics.levels, brief, limits.FRONTS, limits.EVENTS)
-    else:
-        is_moving = numerics.mesh == "moving"
-        settings = GridSettings(numerics.cells, numerics.cfl, numerics.order or 1, is_moving)
-        method = (CorridorGrid if problem.is_plain else FacilityGrid)(problem, settings, brief)
-    return Driver(problem, method, brief.end, brief.empty_fraction)
+        return FrontTracking(problem, numerics.levels, brief, limits.FRONTS, limits.EVENTS)
+    is_moving = numerics.mesh == "moving"
+    settings = GridSettings(numerics.cells, numerics.cfl, numerics.order or 1, is_moving)
+    return (CorridorGrid if problem.is_plain else FacilityGrid)(problem, settings, brief)
+
+
+def new_driver(scenario: Scenario, keep_fields: bool) -> Driver:
+    """A run by the scenario's own method."""
+    method = new_method(scenario, keep_fields)
+    return Driver(scenario._problem, method, end_of(scenario), scenario.time.empty_fraction)
 
 
 def bare_tracking(
@@ -74,29 +75,3 @@ def bare_tracking(
     brief = _brief(scenario, end, keep_fields=False, keep_series=False)
     method = FrontTracking(problem, levels, brief, limits.FRONTS, most_events)
     return Driver(problem, method, end, brief.empty_fraction)
-
-
-def _tiny_tracked() -> Scenario:
-    return Scenario(crowd=[], numerics={"method": FRONT_TRACKING, "levels": limits.FEWEST_LEVELS})
-
-
-def _tiny_corridor() -> Scenario:
-    return Scenario(crowd=[], numerics={"cells": limits.FEWEST_CELLS, "check": False})
-
-
-def _tiny_facility() -> Scenario:
-    return _tiny_corridor().with_changes({"exits.left": "wall"})
-
-
-#: Each gives a scenario whose run compiles one engine.
-ALL_ENGINES = (_tiny_tracked, _tiny_corridor, _tiny_facility)
-
-
-def engines_for(scenarios: Iterable[Scenario]) -> list[Callable[[], Scenario]]:
-    needed = set()
-    for scenario in scenarios:
-        if is_tracked(scenario) or scenario.numerics.check:
-            needed.add(_tiny_tracked)
-        if not is_tracked(scenario):
-            needed.add(_tiny_corridor if scenario._problem.is_plain else _tiny_facility)
-    return [engine for engine in ALL_ENGINES if engine in needed]

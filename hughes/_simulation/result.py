@@ -1,19 +1,13 @@
 """What a run leaves behind."""
 
-import os
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hughes._arrays import FloatArray
-from hughes._errors import ScenarioError
 from hughes._recording.method import Fronts
 from hughes._scenario.scenario import Scenario
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 RUN_FORMAT = 1
 _FIRST_COLUMNS = ("t", "xi", "remaining", "out_left", "out_right")
@@ -54,8 +48,8 @@ class DensityMap(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """One run. `summary` is summary.json, and the arrays over `t` are timeseries.csv."""
+class Run:
+    """The data of one run."""
 
     scenario: Scenario
     summary: dict[str, Any]
@@ -78,7 +72,7 @@ class Result:
         profiles: tuple[Profile, ...],
         density_map: DensityMap,
         fronts: Fronts | None,
-    ) -> "Result":
+    ) -> "Run":
         t, xi, remaining, left, right = (columns[name] for name in _FIRST_COLUMNS)
         more = {name: column for name, column in columns.items() if name not in _FIRST_COLUMNS}
         series = t, xi, remaining, left, right
@@ -121,7 +115,7 @@ class Result:
         error: float | None = self.summary.get("time_error")
         return error
 
-    def _curve_distance(self, other: "Result", samples: int) -> float:
+    def _curve_distance(self, other: "Run", samples: int) -> float:
         """The mean distance between two runs' curves, over the time that both cover."""
         until = min(run.evacuation_time or run.t[-1] for run in (self, other))
         times = np.linspace(0, until, samples)
@@ -130,33 +124,6 @@ class Result:
             for mine, theirs in zip(self.curves, other.curves, strict=True)
         ]
         return float(np.abs(gaps).mean()) if gaps else 0.0
-
-    def save(
-        self,
-        folder: str | os.PathLike[str],
-        *,
-        plots: bool = True,
-        figure_format: str = "png",
-        animate: bool = False,
-    ) -> list[Path]:
-        """Write the run's files, all or none, and return their paths."""
-        from hughes._output.run_files import save_run
-
-        return save_run(self, Path(folder), figure_format if plots else None, animate)
-
-    def plot(self) -> "Figure":
-        """The overview: the density map with xi, the profiles, the evacuation and the flows."""
-        from hughes._output.overview import draw_overview
-
-        return draw_overview(self)
-
-    def plot_fronts(self) -> "Figure":
-        """The paths of the fronts in x and t, for a run by front tracking."""
-        if self.fronts is None:
-            raise ScenarioError("this run has no fronts; set numerics.method to front-tracking")
-        from hughes._output.fronts_figure import draw_fronts
-
-        return draw_fronts(self)
 
     def __repr__(self) -> str:
         return f"<Result {self.scenario.name!r}: {self.status}, time {self.evacuation_time}>"

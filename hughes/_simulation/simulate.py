@@ -1,6 +1,5 @@
-"""From a scenario to its Result."""
+"""From a scenario to its Run."""
 
-import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,17 +8,16 @@ import numpy as np
 from hughes._progress import progress_bar
 from hughes._recording.method import TooMuchWorkError
 from hughes._recording.record import Series
-from hughes._scenario.scenario import Scenario, as_scenario
+from hughes._scenario.scenario import Scenario
 from hughes._simulation.checking import check_run
 from hughes._simulation.driver import Driver, OnProgress
-from hughes._simulation.methods import ALL_ENGINES, engines_for, new_driver
-from hughes._simulation.result import DensityMap, Profile, Result, series_columns
+from hughes._simulation.engines import ENGINES, engines_for
+from hughes._simulation.methods import new_driver
+from hughes._simulation.result import DensityMap, Profile, Run, series_columns
 from hughes._simulation.summary import summarise
 
 
-def simulate(scenario: Scenario | str | os.PathLike[str], *, progress: bool = False) -> Result:
-    """Run a scenario. Nothing is written, and nothing printed unless `progress` is set."""
-    scenario = as_scenario(scenario)
+def record_run(scenario: Scenario, progress: bool = False) -> Run:
     with progress_bar(progress) as show:
         driver = run_alone(scenario, show, keep_fields=True)
         series, summary = _checked_summary(scenario, driver, show)
@@ -33,7 +31,7 @@ def simulate(scenario: Scenario | str | os.PathLike[str], *, progress: bool = Fa
     columns = {"t": series.t, "remaining": series.remaining, "waiting": series.waiting}
     columns |= {f"xi_{n}" if n > 1 else "xi": xi for n, xi in enumerate(series.xi, start=1)}
     columns |= dict(zip(names, series.out, strict=True))
-    return Result._from_columns(
+    return Run._from_columns(
         scenario,
         summary,
         {name: columns.get(name, np.zeros_like(series.t)) for name in series_columns(scenario)},
@@ -46,6 +44,15 @@ def simulate(scenario: Scenario | str | os.PathLike[str], *, progress: bool = Fa
 def summary_of(scenario: Scenario, on_progress: OnProgress | None = None) -> dict[str, Any]:
     """The summary that `simulate` gives, without the cost of the profiles and the density map."""
     return _checked_summary(scenario, run_alone(scenario, on_progress), on_progress)[1]
+
+
+def profiles_at(scenario: Scenario, times: list[float]) -> dict[float, Profile]:
+    """From a run of its own, which ends at the last of these times."""
+    if not times:
+        return {}
+    changes = {"time.snapshots": times, "time.end": max(times)}
+    driver = run_alone(scenario.with_changes(changes), keep_fields=True)
+    return {t: Profile(t, pieces.edges, pieces.first) for t, pieces in driver.profiles}
 
 
 def run_alone(
@@ -73,5 +80,5 @@ def _checked_summary(
 
 def compile_engine(scenarios: Iterable[Scenario] | None = None) -> None:
     """Load from the disk cache, or compile, what these scenarios need. By default, everything."""
-    for needs in ALL_ENGINES if scenarios is None else engines_for(scenarios):
-        simulate(needs())
+    for name in ENGINES if scenarios is None else engines_for(scenarios):
+        ENGINES[name].warm_up()

@@ -12,8 +12,10 @@ from hughes._scenario.scenario import Scenario
 from hughes._simulation.checking import Verdict
 from hughes._simulation.driver import Driver
 from hughes._simulation.methods import resolution, resolution_key
+from hughes._simulation.observed import observed_errors
 from hughes._simulation.queues import bottleneck, queues_of
 from hughes._simulation.result import RUN_FORMAT
+from hughes._simulation.target import against_target
 from hughes._version import __version__
 
 _FLOW_INTERVALS = 12
@@ -37,9 +39,16 @@ def summarise(
     def at_the_ends(key: str) -> dict[str, Any]:
         return {f"{key}_{side}": exits.get(side, _WALL)[key] for side in ("left", "right")}
 
-    warnings = scenario_warnings(scenario)
+    warnings = scenario_warnings(scenario, totals.peak_density)
     if trapped > driver.few:
         warnings.append(f"{trapped:.4g} of {people:.4g} people are trapped behind a closed exit")
+    counts = dict(zip(exits, series.out, strict=True))
+    observed = observed_errors(scenario, series.t, counts, driver.status)
+    if observed and observed["people"] > 1.02 * people:
+        warnings.append(
+            f"observed counts {observed['people']:.4g} people, but the scenario has {people:.4g}"
+        )
+    error = verdict.time_error
     return {
         "format": RUN_FORMAT,
         "version": __version__,
@@ -51,7 +60,9 @@ def summarise(
         "evacuation_time": evacuation_time,
         "time_error": verdict.time_error,
         "reference_time": verdict.reference_time,
+        **against_target(scenario.time.target, driver.status, evacuation_time, error, series),
         **totals.milestones,
+        "stall_time": driver.stalled_at if driver.status == "stalled" else None,
         "final_time": driver.t,
         "people": people,
         **at_the_ends("out"),
@@ -72,6 +83,8 @@ def summarise(
         },
         "queues": queues,
         "bottleneck": bottleneck(queues, until),
+        "door_rule": _door_rule(scenario),
+        "observed": observed,
         "speed_fit": speed_fit(scenario),
         "warnings": [*warnings, *verdict.warnings],
     }
@@ -93,6 +106,14 @@ def _exits(
         }
         for exit, point, out, inside in zip(problem.exits, points, series.out, heading, strict=True)
     }
+
+
+def _door_rule(scenario: Scenario) -> str | None:
+    """None if no capacity comes from a width."""
+    parts: tuple[Any, ...] = (*scenario.exits.by_name().values(), *scenario.doors, *scenario.rooms)
+    if all(part.door_width is None or part.capacity is not None for part in parts):
+        return None
+    return scenario.door_rule if isinstance(scenario.door_rule, str) else "custom"
 
 
 def _cleared(

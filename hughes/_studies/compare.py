@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import combinations, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,15 +15,17 @@ from hughes._model import routing
 from hughes._model.lower_bound import least_time
 from hughes._model.piecewise import l1_distance, steps
 from hughes._model.problem import Problem
-from hughes._output.names import FIGURE_FORMATS, folder_name
+from hughes._output.figure_files import optional
+from hughes._output.names import FIGURE_FORMATS, REPORT, as_a_disk_sees, folder_name
 from hughes._output.run_files import write_data
+from hughes._output.study_data import Row
 from hughes._output.tables import write_rows
 from hughes._progress import progress_bar
+from hughes._runs import Result, simulate
 from hughes._scenario.scenario import Scenario, as_scenario
-from hughes._simulation.result import Result
-from hughes._simulation.simulate import simulate
+from hughes._studies.margins import are_tied, failures_nearby
 from hughes._studies.strategies import strategies_for, under_strategy
-from hughes._studies.study import Row, Study, summary_columns
+from hughes._studies.study import Study, summary_columns, until_empty
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,6 +40,7 @@ class Comparison(Study):
 
     results: dict[str, Result]
     balance_gaps: dict[str, tuple[FloatArray, FloatArray]]
+    _has_report: bool = False
 
     _command = "compare"
     _summary_file = "compare.json"
@@ -50,7 +53,20 @@ class Comparison(Study):
     def plot(self) -> "Figure":
         from hughes._output.study_figures import draw_comparison
 
-        return draw_comparison(self)
+        return draw_comparison(self, self.results, self.balance_gaps)
+
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        plots: bool = True,
+        figure_format: str = "png",
+        report: bool = False,
+    ) -> list[Path]:
+        """Write the comparison's files and return their paths. A figure that fails only warns."""
+        return Study.save(
+            replace(self, _has_report=report), folder, plots=plots, figure_format=figure_format
+        )
 
     def _scenarios(self) -> list[Scenario]:
         return [result.scenario for result in self.results.values()]
@@ -64,6 +80,11 @@ class Comparison(Study):
         write_rows(staging / "balance.csv", gaps)
         for name, result in self.results.items():
             write_data(result, staging / folder_name(name))
+        if self._has_report:
+            with optional(staging / REPORT):
+                from hughes._output.pages.report import write_comparison_report
+
+                write_comparison_report(self, self.results, staging / REPORT)
 
     @classmethod
     def _file_names(cls, figure_format: str | None) -> list[str]:
@@ -104,6 +125,11 @@ def compare(
         "lower_bound": bounds.pop() if len(bounds) == 1 else None,
         "reference": reference if reference in results else None,
         "strategies": rows,
+        "notes": [
+            f"{one['strategy']} and {other['strategy']} differ by less than their errors"
+            for one, other in combinations(rows, 2)
+            if are_tied(one, other)
+        ],
         "warnings": warnings,
     }
     return Comparison(scenarios[0], rows, summary, results, gaps)
@@ -120,7 +146,19 @@ def _run_strategies(scenario: Scenario, progress: bool) -> tuple[dict[str, Resul
             warnings.append(f"{name} is left out: {error}")
         else:
             results[name] = simulate(variant, progress=progress)
+    if (best := results.get("best-fixed-split")) is not None and best.status == "evacuated":
+        warnings += (
+            f"best-fixed-split: {w}"
+            for w in failures_nearby(until_empty(best.scenario), _splits(best))
+        )
     return results, warnings
+
+
+def _splits(result: Result) -> dict[str, tuple[float, float, float]]:
+    """By key, each fixed split between its two exits."""
+    at, curves = [exit.at for exit in result.scenario._problem.exits], result.curves
+    key = "turning_curve.start" if len(curves) == 1 else "turning_curve.curves.{}.start"
+    return {key.format(n): (at[n], float(xi[0]), at[n + 1]) for n, xi in enumerate(curves)}
 
 
 def _warnings_by_run(results: dict[str, Result]) -> list[str]:
@@ -141,10 +179,13 @@ def run_names(scenarios: list[Scenario]) -> list[str]:
         return list(strategies_for(scenarios[0]))
     names: list[str] = []
     taken = {name for kind in FIGURE_FORMATS for name in Comparison._file_names(kind)}
+    taken.add(REPORT)
     for scenario in scenarios:
         numbered = (f"{scenario.name[:30]}-{n}" if n > 1 else scenario.name for n in count(1))
-        names.append(next(name for name in numbered if folder_name(name).lower() not in taken))
-        taken.add(folder_name(names[-1]).lower())
+        names.append(
+            next(name for name in numbered if as_a_disk_sees(folder_name(name)) not in taken)
+        )
+        taken.add(as_a_disk_sees(folder_name(names[-1])))
     return names
 
 

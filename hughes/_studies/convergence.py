@@ -6,19 +6,20 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from hughes._errors import ScenarioError
-from hughes._model.exact import exact_solution
+from hughes._errors import ScenarioError, argument
+from hughes._model.exact import recognised_solution
 from hughes._model.piecewise import PiecewiseLinear, l1_distance, steps
+from hughes._output.study_data import Row
+from hughes._runs import Result, simulate
 from hughes._scenario import limits
 from hughes._scenario.advice import scenario_warnings
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.checking import converged_time, sensitivity_warning
 from hughes._simulation.methods import FRONT_TRACKING, at_resolution, resolution_key
-from hughes._simulation.result import Result
-from hughes._simulation.simulate import simulate, summary_of
+from hughes._simulation.simulate import summary_of
 from hughes._studies.extrapolation import extrapolate
 from hughes._studies.options import check_count
-from hughes._studies.study import Row, Study, until_empty
+from hughes._studies.study import Study, until_empty
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,7 +90,7 @@ def convergence(
         estimate = extrapolate([*counts, finer], [*times, finest.evacuation_time])
         warnings.append("fine front tracking is too costly here, so the time is extrapolated")
 
-    exact = exact_solution(scenario._problem, time)
+    exact = recognised_solution(scenario._problem, time)
     density = exact[1] if exact else _profile(finest)
     rows = [row for key in ladders for row in _rows(key, results[key], density, finest, estimate)]
     summary = {
@@ -117,7 +118,9 @@ def plan_ladders(
         for count in counts:
             check_count(key, count, *_RANGES[key])
         if len(set(counts)) < 2:
-            raise ScenarioError(f"{key} needs two or more different counts, like 256,512,1024")
+            raise ScenarioError(
+                f"{argument(key)} needs two or more different counts, like 256,512,1024"
+            )
         ladders[key] = sorted(set(map(int, counts)))
     return ladders
 

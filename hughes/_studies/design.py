@@ -2,13 +2,16 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from hughes._errors import BadValueError, KeyPath, ScenarioError
+from hughes._errors import BadValueError, KeyPath, ScenarioError, argument
 from hughes._scenario import limits
+from hughes._scenario.functions import has_function
 from hughes._scenario.inlining import inline_change
+from hughes._scenario.scenario import Scenario
 from hughes._scenario.specs import (
     Distribution,
     Grid,
@@ -33,7 +36,9 @@ class Design:
         self.grids = {path: spec.values for path, spec in specs.items() if isinstance(spec, Grid)}
         distributions = {p: spec for p, spec in specs.items() if isinstance(spec, Distribution)}
         if samples is not None and not distributions:
-            raise ScenarioError("--samples needs a distribution; vary a key by uniform(a,b)")
+            raise ScenarioError(
+                f"{argument('samples')} needs a distribution; vary a key by uniform(a,b)"
+            )
         self.samples = (samples or DEFAULT_SAMPLES) if distributions else None
         self.runs = math.prod(map(len, self.grids.values())) * (self.samples or 1)
         if self.runs > limits.STUDY_RUNS:
@@ -66,13 +71,36 @@ class Design:
         """As the user gave them, in the order of `paths`."""
         positions, values = self._locate(run)
         for (path, grid), position in zip(self.grids.items(), positions, strict=True):
-            values[path] = grid[position]
+            values[path] = _labelled(grid[position], position)
         return [values[path] for path in self.paths]
+
+    def fingerprints(self, scenario: Scenario) -> list[Any]:
+        """The grids' changes, with the samples of any function, whose address says nothing."""
+
+        def of(path: KeyPath, value: Any) -> Any:
+            try:
+                return scenario._with({path: value}).to_dict() if has_function(value) else value
+            except ScenarioError as error:
+                return str(error)
+
+        return [[(path, of(path, value)) for path, value in grid] for grid in self.grid_changes]
 
     def changes(self, run: int) -> Changes:
         positions, drawn = self._locate(run)
         chosen = (grid[i] for grid, i in zip(self.grid_changes, positions, strict=True))
         return dict(chosen) | drawn
+
+
+def _labelled(value: Any, position: int) -> Any:
+    """For the table: a function by its name, and by its place in the list if it has none."""
+    if not has_function(value):
+        return value
+    if isinstance(value, Mapping):
+        return {key: _labelled(item, position) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_labelled(item, position) for item in value]
+    name = getattr(value, "__name__", "")
+    return f"{name if name.isidentifier() else 'function'} ({position})"
 
 
 def _sobol(dimensions: int, samples: int, seed: int) -> Any:

@@ -6,20 +6,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hughes._jit import digest_of_sources
+from hughes._digest import digest_of_results
+from hughes._output.study_data import Row
 from hughes._scenario.scenario import Scenario
 from hughes._studies.design import Design
-from hughes._studies.study import SUMMARY_COLUMNS, Row
-from hughes._version import __version__
+from hughes._studies.study import SUMMARY_COLUMNS
 
 
 class Journal:
     """One JSON line for each run. Its name is a digest of all that the rows depend on."""
 
     def __init__(self, folder: Path, scenario: Scenario, design: Design) -> None:
-        digest = hashlib.sha256((__version__ + digest_of_sources()).encode())
+        digest = hashlib.sha256(digest_of_results().encode())
         given = scenario._given.model_dump_json(exclude={"vary"})
-        digest.update(repr((given, design.paths, design.grid_changes)).encode())
+        digest.update(repr((given, design.paths, design.fingerprints(scenario))).encode())
         for values in design.draws.values():
             digest.update(values.tobytes())
         self.path = folder / f"sweep-{digest.hexdigest()[:16]}.partial.jsonl"

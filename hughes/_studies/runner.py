@@ -1,132 +1,130 @@
 """Runs many variants of a scenario: here, on local cores, or on any executor."""
 
-import multiprocessing
-import os
-import signal
-import sys
+import pickle
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable
 from concurrent import futures
-from contextlib import contextmanager
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
+from hughes._digest import digest_of_results
 from hughes._errors import ScenarioError
+from hughes._output.study_data import Row
+from hughes._scenario.functions import has_function
 from hughes._scenario.scenario import Scenario
+from hughes._scenario.schema import ScenarioKeys
 from hughes._scenario.source import Source
 from hughes._scenario.workload import estimated_updates
-from hughes._simulation.simulate import compile_engine, summary_of
+from hughes._simulation.simulate import summary_of
 from hughes._studies.design import Changes
-from hughes._studies.study import Row, summary_columns
-from hughes._version import __version__
-
-MOST_JOBS = 1024
+from hughes._studies.study import summary_columns
+from hughes._studies.workers import Workers, is_called_off
 
 # A batch is large enough to hide its messages, and small enough to lose without regret.
 _UPDATES_PER_BATCH = 2e8
 _MOST_RUNS_PER_BATCH = 32
+_SAME_CODE = "install the same hughes as here on every worker"
 
-_Batch = list[tuple[int, Changes]]
-_abandoned: Any = None  # in a forked worker: the event by which the parent calls it off
-
-
-class Workers(NamedTuple):
-    executor: futures.Executor | None  # None runs everything right here
-    size: int
-    abandoned: threading.Event | None = None  # for threads, which share it
-    check_health: Callable[[], None] = lambda: None
+#: Changes to the scenario, or all of a variant's keys, or why it is invalid.
+_Variant = Changes | ScenarioKeys | str
+_Rows = list[tuple[int, Row]]
 
 
 def run_variants(
     scenario: Scenario, variants: Iterable[tuple[int, Changes]], count: int, workers: Workers
 ) -> Generator[tuple[int, Row], None, None]:
     """Yield the number and the row of each of `count` variants, as they finish."""
-    # Without file names, messages are the same from every back end and every folder.
-    scenario = Scenario.__new__(Scenario)._build(scenario._given, {}, Source())
+    base = _bare(scenario._given.model_copy(update={"vary": {}}))
+    base._functions = scenario._functions
+    ready = ((number, _without_functions(base, changes)) for number, changes in variants)
     if workers.executor is None:
-        yield from ((number, _run_one(scenario, changes, None)) for number, changes in variants)
+        yield from ((number, _run_one(base, variant, None)) for number, variant in ready)
         return
-    updates = estimated_updates(scenario._keys, scenario._problem)
-    size = min(_UPDATES_PER_BATCH / (updates + 1), count / (4 * workers.size), _MOST_RUNS_PER_BATCH)
-    variants = iter(variants)
-    batches = iter(lambda: list(islice(variants, max(int(size), 1))), [])
-    pending: set[futures.Future[list[tuple[int, Row]]]] = set()
+    most = _UPDATES_PER_BATCH / (estimated_updates(base._keys, base._problem) + 1)
+    pending: set[futures.Future[_Rows]] = set()
     try:
         while True:
-            for batch in islice(batches, 3 * workers.size - len(pending)):
-                task = scenario, batch, __version__, workers.abandoned
-                pending.add(workers.executor.submit(_run_batch, *task))
+            threads = workers.size()
+            size = max(int(min(most, count / (4 * threads), _MOST_RUNS_PER_BATCH)), 1)
+            while len(pending) < 3 * threads and (batch := list(islice(ready, size))):
+                pending.add(_submit(workers, base._given, batch))
             if not pending:
                 return
             done, pending = futures.wait(pending, 1.0, futures.FIRST_COMPLETED)
             for future in done:
-                yield from future.result()
-            if not done:
-                workers.check_health()
+                yield from _rows_of(future)
     finally:
         for future in pending:
             future.cancel()
 
 
+def _bare(keys: ScenarioKeys) -> Scenario:
+    """Without file names, so that messages are the same from every back end and every folder."""
+    return Scenario.__new__(Scenario)._build(keys, {}, Source())
+
+
+def _without_functions(base: Scenario, changes: Changes) -> _Variant:
+    """Functions are sampled here, since they may not survive the way to a worker."""
+    if not (base._functions or has_function(list(changes.values()))):
+        return changes
+    try:
+        return base._with(changes)._given
+    except ScenarioError as error:
+        return str(error)
+
+
+class _Call:
+    """Unpickling it makes the call. A worker without hughes then reports that, and does not die."""
+
+    def __init__(self, payload: bytes) -> None:
+        self.payload = payload
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _run_packed, (digest_of_results(), self.payload)
+
+
+def _submit(
+    workers: Workers, keys: ScenarioKeys, batch: list[tuple[int, _Variant]]
+) -> futures.Future[_Rows]:
+    assert workers.executor is not None
+    if workers.abandoned is not None:
+        return workers.executor.submit(_run_batch, keys, batch, workers.abandoned)
+    return workers.executor.submit(pickle.loads, pickle.dumps(_Call(pickle.dumps((keys, batch)))))
+
+
+def _rows_of(future: futures.Future[_Rows]) -> _Rows:
+    try:
+        return future.result()
+    except (ImportError, AttributeError) as error:
+        if "hughes" not in str(error) and not isinstance(error, ImportError):
+            raise
+        raise RuntimeError(f"a worker cannot load hughes ({error}); {_SAME_CODE}") from None
+
+
+def _run_packed(digest: str, payload: bytes) -> _Rows:
+    if digest != digest_of_results():
+        raise RuntimeError(f"a worker has hughes {digest_of_results()}, not {digest}; {_SAME_CODE}")
+    keys, batch = pickle.loads(payload)
+    return _run_batch(keys, batch, None)
+
+
 def _run_batch(
-    scenario: Scenario, batch: _Batch, version: str, abandoned: threading.Event | None
-) -> list[tuple[int, Row]]:
-    if version != __version__:
-        raise RuntimeError(f"a worker has hughes {__version__}, not {version}; install the same")
-    return [
-        (number, _run_one(scenario, changes, abandoned or _abandoned)) for number, changes in batch
-    ]
+    keys: ScenarioKeys, batch: list[tuple[int, _Variant]], abandoned: threading.Event | None
+) -> _Rows:
+    base = _bare(keys)
+    return [(number, _run_one(base, variant, abandoned)) for number, variant in batch]
 
 
-def _run_one(scenario: Scenario, changes: Changes, abandoned: threading.Event | None) -> Row:
+def _run_one(base: Scenario, variant: _Variant, abandoned: threading.Event | None) -> Row:
     def stop_if_abandoned(_: float) -> None:
-        if abandoned is not None and abandoned.is_set():
+        if is_called_off(abandoned):
             raise futures.CancelledError
 
     try:
-        summary = summary_of(scenario._with(changes), stop_if_abandoned)
+        if isinstance(variant, str):
+            raise ScenarioError(variant)
+        scenario = base._with(variant) if isinstance(variant, dict) else _bare(variant)
+        summary = summary_of(scenario, stop_if_abandoned)
     except ScenarioError as error:
         summary = {"status": "invalid", "warnings": [str(error)]}
-    return summary_columns(summary, (exit.name for exit in scenario._problem.exits))
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def local_workers(count: int, scenario: Scenario) -> Iterator[Workers]:
-    """Forked processes start at once with the engine loaded. Where forking is unsafe, threads."""
-    if count <= 1:
-        yield Workers(None, 1)
-        return
-    compile_engine([scenario])
-    can_fork = sys.platform == "linux" and not multiprocessing.current_process().daemon
-    executor: futures.Executor
-    abandoned: Any
-    if can_fork and threading.active_count() == 1:
-        context = multiprocessing.get_context("fork")
-        abandoned = context.Event()
-        executor = futures.ProcessPoolExecutor(count, context, _start_worker, (abandoned,))
-        workers = Workers(executor, count)
-    else:
-        executor, abandoned = futures.ThreadPoolExecutor(count), threading.Event()
-        workers = Workers(executor, count, abandoned)
-    try:
-        yield workers
-    finally:
-        abandoned.set()
-        executor.shutdown(cancel_futures=True)
-
-
-def _start_worker(abandoned: Any) -> None:
-    global _abandoned
-    _abandoned = abandoned
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-
-
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+    return summary_columns(summary, (exit.name for exit in base._problem.exits))

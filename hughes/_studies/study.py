@@ -3,15 +3,17 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from hughes._errors import ScenarioError
+from hughes._output.figure_files import check_format, optional, write_figure
 from hughes._output.folder import replacing
 from hughes._output.inputs import inputs_to_keep
+from hughes._output.study_data import Row, StudyData
 from hughes._output.tables import write_json, write_rows
 from hughes._scenario.scenario import Scenario
+from hughes._simulation.target import TARGET_KEYS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,18 +21,18 @@ if TYPE_CHECKING:
 #: The figures of a run's summary that a study's table repeats.
 SUMMARY_COLUMNS = (
     *("status", "evacuation_time", "time_error", "reference_time"),
-    *("t50", "t90", "t99", "final_time"),
+    *TARGET_KEYS,
+    *("t50", "t90", "t99", "stall_time", "final_time"),
     *("people", "out_left", "out_right", "remaining", "trapped", "turned"),
     *("cleared_left", "cleared_right", "peak_flow_left", "peak_flow_right", "peak_density"),
     *("mass_error", "method", "cells", "levels", "steps", "warnings"),
 )
 
-Row = dict[str, Any]
-
 
 def summary_columns(summary: dict[str, Any], exits: Iterable[str]) -> Row:
     """With the people out of each of these `exits`. An invalid run has only some of the figures."""
     row = {column: summary.get(column) for column in SUMMARY_COLUMNS}
+    row["rms_count_error"] = (summary.get("observed") or {}).get("rms_count_error")
     for name in exits:
         row.setdefault(f"out_{name}", summary.get("exits", {}).get(name, {}).get("out"))
     return row | {"warnings": "; ".join(summary["warnings"])}
@@ -44,14 +46,7 @@ def until_empty(scenario: Scenario) -> Scenario:
         return scenario
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Study(ABC):
-    """`rows` is the table, ready for pandas.DataFrame, and `summary` is what --json prints."""
-
-    scenario: Scenario
-    rows: list[Row]
-    summary: dict[str, Any]
-
+class Study(StudyData, ABC):
     _command: ClassVar[str]
     _summary_file: ClassVar[str]
 
@@ -62,23 +57,23 @@ class Study(ABC):
     def save(
         self, folder: str | os.PathLike[str], *, plots: bool = True, figure_format: str = "png"
     ) -> list[Path]:
-        """Write the study's files, all or none, and return their paths."""
+        """Write the study's files, and return their paths. A figure that fails only warns."""
         folder = Path(folder)
+        check_format(figure_format if plots else None)
         inputs = inputs_to_keep(self._scenarios(), folder, self._command)
         with replacing(folder, self._command, inputs) as staging:
             write_rows(staging / f"{self._command}.csv", self.rows)
             write_json(staging / self._summary_file, self.summary)
             self._write_more(staging)
             if plots:
-                from hughes._output.drawing import save_figure
-
-                save_figure(self.plot(), staging / f"{self._command}.{figure_format}")
+                with optional(figure := staging / f"{self._command}.{figure_format}"):
+                    write_figure(self.plot, figure)
             return sorted(folder / path.name for path in staging.iterdir())
 
     def _scenarios(self) -> list[Scenario]:
         return [self.scenario]
 
-    def _write_more(self, staging: Path) -> None:  # noqa: B027
+    def _write_more(self, staging: Path) -> None:
         """Stage any other files."""
 
     @classmethod

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hughes._errors import ScenarioError, dotted
+from hughes._output.study_data import Row
 from hughes._progress import progress_bar
 from hughes._scenario import limits
 from hughes._scenario.scenario import Scenario, as_scenario
@@ -17,10 +18,12 @@ from hughes._scenario.specs import Variation, read_variation
 from hughes._studies.cluster import cluster_workers
 from hughes._studies.design import Design
 from hughes._studies.journal import Journal
+from hughes._studies.margins import are_tied
 from hughes._studies.options import check_count
-from hughes._studies.quantiles import time_quantiles
-from hughes._studies.runner import MOST_JOBS, Workers, available_cores, local_workers, run_variants
-from hughes._studies.study import Row, Study
+from hughes._studies.runner import run_variants
+from hughes._studies.statistics import influences, miss_probability, time_quantiles
+from hughes._studies.study import Study
+from hughes._studies.workers import MOST_JOBS, Workers, available_cores, local_workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,7 +46,7 @@ class Sweep(Study):
     def save(
         self, folder: str | os.PathLike[str], *, plots: bool = True, figure_format: str = "png"
     ) -> list[Path]:
-        """Write the sweep's files, all or none. Its checkpoint is then no longer needed."""
+        """Write the sweep's files and return their paths. Its checkpoint is then removed."""
         paths = super().save(folder, plots=plots, figure_format=figure_format)
         if self._journal is not None:
             self._journal.path.unlink(missing_ok=True)
@@ -155,7 +158,7 @@ def _workers(
     if scheduler is not None:
         return cluster_workers(scheduler)
     if executor is not None:  # whose size is unknown, so keep plenty in its queue
-        return nullcontext(Workers(executor, jobs or max(available_cores(), 32)))
+        return nullcontext(Workers(executor, lambda: jobs or max(available_cores(), 32)))
     return local_workers(min(jobs or available_cores(), runs), scenario)
 
 
@@ -168,17 +171,41 @@ def _statistics(rows: list[Row], keys: list[str], design: Design) -> dict[str, A
         statistics[name] = row and {
             key: row[key] for key in (*keys, "evacuation_time", "time_error")
         }
-    statistics["quantiles"] = time_quantiles(rows) if design.samples else None
-    # Every point of a grid has the same samples, and quantiles of its own.
+    errors = [row["time_error"] for row in finished if row["time_error"] is not None]
+    statistics["largest_time_error"] = max(errors, default=None)
+    statistics["notes"] = _notes(finished, statistics["fastest"], design)
+
+    # Every point of a grid has the same samples, and statistics of its own.
+    size, grids = design.samples or len(rows), [dotted(path) for path in design.grids]
+    groups = [rows[first : first + size] for first in range(0, len(rows), size)]
+    statistics |= dict.fromkeys(("quantiles", "miss_probability", "influences", "meeting_target"))
     statistics["groups"] = [
-        {
-            "parameters": {dotted(path): rows[first][dotted(path)] for path in design.grids},
-            "quantiles": time_quantiles(rows[first : first + design.samples]),
-        }
-        for first in range(0, len(rows), design.samples or 1)
-        if design.samples and design.grids
+        {"parameters": {key: group[0][key] for key in grids}, **_of_sample(group)}
+        for group in groups
+        if design.samples and grids
     ]
+    if design.samples:
+        statistics |= _of_sample(rows)
+        statistics["influences"] = influences(groups, [dotted(path) for path in design.draws])
+    elif any(row["target"] is not None for row in rows):
+        met = (row for row in rows if row["target_status"] == "met")
+        statistics["meeting_target"] = [{key: row[key] for key in keys} for row in met]
     return statistics
+
+
+def _of_sample(rows: list[Row]) -> dict[str, Any]:
+    return {"quantiles": time_quantiles(rows), "miss_probability": miss_probability(rows)}
+
+
+def _notes(finished: list[Row], fastest: Row | None, design: Design) -> list[str]:
+    tied = sum(are_tied(row, fastest) for row in finished) - 1 if fastest else 0
+    if 0 < tied == len(finished) - 1:
+        return ["all the times are within their errors of the fastest, so no difference is shown"]
+    if tied > 0 and not design.samples:
+        return [
+            f"{tied} more {'run is' if tied == 1 else 'runs are'} within the errors of the fastest"
+        ]
+    return []
 
 
 def _warnings(rows: list[Row]) -> list[str]:
@@ -190,7 +217,7 @@ def _warnings(rows: list[Row]) -> list[str]:
     if invalid := [row for row in rows if row["status"] == "invalid"]:
         warnings.append(
             f"{len(invalid)} of {len(rows)} runs are invalid and have no time, so the statistics "
-            f"cover only the others. The first: {invalid[0]['warnings']}"
+            f"allow for them ranking anywhere. The first: {invalid[0]['warnings']}"
         )
     if flagged := [row for row in rows if row["status"] == "evacuated" and row["warnings"]]:
         warnings.append(f"{len(flagged)} runs have warnings. The first: {flagged[0]['warnings']}")

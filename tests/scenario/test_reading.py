@@ -103,7 +103,7 @@ def test_spellings_of_one_table(text):
         ("x,density\n0,0.5\n1,nan\n", "line 3: .*finite"),
         ("x,density\n0,0.5\n\n0.5,1.5\n1,0\n", "line 4: .*above the jam"),
         ("x,density\n0,0.5\n0.5,0.5\n0.2,0\n", "line 4: .*sort"),
-        ("x (ft),density\n0,0.5\n1,0.5\n", "line 1: .*convert"),
+        ("x (s),density\n0,0.5\n1,0.5\n", "line 1: .*no unit of a length"),
         ("x,density,x\n0,0.5,1\n", "line 1: .*twice"),
         ("0,0.5\n1,0.5\n", "no header"),
         ("x,density\n" + "0,0\n" * 500_001, "limit"),

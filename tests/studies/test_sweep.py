@@ -9,7 +9,7 @@ import pytest
 from support import SCENARIOS, journal_rows, read_csv, shipped, start, uniform, wait_for
 
 import hughes
-from hughes._studies.quantiles import time_quantiles
+from hughes._studies.statistics import time_quantiles
 
 # Above the critical density, a uniform crowd leaves at t = 4 * density.
 DENSE = hughes.Scenario(crowd=uniform(0.6), numerics={"cells": 512})

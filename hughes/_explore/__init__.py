@@ -1,0 +1,1 @@
+"""`hughes explore`: a page that runs the model as the user works."""

@@ -1,0 +1,96 @@
+"""A steward's curve against the crowd's own choice, for the settings on the page."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hughes._errors import KeyPath, ScenarioError
+from hughes._model.lower_bound import least_time
+from hughes._runs import Result, simulate
+from hughes._scenario.building_curves import build_curves
+from hughes._scenario.scenario import Scenario
+from hughes._studies.margins import are_tied
+from hughes._units import amount, unit_names, with_error
+
+Changes = dict[KeyPath, Any]
+#: Columns t, x, and the number of the curve, which is negative for a point that was just added.
+Points = dict[str, list[float]]
+
+_MOST_POINTS = 60  # to start with, for each curve
+
+
+class Contest(NamedTuple):
+    changes: Changes
+    steward: Result
+    crowd: Result
+
+    def verdict(self) -> str:
+        scenario, unit = self.crowd.scenario, unit_names(self.crowd.scenario.units).time
+        steward, crowd = self.steward.evacuation_time, self.crowd.evacuation_time
+        if steward is None or crowd is None:
+            text = (
+                "Not everyone gets out "
+                f"{'under the steward' if steward is None else 'by their own choice'}."
+            )
+        elif are_tied(self.steward.summary, self.crowd.summary):
+            text = "The steward and the crowd tie, within the errors of their times."
+        else:
+            error = (self.steward.time_error or 0) + (self.crowd.time_error or 0)
+            lead = with_error(abs(steward - crowd), error, unit)
+            text = f"The steward {'beats' if steward < crowd else 'loses to'} the crowd by {lead}."
+        bound = least_time(scenario._problem, scenario.time.empty_fraction)
+        return text + ("" if bound is None else f" Lower bound: {amount(bound, unit)}.")
+
+
+def playable(scenario: Scenario, prepare: Callable[[Scenario], None]) -> tuple[Scenario, Result]:
+    """With the quickest method that can run it, and the crowd's own choice."""
+    changes = {"turning_curve.mode": "self-consistent", "time.snapshots": [0]}
+    try:
+        quick = scenario.with_changes(changes | {"numerics.method": "front-tracking"})
+        prepare(quick)
+        return quick, simulate(quick)
+    except ScenarioError:  # too rough a crowd
+        own = scenario.with_changes(changes)
+        prepare(own)
+        return own, simulate(own)
+
+
+def first_points(crowd: Result) -> Points:
+    """The scenario's own curves, or else a rest where the crowd starts in balance."""
+    problem, end = crowd.scenario._problem, float(crowd.t[-1]) or 1.0
+    given = build_curves(crowd.scenario.turning_curve, problem.exits, problem.span)
+    resting = [(np.array([0, end / 2]), np.full(2, xi[0])) for xi in crowd.curves]
+    points: Points = {"t": [], "x": [], "curve": []}
+    for number, (times, positions) in enumerate(given or resting):
+        chosen = np.unique(np.linspace(0, len(times) - 1, _MOST_POINTS).round().astype(int))
+        points["t"] += times[chosen].tolist()
+        points["x"] += positions[chosen].tolist()
+        points["curve"] += [number] * len(chosen)
+    return points
+
+
+def hold_contest(
+    base: Scenario, changes: Changes, points: Points, before: Contest | None
+) -> Contest:
+    is_known = before is not None and before.changes == changes
+    crowd = before.crowd if before and is_known else simulate(base._with(changes))
+    curves = [{"points": corners} for corners in _corners(crowd.scenario, points)]
+    curve = curves[0] if len(curves) == 1 else {"curves": curves}
+    return Contest(changes, simulate(crowd.scenario.with_changes({"turning_curve": curve})), crowd)
+
+
+def _corners(scenario: Scenario, points: Points) -> list[list[tuple[float, float]]]:
+    """Sorted in time and kept between their exits. A curve with no point rests in the middle."""
+    at = [exit.at for exit in scenario._problem.exits]
+    t, x, numbers = np.array([points[name] for name in ("t", "x", "curve")], dtype=float)
+    if not np.isfinite([t, x]).all():
+        raise ScenarioError("a point of the curve is not on the map; remove it")
+    numbers = np.where(numbers >= 0, numbers, np.searchsorted(at[1:-1], x))
+    curves = []
+    for number, (low, high) in enumerate(pairwise(at)):
+        own = zip(t[numbers == number].clip(0).tolist(), x[numbers == number].tolist(), strict=True)
+        corners = {float(f"{time:.9g}"): min(max(place, low), high) for time, place in own}
+        curves.append(sorted(corners.items()) or [(0.0, (low + high) / 2)])
+    return curves

@@ -1,0 +1,137 @@
+"""Which keys the page offers to change, and within what ranges."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hughes._errors import BadValueError, KeyPath, dotted
+from hughes._model.durations import longest_time
+from hughes._scenario.inlining import inline_change
+from hughes._scenario.patterns import value_at
+from hughes._scenario.scenario import Scenario
+from hughes._scenario.specs import Distribution, Grid, Interval, read_variation
+
+_MOST_OF_A_KIND = 6
+_MOST_CHOICES = 50
+_COSTS = ("inverse-speed", "affine", "constant", "high-density")
+
+
+class Range(NamedTuple):
+    path: KeyPath
+    low: float
+    high: float
+    value: float
+
+
+class Choice(NamedTuple):
+    """Each option is a ready change with its files read, so that the page opens none."""
+
+    path: KeyPath
+    options: dict[str, dict[KeyPath, Any]]
+    value: str
+
+
+Knob = Range | Choice
+
+
+def knobs_of(scenario: Scenario) -> dict[str, list[Knob]]:
+    """By heading. A key under `vary` takes its range from there."""
+    varied = list(_varied(scenario))
+    groups: dict[str, Iterator[Knob]] = {
+        "Crowd": _crowd(scenario),
+        "Doors": _doors(scenario),
+        "Choice of exit": _choice(scenario),
+    }
+    taken = {knob.path for knob in varied}
+    knobs = {name: [k for k in group if k.path not in taken] for name, group in groups.items()}
+    return {name: group for name, group in ({"Under vary": varied} | knobs).items() if group}
+
+
+def _crowd(scenario: Scenario) -> Iterator[Knob]:
+    jam = scenario._problem.speed_law.jam_density
+    for index, group in enumerate(scenario.crowd[:_MOST_OF_A_KIND]):
+        if group.density is not None:
+            yield Range(("crowd", index, "density"), 0, max(jam, group.density), group.density)
+        elif group.people is not None:
+            yield Range(("crowd", index, "people"), 0, 3 * group.people or 100, group.people)
+    for index, room in enumerate(scenario.rooms[:_MOST_OF_A_KIND]):
+        yield Range(("rooms", index, "people"), 0, 3 * room.people or 100, room.people)
+        if isinstance(room.delay, float):
+            yield Range(
+                ("rooms", index, "delay"), 0, 3 * room.delay or _timescale(scenario), room.delay
+            )
+
+
+def _doors(scenario: Scenario) -> Iterator[Knob]:
+    problem, exits = scenario._problem, scenario.exits.by_name()
+    openings: list[tuple[KeyPath, Any, float]] = [
+        *(
+            (("exits", e.name), exits[e.name], problem.greatest_flow(e))
+            for e in problem.exits[:_MOST_OF_A_KIND]
+        ),
+        *((("doors", i), door, 0.0) for i, door in enumerate(scenario.doors[:_MOST_OF_A_KIND])),
+    ]
+    for path, opening, unlimited in openings:
+        if opening.door_width is not None:
+            yield Range(
+                (*path, "door_width"),
+                min(0.4, opening.door_width),
+                2 * opening.door_width,
+                opening.door_width,
+            )
+        else:
+            most = 2 * opening.capacity if opening.capacity else unlimited
+            yield Range((*path, "capacity"), most / 40, most, opening.capacity or unlimited)
+
+
+def _choice(scenario: Scenario) -> Iterator[Knob]:
+    law, reaction_time = str(scenario.cost.law), scenario.turning_curve.reaction_time
+    options: dict[str, dict[KeyPath, Any]] = {name: {("cost",): name} for name in _COSTS}
+    yield Choice(("cost", "law"), options | {law: {}}, law)
+    longest = 2 * reaction_time or _timescale(scenario)
+    yield Range(("turning_curve", "reaction_time"), 0, longest, reaction_time)
+
+
+def _timescale(scenario: Scenario) -> float:
+    return float(f"{longest_time(scenario._problem) / 2:.1g}")
+
+
+def _varied(scenario: Scenario) -> Iterator[Knob]:
+    """The curve's own keys are left to the points on the map."""
+    specs = read_variation(scenario, None).specs if scenario.vary else {}
+    content = scenario.to_dict()
+    for path, spec in specs.items():
+        if path[0] == "turning_curve" and path[-1] != "reaction_time":
+            continue
+        if isinstance(spec, Grid) and not _is_range(spec.values):
+            try:
+                changes = [
+                    inline_change(path, v, scenario._source) for v in spec.values[:_MOST_CHOICES]
+                ]
+            except BadValueError as error:
+                raise scenario._source.error(("vary", dotted(path)), str(error)) from None
+            options = {
+                str(value): dict([change])
+                for value, change in zip(spec.values, changes, strict=False)
+            }
+            yield Choice(path, {"as given": {}} | options, "as given")
+            continue
+        ends = (
+            spec.quantiles(np.array([0.001, 0.999]))
+            if isinstance(spec, Distribution)
+            else spec
+            if isinstance(spec, Interval)
+            else spec.values
+        )
+        low, high = (
+            float(f"{end:.2g}") if isinstance(spec, Distribution) else end
+            for end in (min(ends), max(ends))
+        )
+        value = value_at(content, path)
+        value = value if isinstance(value, int | float) else low
+        yield Range(path, min(low, value), max(high, value, low + 1e-9), value)
+
+
+def _is_range(values: list[Any]) -> bool:
+    return len(values) > 2 and all(type(value) in (int, float) for value in values)

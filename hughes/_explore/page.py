@@ -1,0 +1,174 @@
+"""The page's widgets, and what they set off."""
+
+from functools import partial
+from typing import Any
+
+from bokeh import models
+from bokeh.document import Document
+from bokeh.layouts import column
+
+from hughes._errors import ScenarioError, dotted
+from hughes._explore.contest import Changes, Contest, first_points, hold_contest
+from hughes._explore.knobs import Choice, Knob
+from hughes._explore.latest import Latest
+from hughes._output.names import folder_name
+from hughes._output.pages import text
+from hughes._output.pages.views import Stage
+from hughes._output.palette import COLOURS, TARGET
+from hughes._output.phrases import outcome, target_verdict
+from hughes._runs import Result
+from hughes._scenario.scenario import Scenario
+from hughes._scenario.specs import drawn_value
+from hughes._units import key_label, unit_names
+
+_TITLES = ("A steward's curve", "The crowd's own choice")
+_HEADROOM = 1.15
+_SLIDER_STEPS = 200
+_HELP = (
+    "On the steward's map, drag a point to move it, and click elsewhere to add one. To remove one, "
+    "click it and press Backspace or the button."
+)
+_DOWNLOAD = """
+const link = document.createElement("a")
+link.href = URL.createObjectURL(new Blob([texts.data.yaml[index]], {type: "text/yaml"}))
+link.download = name
+link.click()
+setTimeout(() => URL.revokeObjectURL(link.href), 10000)
+"""
+
+
+class Page:
+    """One visitor's page. Only numbers, and choices from fixed lists, come back from it."""
+
+    def __init__(
+        self, base: Scenario, first: Result, knobs: dict[str, list[Knob]], document: Document
+    ) -> None:
+        self.base, self.document, self.worker = base, document, Latest()
+        self.settings: dict[Any, Changes] = {}
+        self.stage = Stage(_TITLES, base.units)
+        self.verdict = models.Div(disable_math=True, sizing_mode="stretch_width", name="verdict")
+        self.texts = models.ColumnDataSource(data={"yaml": ["", ""]})
+        self.points: Any = models.ColumnDataSource(data=dict(first_points(first)), name="points")
+        self._add_handles()
+        self.contest = hold_contest(base, {}, self._points(), Contest({}, first, first))
+        self._show(self.contest)
+
+        controls = [models.Div(text=_HELP), self._remove_button()]
+        for heading, group in knobs.items():
+            controls += [models.Div(text=f"<b>{heading}</b>"), *map(self._widget, group)]
+        controls += [self._download_button(0, "steward"), self._download_button(1, "crowd")]
+        for control in controls:
+            control.sizing_mode = "stretch_width"
+        document.title, document.template = base.name, text.template()
+        document.template_variables.update(text.frame(base, has_controls=True))
+        for root in (
+            self.verdict,
+            *self.stage.roots(),
+            column(*controls, sizing_mode="stretch_width", name="controls"),
+        ):
+            document.add_root(root)
+
+    def _add_handles(self) -> None:
+        plot = self.stage.views[0].map
+        style = {"size": 15, "fill_color": COLOURS[4], "line_color": "black", "level": "overlay"}
+        handles = plot.scatter(
+            "x",
+            "t",
+            source=self.points,
+            selection_fill_color="white",
+            nonselection_alpha=1,
+            **style,
+        )
+        tool = models.PointDrawTool(renderers=[handles], empty_value=-1)
+        plot.add_tools(tool)
+        plot.toolbar.active_tap = plot.toolbar.active_drag = tool
+        self.points.on_change("data", lambda attr, old, new: self._rerun())
+
+    def _remove_button(self) -> Any:
+        def remove() -> None:
+            data = self._points()
+            doomed = set(self.points.selected.indices) or {len(data["t"]) - 1}
+            self.points.selected.indices = []
+            self.points.data = {
+                k: [v for i, v in enumerate(vs) if i not in doomed] for k, vs in data.items()
+            }
+
+        button = models.Button(label="Remove the selected or last point", name="remove")
+        button.on_click(remove)
+        return button
+
+    def _download_button(self, index: int, whose: str) -> Any:
+        button = models.Button(label=f"Download the {whose}'s scenario", name=f"download-{whose}")
+        name = f"{folder_name(self.base.name)}-{whose}.yaml"
+        button.js_on_click(
+            models.CustomJS(
+                args={"texts": self.texts, "index": index, "name": name}, code=_DOWNLOAD
+            )
+        )
+        return button
+
+    def _widget(self, knob: Knob) -> Any:
+        key = dotted(knob.path)
+        title = text.as_title(key_label(key, unit_names(self.base.units)))
+        widget: Any
+        if isinstance(knob, Choice):
+            widget = models.Select(
+                title=title, options=list(knob.options), value=knob.value, name=key
+            )
+        else:
+            step = float(f"{(knob.high - knob.low) / _SLIDER_STEPS:.1g}")
+            widget = models.Slider(
+                title=title,
+                start=knob.low,
+                end=knob.high,
+                value=knob.value,
+                step=step,
+                format="0[.]0[000]",
+                name=key,
+            )
+
+        def on_change(attr: str, old: Any, new: Any) -> None:
+            if isinstance(knob, Choice):
+                self.settings[key] = knob.options.get(new, {})
+            elif isinstance(new, int | float):
+                self.settings[key] = {knob.path: drawn_value(knob.path, float(f"{new:.10g}"))}
+            self._rerun()
+
+        widget.on_change("value", on_change)
+        return widget
+
+    def _points(self) -> dict[str, list[float]]:
+        return {name: list(self.points.data[name]) for name in ("t", "x", "curve")}
+
+    def _rerun(self) -> None:
+        changes = {path: value for part in self.settings.values() for path, value in part.items()}
+        self.worker.request(partial(self._run, changes, self._points()))
+
+    def _run(self, changes: Changes, points: dict[str, list[float]]) -> None:
+        try:
+            self.contest = hold_contest(self.base, changes, points, self.contest)
+            update = partial(self._show, self.contest)
+        except ScenarioError as error:
+            update = partial(self._refuse, str(error))
+        except Exception as error:  # the page must go on
+            update = partial(self._refuse, f"{type(error).__name__}: {error}")
+        self.document.add_next_tick_callback(update)
+
+    def _show(self, contest: Contest) -> None:
+        runs = contest.steward, contest.crowd
+        captions = [
+            "; ".join(filter(None, (outcome(r.summary), target_verdict(r.summary)))) for r in runs
+        ]
+        self.stage.show(runs, captions, _HEADROOM)
+        self.texts.data = {"yaml": [run.scenario.to_yaml() for run in runs]}
+        warnings = dict.fromkeys(warning for run in runs for warning in run.summary["warnings"])
+        self.verdict.text = _large(contest.verdict(), "inherit") + text.warnings_list(warnings)
+
+    def _refuse(self, message: str) -> None:
+        self.verdict.text = (
+            _large(message, TARGET) + "<br>The pictures are those of the last valid settings."
+        )
+
+
+def _large(words: str, colour: str) -> str:
+    return f'<b style="font-size: 17px; color: {colour}">{text.as_html(words)}</b>'

@@ -1,0 +1,104 @@
+"""report.html: one file that works offline."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from bokeh.embed import file_html
+from bokeh.resources import Resources
+
+from hughes._output.pages import text
+from hughes._output.pages.views import Stage
+from hughes._output.phrases import exits_of, outcome, people, place_title, target_verdict
+from hughes._output.study_data import StudyData
+from hughes._scenario.scenario import Scenario
+from hughes._simulation.result import Run
+from hughes._units import amount, unit_names, with_unit
+
+_MOST_SCENARIO_TEXT = 150_000  # characters, in all
+_MOST_RUNS = 24
+
+
+def write_run_report(run: Run, path: Path) -> None:
+    summary, units = run.summary, unit_names(run.scenario.units)
+    facts = [
+        f"{people(summary['people'], summary['people'], run.scenario.units)} people",
+        target_verdict(summary),
+    ]
+    if queue := summary.get("bottleneck"):
+        place = place_title(queue, run.scenario.units)
+        facts.append(
+            f"the bottleneck is {place}, with a queue for {amount(queue['duration'], units.time)}"
+        )
+    lead = f'<p style="font-size: 1.25em"><b>{text.as_html(outcome(summary).capitalize())}</b></p>'
+    lead += f"<p>{text.as_html('; '.join(filter(None, facts)))}.</p>"
+    details = f"<h2>Exits</h2>{_exits_table(summary)}<h2>Scenario</h2>{_listing(run.scenario, 1)}"
+    _write(
+        path,
+        run.scenario,
+        {summary["mode"]: run},
+        lead + text.warnings_list(summary["warnings"]),
+        details,
+    )
+
+
+def write_comparison_report(study: StudyData, runs: Mapping[str, Run], path: Path) -> None:
+    summary, shown = study.summary, dict(list(runs.items())[:_MOST_RUNS])
+    rows = [
+        [name, outcome(run.summary), target_verdict(run.summary) or ""]
+        for name, run in runs.items()
+    ]
+    lead = text.table([["run", "outcome", "target" if any(row[2] for row in rows) else ""], *rows])
+    notes = [note.capitalize() for note in summary["notes"][:8]]
+    if summary["lower_bound"] is not None:
+        notes.append(
+            "No strategy can take less than "
+            f"{amount(summary['lower_bound'], unit_names(summary['units']).time)}"
+        )
+    if len(shown) < len(runs):
+        notes.append(f"Only the first {len(shown)} runs are drawn")
+    lead += "".join(f"<p>{text.as_html(note)}.</p>" for note in notes)
+    details = "".join(
+        f"<h2>{text.as_html(name)}</h2>{_exits_table(run.summary)}"
+        f"<details><summary>Scenario</summary>{_listing(run.scenario, len(shown))}</details>"
+        for name, run in shown.items()
+    )
+    _write(path, study.scenario, shown, lead + text.warnings_list(summary["warnings"]), details)
+
+
+def _write(
+    path: Path, scenario: Scenario, runs: Mapping[str, Run], lead: str, details: str
+) -> None:
+    is_mixed = any(run.scenario.units != scenario.units for run in runs.values())
+    stage = Stage(list(runs), "dimensionless" if is_mixed else scenario.units)
+    stage.show(list(runs.values()), [outcome(run.summary) for run in runs.values()])
+    page = file_html(
+        stage.roots(),
+        Resources(mode="inline", minified=True, log_level="warn"),
+        title=scenario.name,
+        template=text.template(),
+        template_variables=text.frame(scenario, lead, details),
+    )
+    path.write_text(page, "utf-8")
+
+
+def _exits_table(summary: dict[str, Any]) -> str:
+    units = unit_names(summary["units"])
+    times = [with_unit(event, units.time) for event in ("cleared", "closed")]
+    rows = [["exit", "people out", *times, with_unit("greatest flow", units.flow)]]
+    for name, exit in exits_of(summary).items():
+        figures = (amount(exit[key]) for key in ("cleared", "closed", "peak_flow"))
+        rows.append([name, people(exit["out"], summary["people"], summary["units"]), *figures])
+    return text.table(rows)
+
+
+def _listing(scenario: Scenario, among: int) -> str:
+    listing, most = scenario.to_yaml(), _MOST_SCENARIO_TEXT // among
+    if len(listing) > most:
+        middle = "\n# ... cut short here; scenario.yaml has it whole ...\n"
+        listing = (
+            listing[: most // 2].rpartition("\n")[0]
+            + middle
+            + listing[-most // 2 :].partition("\n")[2]
+        )
+    return f"<pre>{text.as_html(listing)}</pre>"

@@ -1,0 +1,280 @@
+"""What the report and the explorer both show. Time moves in the browser, with no server."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh import models
+from bokeh.layouts import column, row
+from bokeh.palettes import Viridis256
+from bokeh.plotting import figure
+
+from hughes._output.pages.text import as_html
+from hughes._output.palette import COLOURS, TARGET
+from hughes._output.plan_shapes import EXIT, WALL, plan_of
+from hughes._simulation.result import Run
+from hughes._units import label, unit_names
+
+_BINS, _ROWS, _CURVE_POINTS = 256, 240, 400
+_SLIDER_STEPS = 400
+_MARGINS = {"min_border_left": 52, "min_border_right": 14, "sizing_mode": "stretch_width"}
+_ARROW_ANGLES = {"<": np.pi / 2, ">": -np.pi / 2, "v": np.pi}
+
+_FOLLOW_THE_CLOCK = """
+const {image: [image], dh: [duration]} = map.data
+const [rows, bins] = image.shape
+const at = (count) => Math.max(Math.min(Math.floor(clock.value / duration * count), count - 1), 0)
+const first = at(rows) * bins
+crowd.data.density = Array.from(image.slice(first, first + bins), (r) => r > 1e-4 ? r : NaN)
+crowd.change.emit()
+const {t, inside} = series.data
+const after = t.findIndex((time) => time >= clock.value)
+const share = after > 0 ? (clock.value - t[after - 1]) / (t[after] - t[after - 1]) : 0
+marker.data.t = [after < 0 ? t[t.length - 1] : clock.value]
+marker.data.inside = [after > 0 ? inside[after - 1] + share * (inside[after] - inside[after - 1])
+                                : inside[after < 0 ? t.length - 1 : 0]]
+marker.change.emit()
+now.setv({location: clock.value}, {sync: false})
+"""
+_PLAY = """
+clearInterval(button.timer)
+button.label = button.active ? "Pause" : "Play"
+if (button.active) {
+    if (clock.value >= clock.end) clock.value = 0
+    button.timer = setInterval(() => {
+        clock.value = Math.min(clock.value + 2 * clock.step, clock.end)
+        if (clock.value >= clock.end) button.active = false
+    }, 40)
+}
+"""
+
+
+def duration_of(run: Run) -> float:
+    return run.evacuation_time or float(run.t[-1]) or 1.0
+
+
+def _plot(**options: Any) -> Any:
+    return figure(**_MARGINS | {"tools": "", "toolbar_location": None} | options)
+
+
+class Stage:
+    """Several runs on one clock and one colour scale, with their evacuation curves together."""
+
+    def __init__(self, titles: Sequence[str], units: str) -> None:
+        self.units = unit_names(units)
+        self.clock = models.Slider(
+            start=0,
+            end=1,
+            value=0,
+            step=0.01,
+            title=label("time t", self.units.time),
+            sizing_mode="stretch_width",
+            name="time",
+        )
+        button = models.Toggle(label="Play", width=70, align="center", name="play")
+        button.js_on_change(
+            "active", models.CustomJS(args={"clock": self.clock, "button": button}, code=_PLAY)
+        )
+        self.bar = row(button, self.clock, sizing_mode="stretch_width", name="clock")
+        self.times = models.Range1d(start=0, end=1)
+        self.colours = models.LinearColorMapper(
+            palette=Viridis256, low=0, high=1, nan_color=(0, 0, 0, 0)
+        )
+        self.evacuation = _plot(
+            height=250,
+            name="evacuation",
+            x_range=models.Range1d(start=0, end=1),
+            x_axis_label=label("time t", self.units.time),
+            y_axis_label=label("people inside", self.units.people),
+        )
+        self.evacuation.y_range.start = 0
+        self.target = models.Span(
+            dimension="height", line_color=TARGET, line_dash="dashed", visible=False
+        )
+        self.evacuation.add_layout(self.target)
+        # Many maps share the bytes that a few would have.
+        rows = max(min(_ROWS, 8 * _ROWS // len(titles)), 10)
+        self.views = [RunView(self, number, title, rows) for number, title in enumerate(titles)]
+
+    def roots(self) -> list[Any]:
+        return [self.bar, *(view.layout for view in self.views), self.evacuation]
+
+    def show(self, runs: Sequence[Run], captions: Sequence[str], headroom: float = 1.0) -> None:
+        """Only what differs is sent again. With `headroom`, the time axis moves only if it must."""
+        longest, target = max(map(duration_of, runs)), runs[0].scenario.time.target
+        if not longest <= self.times.end <= headroom**3 * longest:
+            self.times.end = until = headroom * longest
+            self.clock.update(
+                end=until, step=until / _SLIDER_STEPS, value=min(self.clock.value, until)
+            )
+        is_near = target is not None and target < 3 * longest
+        self.evacuation.x_range.end = max(
+            self.times.end, 1.03 * target if is_near and target else 0
+        )
+        self.target.update(visible=is_near, location=target or 0)
+        self.colours.high = max(run.summary["peak_density"] for run in runs) or 1.0
+        for view, run, caption in zip(self.views, runs, captions, strict=True):
+            view.show(run, caption)
+
+
+class RunView:
+    """A run's caption, its plan with the crowd on it, and its density map."""
+
+    def __init__(self, stage: Stage, number: int, title: str, rows: int) -> None:
+        self.stage, self.title, self.rows = stage, title, rows
+        self.colour = COLOURS[number % len(COLOURS)]
+        self.run: Run | None = None
+        self.sources: dict[str, Any] = {
+            name: models.ColumnDataSource(
+                data={c: [] for c in columns.split()}, name=f"{name}-{number}"
+            )
+            for name, columns in {
+                "map": "image x dw dh",
+                "curves": "x t",
+                "series": "t inside",
+                "marker": "t inside",
+                "crowd": "left right bottom top density",
+                "boxes": "left right bottom top colour",
+                "lines": "x0 y0 x1 y1 width",
+                "arrows": "x y angle",
+                "labels": "x y text align colour",
+            }.items()
+        }
+        self.caption = models.Div(
+            disable_math=True, sizing_mode="stretch_width", name=f"caption-{number}"
+        )
+        self.places = models.Range1d(start=0, end=1)
+        self.plan, self.map = self._plan(), self._map()
+        self.map.name = f"map-plot-{number}"
+        self.layout = column(
+            self.caption, self.plan, self.map, sizing_mode="stretch_width", name=f"run{number}"
+        )
+
+        sources = self.sources
+        stage.evacuation.line("t", "inside", source=sources["series"], color=self.colour, width=2)
+        stage.evacuation.scatter(
+            "t", "inside", source=sources["marker"], color=self.colour, size=10
+        )
+        now = models.Span(dimension="width", location=0, line_color="white", line_dash="dotted")
+        self.map.add_layout(now)
+        moving = {name: sources[name] for name in ("map", "crowd", "series", "marker")}
+        follow = models.CustomJS(
+            args={**moving, "clock": stage.clock, "now": now}, code=_FOLLOW_THE_CLOCK
+        )
+        stage.clock.js_on_change("value", follow)
+        sources["map"].js_on_change("data", follow)
+
+    def _plan(self) -> Any:
+        plot, sources = (
+            _plot(height=110, x_range=self.places, y_range=models.Range1d(start=-1, end=1)),
+            self.sources,
+        )
+        plot.axis.visible = plot.grid.visible = False
+        plot.outline_line_color = None
+        plot.quad(source=sources["boxes"], fill_color="colour", line_color=None)
+        colour = {"field": "density", "transform": self.stage.colours}
+        plot.quad(source=sources["crowd"], fill_color=colour, line_color=colour)
+        plot.segment(source=sources["lines"], color=WALL, line_width="width")
+        plot.scatter(
+            source=sources["arrows"],
+            marker="triangle",
+            angle="angle",
+            size=13,
+            color=EXIT,
+            level="overlay",
+        )
+        plot.text(
+            source=sources["labels"],
+            text_align="align",
+            text_color="colour",
+            text_baseline="middle",
+            text_font_size="11px",
+        )
+        return plot
+
+    def _map(self) -> Any:
+        units, colours = self.stage.units, self.stage.colours
+        names = (
+            label("position x", units.length),
+            label("time t", units.time),
+            label("density", units.density),
+        )
+        plot = _plot(
+            height=400,
+            x_range=self.places,
+            y_range=self.stage.times,
+            x_axis_label=names[0],
+            y_axis_label=names[1],
+        )
+        plot.grid.visible = False
+        image = plot.image(source=self.sources["map"], y=0, color_mapper=colours)
+        for colour, width in (("black", 4), ("white", 2)):
+            plot.multi_line("x", "t", source=self.sources["curves"], color=colour, width=width)
+        values = list(zip(names, ("$x{0.00}", "$y{0.00}", "@image{0.000}"), strict=True))
+        plot.add_tools(models.HoverTool(renderers=[image], tooltips=values))
+        bar = models.ColorBar(
+            color_mapper=colours,
+            height=9,
+            padding=2,
+            title=names[2],
+            title_text_font_style="normal",
+        )
+        plot.add_layout(bar, "below")
+        return plot
+
+    def show(self, run: Run, caption: str) -> None:
+        self.caption.text = (
+            f'<b style="color: {self.colour}">{as_html(self.title)}</b><br>{as_html(caption)}'
+        )
+        if run is self.run:
+            return
+        is_same_place = self.run is not None and plan_of(self.run.scenario) == plan_of(run.scenario)
+        self.run, (start, end), duration = run, run.scenario.corridor.span, duration_of(run)
+        density = run.density_map.at(np.linspace(0, duration, self.rows))
+        if density.shape[1] == 2 * _BINS:
+            density = density.reshape(self.rows, _BINS, 2).mean(axis=2)
+        if not is_same_place or len(self.sources["crowd"].data["left"]) != density.shape[1]:
+            self._show_plan(run, density[0])
+
+        t = run.t[run.t <= duration]
+        most = _CURVE_POINTS * self.rows // _ROWS
+        t = np.append(t if len(t) < most else np.linspace(0, duration, most)[:-1], duration)
+        curves = [np.interp(t, run.t, xi).astype(np.float32) for xi in run.curves]
+        self.sources["curves"].data = {"x": curves, "t": [t.astype(np.float32)] * len(curves)}
+        self.sources["series"].data = {"t": t, "inside": np.interp(t, run.t, run.remaining)}
+        self.sources["marker"].data = {"t": [0.0], "inside": [float(run.remaining[0])]}
+        image = density.astype(np.float32)  # last, because the browser then moves all to the clock
+        self.sources["map"].data = {
+            "image": [image],
+            "x": [start],
+            "dw": [end - start],
+            "dh": [duration],
+        }
+
+    def _show_plan(self, run: Run, density: Any) -> None:
+        plan, problem = plan_of(run.scenario), run.scenario._problem
+        self.places.update(start=problem.span[0], end=problem.span[1])
+        self.plan.y_range.update(start=-plan.reach, end=plan.reach)
+        edges = np.linspace(*problem.span, len(density) + 1)
+        sections = problem.section_numbers((edges[:-1] + edges[1:]) / 2)
+        half = np.array([section.width / 2 for section in problem.sections])[sections]
+        self.sources["crowd"].data = {
+            "left": edges[:-1],
+            "right": edges[1:],
+            "bottom": -half,
+            "top": half,
+            "density": np.where(density > 1e-4, density, np.nan),
+        }
+        lines = [(*a, *b, w) for group, w in ((plan.steps, 0.5), (plan.walls, 2)) for a, b in group]
+        arrows = [(x, y, _ARROW_ANGLES[marker]) for x, y, marker in plan.arrows]
+        tables: dict[str, Sequence[Any]] = {
+            "boxes": plan.boxes,
+            "lines": lines,
+            "arrows": arrows,
+            "labels": plan.labels,
+        }
+        for name, rows in tables.items():
+            source = self.sources[name]
+            source.data = {
+                key: [row[index] for row in rows] for index, key in enumerate(source.data)
+            }

@@ -1,0 +1,5 @@
+"""The colours that figures and pages share."""
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+TARGET = "#B00020"

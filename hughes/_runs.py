@@ -1,0 +1,98 @@
+"""One run, as users hold it: made, saved, opened and drawn."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._errors import ScenarioError
+from hughes._output.run_files import load_run, save_run
+from hughes._scenario import limits
+from hughes._scenario.scenario import Scenario, as_scenario
+from hughes._simulation.result import Profile, Run
+from hughes._simulation.simulate import profiles_at, record_run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Result(Run):
+    """One run. `summary` is summary.json, and the arrays over `t` are timeseries.csv."""
+
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        plots: bool = True,
+        figure_format: str = "png",
+        animate: bool = False,
+        report: bool = False,
+    ) -> list[Path]:
+        """Write the run's files and return their paths. A figure that fails only warns."""
+        return save_run(self, Path(folder), figure_format if plots else None, animate, report)
+
+    def plot(self) -> "Figure":
+        """The overview: the plan, the density map, the profiles, the people and the flows."""
+        from hughes._output.overview import draw_overview
+
+        return draw_overview(self)
+
+    def plot_fronts(self) -> "Figure":
+        """The paths of the fronts in x and t, for a run by front tracking."""
+        if self.fronts is None:
+            raise ScenarioError("this run has no fronts; set numerics.method to front-tracking")
+        from hughes._output.fronts_figure import draw_fronts
+
+        return draw_fronts(self)
+
+    def density_at(self, x: Any, t: Any) -> Any:
+        """The density of the method's own cell or piece, for numbers or arrays that broadcast.
+
+        At a jump it is that on the right, and outside the corridor 0. Times that are no snapshots
+        are run again, once for each call.
+        """
+        places, times = np.broadcast_arrays(_numbers(x, "x"), _numbers(t, "t"))
+        if times.size and not 0 <= times.min() <= times.max() <= self.t[-1]:
+            raise ScenarioError(f"t must lie within the run, from 0 to {self.t[-1]:.10g}")
+        profiles = {profile.t: profile for profile in self.profiles}
+        wanted, groups = np.unique(times, return_inverse=True)
+        if len(wanted) > limits.SNAPSHOTS:
+            raise ScenarioError(
+                f"t has more than the limit of {limits.SNAPSHOTS:,} values; use fewer"
+            )
+        profiles |= profiles_at(
+            self.scenario, [time for time in wanted.tolist() if time not in profiles]
+        )
+        density = np.empty(places.shape)
+        for group, time in enumerate(wanted.tolist()):
+            chosen = groups.reshape(places.shape) == group
+            density[chosen] = _sample(profiles[time], places[chosen])
+        return density if density.ndim else float(density)
+
+
+def _numbers(values: Any, name: str) -> FloatArray:
+    try:
+        numbers = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        numbers = np.array(np.nan)
+    if not np.isfinite(numbers).all():
+        raise ScenarioError(f"{name} must be a finite number, or an array of them")
+    return numbers
+
+
+def _sample(profile: Profile, x: FloatArray) -> FloatArray:
+    _, edges, density = profile
+    inside = density[edges[1:-1].searchsorted(x, side="right")]
+    return np.where((x < edges[0]) | (x > edges[-1]), 0.0, inside)
+
+
+def simulate(scenario: Scenario | str | os.PathLike[str], *, progress: bool = False) -> Result:
+    """Run a scenario. Nothing is written, and nothing printed unless `progress` is set."""
+    return Result(**vars(record_run(as_scenario(scenario), progress)))
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Open a run that `Result.save` or `hughes simulate` wrote."""
+    return Result(**vars(load_run(Path(folder))))

@@ -1,0 +1,56 @@
+"""Finding keys by a pattern: a key path with ... for any index of a list."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from hughes._errors import KeyPath
+
+Pattern = tuple[Any, ...]
+
+
+def pattern_of(path: KeyPath) -> Pattern:
+    return tuple(... if isinstance(step, int) else step for step in path)
+
+
+def rewritten(
+    node: Any, pattern: Pattern, path: KeyPath, change: Callable[[Any, KeyPath], Any]
+) -> Any:
+    """A copy of plain content, in which `change` has replaced whatever lies at `pattern`.
+
+    What is validated already holds no file and no function, and is passed over.
+    """
+    if not pattern:
+        return change(node, path)
+    step, rest = pattern[0], pattern[1:]
+    if step is ... and isinstance(node, list | tuple):
+        return [rewritten(item, rest, (*path, i), change) for i, item in enumerate(node)]
+    if isinstance(node, Mapping) and step in node:
+        return {**node, step: rewritten(node[step], rest, (*path, step), change)}
+    return node
+
+
+def found(node: Any, pattern: Pattern, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    """Whatever lies at `pattern` in validated keys, other than None."""
+    if node is None:
+        return
+    if not pattern:
+        yield path, node
+    elif pattern[0] is ...:
+        for index, item in enumerate(node):
+            yield from found(item, pattern[1:], (*path, index))
+    else:
+        yield from found(
+            vars(node).get(pattern[0]) if hasattr(node, "__dict__") else None,
+            pattern[1:],
+            (*path, pattern[0]),
+        )
+
+
+def value_at(content: Any, path: KeyPath) -> Any:
+    """In plain content, or None if it has no such key."""
+    try:
+        for step in path:
+            content = content[step]
+    except (LookupError, TypeError):
+        return None
+    return content

@@ -1,0 +1,125 @@
+"""The report and the explorer, as a user meets them."""
+
+import re
+from pathlib import Path
+
+import pytest
+from browsing import QUIET, Visit, exploring, find_chromium
+from support import SCENARIOS, contents, shipped
+
+import hughes
+from hughes._units import with_error
+
+MARKUP = "</script><script>window.broken = 1</script><img src=x onerror='window.broken = 1'>"
+MATHEMATICS = "$$x$$<b>\\(y\\)"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    if (chromium := find_chromium()) is None:
+        pytest.skip("no chromium on PATH, and HUGHES_CHROMIUM is not set")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=chromium, args=QUIET)
+        yield browser
+        browser.close()
+
+
+def hostile():
+    exits = {"<script>": {"at": 20}, f"</script>{MATHEMATICS}": {"at": 45, "capacity": 1}}
+    return shipped("corridor", name=MARKUP, description=MARKUP, exits=exits, turning_curve=None)
+
+
+def assert_clean(visit, origin):
+    assert visit.errors == []
+    assert [url for url in visit.requests if not url.startswith((origin, "data:", "blob:"))] == []
+    assert visit.page.evaluate("window.broken") is None
+    assert visit.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+@pytest.mark.parametrize("width", [1366, 390])
+def test_the_report_works_offline(browser, cli, width):
+    cli("simulate", SCENARIOS / "corridor.yaml", "--set", "time.target=50", "--report", "--no-plots", "--out", "run")
+    result, file = hughes.load_result("run"), Path("run/report.html").resolve()
+    assert file.stat().st_size < 5e6
+    visit = Visit(browser, file.as_uri(), width)
+    words = visit.page.inner_text("main")
+    assert with_error(result.evacuation_time, result.time_error, "s") in words
+    assert all(part in words for part in ("misses the target of 50 s", "people out", "weidmann"))
+
+    handle = visit.page.locator(".noUi-handle").bounding_box()
+    with visit.awaiting("marker-0", "data.inside[0]"):
+        visit.drag((handle["x"] + 5, handle["y"] + 5), (width / 2, handle["y"] + 5))
+    t = visit.read("time", "value")
+    inside = result.remaining[result.t.searchsorted(t)]
+    assert visit.read("marker-0", "data.inside[0]") == pytest.approx(inside, abs=1)
+    on_the_plan = visit.read("crowd-0", "data.density.reduce((sum, r) => sum + (r || 0), 0)")
+    assert on_the_plan * 3 * 60 / 256 == pytest.approx(inside, abs=3)
+    visit.page.mouse.move(*visit.spot(12, 3))
+    assert visit.page.get_by_text("0.800").first.inner_text() == "0.800"
+    with visit.awaiting("time", "value"):
+        visit.page.get_by_text("Play").click()
+    assert_clean(visit, file.as_uri())
+
+
+def test_a_comparison_has_one_slider_and_keeps_names_as_text(browser):
+    hughes.compare(hostile()).save("out", plots=False, report=True)
+    file = Path("out/report.html").resolve()
+    visit = Visit(browser, file.as_uri())
+    assert visit.page.inner_text("h1") == visit.page.title() == MARKUP
+    assert f"</script>{MATHEMATICS}" in visit.page.inner_text("main")
+    visit.set("time", 10)
+    assert [visit.read(f"marker-{n}", "data.t[0]") for n in range(3)] == [10] * 3
+    assert_clean(visit, file.as_uri())
+
+
+def shown_time(visit, number):
+    return re.search(r"t = (.*?) s", visit.read(f"caption-{number}", "text"))[1]
+
+
+def test_steering_by_hand(browser):
+    with exploring(SCENARIOS / "corridor.yaml") as (address, _):
+        visit = Visit(browser, address)
+        own_choice = shown_time(visit, 1)
+        assert "Lower bound: 37.55 s" in visit.read("verdict", "text")
+        with visit.awaiting("caption-0"):
+            visit.drag(visit.spot(30, 20), visit.spot(40, 25))
+        assert visit.read("points", "data.x[1]") == pytest.approx(40, abs=0.5)
+        with visit.awaiting("caption-0"):
+            visit.page.mouse.click(*visit.spot(48, 8))
+        assert visit.read("points", "data.x.length") == 3
+        with visit.awaiting("caption-0"):
+            visit.page.get_by_text("Remove the selected").click()
+        assert visit.read("points", "data.x.length") == 2
+        assert shown_time(visit, 1) == own_choice
+
+        with visit.awaiting("caption-1"):
+            visit.set("crowd.1.people", 120)
+        last_good = shown_time(visit, 0)
+        with visit.awaiting("verdict"):
+            visit.set("crowd.1.people", 530)
+        assert "above the jam density" in visit.read("verdict", "text")
+        assert shown_time(visit, 0) == last_good
+        assert contents(".") == {}
+
+        for number, whose in enumerate(("steward", "crowd")):
+            with visit.page.expect_download() as download:
+                visit.page.get_by_text(f"Download the {whose}").click()
+            download.value.save_as(f"{whose}.yaml")
+            result = hughes.simulate(f"{whose}.yaml")
+            assert with_error(result.evacuation_time, result.time_error) == shown_time(visit, number)
+            assert result.summary["people"] == 36 + 120 + 60
+        assert_clean(visit, address)
+
+
+def test_the_explorer_keeps_names_as_text_and_offers_the_keys_under_vary(browser):
+    vary = {"speed.law": "weidmann,sfpe", "speed.free_speed": "uniform(1, 1.5)"}
+    Path("a.yaml").write_text(hostile().with_changes({"vary": vary}).to_yaml(), "utf-8")
+    with exploring("a.yaml") as (address, _):
+        visit = Visit(browser, address, width=390)
+        assert visit.page.inner_text("h1") == MARKUP
+        for key, value in (("speed.free_speed", 1.1), ("speed.law", "sfpe"), ("cost.law", "constant")):
+            with visit.awaiting("caption-1"):
+                visit.set(key, value)
+        assert visit.page.locator(".bk-slider-title b").count() == 0
+        assert_clean(visit, address)
