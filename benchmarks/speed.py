@@ -19,8 +19,7 @@ from hughes._grid.corridor_loop import advance
 from hughes._model.exact import example_a
 from hughes._model.piecewise import l1_distance, steps
 from hughes._simulation.methods import new_driver
-from hughes._simulation.simulate import run_alone, summary_of
-from hughes._turning import cost_sums
+from hughes._simulation.simulate import summary_of
 
 GRIDS = (512, 2048, 16384, 131072)
 HEADLINE = 16384
@@ -35,6 +34,9 @@ LAWS = {
     },
     "function": lambda rho: 1 - rho**3,
 }
+
+# Nowhere constant, so that no cell is skipped. It runs self-consistently.
+SLOPE = [{"points": [[-1, 0.6], [1, 0.9]]}]
 
 #: Something to time, and the cell updates that it makes.
 Task = tuple[Callable[[], object], int]
@@ -95,6 +97,9 @@ def rates(cells: int) -> dict[str, float]:
     if cells <= HEADLINE:
         for mode in MODES:
             tasks[f"greenshields until empty, {mode}"] = our_task(example(cells, mode, end=None))
+    for law, order in (("greenshields", 1), ("weidmann", 2)):
+        sloping = example(cells, MODES[1], order, law, end).with_changes({"crowd": SLOPE})
+        tasks[f"{law}, order {order}, no plateaus"] = our_task(sloping)
     if importlib.util.find_spec("clawpack"):
         tasks |= {f"PyClaw, order {order}": pyclaw_task(cells, order) for order in (1, 2)}
     tasks["one multiply-add"] = limit_task(cells)
@@ -129,35 +134,6 @@ def throughput() -> None:
         cases = [f"order {order}, {mode}" for order in (1, 2) for mode in MODES]
         least = min(rate[f"{law}, {case}"] / rate[f"greenshields, {case}"] for case in cases)
         report(f"{law} / greenshields, in its worst mode and order", least, at_least=1 / 3)
-
-
-def profile() -> None:
-    """Where a full corridor's time goes. The parts run on example A's densities at its end."""
-    driver = run_alone(example(HEADLINE, MODES[0]))
-    count = int(driver.record.tally.state.steps)
-    densities = [side.density[: side.state.occupied + 1] for side in driver.method.sides]
-
-    @numba.njit
-    def repeat(left: np.ndarray, right: np.ndarray, with_cost: bool) -> float:
-        total = 0.0
-        for _ in range(count):
-            for density in (left, right):
-                total += sweep._march_greenshields(density, 1e-12, 0.25)
-                if with_cost:
-                    total += cost_sums._sum_reciprocals(density, 1.0, -1.0)
-        return total
-
-    repeat(*densities, True)
-    tasks = {
-        "one multiply-add": limit_task(HEADLINE),
-        "the sweep": (partial(repeat, *densities, False), count * HEADLINE),
-        "a whole prescribed run": our_task(example(HEADLINE, MODES[0])),
-        "the sweep and the cost sum": (partial(repeat, *densities, True), count * HEADLINE),
-        "a whole self-consistent run": our_task(example(HEADLINE, MODES[1])),
-    }
-    print(f"\nNanoseconds for each cell update, full corridor of {HEADLINE} cells")
-    for name, time in best_times({name: task for name, (task, _) in tasks.items()}, 20).items():
-        print(f"  {name:46}{1e9 * time / tasks[name][1]:8.3f}")
 
 
 def small_steps() -> None:
@@ -208,7 +184,6 @@ def vector_instructions() -> None:
 if __name__ == "__main__":
     with on_one_core():
         throughput()
-        profile()
         small_steps()
         time_to_accuracy()
         vector_instructions()

@@ -1,6 +1,6 @@
 """What a user waits for: starting, compiling, sweeping and reading, and the memory it takes.
 
-python benchmarks/workflows.py        (Linux)
+python benchmarks/workflows.py        (Linux, in a git clone)
 """
 
 import contextlib
@@ -11,10 +11,11 @@ import sys
 import tempfile
 import time
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 import numpy as np
-from measuring import SCENARIOS, best_times, print_machine, report
+from measuring import ROOT, SCENARIOS, best_times, first_release, print_machine, report
 
 import hughes
 from hughes._simulation.simulate import summary_of
@@ -41,11 +42,24 @@ def megabytes(code: str) -> list[float]:
 
 def starting() -> None:
     print("Seconds")
-    cold = partial(command, "simulate", CORRIDOR, NUMBA_CACHE_DIR=str(Path("cache").resolve()))
-    first = best_times({"first": cold}, 1)["first"]
-    times = best_times({"run": cold, "help": partial(command, "--help")}, 5)
-    print(f"  --help {times['help']:.2f}; the corridor with its figure {times['run']:.2f}")
-    report("the first compile", first - times["run"], at_most=20)
+    trees = {"now": ROOT, "first release": first_release(Path("first"))}
+
+    def corridor(tree: str, cache: object) -> None:
+        folder = str(Path(f"cache-{tree}-{cache}").resolve())
+        scenario = str(trees[tree] / "scenarios" / "corridor.yaml")
+        command("simulate", scenario, PYTHONPATH=str(trees[tree]), NUMBA_CACHE_DIR=folder)
+
+    caches = {tree: count() for tree in trees}
+    first = best_times({tree: lambda t=tree: corridor(t, next(caches[t])) for tree in trees}, 2)
+    later = best_times({tree: partial(corridor, tree, 0) for tree in trees}, 12)
+    for what, times, most in (("the first run", first, 1.3), ("a later run", later, 1.0)):
+        ratio = times["now"] / times["first release"]
+        report(
+            f"{what} of the corridor ({times['now']:.2f} s) / the first release's",
+            ratio,
+            at_most=most,
+        )
+    print(f"  --help {best_times({'': partial(command, '--help')}, 5)['']:.2f}")
     arguments = [*HUGHES, "simulate", CORRIDOR, "--set", "numerics.cells=1000000"]
     with subprocess.Popen(arguments, stderr=subprocess.PIPE) as process:
         time.sleep(4)
@@ -86,6 +100,16 @@ def memory() -> None:
         "hughes.simulate(s).save('large')"
     )
     report("a whole run of 131072 cells, with its files and figure", peak, at_most=400)
+    x = np.linspace(-1, 1, 400_000)
+    np.savetxt("crowd.csv", np.column_stack((x, x**2 / 2)), "%.7f", ",", header="x,density")
+    bare, loaded = (
+        megabytes(f"hughes.Scenario(crowd={c})")[0] for c in ([], [{"file": "crowd.csv"}])
+    )
+    report(
+        "bytes for each row of a crowd file, at the peak",
+        1e6 * (loaded - bare) / len(x),
+        at_most=400,
+    )
     for runs in (1000, 10000):
         table, peak = megabytes(
             f"import sys\ns = hughes.load_scenario({THREE_GROUPS!r}, {{'numerics.cells': 1024}})\n"

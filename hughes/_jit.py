@@ -36,8 +36,12 @@ def subroutine(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, fastmath=False, **_FLAGS)(function))
 
 
-def view(function: Function) -> Function:
-    """Paste in a function that returns a record or a slice, which a compiled one cannot."""
+def pasted(function: Function) -> Function:
+    """Paste a function into its caller before compiling.
+
+    Only such a one can return a record or a slice. It also saves time where a function mostly calls
+    large ones, which would be optimised once more at its level.
+    """
     return cast(Function, numba.njit(inline="always", **_FLAGS)(function))
 
 
@@ -126,3 +130,8 @@ def new_records(layout: type, rows: int | Sequence[tuple[Any, ...]]) -> Records:
     if isinstance(rows, int):
         return np.zeros(rows, kind)
     return np.array([(*row, *[0] * (len(kind.names or ()) - len(row))) for row in rows], kind)
+
+
+def blank_records(layout: type, count: int) -> Records:
+    """With no values yet. Zeroing the storage for fronts would cost as much as a short run."""
+    return np.empty(count, _record_type(layout))

@@ -8,7 +8,12 @@ from contextlib import contextmanager
 
 from support import start
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
 _READY = "() => window.Bokeh?.documents[0]?.is_idle"
 
 
@@ -52,7 +57,8 @@ class Visit:
             f"""([x, t]) => {{
                 const view = Bokeh.index.get_one({self.model("map-plot-0")})
                 const box = view.canvas_view.el.getBoundingClientRect()
-                return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(t)]
+                const {{x_scale, y_scale}} = view.frame
+                return [box.x + x_scale.compute(x), box.y + y_scale.compute(t)]
             }}""",
             [x, t],
         )

@@ -7,6 +7,7 @@ from hughes._output.phrases import (
     exit_ending,
     exit_title,
     people,
+    people_left,
     place_title,
     target_verdict,
 )
@@ -46,7 +47,7 @@ def describe_run(summary: Summary) -> list[str]:
         f"{count(summary['people'])} {'person' if count(summary['people']) == '1' else 'people'}"
     )
     final_time, stall_time = (amount(summary[k], units.time) for k in ("final_time", "stall_time"))
-    inside, trapped = count(summary["remaining"]), count(summary["trapped"])
+    inside, trapped = (people_left(summary[k], summary["units"]) for k in ("remaining", "trapped"))
     headline = {
         "evacuated": f"{crowd} evacuated at t = {time_or_status(summary, units.time)}",
         "end-time": f"{inside} of {crowd} still inside at the end, t = {final_time}",

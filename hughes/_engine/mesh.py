@@ -13,14 +13,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, IntArray
 from hughes._jit import kernel, new_record, vector_kernel
 from hughes._model.piecewise import PiecewiseLinear, steps
+
+MOST_PLATEAUS = 8
 
 
 class SideState:
     whole: int  # cells of width 1
     occupied: int  # whole cells from here on are empty, and sweeps skip them
+    plateaus: int  # stretches of constant density that sweeps skip too
     flows_known: int  # cells whose `flow` the latest cost sum has left behind
     width: float  # of the turning cell
     capacity: float  # of the exit
@@ -33,6 +36,7 @@ class Side(NamedTuple):
     density: FloatArray
     flow: FloatArray  # work space: f of each cell
     face: FloatArray  # work space: each cell's value for the second-order flux
+    skips: IntArray  # the first cell of each plateau, and the one after its last
     state: SideState
 
 
@@ -54,7 +58,10 @@ def new_mesh(cells: int, order: int, is_moving: bool) -> Mesh:
     stride = (cells + 512) // 512 * 512 + 80
     memory = np.zeros(6 * stride + 8)
     rows = memory[-memory.ctypes.data % 64 // 8 :][: 6 * stride].reshape(2, 3, stride)
-    left, right = (Side(density, flow, face, new_record(SideState)) for density, flow, face in rows)
+    left, right = (
+        Side(density, flow, face, np.zeros(2 * MOST_PLATEAUS, np.int64), new_record(SideState))
+        for density, flow, face in rows
+    )
     return Mesh(left, right, new_record(MeshState, cells=cells, order=order, is_moving=is_moving))
 
 
@@ -72,7 +79,7 @@ def fill(mesh: Mesh, density: PiecewiseLinear, xi: float) -> None:
     sides = mesh.left, mesh.right
     for side, whole, width in zip(sides, wholes, widths, strict=True):
         side.state.whole, side.state.occupied, side.state.width = whole, whole, width
-        side.state.flows_known = 0
+        side.state.flows_known = side.state.plateaus = 0
     means = density.means(_edges(mesh))
     for side, from_exit in zip(sides, (means, means[::-1]), strict=True):
         count = len(cells_of(side))

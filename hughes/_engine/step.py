@@ -5,12 +5,12 @@ import math
 from hughes._engine.mesh import Mesh, Side
 from hughes._engine.sweep import sweep
 from hughes._engine.turning_cells import Moved, TurningCell, move_pair
-from hughes._jit import kernel
+from hughes._jit import kernel, pasted
 from hughes._model.flux import Flux
 from hughes._rules.laws import flow_at
 
 
-@kernel
+@pasted
 def begin_step(mesh: Mesh, flux: Flux, dt: float) -> tuple[TurningCell, TurningCell]:
     """Advance every cell that xi does not touch."""
     sweep_side(mesh.left, flux, dt, mesh.state.order)
@@ -18,7 +18,7 @@ def begin_step(mesh: Mesh, flux: Flux, dt: float) -> tuple[TurningCell, TurningC
     return turning_cell(mesh.left, flux, 0.0), turning_cell(mesh.right, flux, 0.0)
 
 
-@kernel
+@pasted
 def sweep_side(side: Side, flux: Flux, dt: float, order: int) -> None:
     side.state.inner_outflow = sweep(side, flux, dt, order)
     side.state.flows_known = 0

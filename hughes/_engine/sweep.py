@@ -11,26 +11,30 @@ import math
 from hughes._arrays import FloatArray
 from hughes._engine.fluxes import evaluate_cells, flux_exit, flux_greenshields
 from hughes._engine.mesh import Side
-from hughes._jit import kernel, vector_kernel, vector_template
+from hughes._engine.plateaus import live_cells
+from hughes._jit import subroutine, vector_kernel, vector_template
 from hughes._model.flux import Flux
 
 
-@kernel
+@subroutine
 def sweep(side: Side, flux: Flux, dt: float, order: int) -> float:
     """Advance the side's whole cells. Return the flow that leaves its turning cell."""
     state = side.state
-    count = state.occupied
-    density = side.density[: count + 1]  # the last is only read
-    state.exit_flow = flux_exit(flux, density[0], state.capacity)
-    if count == 0:
-        return state.exit_flow
-    if order == 2:
-        return _march_second_order(density, side.face, side.flow, flux, dt, state.exit_flow)
-    if flux.is_greenshields:
-        return _march_greenshields(density, dt, state.exit_flow)
-    known = min(state.flows_known, count)
-    evaluate_cells(flux.pieces, density[known:], side.flow[known:])
-    return _march(density, side.flow, flux, dt, state.exit_flow)
+    outflow = state.exit_flow = flux_exit(flux, side.density[0], state.capacity)
+    for part in range(state.plateaus + 1):  # a plateau passes on what it gets
+        start, end = live_cells(side, part)
+        if start == end:
+            break
+        density, flow = side.density[start : end + 1], side.flow[start:]  # the last is only read
+        if order == 2:
+            outflow = _march_second_order(density, side.face[start:], flow, flux, dt, outflow)
+        elif flux.is_greenshields:
+            outflow = _march_greenshields(density, dt, outflow)
+        else:
+            known = min(max(state.flows_known, start), end) - start
+            evaluate_cells(flux.pieces, density[known:], flow[known:])
+            outflow = _march(density, flow, flux, dt, outflow)
+    return outflow
 
 
 @vector_kernel

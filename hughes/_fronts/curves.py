@@ -22,7 +22,7 @@ from hughes._fronts.state import (
     set_crowd_after,
 )
 from hughes._fronts.waves import catch_up, chain_of, emit_left, emit_right, foresee_both, link
-from hughes._jit import kernel
+from hughes._jit import kernel, pasted
 from hughes._rules.network import LEFT, NONE, RIGHT
 
 _MOST_ITERATIONS = 200
@@ -71,7 +71,7 @@ def _turn_corner(tracker: Tracker, number: int, front: Front) -> float:
     return float(front.origin)
 
 
-@kernel
+@pasted
 def _steered_speed(
     curve: Curve,
     medium: Medium,

@@ -53,7 +53,7 @@ def _levels(key: _ByIdentity, count: int) -> FloatArray:
 def crowd_as_steps(problem: Problem, levels: int) -> PiecewiseLinear:
     """Slopes become stairs that hold the same people, and every point becomes an edge."""
     crowd = problem.crowd
-    edges, first, last = crowd.refined(np.union1d(crowd.edges, problem.points))
+    edges, first, last = problem.crowd_between_points
     if np.array_equal(first, last):
         return steps(edges, first)
     rises, widths = last - first, np.diff(edges)

@@ -9,7 +9,7 @@ from hughes._fronts.rooms import catch_up_room, solve_room, wake_rooms_along
 from hughes._fronts.state import Logs, Tracker, medium_of, position
 from hughes._fronts.surveys import measure_queues, write_map, write_row
 from hughes._fronts.waves import absorb, chain_of, merge
-from hughes._jit import entry_point, kernel
+from hughes._jit import entry_point, pasted
 from hughes._recording.logs import keep_corner, keep_row
 from hughes._recording.tally import Tally, count_leaving, plan_next_survey
 from hughes._rules.network import LEFT, NONE, RIGHT
@@ -43,7 +43,7 @@ def advance(tracker: Tracker, logs: Logs, until: float, most_events: int) -> int
     return outcome
 
 
-@kernel
+@pasted
 def _pass_time(tracker: Tracker, logs: Logs, due: float, until: float) -> int:
     """Go on to the next event, unless the run has to stop before it, and record on the way."""
     clock, tally, series = tracker.clock, logs.tally, logs.series
@@ -80,7 +80,7 @@ def _pass_time(tracker: Tracker, logs: Logs, due: float, until: float) -> int:
     return outcome
 
 
-@kernel
+@pasted
 def _handle(tracker: Tracker, tally: Tally, slot: int) -> None:
     clock, fronts = tracker.clock, tracker.fronts
     curve, x, stretch, other_stretch = NONE, 0.0, NONE, NONE
@@ -104,7 +104,7 @@ def _handle(tracker: Tracker, tally: Tally, slot: int) -> None:
             watch_band(tracker, changed)
 
 
-@kernel
+@pasted
 def _meet(tracker: Tracker, left: int) -> tuple[int, float]:
     """A front meets its right neighbour. Return the curve that must be solved, if any, and where.
 
@@ -137,7 +137,7 @@ def _meet(tracker: Tracker, left: int) -> tuple[int, float]:
     return curve, x
 
 
-@kernel
+@pasted
 def _close_books(tracker: Tracker, logs: Logs) -> None:
     """Bring the tally up to the present, and write the latest rows."""
     clock, tally = tracker.clock, logs.tally

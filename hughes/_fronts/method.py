@@ -11,7 +11,7 @@ from hughes._fronts.agenda import doubled, new_agenda
 from hughes._fronts.laying import lay_fronts, trace_living
 from hughes._fronts.levels import crowd_as_steps, levels_of
 from hughes._fronts.surveys import read_pieces
-from hughes._jit import new_record, new_records
+from hughes._jit import blank_records, new_record, new_records
 from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
 from hughes._model.problem import Problem
 from hughes._model.routing import Routing, empty_walk, reaction_drag, starting_positions
@@ -75,7 +75,7 @@ class FrontTracking:
             clock.unused, clock.freed = clock.first_wave, NONE
             clock.spare = size - clock.meeting_slots - clock.first_wave
             self.tracker = self.tracker._replace(
-                fronts=new_records(state.Front, size),
+                fronts=blank_records(state.Front, size),
                 agenda=new_agenda(size),
                 curves=new_records(state.Curve, self._curves(routing)),
                 corners=np.concatenate([np.zeros((0, 2)), *corners]),

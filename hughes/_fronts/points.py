@@ -7,7 +7,7 @@ from hughes._fronts.riemann import beside_point
 from hughes._fronts.rooms import catch_up_room, watch_room
 from hughes._fronts.state import Tracker, crowd_after, medium_of
 from hughes._fronts.waves import chain_of, emit_left, emit_right, foresee_both
-from hughes._jit import kernel
+from hughes._jit import kernel, pasted
 from hughes._recording.tally import Tally, count_exit
 from hughes._rules.junctions import pass_exit, pass_through
 from hughes._rules.laws import demand, supply
@@ -56,7 +56,7 @@ def solve_point(tracker: Tracker, tally: Tally, number: int) -> None:
     schedule(tracker.agenda, clock.point_slots + number, math.inf)
 
 
-@kernel
+@pasted
 def _flows(tracker: Tracker, number: int) -> tuple[float, float]:
     """In people, on the left and on the right of the point."""
     network, front = tracker.network, tracker.fronts[number]

@@ -24,7 +24,7 @@ from hughes._fronts.state import (
     position,
     set_crowd_after,
 )
-from hughes._jit import kernel, subroutine, view
+from hughes._jit import kernel, pasted, subroutine
 from hughes._rules.network import NONE
 
 
@@ -40,7 +40,7 @@ class Chain(NamedTuple):
     traces: Traces
 
 
-@view
+@pasted
 def chain_of(tracker: Tracker) -> Chain:
     fronts, agenda, curves = tracker.fronts, tracker.agenda, tracker.curves
     stretches = tracker.network.stretches

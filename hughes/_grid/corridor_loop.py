@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from hughes._engine.mesh import Mesh, Side, trim
+from hughes._engine.plateaus import STEPS_BETWEEN_TRIMS, find_plateaus
 from hughes._engine.step import begin_step, finish_step
-from hughes._grid.surveys import STEPS_BETWEEN_TRIMS, add_side_to_bins, queue_on
-from hughes._jit import entry_point, kernel
+from hughes._grid.surveys import add_side_to_bins, queue_on
+from hughes._jit import entry_point, kernel, pasted
 from hughes._model.costs import Cost
 from hughes._model.flux import Flux
 from hughes._recording.logs import Log, empty_bins, keep_row, write_series
@@ -56,6 +57,9 @@ def advance(run: Run, until: float, most_steps: int) -> bool:
             inside = trim(mesh.left, run.negligible_density)
             inside += trim(mesh.right, run.negligible_density)
             tally.state.remaining = min(tally.state.remaining, inside)
+            if mesh.state.is_moving:
+                find_plateaus(mesh.left)
+                find_plateaus(mesh.right)
 
         fastest = max(flux.max_wave_speed, abs(path.slopes[path.state.segment]))
         dt = walk(path, balance.step_share * run.cfl / fastest, until)
@@ -93,7 +97,7 @@ def _count_side(place: Place, side: Side, flux: Flux, dt: float, is_survey_due: 
     return count_exit(place, flow, dt)
 
 
-@kernel
+@pasted
 def _record(series: Log, density_map: Log, mesh: Mesh, tally: Tally, t: float, last: bool) -> None:
     """Write the rows that are due. A `last` row is not counted, so a longer run overwrites it."""
     steps = tally.state.steps

@@ -59,7 +59,7 @@ class FacilityGrid:
     def steer(self, routing: Routing) -> None:
         problem, legs, tally = self.problem, self.legs, self.record.tally
         if routing.t == 0:
-            crowd = problem.crowd.refined(np.union1d(problem.crowd.edges, problem.points))
+            crowd = problem.crowd_between_points
             cuts = (units.position(np.arange(units.cells + 1.0)) for units in self.units)
             edges = np.unique(np.concatenate(list(cuts)))
             in_cells = steps(edges, crowd.means(edges))

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from hughes._arrays import FloatArray, IntArray, Records
 from hughes._engine.mesh import Side, trim
+from hughes._engine.plateaus import STEPS_BETWEEN_TRIMS, find_plateaus
 from hughes._engine.step import finish_step, sweep_side, turning_cell
 from hughes._grid.facility_tally import count_step, record
 from hughes._grid.junctions import entry_cell, make_offers, set_capacities
 from hughes._grid.legs import BOTH_WAYS, Legs, mesh_of, side_of
-from hughes._grid.surveys import STEPS_BETWEEN_TRIMS
-from hughes._jit import entry_point, kernel
+from hughes._jit import entry_point, kernel, pasted
 from hughes._model.costs import Cost
 from hughes._model.flux import Flux
 from hughes._recording.logs import Log
@@ -83,9 +83,11 @@ def advance(run: Run, until: float, most_steps: int) -> bool:
 @kernel
 def _trim(legs: Legs, tally: Tally, negligible: float) -> None:
     inside = tally.state.waiting
-    for side in range(len(legs.sides)):
-        people = trim(side_of(legs, side >> 1, side & 1), negligible)
-        inside += people * legs.table[side >> 1].people
+    for index in range(len(legs.sides)):
+        side = side_of(legs, index >> 1, index & 1)
+        inside += trim(side, negligible) * legs.table[index >> 1].people
+        if legs.meshes[index >> 1].is_moving:
+            find_plateaus(side)
     tally.state.remaining = min(tally.state.remaining, inside)
 
 
@@ -107,7 +109,7 @@ def _hand_on(network: Network, legs: Legs, steering: Steering, curve: int) -> No
         legs.table[new].from_rooms = legs.table[new].expected = 0.0
 
 
-@kernel
+@pasted
 def _sweep(run: Run, dt: float) -> None:
     """Advance all whole cells, and weigh the legs that hold no curve as they will then be."""
     network, legs, steering = run.network, run.legs, run.steering
@@ -134,7 +136,7 @@ def _cost_of_side(side: Side, cost: Cost, flux: Flux, dt: float, entering: float
     return total + state.width * cost_at(cost, flux, r)
 
 
-@kernel
+@pasted
 def _finish(run: Run, dt: float) -> None:
     """From the curves downstream, so that each leg takes in just what the one behind let out."""
     network, legs, steering = run.network, run.legs, run.steering

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray, Records
-from hughes._engine.mesh import Mesh, MeshState, Side, SideState
+from hughes._arrays import FloatArray, IntArray, Records
+from hughes._engine.mesh import MOST_PLATEAUS, Mesh, MeshState, Side, SideState
 from hughes._grid.settings import GridSettings
-from hughes._jit import in_python, new_records, view
+from hughes._jit import in_python, new_records, pasted
 from hughes._rules.network import Network
 
 #: The direction of the leg that holds a curve.
@@ -37,6 +37,7 @@ class Legs(NamedTuple):
     density: FloatArray
     flow: FloatArray
     face: FloatArray
+    skips: IntArray  # a row for each side
     sides: Records
     meshes: Records
 
@@ -57,18 +58,22 @@ def new_legs(network: Network, settings: GridSettings) -> Legs:
     density, flow, face = memory[-memory.ctypes.data % 64 // 8 :][: 3 * stride].reshape(3, stride)
     sides = new_records(SideState, 2 * len(rows))
     sides["is_short"] = np.repeat(ratios < 1, 2)
-    return Legs(new_records(Leg, rows), density, flow, face, sides, new_records(MeshState, meshes))
+    skips = np.zeros((len(sides), 2 * MOST_PLATEAUS), np.int64)
+    return Legs(
+        new_records(Leg, rows), density, flow, face, skips, sides, new_records(MeshState, meshes)
+    )
 
 
-@view
+@pasted
 def side_of(legs: Legs, number: int, is_right: int) -> Side:
     leg = legs.table[number]
     start = leg.first + is_right * leg.room
-    end, state = start + leg.room, legs.sides[2 * number + is_right]
-    return Side(legs.density[start:end], legs.flow[start:end], legs.face[start:end], state)
+    end, index = start + leg.room, 2 * number + is_right
+    density, flow, face = legs.density[start:end], legs.flow[start:end], legs.face[start:end]
+    return Side(density, flow, face, legs.skips[index], legs.sides[index])
 
 
-@view
+@pasted
 def mesh_of(legs: Legs, number: int) -> Mesh:
     return Mesh(side_of(legs, number, 0), side_of(legs, number, 1), legs.meshes[number])
 

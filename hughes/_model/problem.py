@@ -96,6 +96,13 @@ class Problem:
         """The paper's corridor: all alike, with an exit at each end and nothing else."""
         return len(self.points) == len(self.exits) == 2 and not self.rooms
 
+    @cached_property
+    def crowd_between_points(self) -> PiecewiseLinear:
+        """With an edge at every point."""
+        if len(self.points) == len(self.joints):
+            return self.crowd
+        return self.crowd.refined(np.union1d(self.crowd.edges, self.points))
+
     def section_numbers(self, x: FloatArray) -> np.typing.NDArray[np.intp]:
         """The section that holds each x, or that starts there."""
         return self.joints[1:-1].searchsorted(x, side="right")

@@ -94,12 +94,17 @@ def starting_positions(
 
 def empty_walk(problem: Problem, start: float, end: float) -> float:
     """W: the cost of the way from `start` to `end` with nobody in it, which is a time."""
-    paces = [1 / section.speed_law.free_speed for section in problem.sections]
-    return float(np.diff(problem.joints.clip(start, end)) @ paces)
+    first, last = problem.section_numbers(np.array([start, end])).tolist()
+    return sum(
+        (min(span[1], end) - max(span[0], start)) / law.free_speed
+        for span, _, law in problem.sections[first : last + 1]
+    )
 
 
 def reaction_drag(problem: Problem, start: float, end: float) -> float:
     """The imbalance G that moves xi at unit speed between two exits: xi' = -G L / (2 R W)."""
+    if problem.reaction_time == 0:
+        return 0.0
     return 2 * problem.reaction_time * empty_walk(problem, start, end) / (end - start)
 
 

@@ -47,12 +47,15 @@ def percent(odds: Summary) -> str:
 
 
 def people(count: float, total: float, units: str) -> str:
-    """In tenths of a person, or finer if that would show too little. A trace counts as 0."""
-    if count <= 1.001e-4 * total:
-        return "0"
+    """In tenths of a person, or without units to four digits, where a trace counts as 0."""
     if unit_names(units).people and total >= 1:
-        return f"{count:.1f}".removesuffix(".0") if count >= 0.95 else f"{count:.2g}"
-    return amount(count)
+        return f"{count:.1f}".removesuffix(".0")
+    return amount(count if count > 1e-4 * total else 0.0)
+
+
+def people_left(count: float, units: str) -> str:
+    """Those who keep a run from being over, who must not be rounded away."""
+    return people(count, count, units)
 
 
 def target_verdict(summary: Summary) -> str | None:
@@ -71,8 +74,7 @@ def target_verdict(summary: Summary) -> str | None:
         return f"meets {target}{by}"
     if status == "too-close":
         return f"too close to call: it {'meets' if margin >= 0 else 'misses'} {target}{by}"
-    inside = summary["remaining_at_target"]
-    count = people(inside, min(summary["people"], 5e3 * inside), summary["units"])
+    count = people_left(summary["remaining_at_target"], summary["units"])
     return f"misses {target}{by}, with {count} still inside then"
 
 

@@ -26,7 +26,7 @@ def draw_speed_law(result: Run) -> Figure:
             f"{dotted(measured.path)}: off by {error} (root mean square)", size="medium"
         )
         density = np.linspace(0, law.jam_density, 500)
-        dots = {"ms": 4 if len(x) < 100 else 2, "alpha": max(min(200 / len(x), 1), 0.15), "mew": 0}
+        dots = {"ms": 5 if len(x) < 1000 else 3, "alpha": max(min(200 / len(x), 1), 0.15), "mew": 0}
         labels = label("speed", units.speed), label("flow per width", units.specific_flow)
         for power, (axes, ylabel) in enumerate(zip(panels, labels, strict=True)):
             axes.plot(

@@ -172,8 +172,9 @@ def _draw_counts(axes: Axes, rows: list[Row], bins: FloatArray, **style: Any) ->
     counts, missing = np.histogram(times[~np.isnan(times)], bins)[0], int(np.isnan(times).sum())
     axes.stairs(counts, bins, **style)
     if missing:
-        width = (bins[-1] - bins[0]) / 12
-        left, style = bins[-1] + width, style | {"label": None, "hatch": "//", "fill": False}
+        end = max(bins[-1], rows[0]["target"] or 0)  # they are later than any time or target
+        width = (end - bins[0]) / 12
+        left, style = end + width, style | {"label": None, "hatch": "//", "fill": False}
         axes.stairs(
             [missing],
             [left, left + width],

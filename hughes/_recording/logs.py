@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray
-from hughes._jit import kernel, new_record, vector_kernel, view
+from hughes._jit import kernel, new_record, pasted, vector_kernel
 from hughes._recording.tally import Tally
 
 #: The series has these columns, then the people out of each exit, then each xi.
@@ -63,7 +63,7 @@ def write_series(series: Log, tally: Tally, t: float) -> None:
         row[FIRST_EXIT + len(tally.exits) + pair] = tally.xi[pair]
 
 
-@view
+@pasted
 def empty_bins(density_map: Log, t: float) -> FloatArray:
     """Start the map's latest row."""
     row: FloatArray = density_map.table[density_map.state.rows]

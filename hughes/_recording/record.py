@@ -72,7 +72,11 @@ class Series(NamedTuple):
 
 class Record:
     def __init__(self, problem: Problem, brief: Brief, units: Units, bins: int) -> None:
-        self.units, self.keeps_fields = units, brief.keep_fields
+        self.units, self.keeps_fields, self.keeps_series = (
+            units,
+            brief.keep_fields,
+            brief.keep_series,
+        )
         empty, expected = brief.empty_fraction, brief.expected_time / units.time
         shares = [share for share in MILESTONES.values() if share >= empty] + [empty]
         self.tally = new_tally(problem, problem.people / units.people, shares, expected)
@@ -97,10 +101,12 @@ class Record:
         """Keep the series' latest row, which is that of the time `t`, whatever is thinned out."""
         self._marks.append((t, self.series.table[self.series.state.rows].copy()))
 
-    def freeze(self) -> None:
+    def freeze(self, t: float) -> None:
         """What follows must not thin out the record so far."""
-        logs.freeze(self.series)
-        logs.freeze(self.density_map)
+        if self.keeps_series:
+            self.mark(t)
+            logs.freeze(self.series)
+            logs.freeze(self.density_map)
 
     def totals(self) -> Totals:
         tally, units = self.tally, self.units

@@ -1,6 +1,7 @@
 """Changing single keys of a scenario, as --set and --vary do."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from hughes._errors import BadValueError, KeyPath, dotted, shown, suggest
@@ -13,6 +14,7 @@ from hughes._scenario.values import EXIT_KEYS, as_list, dotted_key_name, key_nam
 _RIVALS = ({"density", "people"}, {"capacity", "door_width"})
 
 
+@lru_cache(maxsize=1024)
 def parse_key(key: str) -> KeyPath:
     """'crowd.0.density' or 'crowd[0].density' as a path."""
     head, dot, rest = str(key).partition(".")

@@ -34,8 +34,9 @@ class Driver:
         """Stop at the end time, or once the outcome is known and no snapshot is still due."""
         snapshots = {t for t in snapshots if t <= self.end}
         changes = {t for t in routing.changes_of_routing(self.problem) if t < self.end}
+        start = {0.0} if self.record.keeps_series or self._is_decided() else set()
         last_snapshot = max(snapshots, default=0.0)
-        for stop in sorted({0.0, self.end} | snapshots | changes):
+        for stop in sorted(start | {self.end} | snapshots | changes):
             has_arrived = False
             while not has_arrived and not (self._is_decided() and stop > last_snapshot):
                 has_arrived = self._advance(stop)
@@ -58,8 +59,7 @@ class Driver:
         if may_stall and self._has_stalled():
             self.stalled_at = self.t
         if self._is_decided() and not was_decided:
-            self.record.mark(self.t)
-            self.record.freeze()
+            self.record.freeze(self.t)
         return has_arrived
 
     def _is_decided(self) -> bool:

@@ -3,25 +3,35 @@
 from hughes._arrays import FloatArray
 from hughes._engine.fluxes import evaluate_cells
 from hughes._engine.mesh import Side
-from hughes._jit import kernel, vector_kernel
+from hughes._engine.plateaus import live_cells
+from hughes._jit import subroutine, vector_kernel
 from hughes._model.costs import LEAST_DENSITY, RAMP, SAMPLED, Cost
 from hughes._model.flux import Flux
+from hughes._rules.laws import cost_at
 
 
-@kernel
+@subroutine
 def cost_of_whole_cells(side: Side, cost: Cost, flux: Flux) -> float:
-    density = side.density[: side.state.occupied]
-    empty = side.state.whole - side.state.occupied
-    if cost.kind == RAMP:
-        return empty + _sum_ramp(density, cost.base, cost.slope)
-    if cost.kind == SAMPLED:
-        evaluate_cells(cost.reciprocal, density, side.face)
-        return empty + _sum_reciprocals(side.face[: len(density)], cost.least_speed, 1.0)
-    if flux.is_greenshields:
-        return empty + _sum_reciprocals(density, 1.0 + cost.least_speed, -1.0)
-    evaluate_cells(flux.pieces, density, side.flow)
-    side.state.flows_known = len(density)  # the next sweep needs the same values
-    return empty + _sum_density_over_flow(density, side.flow, cost.least_speed)
+    state, reached = side.state, 0
+    total = float(state.whole - state.occupied)  # an empty cell costs 1
+    for part in range(state.plateaus + 1):
+        start, end = live_cells(side, part)
+        if start > reached:
+            r = side.density[reached]
+            total += (start - reached) * (cost_at(cost, flux, r) if r > 0 else 1.0)
+        density, reached = side.density[start:end], end
+        if cost.kind == RAMP:
+            total += _sum_ramp(density, cost.base, cost.slope)
+        elif cost.kind == SAMPLED:
+            evaluate_cells(cost.reciprocal, density, side.face)
+            total += _sum_reciprocals(side.face[: len(density)], cost.least_speed, 1.0)
+        elif flux.is_greenshields:
+            total += _sum_reciprocals(density, 1.0 + cost.least_speed, -1.0)
+        else:
+            evaluate_cells(flux.pieces, density, side.flow[start:])
+            state.flows_known = end  # the next sweep needs the same values
+            total += _sum_density_over_flow(density, side.flow[start:], cost.least_speed)
+    return total
 
 
 @vector_kernel

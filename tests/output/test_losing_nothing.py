@@ -21,11 +21,16 @@ def earlier():
     return contents("run")
 
 
-def test_a_failed_figure_leaves_the_earlier_run(earlier, monkeypatch):
+def test_a_failed_figure_does_not_cost_the_data(earlier, monkeypatch):
     monkeypatch.setattr("hughes._output.overview.draw_overview", lambda _: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
-        run(crowd=TWO_LEVELS, **SMALL).save("run")
-    assert contents("run") == earlier
+    monkeypatch.setattr("hughes._output.sweep_figure.draw_sweep", lambda _: 1 / 0)
+    result = run(crowd=TWO_LEVELS, **SMALL)
+    with pytest.warns(UserWarning, match="overview.png could not be drawn"):
+        assert all(path.exists() for path in result.save("run"))
+    assert hughes.load_result("run").summary == result.summary
+    with pytest.warns(UserWarning, match="sweep.png could not be drawn"):
+        hughes.sweep(result.scenario, {"cost.slope": [1, 2]}, jobs=1).save("run")
+    assert len(read_csv("run/sweep.csv")) == 2
 
 
 def test_a_full_disk_leaves_the_earlier_run(earlier, monkeypatch, cli):

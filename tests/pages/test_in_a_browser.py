@@ -39,7 +39,16 @@ def assert_clean(visit, origin):
 
 @pytest.mark.parametrize("width", [1366, 390])
 def test_the_report_works_offline(browser, cli, width):
-    cli("simulate", SCENARIOS / "corridor.yaml", "--set", "time.target=50", "--report", "--no-plots", "--out", "run")
+    cli(
+        "simulate",
+        SCENARIOS / "corridor.yaml",
+        "--set",
+        "time.target=50",
+        "--report",
+        "--no-plots",
+        "--out",
+        "run",
+    )
     result, file = hughes.load_result("run"), Path("run/report.html").resolve()
     assert file.stat().st_size < 5e6
     visit = Visit(browser, file.as_uri(), width)
@@ -83,10 +92,10 @@ def test_steering_by_hand(browser):
         own_choice = shown_time(visit, 1)
         assert "Lower bound: 37.55 s" in visit.read("verdict", "text")
         with visit.awaiting("caption-0"):
-            visit.drag(visit.spot(30, 20), visit.spot(40, 25))
-        assert visit.read("points", "data.x[1]") == pytest.approx(40, abs=0.5)
+            visit.drag(visit.spot(30, 20), visit.spot(50, 4))
+        assert visit.read("points", "data.x[1]") == pytest.approx(50, abs=0.5)
         with visit.awaiting("caption-0"):
-            visit.page.mouse.click(*visit.spot(48, 8))
+            visit.page.mouse.click(*visit.spot(25, 12))
         assert visit.read("points", "data.x.length") == 3
         with visit.awaiting("caption-0"):
             visit.page.get_by_text("Remove the selected").click()
@@ -107,7 +116,9 @@ def test_steering_by_hand(browser):
                 visit.page.get_by_text(f"Download the {whose}").click()
             download.value.save_as(f"{whose}.yaml")
             result = hughes.simulate(f"{whose}.yaml")
-            assert with_error(result.evacuation_time, result.time_error) == shown_time(visit, number)
+            assert with_error(result.evacuation_time, result.time_error) == shown_time(
+                visit, number
+            )
             assert result.summary["people"] == 36 + 120 + 60
         assert_clean(visit, address)
 
@@ -118,7 +129,11 @@ def test_the_explorer_keeps_names_as_text_and_offers_the_keys_under_vary(browser
     with exploring("a.yaml") as (address, _):
         visit = Visit(browser, address, width=390)
         assert visit.page.inner_text("h1") == MARKUP
-        for key, value in (("speed.free_speed", 1.1), ("speed.law", "sfpe"), ("cost.law", "constant")):
+        for key, value in (
+            ("speed.free_speed", 1.1),
+            ("speed.law", "sfpe"),
+            ("cost.law", "constant"),
+        ):
             with visit.awaiting("caption-1"):
                 visit.set(key, value)
         assert visit.page.locator(".bk-slider-title b").count() == 0

@@ -33,7 +33,11 @@ def test_it_serves_only_its_own_origin_and_stops_on_ctrl_c():
 
         assert status() == status(Origin=f"http://{own}") == 200
         assert status(Host="other.example") == 403
-        assert status(Origin="http://other.example") == status("/ws", Origin="http://localhost:1") == 403
+        assert (
+            status(Origin="http://other.example")
+            == status("/ws", Origin="http://localhost:1")
+            == 403
+        )
         if os.name == "posix":
             process.send_signal(signal.SIGINT)
             assert process.wait(20) == 130
@@ -52,7 +56,9 @@ def test_a_busy_port_is_a_clear_error(cli):
     assert "is in use; choose another with --port" in outcome.stderr
 
 
-@pytest.mark.parametrize("command", [["explore"], ["simulate", "--report"], ["compare", "--report"]])
+@pytest.mark.parametrize(
+    "command", [["explore"], ["simulate", "--report"], ["compare", "--report"]]
+)
 def test_without_the_extra_it_says_what_to_install(command, cli, monkeypatch):
     monkeypatch.setattr("hughes._output.pages.find_spec", lambda name: None)
     assert 'pip install ".[explore]"' in cli(*command, CORRIDOR, code=2).stderr
@@ -75,7 +81,11 @@ def test_every_shipped_scenario_can_be_explored(file):
     base, first = playable(hughes.load_scenario(file), lambda _: None)
     assert hold_contest(base, {}, first_points(first), None).steward.summary["mode"] == "prescribed"
     for knob in (knob for group in knobs_of(base).values() for knob in group):
-        assert knob.low <= knob.value <= knob.high if isinstance(knob, Range) else knob.value in knob.options
+        assert (
+            knob.low <= knob.value <= knob.high
+            if isinstance(knob, Range)
+            else knob.value in knob.options
+        )
 
 
 def test_points_go_to_the_curve_of_their_gap_and_stay_in_it():
@@ -89,6 +99,8 @@ def test_a_report_stays_small_however_large_the_run(cli):
     x = np.linspace(-1, 1, 20_000)
     exits = {f"door-{n}": {"at": n / 50 - 0.97} for n in range(98)}
     crowd = [{"points": np.column_stack((x, 0.3 + 0.1 * x))}]
-    hughes.simulate(hughes.Scenario(crowd=crowd, exits=exits, numerics=TRACKED)).save("run", plots=False)
+    hughes.simulate(hughes.Scenario(crowd=crowd, exits=exits, numerics=TRACKED)).save(
+        "run", plots=False
+    )
     cli("plot", "run", "--report")
     assert Path("run/report.html").stat().st_size < 5e6
