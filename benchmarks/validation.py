@@ -228,7 +228,7 @@ def test_cases() -> str:
                 f"{assigned['out_left']:.0f} left, {assigned['out_right']:.0f} right",
             ],
             [
-                "IMO 11, RiMEA 13: 150 leave a room for a stair",
+                "IMO 11: 150 leave a room for a stair",
                 "a queue at the room's door and one at the stair",
                 f"at most {at_door['most_people']:.0f} and {at_stairs['most_people']:.0f} people",
             ],

@@ -83,13 +83,14 @@ def test_json_quiet_and_plain_output(cli, command, summary, figure, method):
         (["convergence", CORRIDOR, "--cells", "64"], "two or more"),
         (["convergence", CORRIDOR, "--cells", "64,many"], "--cells"),
         (["convergence", CORRIDOR, "--levels", "8,64"], "levels must be"),
+        (["calibrate", CORRIDOR, "--vary", "cost.slope=0:1"], "nothing to fit to"),
         (["plot", "."], "no saved run"),
     ],
 )
 def test_bad_input_exits_2_before_compiling_and_writes_nothing(
     cli, monkeypatch, arguments, message
 ):
-    monkeypatch.setattr("hughes._simulation.simulate.compile_engine", lambda: 1 / 0)
+    monkeypatch.setattr("hughes._simulation.simulate.compile_engine", lambda _: 1 / 0)
     outcome = cli(*arguments, code=2)
     assert message in outcome.stderr
     assert (outcome.stdout, contents(".")) == ("", {})

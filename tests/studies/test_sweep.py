@@ -138,6 +138,7 @@ def test_rows_are_reused_only_for_the_same_inputs():
 @pytest.mark.parametrize(("ending", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_an_interrupted_sweep_resumes(cli, ending, code):
     command = ("sweep", SCENARIOS / "cost-slope.yaml", "--vary", "cost.slope=0:5:600", "--no-plots")
+    command += "--set", "numerics={cells: 512, check: false}"
     process = start(*command, "--out", "out", "--jobs", "2")
     wait_for(lambda: journal_rows("out") > 0)
     process.send_signal(getattr(signal, ending))

@@ -1,0 +1,202 @@
+"""Settings, disks and systems unlike this one, or stand-ins for them."""
+
+import errno
+import os
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+from PIL import Image
+from support import HUGHES, SCENARIOS, TWO_LEVELS, contents, read_csv, run, uniform
+
+import hughes
+from hughes._digest import digest_of
+from hughes._output import folder
+from hughes._output.names import folder_name
+
+CORRIDOR = SCENARIOS / "corridor.yaml"
+SMALL = {"crowd": TWO_LEVELS, "numerics": {"cells": 32}}
+SUM = """
+from hughes._jit import can_cache, entry_point
+@entry_point
+def add(a, b):
+    return a + b
+print(add(1, 2), can_cache(add), len(add.stats.cache_hits))
+"""
+
+
+def command(*arguments, **environment):
+    return subprocess.run(
+        [*HUGHES, *map(str, arguments)], env=os.environ | environment, capture_output=True
+    )
+
+
+def test_a_notebooks_backend_and_a_users_settings():
+    Path("matplotlibrc").write_text("text.usetex: True\nsavefig.bbox: tight\nsavefig.dpi: 20\n")
+    done = command(
+        "simulate",
+        CORRIDOR,
+        "--animate",
+        "--out",
+        "run",
+        MPLBACKEND="module://matplotlib_inline.backend_inline",
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    with Image.open("run/overview.png") as figure, Image.open("run/animation.gif") as gif:
+        assert (figure.size, gif.size) == ((1650, 1050), (720, 396))
+        assert (
+            np.array(gif.convert("L"))[:, -2:].min() > 240
+        )  # a sheared frame has ink in its margin
+
+
+def test_saving_leaves_the_users_settings_as_they_were():
+    with matplotlib.rc_context({"text.usetex": True}):
+        assert Path("run/overview.png") in run(**SMALL).save("run")
+        assert matplotlib.rcParams["text.usetex"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses a POSIX shell")
+def test_closed_standard_streams():
+    arguments = [*HUGHES, "simulate", CORRIDOR, "--no-plots", "--out", "run"]
+    assert subprocess.run(["sh", "-c", '"$@" >&- 2>&-', "sh", *arguments]).returncode == 0
+    assert hughes.load_result("run").status == "evacuated"
+
+
+def test_redirected_output_is_utf_8():
+    done = command("check", CORRIDOR, "--set", "name=Hall \u03be", PYTHONIOENCODING="cp1252")
+    assert "name: Hall \u03be" in done.stdout.decode("utf-8")
+
+
+def test_where_folders_cannot_be_locked_a_reader_still_waits_for_a_writer(monkeypatch):
+    monkeypatch.setattr("hughes._output.locking.CAN_LOCK_FOLDERS", False)
+    run(**SMALL).save("run", plots=False)
+    reader = threading.Thread(target=hughes.load_result, args=("run",))
+    with folder.replacing(Path("run"), "sweep") as staging:
+        (staging / "sweep.csv").write_text("new")
+        reader.start()
+        reader.join(0.5)
+        assert reader.is_alive()
+    reader.join()
+    assert Path("run/sweep.csv").read_text() == "new"
+
+
+def test_results_that_cannot_replace_an_open_table_are_kept(monkeypatch, cli):
+    sweep = "sweep", CORRIDOR, "--no-plots", "--out", "out", "--jobs", 1, "--vary"
+    cli(*sweep, "cost.slope=1,2")
+    earlier, replace = contents("out"), os.replace
+
+    def as_if_open_in_excel(source, target):
+        if Path(source) == Path("out/sweep.csv"):
+            raise PermissionError(errno.EACCES, "in use by another process", str(source))
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", as_if_open_in_excel)
+    assert f"are in {Path('out/unsaved-1')}" in cli(*sweep, "cost.slope=1,2,3", code=1).stderr
+    assert len(read_csv("out/unsaved-1/sweep.csv")) == 3
+    assert earlier.items() <= contents("out").items()
+
+
+def test_an_unwritable_folder_is_tried_once(monkeypatch):
+    attempts = []
+
+    def refuse(path, *_):
+        attempts.append(path)
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(os, "open", refuse)
+    with pytest.raises(hughes.ScenarioError, match="cannot write"):
+        folder.check_folder(Path("out"), "run", [])
+    assert len(attempts) == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="a link stands in for a disk that ignores case")
+@pytest.mark.parametrize(("old", "new"), [("Hall", "hall"), ("caf\xe9", "cafe\u0301")])
+def test_names_that_a_disk_takes_for_one(old, new):
+    def comparison(*names):
+        return hughes.compare([hughes.Scenario(name=name, **SMALL) for name in names])
+
+    comparison(old, "other").save("out", plots=False)
+    Path("out", new).symlink_to(old)
+    comparison(new, "other").save("out", plots=False)
+    assert hughes.load_result(Path("out", new)).scenario.name == new
+    assert list(comparison(old, new).results) == [old, f"{new}-2"]
+
+
+@pytest.mark.parametrize("name", ["COM\xb9", "lpt\xb2.txt", "nul .a", "CON"])
+def test_names_that_windows_reserves(name):
+    assert folder_name(name) == f"_{name}"
+
+
+def adding(prefix=""):
+    if not Path("adding.py").exists():  # numba keys its cache by the time of the file
+        Path("adding.py").write_text(SUM)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(Path("cache").resolve())}
+    done = subprocess.run(
+        [sys.executable, "-c", f"{prefix}\nimport adding"],
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    return done.stdout.split(), done.stderr
+
+
+@pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 100)])
+def test_a_damaged_cache_is_compiled_again_and_mended(pattern, kept):
+    adding()
+    (file,) = Path("cache").rglob(pattern)
+    file.write_bytes(file.read_bytes()[:kept])
+    assert [adding()[0] for _ in range(2)] == [["3", "True", "0"], ["3", "True", "1"]]
+
+
+def test_a_cache_that_cannot_be_saved_warns():
+    full = (
+        "import os\ndef full(*_): raise OSError(122, 'Disk quota exceeded')\nimport "
+        "numba\nos.replace = full"
+    )
+    printed, errors = adding(full)
+    assert printed[0] == "3"
+    assert "Disk quota exceeded" in errors
+    assert "NUMBA_CACHE_DIR" in errors
+
+
+def test_with_no_cache_the_announcement_says_so(monkeypatch, cli):
+    from numba.core import event
+
+    def compile_engine(_):
+        with event.trigger_event("numba:compile"):
+            pass
+
+    monkeypatch.setattr("hughes._jit.can_cache", lambda _: False)
+    monkeypatch.setattr("hughes._simulation.simulate.compile_engine", compile_engine)
+    announcement = cli("simulate", CORRIDOR, "--no-plots").stderr
+    assert "NUMBA_CACHE_DIR" in announcement
+    assert "only once" not in announcement
+
+
+def test_strict_kernels_do_not_inherit_fast_arithmetic():
+    from hughes._jit import kernel, vector_kernel
+
+    cancelled = kernel(lambda small, large: (small + large) - large)
+    assert vector_kernel(lambda small, large: cancelled(small, large))(1.0, 1e20) == 0
+
+
+def test_without_semaphores_a_sweep_uses_threads(monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr("multiprocessing.synchronize.SemLock.__init__", refuse)
+    monkeypatch.setattr(threading, "active_count", lambda: 1)
+    study = hughes.sweep(hughes.Scenario(crowd=uniform(0.6)), {"speed.free_speed": [1, 2]}, jobs=2)
+    assert [row["evacuation_time"] for row in study.rows] == pytest.approx([2.4, 1.2], rel=0.005)
+
+
+def test_the_digest_sees_edits_but_not_line_ends():
+    def digest(source):
+        Path("a.py").write_bytes(source)
+        return digest_of(Path(), ("a.py",))
+
+    assert digest(b"a\nb\n") == digest(b"a\r\nb\r\n") != digest(b"a\nc\n")
