@@ -1,6 +1,6 @@
 """How soon the explorer's picture follows a change, in a real browser.
 
-python benchmarks/exploring.py        (needs chromium)
+python benchmarks/exploring.py [SCREENSHOT.png]        (needs chromium)
 """
 
 import statistics
@@ -12,11 +12,15 @@ from playwright.sync_api import sync_playwright
 sys.path.insert(0, str(ROOT / "tests"))
 from browsing import QUIET, Visit, exploring, find_chromium
 
-# From the change in the page until the frame after the one that paints the answer.
+# From the change in the page until the frame after the one that paints the answer. The scenarios'
+# text comes after the pictures, and unlike the times it differs after every change.
 _TIMED = """async ([name, change]) => {
     const named = (name) => Bokeh.documents[0].get_model_by_name(name)
     const frame = () => new Promise(requestAnimationFrame)
-    const answered = new Promise((done) => named("verdict").properties.text.change.connect(done))
+    const answered = new Promise((done, fail) => {
+        named("scenarios").properties.data.change.connect(done)
+        setTimeout(() => fail("no answer"), 10000)
+    })
     const start = performance.now()
     named(name).setv(change)
     await answered
@@ -37,6 +41,8 @@ if __name__ == "__main__":
         page = Visit(
             driver.chromium.launch(executable_path=find_chromium(), args=QUIET), address
         ).page
+        if sys.argv[1:]:
+            page.screenshot(path=sys.argv[1])
         for name, values in changes.items():
             times = []
             for change in values:

@@ -132,6 +132,8 @@ def new_records(layout: type, rows: int | Sequence[tuple[Any, ...]]) -> Records:
     return np.array([(*row, *[0] * (len(kind.names or ()) - len(row))) for row in rows], kind)
 
 
-def blank_records(layout: type, count: int) -> Records:
-    """With no values yet. Zeroing the storage for fronts would cost as much as a short run."""
-    return np.empty(count, _record_type(layout))
+def blank_records(layout: type, count: int, zeroed: int) -> Records:
+    """With values only in the first few. Zeroing them all would cost as much as a short run."""
+    records = np.empty(count, _record_type(layout))
+    records[:zeroed].view(np.uint8)[:] = 0
+    return records

@@ -47,7 +47,7 @@ class Page:
         self.settings: dict[Any, Changes] = {}
         self.stage = Stage(_TITLES, base.units)
         self.verdict = models.Div(disable_math=True, sizing_mode="stretch_width", name="verdict")
-        self.texts = models.ColumnDataSource(data={"yaml": ["", ""]})
+        self.texts = models.ColumnDataSource(data={"yaml": ["", ""]}, name="scenarios")
         self.points: Any = models.ColumnDataSource(data=dict(first_points(first)), name="points")
         self._add_handles()
         self.contest = hold_contest(base, {}, self._points(), Contest({}, first, first))

@@ -75,7 +75,7 @@ class FrontTracking:
             clock.unused, clock.freed = clock.first_wave, NONE
             clock.spare = size - clock.meeting_slots - clock.first_wave
             self.tracker = self.tracker._replace(
-                fronts=blank_records(state.Front, size),
+                fronts=blank_records(state.Front, size, zeroed=clock.first_wave),
                 agenda=new_agenda(size),
                 curves=new_records(state.Curve, self._curves(routing)),
                 corners=np.concatenate([np.zeros((0, 2)), *corners]),
