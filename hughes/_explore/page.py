@@ -159,7 +159,8 @@ class Page:
         captions = [
             "; ".join(filter(None, (outcome(r.summary), target_verdict(r.summary)))) for r in runs
         ]
-        self.stage.show(runs, captions, _HEADROOM)
+        with self.stage.painting_once():
+            self.stage.show(runs, captions, _HEADROOM)
         self.texts.data = {"yaml": [run.scenario.to_yaml() for run in runs]}
         warnings = dict.fromkeys(warning for run in runs for warning in run.summary["warnings"])
         self.verdict.text = _large(contest.verdict(), "inherit") + text.warnings_list(warnings)

@@ -1,11 +1,12 @@
 """What the report and the explorer both show. Time moves in the browser, with no server."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from bokeh import models
-from bokeh.layouts import column, row
+from bokeh.layouts import row
 from bokeh.palettes import Viridis256
 from bokeh.plotting import figure
 
@@ -57,6 +58,11 @@ def _plot(**options: Any) -> Any:
     return figure(**_MARGINS | {"tools": "", "toolbar_location": None} | options)
 
 
+def _steady(top: float, needed: float, headroom: float) -> float:
+    """The new top of a scale."""
+    return top if needed <= top <= headroom**3 * needed else headroom * float(needed)
+
+
 class Stage:
     """Several runs on one clock and one colour scale, with their evacuation curves together."""
 
@@ -84,10 +90,10 @@ class Stage:
             height=250,
             name="evacuation",
             x_range=models.Range1d(start=0, end=1),
+            y_range=models.Range1d(start=0, end=1),
             x_axis_label=label("time t", self.units.time),
             y_axis_label=label("people inside", self.units.people),
         )
-        self.evacuation.y_range.start = 0
         self.target = models.Span(
             dimension="height", line_color=TARGET, line_dash="dashed", visible=False
         )
@@ -97,22 +103,38 @@ class Stage:
         self.views = [RunView(self, number, title, rows) for number, title in enumerate(titles)]
 
     def roots(self) -> list[Any]:
-        return [self.bar, *(view.layout for view in self.views), self.evacuation]
+        """The page arranges them, because in Bokeh's layouts a new caption moves all else."""
+        parts = [part for view in self.views for part in (view.caption, view.plan, view.map)]
+        return [self.bar, *parts, self.evacuation]
+
+    @contextmanager
+    def painting_once(self) -> Iterator[None]:
+        """Each change travels alone, and the browser would repaint after every one."""
+        plots = [self.evacuation, *(plot for view in self.views for plot in (view.plan, view.map))]
+        for plot in plots:
+            plot.hold_render = True
+        try:
+            yield
+        finally:
+            for plot in plots:
+                plot.hold_render = False
 
     def show(self, runs: Sequence[Run], captions: Sequence[str], headroom: float = 1.0) -> None:
-        """Only what differs is sent again. With `headroom`, the time axis moves only if it must."""
+        """Only what differs is sent again. With `headroom`, a scale moves only if it must."""
         longest, target = max(map(duration_of, runs)), runs[0].scenario.time.target
-        if not longest <= self.times.end <= headroom**3 * longest:
-            self.times.end = until = headroom * longest
-            self.clock.update(
-                end=until, step=until / _SLIDER_STEPS, value=min(self.clock.value, until)
-            )
+        self.times.end = until = _steady(self.times.end, longest, headroom)
+        self.clock.update(end=until, step=until / _SLIDER_STEPS, value=min(self.clock.value, until))
         is_near = target is not None and target < 3 * longest
         self.evacuation.x_range.end = max(
             self.times.end, 1.03 * target if is_near and target else 0
         )
         self.target.update(visible=is_near, location=target or 0)
-        self.colours.high = max(run.summary["peak_density"] for run in runs) or 1.0
+        densest = max(run.summary["peak_density"] for run in runs) or 1.0
+        self.colours.high = _steady(self.colours.high, densest, headroom)
+        people = self.evacuation.y_range
+        people.end = _steady(
+            people.end, 1.05 * max(run.remaining[0] for run in runs) or 1, headroom
+        )
         for view, run, caption in zip(self.views, runs, captions, strict=True):
             view.show(run, caption)
 
@@ -145,10 +167,7 @@ class RunView:
         )
         self.places = models.Range1d(start=0, end=1)
         self.plan, self.map = self._plan(), self._map()
-        self.map.name = f"map-plot-{number}"
-        self.layout = column(
-            self.caption, self.plan, self.map, sizing_mode="stretch_width", name=f"run{number}"
-        )
+        self.plan.name, self.map.name = f"plan-{number}", f"map-plot-{number}"
 
         sources = self.sources
         stage.evacuation.line("t", "inside", source=sources["series"], color=self.colour, width=2)
