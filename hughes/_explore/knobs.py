@@ -1,13 +1,15 @@
 """Which keys the page offers to change, and within what ranges."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hughes._errors import BadValueError, KeyPath, dotted
 from hughes._model.durations import longest_time
-from hughes._scenario.inlining import inline_change
+from hughes._scenario.grids import ready_grids
+from hughes._scenario.inlining import table_read_by
 from hughes._scenario.patterns import value_at
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.specs import Distribution, Grid, Interval, read_variation
@@ -100,22 +102,12 @@ def _timescale(scenario: Scenario) -> float:
 def _varied(scenario: Scenario) -> Iterator[Knob]:
     """The curve's own keys are left to the points on the map."""
     specs = read_variation(scenario, None).specs if scenario.vary else {}
-    content = scenario.to_dict()
+    content, lists = scenario.to_dict(), {}
     for path, spec in specs.items():
         if path[0] == "turning_curve" and path[-1] != "reaction_time":
             continue
-        if isinstance(spec, Grid) and not _is_range(spec.values):
-            try:
-                changes = [
-                    inline_change(path, v, scenario._source) for v in spec.values[:_MOST_CHOICES]
-                ]
-            except BadValueError as error:
-                raise scenario._source.error(("vary", dotted(path)), str(error)) from None
-            options = {
-                str(value): dict([change])
-                for value, change in zip(spec.values, changes, strict=False)
-            }
-            yield Choice(path, {"as given": {}} | options, "as given")
+        if isinstance(spec, Grid) and (table_read_by(path) or not _is_range(spec.values)):
+            lists[path] = spec.values[:_MOST_CHOICES]
             continue
         ends = (
             spec.quantiles(np.array([0.001, 0.999]))
@@ -131,6 +123,14 @@ def _varied(scenario: Scenario) -> Iterator[Knob]:
         value = value_at(content, path)
         value = value if isinstance(value, int | float) else low
         yield Range(path, min(low, value), max(high, value, low + 1e-9), value)
+    try:
+        grids = ready_grids(lists, scenario._source)
+    except BadValueError as error:
+        raise scenario._source.error(("vary", dotted(error.path)), str(error)) from None
+    for paths, changes, _ in grids:
+        labels = (", ".join(map(str, each)) for each in product(*(lists[path] for path in paths)))
+        options = dict(zip(labels, changes, strict=True))
+        yield Choice(paths[0], {"as given": {}} | options, "as given")
 
 
 def _is_range(values: list[Any]) -> bool:

@@ -88,19 +88,44 @@ def _is_frame(points: Any) -> bool:
     return any(isinstance(name, str) for name in names)
 
 
-def inline_change(path: KeyPath, value: Any, source: Source) -> tuple[KeyPath, Any]:
-    """An override with its files read, for a worker that cannot see them."""
+def table_read_by(path: KeyPath) -> KeyPath | None:
+    """The table whose file this key names, or says how to read."""
     for depth in range(1, len(path)):
-        if (
-            pattern_of(path[:depth]) in _TABLES
-            and path[depth] in ("file", *_OPTIONS)
-            and value is not None
-        ):
-            for step in path[depth:][::-1]:
-                value = {step: value}
-            section, _ = inline_files(value, source, path[:depth])
-            return (*path[:depth], "points"), section["points"]
-    return path, inline_files(value, source, path)[0]
+        if pattern_of(path[:depth]) in _TABLES and path[depth] in ("file", *_OPTIONS):
+            return path[:depth]
+    return None
+
+
+def with_other_columns(changes: Mapping[KeyPath, Any], source: Source) -> dict[KeyPath, Any]:
+    """Choosing one column keeps the earlier choice of the others."""
+    earlier = {
+        path[:-1]: origin.options["columns"]
+        for path in changes
+        if path[-2:-1] == ("columns",)
+        and (origin := source.tables.get((*path[:-2], "points")))
+        and "columns" in origin.options
+    }
+    return earlier | dict(changes)
+
+
+def inline_changes(
+    changes: Mapping[KeyPath, Any], source: Source
+) -> tuple[dict[KeyPath, Any], list[str]]:
+    """Overrides with their files read, for a worker that cannot see them, and what was doubtful."""
+    inlined: dict[KeyPath, Any] = {}
+    sections: dict[KeyPath, dict[Any, Any]] = {}
+    read = source
+    for path, value in with_other_columns(changes, source).items():
+        if (table := table_read_by(path)) is None or value is None:
+            inlined[path], read = inline_files(value, read, path)
+            continue
+        section, (key, *inner) = sections.setdefault(table, {}), path[len(table) :]
+        others = section[key] if isinstance(section.get(key), Mapping) else {}
+        section[key] = {**others, inner[0]: value} if inner else value
+    for table, section in sections.items():
+        content, read = inline_files(section, read, table)
+        inlined[(*table, "points")] = content["points"]
+    return inlined, [] if read is source else [n for n in read.notes() if n not in source.notes()]
 
 
 def _locate(name: Any, path: KeyPath, source: Source) -> Path:

@@ -15,7 +15,7 @@ from hughes._scenario.building import build_problem
 from hughes._scenario.building_laws import check_gaps
 from hughes._scenario.defaults import resolve
 from hughes._scenario.functions import Functions, still_in_place, validate_with_functions
-from hughes._scenario.inlining import inline_files
+from hughes._scenario.inlining import inline_files, with_other_columns
 from hughes._scenario.overrides import apply_changes, parse_key, without_fixed_keys
 from hughes._scenario.source import Source
 from hughes._scenario.text_files import read_text
@@ -73,6 +73,7 @@ class Scenario:
         parent: "Scenario | None" = None,
     ) -> "Scenario":
         if changes:
+            changes = with_other_columns(changes, source)
             tables = {
                 table: origin
                 for table, origin in source.tables.items()

@@ -10,7 +10,7 @@ import numpy as np
 from hughes._errors import BadValueError, KeyPath, ScenarioError, argument
 from hughes._scenario import limits
 from hughes._scenario.functions import has_function
-from hughes._scenario.inlining import inline_change
+from hughes._scenario.grids import ready_grids
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.specs import (
     Distribution,
@@ -50,12 +50,10 @@ class Design:
             for (path, spec), column in zip(distributions.items(), levels, strict=True)
         }
         try:
-            self.grid_changes = [
-                [inline_change(path, value, variation.scenario._source) for value in values]
-                for path, values in self.grids.items()
-            ]
+            self._ready = ready_grids(self.grids, variation.scenario._source)
         except BadValueError as error:
             raise variation.error(error.path, str(error)) from None
+        self.warnings = [note for grid in self._ready for note in grid.notes]
 
     def _locate(self, run: int) -> tuple[list[int], Changes]:
         """The position in each grid, and the drawn values. The last key varies fastest."""
@@ -83,12 +81,20 @@ class Design:
             except ScenarioError as error:
                 return str(error)
 
-        return [[(path, of(path, value)) for path, value in grid] for grid in self.grid_changes]
+        return [
+            [(path, of(path, value)) for changes in grid.changes for path, value in changes.items()]
+            for grid in self._ready
+        ]
 
     def changes(self, run: int) -> Changes:
         positions, drawn = self._locate(run)
-        chosen = (grid[i] for grid, i in zip(self.grid_changes, positions, strict=True))
-        return dict(chosen) | drawn
+        position_of, chosen = dict(zip(self.grids, positions, strict=True)), {}
+        for grid in self._ready:
+            index = 0
+            for path in grid.paths:
+                index = index * len(self.grids[path]) + position_of[path]
+            chosen.update(grid.changes[index])
+        return chosen | drawn
 
 
 def _labelled(value: Any, position: int) -> Any:

@@ -129,7 +129,7 @@ def run_sweep(
         "samples": design.samples,
         "seed": int(design.seed) if design.samples else None,
         **_statistics(rows, keys, design),
-        "warnings": variation.warnings + _warnings(rows),
+        "warnings": variation.warnings + design.warnings + _warnings(rows),
     }
     return Sweep(scenario, rows, summary, journal)
 
@@ -220,5 +220,7 @@ def _warnings(rows: list[Row]) -> list[str]:
             f"allow for them ranking anywhere. The first: {invalid[0]['warnings']}"
         )
     if flagged := [row for row in rows if row["status"] == "evacuated" and row["warnings"]]:
-        warnings.append(f"{len(flagged)} runs have warnings. The first: {flagged[0]['warnings']}")
+        warnings.append(
+            f"{len(flagged)} of {len(rows)} runs warn. The first: {flagged[0]['warnings']}"
+        )
     return warnings

@@ -70,6 +70,9 @@ def test_a_door_passes_its_capacity_and_its_queue_is_measured(numerics):
     jam, slope = 1 / 0.266, 1 / (1 - 0.266 * 0.54)
     dense = jam * (1 + (1 - 4 * 0.125 / (slope * jam)) ** 0.5) / 2
     last_joins = 10 / (1 + (0.5 - 0.125) / (dense - 0.5))
+    if not numerics:  # the grid smears the group's rear over a few cells, which join late
+        finer = run(**DEAD_END, crowd=crowd, doors=doors, numerics={"cells": 8192})
+        queue = finer.summary["bottleneck"]
     assert queue["most_people"] == pytest.approx(20 - 0.5 * last_joins, rel=0.01)
     assert [q["duration"] for q in result.summary["queues"] if q["kind"] == "exit"] == [0]
 

@@ -100,7 +100,9 @@ def test_a_run_saved_in_format_1_opens_whole(cli):
             assert np.concatenate([*again[key].values()]) == pytest.approx(
                 np.concatenate([*value.values()])
             )
-        elif isinstance(value, float | dict):
+        elif isinstance(value, dict):  # a later release may add keys
+            assert {name: again[key][name] for name in value} == pytest.approx(value, rel=1e-9), key
+        elif isinstance(value, float):
             assert again[key] == pytest.approx(value, rel=1e-9), key
         elif key not in ("version", "warnings"):
             assert again[key] == value, key

@@ -86,6 +86,30 @@ def test_columns_by_name_also_in_changes_and_sweeps():
     assert [row["evacuation_time"] for row in rows] == [
         hughes.simulate(s).evacuation_time for s in (scenario, fast)
     ]
+    assert scenario.with_changes({"speed.columns.speed": "fast"}) == fast
+
+
+def test_a_sweep_reads_each_file_with_each_column():
+    scenario = with_speeds("d,a,b\n0.5,1.2,1.5\n3,0.3,0.5\n", columns={"density": 1, "speed": "a"})
+    Path("w.csv").write_text("d,a,b\n0.5,0.9,1\n3,0.2,0.4\n")
+    swept = hughes.sweep(
+        scenario,
+        {"speed.columns.speed": "a,b", "corridor.width": "2,3", "speed.file": "v.csv,w.csv"},
+        jobs=1,
+    )
+    for row in swept.rows:
+        alone = scenario.with_changes({key: row[key] for key in swept.summary["keys"]})
+        assert row["evacuation_time"] == hughes.simulate(alone).evacuation_time
+    assert len({round(row["evacuation_time"], 3) for row in swept.rows}) == 4
+
+
+def test_a_sweep_passes_on_the_doubts_about_its_files():
+    scenario = with_crowd("x,density\n0,1\n20,1\n")
+    Path("commas.csv").write_text("x,density,note\n0,1,5\n10,2,25\n20,1,5\n")
+    (doubt,) = scenario_warnings(scenario.with_changes({"crowd.0.file": "commas.csv"}))[:1]
+    assert "decimals after a comma" in doubt
+    swept = hughes.sweep(scenario, {"crowd.0.file": "c.csv,commas.csv"}, jobs=1)
+    assert doubt in swept.summary["warnings"]
 
 
 @pytest.mark.parametrize(
