@@ -70,7 +70,7 @@ def sweeping() -> None:
         changes = {"numerics.method": method, "numerics.check": method != "godunov"}
         scenario = hughes.load_scenario(SCENARIOS / "platform.yaml", changes)
         tasks[method] = partial(hughes.sweep, scenario, samples=samples, jobs=1)
-    each = {method: time / runs[method] for method, time in best_times(tasks, 5).items()}
+    each = {method: time / runs[method] for method, time in best_times(tasks, 20).items()}
     print("\nA sampled sweep of platform, for each run")
     print("  " + ", ".join(f"{method} {1e3 * time:.2f} ms" for method, time in each.items()))
     ratio = each["godunov"] / each["front-tracking"]

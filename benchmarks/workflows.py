@@ -153,6 +153,7 @@ def reading() -> None:
 
 if __name__ == "__main__":
     print_machine()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         starting()
         sweeping()

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from hughes._arrays import Records
 from hughes._digest import digest_of_compiled_code
@@ -76,7 +77,9 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # Numba's own method also imports the whole compiler, for a fifth of a short run.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # cut short by a crash or a full disk
             with suppress(OSError):
                 self.flush()
@@ -129,7 +132,8 @@ def new_records(layout: type, rows: int | Sequence[tuple[Any, ...]]) -> Records:
     kind = _record_type(layout)
     if isinstance(rows, int):
         return np.zeros(rows, kind)
-    return np.array([(*row, *[0] * (len(kind.names or ()) - len(row))) for row in rows], kind)
+    zeros = (0,) * len(kind.names or ())
+    return np.array([row + zeros[len(row) :] for row in rows], kind)
 
 
 def blank_records(layout: type, count: int, zeroed: int) -> Records:

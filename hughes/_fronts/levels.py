@@ -54,7 +54,7 @@ def crowd_as_steps(problem: Problem, levels: int) -> PiecewiseLinear:
     """Slopes become stairs that hold the same people, and every point becomes an edge."""
     crowd = problem.crowd
     edges, first, last = problem.crowd_between_points
-    if np.array_equal(first, last):
+    if (first == last).all():
         return steps(edges, first)
     rises, widths = last - first, np.diff(edges)
     shares = widths / problem.length

@@ -1,11 +1,12 @@
 """Front tracking as a method: its storage, and its way in and out of compiled code."""
 
 import math
-from itertools import pairwise
+from collections.abc import Iterable, Sized
+from itertools import accumulate, pairwise
 
 import numpy as np
 
-from hughes._arrays import BoolArray, FloatArray
+from hughes._arrays import BoolArray, FloatArray, IntArray
 from hughes._fronts import loop, state
 from hughes._fronts.agenda import doubled, new_agenda
 from hughes._fronts.laying import lay_fronts, trace_living
@@ -157,7 +158,7 @@ class FrontTracking:
     def _thin_paths(self) -> None:
         """When the drawing is nearly full, keep the longer and stronger half of it."""
         traces = self.tracker.traces
-        if traces.rows > 0.9 * _MOST_PATHS:
+        if len(self.tracker.paths) and traces.rows > 0.9 * _MOST_PATHS:
             paths = self.tracker.paths[: traces.rows]
             weights = (paths[:, 2] - paths[:, 0]) * np.abs(paths[:, 5] - paths[:, 4])
             traces.least_weight = float(np.median(weights))
@@ -192,15 +193,20 @@ def _new_tracker(problem: Problem, levels: int, brief: Brief) -> state.Tracker:
         network=network,
         laws=new_laws(fluxes),
         levels=np.concatenate(tables),
-        first_levels=np.cumsum([0, *map(len, tables)], dtype=np.int64),
+        first_levels=_starts(tables),
         cost=problem.fine_cost,
         corners=np.zeros((0, 2)),
         covering=np.array([room for rooms in covering for room in rooms], dtype=np.int64),
-        first_covering=np.cumsum([0, *map(len, covering)], dtype=np.int64),
+        first_covering=_starts(covering),
         paths=np.empty((_MOST_PATHS if brief.keep_fields else 0, len(Fronts._fields))),
         traces=new_record(
             state.Traces,
-            contour=min(densest, 2 * problem.crowd.peak() or densest) / _CONTOURS,
+            contour=min(densest, 2 * problem.peak_density or densest) / _CONTOURS,
             shortest=brief.expected_time / _PIECES_OF_A_PATH,
         ),
     )
+
+
+def _starts(parts: Iterable[Sized]) -> IntArray:
+    """Where each part starts when they are laid end to end, and where the last one ends."""
+    return np.array([0, *accumulate(map(len, parts))], dtype=np.int64)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from hughes._model.delays import readiness
 from hughes._model.problem import Problem
@@ -46,6 +47,7 @@ def longest_time(problem: Problem) -> float:
     return guess
 
 
+@lru_cache(maxsize=1)  # a run and its checks ask in turn
 def expected_time(problem: Problem) -> float:
     """A quick guess that errs on the short side, by which to space out the records."""
     through_exits = time_to_pass(problem.people, exit_outlets(problem))

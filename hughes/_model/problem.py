@@ -80,6 +80,11 @@ class Problem:
         return self.span[1] - self.span[0]
 
     @cached_property
+    def peak_density(self) -> float:
+        """At the start."""
+        return self.crowd.peak()
+
+    @cached_property
     def joints(self) -> FloatArray:
         """The ends of the sections."""
         return np.array([self.span[0], *(section.span[1] for section in self.sections)])

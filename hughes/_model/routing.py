@@ -1,6 +1,7 @@
 """Which exits people head for, and where the turning curves between them stand."""
 
 import math
+from bisect import bisect_right
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -68,11 +69,15 @@ def joined_curves(problem: Problem, routing: Routing, xi: FloatArray) -> FloatAr
 
 def clamped_curves(problem: Problem, routing: Routing, curves: FloatArray) -> FloatArray:
     """The reverse: the xi of each pair of neighbouring exits. A lone exit gets one at a wall."""
-    at = np.array([exit.at for exit in problem.exits])
+    at, xi = [exit.at for exit in problem.exits], [-math.inf, *curves.tolist(), math.inf]
     if len(at) == 1:
-        return np.array([problem.span[at[0].item() == problem.span[0]]])
-    serving = np.searchsorted(routing.targets, np.arange(len(at) - 1), side="right")
-    return np.asarray(np.concatenate(([-np.inf], curves, [np.inf]))[serving].clip(at[:-1], at[1:]))
+        return np.array([problem.span[at[0] == problem.span[0]]])
+    return np.array(
+        [
+            min(max(xi[bisect_right(routing.targets, pair)], low), high)
+            for pair, (low, high) in enumerate(pairwise(at))
+        ]
+    )
 
 
 def starting_positions(

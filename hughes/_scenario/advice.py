@@ -60,7 +60,7 @@ def speed_fit(scenario: Scenario) -> dict[str, float] | None:
 def scenario_warnings(scenario: Scenario, peak_density: float | None = None) -> list[str]:
     """`peak_density` is that of a finished run."""
     warnings, problem = scenario._source.notes(), scenario._problem
-    end, law, peak = scenario.time.end, problem.speed_law, problem.crowd.peak()
+    end, law, peak = scenario.time.end, problem.speed_law, problem.peak_density
     if late := [t for t in scenario.time.snapshots if end is not None and t > end]:
         warnings.append(
             f"time.snapshots from {min(late):g} on come after time.end and are left out"

@@ -1,7 +1,7 @@
 """Changing single keys of a scenario, as --set and --vary do."""
 
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from hughes._errors import BadValueError, KeyPath, dotted, shown, suggest
@@ -60,7 +60,7 @@ def _changed(
     if depth == len(path):
         return value
     step, here = path[depth], path[: depth + 1]
-    node = as_list(node)
+    node = node if isinstance(node, Section) else as_list(node)  # probing a section is slow
     if isinstance(step, int) or isinstance(node, list | tuple):
         node = [node] if isinstance(node, str | float | int) and path[depth - 1] == "at" else node
         items = list(node) if isinstance(node, list | tuple) else _default_list(path[:depth])
@@ -75,17 +75,18 @@ def _changed(
         if path[0] != "vary" and path[depth - 1] != "columns":
             raise BadValueError(f"{path[depth - 1]} has no keys; set it whole", *here)
         return {**(node if isinstance(node, Mapping) else {}), step: value}
-    if step not in section.model_fields and section is not Exits:
-        raise BadValueError(f"unknown key; {suggest(step, section.model_fields)}", *here)
+    fields = section.model_fields
+    if step not in fields and section is not Exits:
+        raise BadValueError(f"unknown key; {suggest(step, fields)}", *here)
     node = "sfpe" if node is None and path[:depth] == ("door_rule",) else node
     if isinstance(node, Section):
         node = _given_keys(node)
-    elif isinstance(node, str) and "law" in section.model_fields:
+    elif isinstance(node, str) and "law" in fields:
         node = {"law": node}
     elif isinstance(node, str) and path[0] == "door_rule" and key_name(node) in DOOR_RULES:
         node = DOOR_RULES[key_name(node)]._asdict()
     elif callable(node):
-        node = {"law" if "law" in section.model_fields else "points": node}
+        node = {"law" if "law" in fields else "points": node}
     elif node is not None and not isinstance(node, Mapping):
         raise BadValueError(f"is {shown(node)}, which has no keys; set it whole", *path[:depth])
     if section is Exits:
@@ -96,8 +97,13 @@ def _changed(
         for key, item in (node or {}).items()
         if key not in outdated or (*path[:depth], key) in changes
     }
-    inner = section_in(section.model_fields[step].annotation)
+    inner = _section_under(section, step)
     return kept | {step: _changed(kept.get(step), inner, path, depth + 1, value, changes)}
+
+
+@cache
+def _section_under(section: type[Section], key: str) -> type[Section] | None:
+    return section_in(section.model_fields[key].annotation)
 
 
 def _changed_exit(

@@ -92,7 +92,7 @@ class Driver:
             shares = (curves - start) / (end - start) if end > start else curves > start
             on_left += people * np.append(np.clip(shares, 0.0, 1.0), 1.0)
         heading = np.zeros(len(problem.exits))
-        heading[list(self.routing.targets)] = np.diff(on_left, prepend=0.0)
+        heading[list(self.routing.targets)] = on_left - [0.0, *on_left[:-1]]
         return heading
 
     def _has_stalled(self) -> bool:
