@@ -93,7 +93,10 @@ def _draw_overlays(
 
 def draw_convergence(study: StudyData) -> Figure:
     summary, units = study.summary, unit_names(study.scenario.units)
-    has_xi = any(row["xi_error"] > 1e-9 * study.scenario._problem.length for row in study.rows)
+    problem = study.scenario._problem
+    has_xi = problem.curves is None and any(
+        row["xi_error"] > 1e-9 * problem.length for row in study.rows
+    )
     figure, (errors, *curves, times) = new_panels(
         f"{study.scenario.name}: convergence", 2 + has_xi, 3.9
     )

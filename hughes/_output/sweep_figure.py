@@ -166,22 +166,26 @@ def _bins(sweep: StudyData) -> FloatArray:
     return np.linspace(times.min(), times.max(), min(math.isqrt(len(times)) + 2, 60))
 
 
-def _draw_counts(axes: Axes, rows: list[Row], bins: FloatArray, **style: Any) -> float:
-    """Runs with no time get a bar of their own, to the right. Return the greatest height."""
+def _draw_counts(
+    axes: Axes, rows: list[Row], bins: FloatArray, slot: int = 0, **style: Any
+) -> float:
+    """Runs with no time get a bar in their `slot`, to the right. Return the greatest height."""
     times = _column(rows, "evacuation_time")
     counts, missing = np.histogram(times[~np.isnan(times)], bins)[0], int(np.isnan(times).sum())
     axes.stairs(counts, bins, **style)
     if missing:
         end = max(bins[-1], rows[0]["target"] or 0)  # they are later than any time or target
         width = (end - bins[0]) / 12
-        left, style = end + width, style | {"label": None, "hatch": "//", "fill": False}
+        left = end + width * (1 + 1.2 * slot)
+        style = style | {"label": None, "hatch": "//", "fill": False}
         axes.stairs(
             [missing],
             [left, left + width],
             **style | {"color": style.get("edgecolor", style["color"])},
         )
+        above: dict[str, Any] = {"xytext": (0, 3), "textcoords": "offset points", "rotation": 90}
         axes.annotate(
-            f"no time:\n{missing}", (left + width / 2, missing), ha="center", va="bottom", size=8
+            f"no time: {missing}", (left + width / 2, missing), ha="center", size=8, **above
         )
     return float(max(counts.max(), missing))
 
@@ -194,9 +198,12 @@ def _draw_histogram(axes: Axes, sweep: StudyData) -> None:
             text = f"{quantile['level']:.0%}: {amount(quantile['value'], units.time)}"
             axes.axvline(quantile["value"], color=colour, label=text)
         if quantile["low"] is not None and quantile["high"] is not None:
-            axes.axvspan(quantile["low"], quantile["high"], color=colour, alpha=0.2, lw=0)
+            alone = f"{quantile['level']:.0%}: unknown" if quantile["value"] is None else None
+            axes.axvspan(
+                quantile["low"], quantile["high"], color=colour, alpha=0.2, lw=0, label=alone
+            )
     draw_target(axes.axvline, sweep.scenario)
-    if axes.lines:
+    if axes.get_legend_handles_labels()[0]:
         axes.legend(
             title="quantiles, with 95% intervals", ncols=2, fontsize="small", loc="upper center"
         )
@@ -235,7 +242,7 @@ def _draw_groups(axes: Axes, sweep: StudyData) -> None:
     else:
         bins = _bins(sweep)
         heights = [
-            _draw_counts(axes, rows, bins, label=name, lw=1.5, **line_style(index))
+            _draw_counts(axes, rows, bins, index, label=name, lw=1.5, **line_style(index))
             for index, (rows, name) in enumerate(zip(groups, names, strict=True))
         ]
         draw_target(axes.axvline, sweep.scenario)

@@ -84,6 +84,7 @@ class Record:
         self.density_map = logs.new_map(bins, expected) if brief.keep_fields else logs.no_map()
         if not brief.keep_series:
             self.series.state.due = self.tally.state.survey_due = np.inf
+        self._queue_time = self.tally.places["queue_time"]  # a view, until it is frozen
         self._marks: list[tuple[float, FloatArray]] = []
 
     def xi(self) -> FloatArray:
@@ -102,8 +103,9 @@ class Record:
         self._marks.append((t, self.series.table[self.series.state.rows].copy()))
 
     def freeze(self, t: float) -> None:
-        """What follows must not thin out the record so far."""
+        """What follows must not thin out the record so far, nor lengthen a trapped queue's time."""
         if self.keeps_series:
+            self._queue_time = self._queue_time.copy()
             self.mark(t)
             logs.freeze(self.series)
             logs.freeze(self.density_map)
@@ -119,7 +121,7 @@ class Record:
             peak_density=float(tally.state.peak_density) * units.density,
             out=tally.places["out"] * units.people,
             peak_flow=tally.places["peak_flow"] * (units.people / units.time),
-            queue_time=tally.places["queue_time"] * units.time,
+            queue_time=self._queue_time * units.time,
             queue_peak=tally.places["queue_peak"] * units.people,
         )
 

@@ -199,3 +199,13 @@ def test_the_lower_bound_counts_doors_and_delays(parts, bound):
     study = hughes.compare(hughes.Scenario(**DEAD_END, **parts, numerics=TRACKED))
     assert study.lower_bound == pytest.approx(bound, rel=0.02)
     assert all(row["evacuation_time"] >= study.lower_bound for row in study.rows)
+
+
+@EACH_METHOD
+def test_a_trapped_queue_is_timed_up_to_the_stall_whatever_the_snapshots(numerics):
+    """The group's front reaches the shut exit after 10 s."""
+    keys = {**HALL, "exits": {"right": "wall", "left": {"closes_at": 1}}, "numerics": numerics}
+    crowd = [{"span": [10, 20], "density": 0.5}]
+    summary = run(**keys, crowd=crowd, time={"snapshots": [100]}).summary
+    assert (summary["status"], summary["final_time"]) == ("stalled", 100)
+    assert summary["bottleneck"]["duration"] == pytest.approx(summary["stall_time"] - 10, abs=0.5)
