@@ -183,8 +183,13 @@ class Sheet:
             return False
         if is_units := all(is_unit_of(name, cell) for name, cell in cells.items()):
             for name, index in self.columns.items():
-                unit = cells[name].strip("([]) ") or self.headings[index].unit
+                if (unit := cells[name].strip("([]) ")) in ("", "-"):
+                    continue
+                above, before = self.headings[index].unit, self._factor(name)
                 self.headings[index] = self.headings[index]._replace(unit=unit)
+                if above and not math.isclose(before, self._factor(name)):
+                    message = f"column {name} has both {shown(above)} and {shown(unit)} as its unit"
+                    raise self.error(self.header_line, f"{message}; keep one")
         return is_units
 
     def _factor(self, name: str) -> float:

@@ -291,3 +291,12 @@ def test_any_saved_scenario_reads_back_equal():
 def test_a_name_with_a_no_break_space_that_the_first_release_saved():
     Path("old.yaml").write_text("format: 1\nname: Hall:\xa0east\ncrowd: []\n", "utf-8")
     assert hughes.load_scenario("old.yaml").name == "Hall:\xa0east"
+
+
+def test_a_row_of_units_neither_hides_nor_contradicts_those_in_the_header():
+    header, rows = "density,speed (km/h)\n", "0.5,4.5\n1.5,2.7\n3,0.9\n"
+    for units in ("-,-\n", "1/m2,[-]\n", "1/m2,km/h\n"):
+        points = with_speeds(header + units + rows).speed.points
+        assert np.array(points) == pytest.approx(np.array(SPEEDS))
+    with pytest.raises(hughes.ScenarioError, match="both 'km/h' and 'm/s' as its unit"):
+        with_speeds(header + "1/m2,m/s\n" + rows)
