@@ -43,8 +43,9 @@ class _Figure(Figure):
         return image.getvalue()
 
 
-def new_figure(title: str, width: float, height: float) -> Figure:
-    figure = _Figure(figsize=(width, height), dpi=150, layout="constrained")
+def new_figure(title: str, width: float, height: float, has_layout: bool = True) -> Figure:
+    layout: Any = "constrained" if has_layout else "none"
+    figure = _Figure(figsize=(width, height), dpi=150, layout=layout)
     figure.suptitle(literal(title, 110), fontfamily=fonts_for(title))
     return figure
 

@@ -34,9 +34,8 @@ _MINOR: dict[str, Any] = {"color": "lightgrey", "lw": 0.8, "zorder": 1}
 def draw_overview(result: Run) -> Figure:
     scenario = result.scenario
     units, until = unit_names(scenario.units), time_shown(result)
-    figure = new_figure(headline(result), 11, 7)
     # Fixed margins, because solving for a layout would double the time to draw.
-    figure.set_layout_engine("none")
+    figure = new_figure(headline(result), 11, 7, has_layout=False)
     map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.7))
     draw_plan_on(figure.add_axes((0.075, 0.785, 0.375, 0.145)), scenario)
     right = figure.add_gridspec(3, left=0.62, right=0.98, bottom=0.08, top=0.91, hspace=0.36)
