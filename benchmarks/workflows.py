@@ -50,8 +50,8 @@ def starting() -> None:
         command("simulate", scenario, PYTHONPATH=str(trees[tree]), NUMBA_CACHE_DIR=folder)
 
     caches = {tree: count() for tree in trees}
-    first = best_times({tree: lambda t=tree: corridor(t, next(caches[t])) for tree in trees}, 2)
-    later = best_times({tree: partial(corridor, tree, 0) for tree in trees}, 12)
+    first = best_times({tree: lambda t=tree: corridor(t, next(caches[t])) for tree in trees}, 3)
+    later = best_times({tree: partial(corridor, tree, 0) for tree in trees}, 30)
     for what, times, most in (("the first run", first, 1.3), ("a later run", later, 1.0)):
         ratio = times["now"] / times["first release"]
         report(

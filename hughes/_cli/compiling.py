@@ -19,9 +19,10 @@ _EVERY_TIME = (
     "Compiling the engine. This takes about 25 s in every run, because no folder for its cache can "
     "be written; set NUMBA_CACHE_DIR to one."
 )
+# Collecting garbage as usual, and at the exit, would add a fifth to its time.
 _HELPER = (
-    "import sys; sys.path.insert(0, sys.argv[1]); import hughes._simulation.engines as e; "
-    "e.ENGINES[sys.argv[2]].warm_up()"
+    "import gc, sys; gc.set_threshold(200_000); sys.path.insert(0, sys.argv[1]); "
+    "import hughes._simulation.engines as e; e.ENGINES[sys.argv[2]].warm_up(); gc.freeze()"
 )
 
 

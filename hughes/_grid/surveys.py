@@ -2,14 +2,14 @@
 
 from hughes._arrays import FloatArray
 from hughes._engine.mesh import Side
-from hughes._jit import kernel, subroutine, vector_kernel
+from hughes._jit import kernel, vector_kernel
 from hughes._recording.logs import add_to_bins
 from hughes._recording.tally import QUEUE_DENSITY
 
 _RUN = 8  # cells that are added up at a time
 
 
-@subroutine
+@kernel
 def add_side_to_bins(side: Side, bins: FloatArray, start: float, size: float, unit: float) -> None:
     """Add the side's share to the mean of each bin, of `size` cells. Its exit is at bin `start`."""
     density, state, scale = side.density, side.state, unit / size
