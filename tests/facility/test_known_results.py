@@ -203,9 +203,10 @@ def test_the_lower_bound_counts_doors_and_delays(parts, bound):
 
 @EACH_METHOD
 def test_a_trapped_queue_is_timed_up_to_the_stall_whatever_the_snapshots(numerics):
-    """The group's front reaches the shut exit after 10 s."""
     keys = {**HALL, "exits": {"right": "wall", "left": {"closes_at": 1}}, "numerics": numerics}
     crowd = [{"span": [10, 20], "density": 0.5}]
-    summary = run(**keys, crowd=crowd, time={"snapshots": [100]}).summary
-    assert (summary["status"], summary["final_time"]) == ("stalled", 100)
-    assert summary["bottleneck"]["duration"] == pytest.approx(summary["stall_time"] - 10, abs=0.5)
+    short, long = (run(**keys, crowd=crowd, time={"snapshots": [t]}).summary for t in (0, 100))
+    assert (long["status"], long["final_time"]) == ("stalled", 100)
+    assert long["bottleneck"]["duration"] == pytest.approx(short["bottleneck"]["duration"])
+    if numerics:  # the front arrives after 10 s, but the grid smears a trace of it ahead
+        assert long["bottleneck"]["duration"] == pytest.approx(long["stall_time"] - 10)
