@@ -1,7 +1,6 @@
 """Which keys the page offers to change, and within what ranges."""
 
 from collections.abc import Iterator
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -128,8 +127,10 @@ def _varied(scenario: Scenario) -> Iterator[Knob]:
     except BadValueError as error:
         raise scenario._source.error(("vary", dotted(error.path)), str(error)) from None
     for paths, changes, _ in grids:
-        labels = (", ".join(map(str, each)) for each in product(*(lists[path] for path in paths)))
-        options = dict(zip(labels, changes, strict=True))
+        options = {
+            ", ".join(str(lists[path][i]) for path, i in zip(paths, positions, strict=True)): change
+            for positions, change in changes.items()
+        }
         yield Choice(paths[0], {"as given": {}} | options, "as given")
 
 

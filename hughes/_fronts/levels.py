@@ -52,13 +52,12 @@ def _levels(key: _ByIdentity, count: int) -> FloatArray:
 
 def crowd_as_steps(problem: Problem, levels: int) -> PiecewiseLinear:
     """Slopes become stairs that hold the same people, and every point becomes an edge."""
-    crowd = problem.crowd
     edges, first, last = problem.crowd_between_points
     if (first == last).all():
         return steps(edges, first)
     rises, widths = last - first, np.diff(edges)
     shares = widths / problem.length
-    counts = levels * np.maximum(np.abs(rises) / crowd.peak(), shares)
+    counts = levels * np.maximum(np.abs(rises) / problem.peak_density, shares)
     counts = np.minimum(counts, shares * levels**2 / 4)  # a very steep slope is as good as a jump
     counts = np.where(rises == 0, 1, np.ceil(counts)).astype(int)
     piece = np.repeat(np.arange(len(counts)), counts)

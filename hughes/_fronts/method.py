@@ -158,7 +158,7 @@ class FrontTracking:
     def _thin_paths(self) -> None:
         """When the drawing is nearly full, keep the longer and stronger half of it."""
         traces = self.tracker.traces
-        if len(self.tracker.paths) and traces.rows > 0.9 * _MOST_PATHS:
+        if traces.rows > 0.9 * _MOST_PATHS:
             paths = self.tracker.paths[: traces.rows]
             weights = (paths[:, 2] - paths[:, 0]) * np.abs(paths[:, 5] - paths[:, 4])
             traces.least_weight = float(np.median(weights))

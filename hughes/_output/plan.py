@@ -54,7 +54,7 @@ def draw_plan(scenario: Scenario) -> Figure:
     edges, first, last = problem.crowd
     density = [value for pair in zip(first, last, strict=True) for value in pair]
     crowd.fill_between(edges.repeat(2)[1:-1], density, color=_CROWD, lw=0)
-    crowd.set(ylim=(0, 1.15 * problem.crowd.peak() or 1), xlabel=label("position x", units.length))
+    crowd.set(ylim=(0, 1.15 * problem.peak_density or 1), xlabel=label("position x", units.length))
     crowd.set_ylabel(label("density", units.density), fontsize="small")
     return figure
 

@@ -13,7 +13,7 @@ class ReadyGrid(NamedTuple):
     """One key, or all that choose one table, since a file and its columns are read together."""
 
     paths: list[KeyPath]
-    changes: list[dict[KeyPath, Any]]  # for each combination; the last key varies fastest
+    changes: dict[tuple[int, ...], dict[KeyPath, Any]]  # by the position in the list of each path
     notes: list[str]
 
 
@@ -24,10 +24,10 @@ def ready_grids(grids: Mapping[KeyPath, Sequence[Any]], source: Source) -> list[
         groups.setdefault((table is None, table or path), []).append(path)
     ready = []
     for paths in groups.values():
-        read = [
-            inline_changes(dict(zip(paths, values, strict=True)), source)
-            for values in product(*(grids[path] for path in paths))
-        ]
-        notes = dict.fromkeys(note for _, own in read for note in own)
-        ready.append(ReadyGrid(paths, [changes for changes, _ in read], list(notes)))
+        changes, notes = {}, []
+        for positions in product(*(range(len(grids[path])) for path in paths)):
+            values = {path: grids[path][i] for path, i in zip(paths, positions, strict=True)}
+            changes[positions], doubts = inline_changes(values, source)
+            notes += doubts
+        ready.append(ReadyGrid(paths, changes, list(dict.fromkeys(notes))))
     return ready

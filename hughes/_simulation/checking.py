@@ -134,11 +134,12 @@ class Tracking:
 
 def _roughness(scenario: Scenario) -> float:
     """How far the crowd's density falls in all, in jam densities, which fans then have to span."""
-    crowd = scenario._problem.crowd
+    problem = scenario._problem
+    crowd = problem.crowd
     swings = (
         np.abs(crowd.last - crowd.first).sum() + np.abs(crowd.first[1:] - crowd.last[:-1]).sum()
     )
-    return float(swings + crowd.peak()) / (2 * scenario._problem.speed_law.jam_density)
+    return float(swings + problem.peak_density) / (2 * problem.speed_law.jam_density)
 
 
 def _averaged(scenario: Scenario, bins: int) -> PiecewiseLinear:

@@ -55,21 +55,20 @@ class Design:
             raise variation.error(error.path, str(error)) from None
         self.warnings = [note for grid in self._ready for note in grid.notes]
 
-    def _locate(self, run: int) -> tuple[list[int], Changes]:
+    def _locate(self, run: int) -> tuple[dict[KeyPath, int], Changes]:
         """The position in each grid, and the drawn values. The last key varies fastest."""
         point, sample = divmod(run, self.samples or 1)
-        positions = []
-        for values in reversed(self.grids.values()):
-            point, position = divmod(point, len(values))
-            positions.append(position)
+        positions = {}
+        for path, values in reversed(self.grids.items()):
+            point, positions[path] = divmod(point, len(values))
         drawn = {path: drawn_value(path, values[sample]) for path, values in self.draws.items()}
-        return positions[::-1], drawn
+        return positions, drawn
 
     def values(self, run: int) -> list[Any]:
         """As the user gave them, in the order of `paths`."""
         positions, values = self._locate(run)
-        for (path, grid), position in zip(self.grids.items(), positions, strict=True):
-            values[path] = _labelled(grid[position], position)
+        for path, position in positions.items():
+            values[path] = _labelled(self.grids[path][position], position)
         return [values[path] for path in self.paths]
 
     def fingerprints(self, scenario: Scenario) -> list[Any]:
@@ -82,18 +81,19 @@ class Design:
                 return str(error)
 
         return [
-            [(path, of(path, value)) for changes in grid.changes for path, value in changes.items()]
+            [
+                (path, of(path, value))
+                for each in grid.changes.values()
+                for path, value in each.items()
+            ]
             for grid in self._ready
         ]
 
     def changes(self, run: int) -> Changes:
         positions, drawn = self._locate(run)
-        position_of, chosen = dict(zip(self.grids, positions, strict=True)), {}
+        chosen: Changes = {}
         for grid in self._ready:
-            index = 0
-            for path in grid.paths:
-                index = index * len(self.grids[path]) + position_of[path]
-            chosen.update(grid.changes[index])
+            chosen |= grid.changes[tuple(positions[path] for path in grid.paths)]
         return chosen | drawn
 
 
