@@ -87,27 +87,49 @@ def test_every_axis_has_a_label_with_its_unit():
     assert labels >= {"position x (m)", "time t (s)", "density (persons/m\xb2)", "flow (persons/s)"}
 
 
-def test_a_run_saved_in_format_1_opens_whole(cli):
-    shutil.copytree(TESTS / "fixtures" / "format-1" / "run", "run")
-    saved = hughes.load_result("run")
+RELEASED = {
+    "format-1/run": {},
+    "format-1-facility/godunov": {},
+    "format-1-facility/front-tracking": {"numerics.method": "front-tracking"},
+}
+
+
+def assert_holds(new, old, path=()):
+    """A later release may add keys."""
+    if isinstance(old, dict):
+        for key in old.keys() - {"version", "warnings"}:
+            assert_holds(new[key], old[key], (*path, key))
+    elif isinstance(old, list):
+        assert len(new) == len(old), path
+        for index, item in enumerate(old):
+            assert_holds(new[index], item, (*path, index))
+    else:
+        assert new == (pytest.approx(old, rel=1e-9) if isinstance(old, float) else old), path
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_released_run_opens_whole(name, cli):
+    fixture = TESTS / "fixtures" / name
+    shutil.copytree(fixture, "run")
+    saved, series = hughes.load_result("run"), read_csv("run/timeseries.csv")
     assert saved.summary == json.loads(Path("run/summary.json").read_text())
-    assert saved.t.tolist() == [float(row["t"]) for row in read_csv("run/timeseries.csv")]
+    columns = {"t": saved.t, "remaining": saved.remaining, "xi": saved.xi}
+    columns |= {f"out_{exit}": out for exit, out in saved.out.items()}
+    columns |= {"waiting": saved.waiting} if saved.scenario.rooms else {}
+    for column, values in columns.items():
+        assert values.tolist() == [float(row[column]) for row in series]
     assert sum(len(p.density) for p in saved.profiles) == len(read_csv("run/profiles.csv"))
-    assert saved.scenario == hughes.load_scenario(TESTS / "fixtures" / "format-1" / "scenario.yaml")
-    again = hughes.simulate(saved.scenario).summary
-    for key, value in saved.summary.items():
-        if key == "exit_flow":
-            assert np.concatenate([*again[key].values()]) == pytest.approx(
-                np.concatenate([*value.values()])
-            )
-        elif isinstance(value, dict):  # a later release may add keys
-            assert {name: again[key][name] for name in value} == pytest.approx(value, rel=1e-9), key
-        elif isinstance(value, float):
-            assert again[key] == pytest.approx(value, rel=1e-9), key
-        elif key not in ("version", "warnings"):
-            assert again[key] == value, key
-    cli("plot", "run")
+    if RELEASED[name]:
+        assert len(saved.fronts.t_start) == len(read_csv("run/fronts.csv"))
+    assert saved.scenario == hughes.load_scenario(fixture.parent / "scenario.yaml", RELEASED[name])
+    assert not cli("plot", "run", "--report").stderr
     assert Path("run/overview.png").exists()
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_released_run_repeats(name):
+    saved = hughes.load_result(shutil.copytree(TESTS / "fixtures" / name, "run"))
+    assert_holds(hughes.simulate(saved.scenario).summary, saved.summary)
 
 
 def test_a_newer_format_is_refused():
