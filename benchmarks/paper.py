@@ -15,9 +15,9 @@ from measuring import SCENARIOS
 import hughes
 from hughes._model.exact import example_a
 from hughes._model.piecewise import l1_distance, steps
-from hughes._output.drawing import draw_density_map, new_figure
+from hughes._output.figures.drawing import draw_density_map, new_figure
+from hughes._output.files.tables import write_rows
 from hughes._output.palette import COLOURS
-from hughes._output.tables import write_rows
 from hughes._simulation.result import Profile
 
 CELLS = (128, 512, 2048, 4096, 8192, 16384)

@@ -10,8 +10,8 @@ import numpy as np
 from measuring import ROOT, SCENARIOS
 
 import hughes
-from hughes._output.drawing import new_figure
-from hughes._output.figure_files import write_figure
+from hughes._output.figures.drawing import new_figure
+from hughes._output.figures.saving import write_figure
 from hughes._output.palette import COLOURS
 
 LENGTH, WIDTH = 8, 1.8

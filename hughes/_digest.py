@@ -6,14 +6,14 @@ from pathlib import Path
 
 from hughes._version import __version__
 
-_COMPILED = ("_jit.py", "_model", "_rules", "_recording", "_engine", "_turning", "_grid", "_fronts")
+_COMPILED = ("_jit.py", "_model", "_rules", "_recording", "_grid", "_fronts")
 _RESULTS = (*_COMPILED, "_units.py", "_scenario", "_simulation", "_studies")
 
 
 def digest_of(folder: Path, names: tuple[str, ...]) -> str:
     digest = hashlib.sha256()
     for path in (folder / name for name in names):
-        for source in sorted(path.glob("*.py"), key=lambda file: file.name) or [path]:
+        for source in sorted(path.rglob("*.py"), key=lambda file: file.parts) or [path]:
             digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
 

@@ -35,7 +35,7 @@ class Result(Run):
 
     def plot(self) -> "Figure":
         """The overview: the plan, the density map, the profiles, the people and the flows."""
-        from hughes._output.overview import draw_overview
+        from hughes._output.figures.overview import draw_overview
 
         return draw_overview(self)
 
@@ -43,7 +43,7 @@ class Result(Run):
         """The paths of the fronts in x and t, for a run by front tracking."""
         if self.fronts is None:
             raise ScenarioError("this run has no fronts; set numerics.method to front-tracking")
-        from hughes._output.fronts_figure import draw_fronts
+        from hughes._output.figures.fronts import draw_fronts
 
         return draw_fronts(self)
 

@@ -15,7 +15,7 @@ from support import HUGHES, SCENARIOS, TWO_LEVELS, contents, read_csv, run, unif
 
 import hughes
 from hughes._digest import digest_of
-from hughes._output import folder
+from hughes._output.files import folder
 from hughes._output.names import folder_name
 
 CORRIDOR = SCENARIOS / "corridor.yaml"
@@ -72,7 +72,7 @@ def test_redirected_output_is_utf_8():
 
 
 def test_where_folders_cannot_be_locked_a_reader_still_waits_for_a_writer(monkeypatch):
-    monkeypatch.setattr("hughes._output.locking.CAN_LOCK_FOLDERS", False)
+    monkeypatch.setattr("hughes._output.files.locking.CAN_LOCK_FOLDERS", False)
     run(**SMALL).save("run", plots=False)
     reader = threading.Thread(target=hughes.load_result, args=("run",))
     with folder.replacing(Path("run"), "sweep") as staging:

@@ -63,8 +63,8 @@ def init(example: str | None) -> None:
 )
 def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str | None) -> None:
     """Validate a scenario, and print it with its defaults filled in."""
-    from hughes._scenario.advice import scenario_warnings, speed_fit
-    from hughes._scenario.specs import read_variation
+    from hughes._scenario.interface import speed_fit, warnings_of
+    from hughes._scenario.varying.specs import read_variation
 
     if scenario_file is None:  # in `check --plan hall.yaml`, the option has taken the scenario
         if not plan_file or Path(plan_file).suffix[1:].lower() in FIGURE_FORMATS:
@@ -74,13 +74,13 @@ def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str |
     if scenario.vary:
         read_variation(scenario, None)
     if plan_file is not None:
-        from hughes._output.plan import save_plan
+        from hughes._output.figures.plan import save_plan
 
         path = save_plan(
             scenario, Path(plan_file) if plan_file else default_folder(scenario) / "plan.png"
         )
         click.echo(f"The plan is in {path}", err=True)
-    for warning in scenario_warnings(scenario):
+    for warning in warnings_of(scenario):
         warn(warning)
     click.echo(scenario.to_yaml(), nl=False)
     for line in reports.describe_fit(speed_fit(scenario), scenario.units):
@@ -97,7 +97,7 @@ def simulate(
 ) -> None:
     """Run a scenario."""
     import hughes
-    from hughes._output.folder import RUN
+    from hughes._output.files.folder import RUN
     from hughes._output.run_files import data_names, figure_names
 
     scenario = read_scenario(scenario_file, settings)
@@ -118,7 +118,7 @@ def simulate(
 @quiet_option
 def plot(folder: Path, figure_format: str, animate: bool, report: bool, quiet: bool) -> None:
     """Draw a saved run again."""
-    from hughes._output.folder import RUN, check_folder, replacing
+    from hughes._output.files.folder import RUN, check_folder, replacing
     from hughes._output.run_files import figure_names, load_run, write_picture
 
     result = load_run(folder)
@@ -134,8 +134,8 @@ def plot(folder: Path, figure_format: str, animate: bool, report: bool, quiet: b
 @click.command()
 def schema() -> None:
     """Print the JSON Schema of a scenario, for editors."""
-    from hughes._output.tables import to_json
-    from hughes._scenario.json_schema import json_schema
+    from hughes._output.files.tables import to_json
+    from hughes._scenario.keys.json_schema import json_schema
 
     click.echo(to_json(json_schema()))
 

@@ -31,7 +31,7 @@ def load_engine(scenarios: Iterable["Scenario"], quiet: bool) -> None:
 
     from hughes._simulation import simulate
     from hughes._simulation.engines import ENGINES, engines_for
-    from hughes._studies.workers import available_cores
+    from hughes._studies.running.workers import available_cores
 
     needed = engines_for(scenarios := list(scenarios))
     can_cache = all(ENGINES[name].can_cache() for name in needed)

@@ -51,9 +51,9 @@ def split_pairs(option: str, pairs: Iterable[str]) -> list[tuple[str, str]]:
 
 
 def read_scenario(file: str, settings: Iterable[str]) -> "Scenario":
-    from hughes._scenario.overrides import parse_key
+    from hughes._scenario.keys.overrides import parse_key
+    from hughes._scenario.reading.yaml_reader import read_yaml
     from hughes._scenario.scenario import load_scenario
-    from hughes._scenario.yaml_reader import read_yaml
 
     changes = {}
     for key, text in split_pairs("--set", settings):
@@ -87,8 +87,8 @@ class Output:
 
     def prepare(self, scenario: "Scenario", command: str, names: list[str]) -> Path:
         """The folder, checked now so that it does not fail after the long part."""
-        from hughes._output.folder import check_folder
-        from hughes._output.inputs import inputs_to_keep
+        from hughes._output.files.folder import check_folder
+        from hughes._output.files.inputs import inputs_to_keep
 
         folder = self.folder_for(scenario)
         check_folder(folder, command, names, inputs_to_keep([scenario], folder, command))
@@ -98,7 +98,7 @@ class Output:
         self, outcome: Any, folder: Path, describe: Callable[[], list[str]], **more: Any
     ) -> None:
         """Save a Result or a study, and report it."""
-        from hughes._output.tables import to_json
+        from hughes._output.files.tables import to_json
 
         paths = outcome.save(
             folder, plots=not self.no_plots, figure_format=self.figure_format, **more

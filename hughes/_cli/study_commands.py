@@ -52,8 +52,8 @@ def compare(
 ) -> None:
     """Run a scenario under each strategy, or several scenarios side by side."""
     scenarios = [read_scenario(file, settings) for file in (scenario_file, *other_files)]
-    from hughes._output.folder import RUN, check_folder
-    from hughes._output.inputs import inputs_to_keep
+    from hughes._output.files.folder import RUN, check_folder
+    from hughes._output.files.inputs import inputs_to_keep
     from hughes._output.names import REPORT, folder_name
     from hughes._output.pages import require_bokeh
     from hughes._output.run_files import data_names
@@ -207,7 +207,7 @@ def convergence(
 
 
 def _counts(option: str, listed: str | None) -> list[int] | None:
-    from hughes._scenario.values import to_whole_number
+    from hughes._scenario.reading.values import to_whole_number
 
     try:
         return None if listed is None else [to_whole_number(text) for text in listed.split(",")]

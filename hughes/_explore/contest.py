@@ -9,7 +9,8 @@ import numpy as np
 from hughes._errors import KeyPath, ScenarioError
 from hughes._model.lower_bound import least_time
 from hughes._runs import Result, simulate
-from hughes._scenario.building_curves import build_curves
+from hughes._scenario.building.curves import build_curves
+from hughes._scenario.interface import changed, problem_of
 from hughes._scenario.scenario import Scenario
 from hughes._studies.margins import are_tied
 from hughes._units import amount, unit_names, with_error
@@ -40,7 +41,7 @@ class Contest(NamedTuple):
             error = (self.steward.time_error or 0) + (self.crowd.time_error or 0)
             lead = with_error(abs(steward - crowd), error, unit)
             text = f"The steward {'beats' if steward < crowd else 'loses to'} the crowd by {lead}."
-        bound = least_time(scenario._problem, scenario.time.empty_fraction)
+        bound = least_time(problem_of(scenario), scenario.time.empty_fraction)
         return text + ("" if bound is None else f" Lower bound: {amount(bound, unit)}.")
 
 
@@ -59,7 +60,7 @@ def playable(scenario: Scenario, prepare: Callable[[Scenario], None]) -> tuple[S
 
 def first_points(crowd: Result) -> Points:
     """The scenario's own curves, or else a rest where the crowd starts in balance."""
-    problem, end = crowd.scenario._problem, float(crowd.t[-1]) or 1.0
+    problem, end = problem_of(crowd.scenario), float(crowd.t[-1]) or 1.0
     given = build_curves(crowd.scenario.turning_curve, problem.exits, problem.span)
     resting = [(np.array([0, end / 2]), np.full(2, xi[0])) for xi in crowd.curves]
     points: Points = {"t": [], "x": [], "curve": []}
@@ -75,7 +76,7 @@ def hold_contest(
     base: Scenario, changes: Changes, points: Points, before: Contest | None
 ) -> Contest:
     is_known = before is not None and before.changes == changes
-    crowd = before.crowd if before and is_known else simulate(base._with(changes))
+    crowd = before.crowd if before and is_known else simulate(changed(base, changes))
     curves = [{"points": corners} for corners in _corners(crowd.scenario, points)]
     curve = curves[0] if len(curves) == 1 else {"curves": curves}
     return Contest(changes, simulate(crowd.scenario.with_changes({"turning_curve": curve})), crowd)
@@ -83,7 +84,7 @@ def hold_contest(
 
 def _corners(scenario: Scenario, points: Points) -> list[list[tuple[float, float]]]:
     """Sorted in time and kept between their exits. A curve with no point rests in the middle."""
-    at = [exit.at for exit in scenario._problem.exits]
+    at = [exit.at for exit in problem_of(scenario).exits]
     t, x, numbers = np.array([points[name] for name in ("t", "x", "curve")], dtype=float)
     if not np.isfinite([t, x]).all():
         raise ScenarioError("a point of the curve is not on the map; remove it")

@@ -7,11 +7,12 @@ import numpy as np
 
 from hughes._errors import BadValueError, KeyPath, dotted
 from hughes._model.durations import longest_time
-from hughes._scenario.grids import ready_grids
-from hughes._scenario.inlining import table_read_by
+from hughes._scenario.interface import problem_of, source_of
 from hughes._scenario.patterns import value_at
+from hughes._scenario.reading.inlining import table_read_by
 from hughes._scenario.scenario import Scenario
-from hughes._scenario.specs import Distribution, Grid, Interval, read_variation
+from hughes._scenario.varying.grids import ready_grids
+from hughes._scenario.varying.specs import Distribution, Grid, Interval, read_variation
 
 _MOST_OF_A_KIND = 6
 _MOST_CHOICES = 50
@@ -50,7 +51,7 @@ def knobs_of(scenario: Scenario) -> dict[str, list[Knob]]:
 
 
 def _crowd(scenario: Scenario) -> Iterator[Knob]:
-    jam = scenario._problem.speed_law.jam_density
+    jam = problem_of(scenario).speed_law.jam_density
     for index, group in enumerate(scenario.crowd[:_MOST_OF_A_KIND]):
         if group.density is not None:
             yield Range(("crowd", index, "density"), 0, max(jam, group.density), group.density)
@@ -65,7 +66,7 @@ def _crowd(scenario: Scenario) -> Iterator[Knob]:
 
 
 def _doors(scenario: Scenario) -> Iterator[Knob]:
-    problem, exits = scenario._problem, scenario.exits.by_name()
+    problem, exits = problem_of(scenario), scenario.exits.by_name()
     openings: list[tuple[KeyPath, Any, float]] = [
         *(
             (("exits", e.name), exits[e.name], problem.greatest_flow(e))
@@ -95,7 +96,7 @@ def _choice(scenario: Scenario) -> Iterator[Knob]:
 
 
 def _timescale(scenario: Scenario) -> float:
-    return float(f"{longest_time(scenario._problem) / 2:.1g}")
+    return float(f"{longest_time(problem_of(scenario)) / 2:.1g}")
 
 
 def _varied(scenario: Scenario) -> Iterator[Knob]:
@@ -123,9 +124,9 @@ def _varied(scenario: Scenario) -> Iterator[Knob]:
         value = value if isinstance(value, int | float) else low
         yield Range(path, min(low, value), max(high, value, low + 1e-9), value)
     try:
-        grids = ready_grids(lists, scenario._source)
+        grids = ready_grids(lists, source_of(scenario))
     except BadValueError as error:
-        raise scenario._source.error(("vary", dotted(error.path)), str(error)) from None
+        raise source_of(scenario).error(("vary", dotted(error.path)), str(error)) from None
     for paths, changes, _ in grids:
         options = {
             ", ".join(str(lists[path][i]) for path, i in zip(paths, positions, strict=True)): change

@@ -18,7 +18,7 @@ from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import outcome, target_verdict
 from hughes._runs import Result
 from hughes._scenario.scenario import Scenario
-from hughes._scenario.specs import drawn_value
+from hughes._scenario.varying.specs import drawn_value
 from hughes._units import key_label, unit_names
 
 _TITLES = ("A steward's curve", "The crowd's own choice")

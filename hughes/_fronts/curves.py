@@ -14,7 +14,7 @@ from hughes._fronts.agenda import schedule
 from hughes._fronts.riemann import Crowd, Medium, beside_curve, crowd_of, pull_of_jump
 from hughes._fronts.state import (
     Clock,
-    Curve,
+    CurveState,
     Front,
     Tracker,
     crowd_after,
@@ -23,7 +23,7 @@ from hughes._fronts.state import (
 )
 from hughes._fronts.waves import catch_up, chain_of, emit_left, emit_right, foresee_both, link
 from hughes._jit import kernel, pasted
-from hughes._rules.network import LEFT, NONE, RIGHT
+from hughes._rules.line import LEFT, NONE, RIGHT
 
 _MOST_ITERATIONS = 200
 _TOLERANCE = 0.02  # of the band
@@ -51,7 +51,7 @@ def solve_curve(tracker: Tracker, number: int, x: float, is_due: bool) -> None:
 
     left, right, turning = beside_curve(medium, left, right, front.speed)
     clock.turned += curve.turning * (now - curve.turning_since)
-    stretch = tracker.network.stretches[front.stretch]
+    stretch = tracker.line.stretches[front.stretch]
     curve.turning, curve.turning_since = turning * stretch.holding * stretch.free_speed, now
     front.pull = front.speed * (left.cost + right.cost)
     emit_left(chain, medium, source, x, left)
@@ -73,7 +73,7 @@ def _turn_corner(tracker: Tracker, number: int, front: Front) -> float:
 
 @pasted
 def _steered_speed(
-    curve: Curve,
+    curve: CurveState,
     medium: Medium,
     left: Crowd,
     right: Crowd,
@@ -105,7 +105,7 @@ def _steered_speed(
 
 @kernel
 def _balancing_speed(
-    curve: Curve, medium: Medium, left: Crowd, right: Crowd, speed: float, horizon: float
+    curve: CurveState, medium: Medium, left: Crowd, right: Crowd, speed: float, horizon: float
 ) -> float:
     """The speed at which the error is 0 after `horizon`, counting the waves that it would emit.
 
@@ -141,7 +141,7 @@ def _balancing_speed(
 @kernel
 def watch_band(tracker: Tracker, stretch: int) -> None:
     """Schedule when the curve that weighs this stretch next needs a new speed."""
-    number, now = tracker.network.stretches[stretch].curve, tracker.clock.now
+    number, now = tracker.line.stretches[stretch].curve, tracker.clock.now
     if number == NONE:
         return
     curve, front = tracker.curves[number], tracker.fronts[tracker.clock.first_curve + number]

@@ -8,7 +8,7 @@ from hughes._fronts.riemann import Crowd, crowd_at
 from hughes._fronts.state import Front, Tracker, medium_of, set_crowd_after
 from hughes._fronts.waves import chain_of, emit, foresee_meeting, link, trace
 from hughes._jit import entry_point, kernel
-from hughes._rules.network import LEFT, NONE, RIGHT
+from hughes._rules.line import LEFT, NONE, RIGHT
 
 
 @entry_point
@@ -19,23 +19,23 @@ def lay_fronts(
 
     Return False if the storage is too small.
     """
-    fronts, network, clock, chain = (
+    fronts, line, clock, chain = (
         tracker.fronts,
-        tracker.network,
+        tracker.line,
         tracker.clock,
         chain_of(tracker),
     )
-    last, piece, end = 0, 0, len(network.stretches)
-    _place(fronts[end], network.points[end].x, clock.now, end - 1, LEFT)
+    last, piece, end = 0, 0, len(line.stretches)
+    _place(fronts[end], line.points[end].x, clock.now, end - 1, LEFT)
     for number in range(end):
-        stretch, medium = network.stretches[number], medium_of(tracker, number)
+        stretch, medium = line.stretches[number], medium_of(tracker, number)
         curve, direction = stretch.curve, stretch.direction
         if curve != NONE:
             direction = LEFT if number <= holders[curve] else RIGHT
         is_curve_ahead = curve != NONE and number == holders[curve]
-        _place(fronts[number], network.points[number].x, clock.now, number, direction)
+        _place(fronts[number], line.points[number].x, clock.now, number, direction)
         last = _append(tracker, last, number)
-        while piece < len(density) and edges[piece] < network.points[number + 1].x:
+        while piece < len(density) and edges[piece] < line.points[number + 1].x:
             if clock.spare < clock.needed:
                 return False
             crowd = crowd_at(medium, min(density[piece] / stretch.jam_density, 1.0))
@@ -68,7 +68,7 @@ def _place(front: Front, x: float, now: float, stretch: int, direction: int) -> 
 @kernel
 def _append(tracker: Tracker, last: int, number: int) -> int:
     """The right end always follows the last front, so that waves can be inserted before it."""
-    fronts, end = tracker.fronts, len(tracker.network.stretches)
+    fronts, end = tracker.fronts, len(tracker.line.stretches)
     if number != 0:
         link(fronts, last, number)
         foresee_meeting(fronts, tracker.agenda, tracker.clock, last)
@@ -81,7 +81,7 @@ def _append(tracker: Tracker, last: int, number: int) -> int:
 def trace_living(tracker: Tracker, first: int) -> int:
     """Trace the paths up to now, from the front `first`. Return where room ran out, or NONE."""
     fronts, chain, number = tracker.fronts, chain_of(tracker), first
-    while number != len(tracker.network.stretches):
+    while number != len(tracker.line.stretches):
         if tracker.traces.rows == len(tracker.paths):
             return number
         if number >= tracker.clock.first_wave:

@@ -12,7 +12,7 @@ from hughes._fronts.waves import absorb, chain_of, merge
 from hughes._jit import entry_point, pasted
 from hughes._recording.logs import keep_corner, keep_row
 from hughes._recording.tally import Tally, count_leaving, plan_next_survey
-from hughes._rules.network import LEFT, NONE, RIGHT
+from hughes._rules.line import LEFT, NONE, RIGHT
 
 #: Why `advance` returned.
 ARRIVED, DECIDED, PAUSED = range(3)
@@ -125,7 +125,7 @@ def _meet(tracker: Tracker, left: int) -> tuple[int, float]:
         return NONE, x
 
     curve, direction = mover - clock.first_curve, RIGHT if mover == left else LEFT
-    if not tracker.network.points[fixture].is_target:
+    if not tracker.line.points[fixture].is_target:
         wake_rooms_along(tracker, fronts[mover].stretch)
         cross(tracker, curve, fixture, direction)
         schedule(tracker.agenda, clock.point_slots + fixture, clock.now)

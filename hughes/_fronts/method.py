@@ -18,12 +18,12 @@ from hughes._model.problem import Problem
 from hughes._model.routing import Routing, empty_walk, reaction_drag, starting_positions
 from hughes._recording.method import Fronts, TooMuchWorkError
 from hughes._recording.record import MAP_BINS, Brief, Record, UsersUnits
-from hughes._rules.network import (
+from hughes._rules.line import (
     NONE,
     apply_routing,
     distinct_fluxes,
     new_laws,
-    new_network,
+    new_line,
     people_waiting,
 )
 
@@ -58,15 +58,15 @@ class FrontTracking:
         else:
             profile = crowd_as_steps(problem, self.levels)
             tally.state.peak_density = profile.peak()
-        network, origin = self.tracker.network, problem.span[0]
+        line, origin = self.tracker.line, problem.span[0]
         xi = starting_positions(problem, routing, profile, is_fine=True)
-        holders = np.array(apply_routing(network, problem, routing, xi), dtype=np.int64)
-        tally.xi[:] = network.pairs["resting"]
+        holders = np.array(apply_routing(line, problem, routing, xi), dtype=np.int64)
+        tally.xi[:] = line.pairs["resting"]
 
         clock.first_wave = clock.first_curve + len(xi)
         clock.point_slots = len(xi)
-        clock.room_slots = clock.point_slots + len(network.points)
-        clock.meeting_slots = clock.room_slots + len(network.rooms)
+        clock.room_slots = clock.point_slots + len(line.points)
+        clock.meeting_slots = clock.room_slots + len(line.rooms)
         clock.is_corner, clock.has_jumped, clock.is_at_rest = True, routing.t > 0, False
         corners = [np.column_stack((c.times, c.positions - origin)) for c in routing.curves or ()]
         wanted = clock.meeting_slots + clock.first_wave + 2 * clock.needed + len(profile.first)
@@ -78,7 +78,7 @@ class FrontTracking:
             self.tracker = self.tracker._replace(
                 fronts=blank_records(state.Front, size, zeroed=clock.first_wave),
                 agenda=new_agenda(size),
-                curves=new_records(state.Curve, self._curves(routing)),
+                curves=new_records(state.CurveState, self._curves(routing)),
                 corners=np.concatenate([np.zeros((0, 2)), *corners]),
                 cost=routing.costed(problem.fine_cost),
             )
@@ -134,12 +134,12 @@ class FrontTracking:
     def profile(self) -> PiecewiseLinear:
         tracker = self.tracker
         pieces = np.empty((2, tracker.clock.unused))
-        count = read_pieces(tracker.fronts, tracker.network.stretches, self.time(), pieces)
+        count = read_pieces(tracker.fronts, tracker.line.stretches, self.time(), pieces)
         edges = np.append(self.units.position(pieces[0, :count]), self.problem.span[1])
         return without_slivers(steps(np.minimum.accumulate(edges[::-1])[::-1], pieces[1, :count]))
 
     def waiting(self) -> FloatArray:
-        return people_waiting(self.tracker.network)
+        return people_waiting(self.tracker.line)
 
     def fronts(self) -> Fronts:
         self._trace_living()
@@ -168,29 +168,29 @@ class FrontTracking:
 
 def _new_tracker(problem: Problem, levels: int, brief: Brief) -> state.Tracker:
     """All but the fronts and the curves, which each routing lays out afresh."""
-    fluxes, network = distinct_fluxes(problem, is_fine=True), new_network(problem, True, levels)
+    fluxes, line = distinct_fluxes(problem, is_fine=True), new_line(problem, True, levels)
     tables = [levels_of(flux, levels) for flux in fluxes]
-    covering: list[list[int]] = [[] for _ in network.stretches]
-    for room, (left, right) in enumerate(network.rooms[["left_point", "right_point"]].tolist()):
+    covering: list[list[int]] = [[] for _ in line.stretches]
+    for room, (left, right) in enumerate(line.rooms[["left_point", "right_point"]].tolist()):
         for stretch in range(left, right):
             covering[stretch].append(room)
-    doorways = new_records(state.Doorway, len(network.rooms))
+    doorways = new_records(state.Doorway, len(line.rooms))
     doorways["switch_due"] = doorways["share_due"] = np.inf
     densest = max(section.speed_law.jam_density for section in problem.sections)
     return state.Tracker(
         fronts=new_records(state.Front, 0),
         agenda=new_agenda(0),
-        curves=new_records(state.Curve, 0),
-        passages=new_records(state.Passage, len(network.points)),
+        curves=new_records(state.CurveState, 0),
+        passages=new_records(state.Passage, len(line.points)),
         doorways=doorways,
         clock=new_record(
             state.Clock,
             people=problem.people,
             levels=levels,
-            first_curve=len(network.points),
+            first_curve=len(line.points),
             needed=2 * max(map(len, tables)) + 4,
         ),
-        network=network,
+        line=line,
         laws=new_laws(fluxes),
         levels=np.concatenate(tables),
         first_levels=_starts(tables),

@@ -11,16 +11,16 @@ from hughes._jit import kernel, pasted
 from hughes._recording.tally import Tally, count_exit
 from hughes._rules.junctions import pass_exit, pass_through
 from hughes._rules.laws import demand, supply
-from hughes._rules.network import LEFT, RIGHT, flux_of
+from hughes._rules.line import LEFT, RIGHT, flux_of
 
 _INSTANT = 1e-12  # as a share of the time; what lasts no longer sets no record
 
 
 @kernel
 def solve_point(tracker: Tracker, tally: Tally, number: int) -> None:
-    network, clock, fronts = tracker.network, tracker.clock, tracker.fronts
-    point, passage = network.points[number], tracker.passages[number]
-    entries = network.entries[point.first_entry : point.last_entry]
+    line, clock, fronts = tracker.line, tracker.clock, tracker.fronts
+    point, passage = line.points[number], tracker.passages[number]
+    entries = line.entries[point.first_entry : point.last_entry]
     catch_up_point(tracker, tally, number)
     for room in entries:
         catch_up_room(tracker, tally, room)
@@ -28,9 +28,9 @@ def solve_point(tracker: Tracker, tally: Tally, number: int) -> None:
 
     chain, outflow, passage.density = chain_of(tracker), 0.0, 0.0
     for side in range(2):
-        if 0 <= number - 1 + side < len(network.stretches):
+        if 0 <= number - 1 + side < len(line.stretches):
             stretch, medium = (
-                network.stretches[number - 1 + side],
+                line.stretches[number - 1 + side],
                 medium_of(tracker, number - 1 + side),
             )
             holder = fronts[number] if side else fronts[fronts[number].left]
@@ -59,12 +59,12 @@ def solve_point(tracker: Tracker, tally: Tally, number: int) -> None:
 @pasted
 def _flows(tracker: Tracker, number: int) -> tuple[float, float]:
     """In people, on the left and on the right of the point."""
-    network, front = tracker.network, tracker.fronts[number]
+    line, front = tracker.line, tracker.fronts[number]
     direction = RIGHT if number == 0 else tracker.fronts[front.left].direction
     left = right = 0.0  # the demand of a side that walks toward the point, else its supply
     for side in range(2):
-        if 0 <= number - 1 + side < len(network.stretches):
-            stretch = network.stretches[number - 1 + side]
+        if 0 <= number - 1 + side < len(line.stretches):
+            stretch = line.stretches[number - 1 + side]
             flux, holder = (
                 flux_of(tracker.laws, stretch.law),
                 front if side else tracker.fronts[front.left],
@@ -75,10 +75,10 @@ def _flows(tracker: Tracker, number: int) -> tuple[float, float]:
                 most = supply(flux, holder.density, holder.flow)
             most *= stretch.holding * stretch.free_speed
             left, right = (left, most) if side else (most, right)
-    if network.points[number].is_target:
-        return pass_exit(network, number, left, right)
+    if line.points[number].is_target:
+        return pass_exit(line, number, left, right)
     behind, ahead = (left, right) if direction == RIGHT else (right, left)
-    flow, from_rooms = pass_through(network, number, direction, behind, ahead)
+    flow, from_rooms = pass_through(line, number, direction, behind, ahead)
     return (flow, flow + from_rooms) if direction == RIGHT else (flow + from_rooms, flow)
 
 
@@ -92,4 +92,4 @@ def catch_up_point(tracker: Tracker, tally: Tally, number: int) -> None:
         place.peak_flow = peak_flow
     else:
         tally.state.peak_density = max(tally.state.peak_density, passage.density)
-        place.queue_time += dt if tracker.network.points[number].is_holding else 0.0
+        place.queue_time += dt if tracker.line.points[number].is_holding else 0.0

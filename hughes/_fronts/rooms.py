@@ -7,14 +7,14 @@ from hughes._fronts.state import Tracker, position
 from hughes._jit import kernel
 from hughes._recording.tally import Tally
 from hughes._rules.junctions import people_ready, share_going_left
-from hughes._rules.network import LEFT, NONE
+from hughes._rules.line import LEFT, NONE
 
 _NEXT_NOTCH = 0.52  # over a half, so that a trembling xi does not flip the share
 
 
 @kernel
 def catch_up_room(tracker: Tracker, tally: Tally, number: int) -> None:
-    room, doorway, now = tracker.network.rooms[number], tracker.doorways[number], tracker.clock.now
+    room, doorway, now = tracker.line.rooms[number], tracker.doorways[number], tracker.clock.now
     place, dt = tally.places[len(tracker.passages) + number], now - doorway.since
     flow = room.flow_left + room.flow_right
     room.released += flow * dt
@@ -27,10 +27,10 @@ def catch_up_room(tracker: Tracker, tally: Tally, number: int) -> None:
 @kernel
 def solve_room(tracker: Tracker, tally: Tally, number: int) -> None:
     """Renew the room's offer and its share, and have its door's two edges solved if they change."""
-    network, clock = tracker.network, tracker.clock
-    room, doorway = network.rooms[number], tracker.doorways[number]
+    line, clock = tracker.line, tracker.clock
+    room, doorway = line.rooms[number], tracker.doorways[number]
     catch_up_room(tracker, tally, number)
-    ready, doorway.rate = people_ready(network, room, clock.now)
+    ready, doorway.rate = people_ready(line, room, clock.now)
     doorway.queue = ready - room.released
     if clock.now >= doorway.switch_due:
         doorway.is_queueing = not doorway.is_queueing
@@ -49,20 +49,20 @@ def solve_room(tracker: Tracker, tally: Tally, number: int) -> None:
 @kernel
 def _least_queue(tracker: Tracker, number: int) -> float:
     """Fewer people do not count as a queue, or the room would flip at every event."""
-    return float(tracker.network.rooms[number].people / tracker.clock.levels**2)
+    return float(tracker.line.rooms[number].people / tracker.clock.levels**2)
 
 
 @kernel
 def _notch(tracker: Tracker, number: int) -> int:
-    network, clock = tracker.network, tracker.clock
-    room, doorway = network.rooms[number], tracker.doorways[number]
-    stretch = network.stretches[min(room.left_point, len(network.stretches) - 1)]
+    line, clock = tracker.line, tracker.clock
+    room, doorway = line.rooms[number], tracker.doorways[number]
+    stretch = line.stretches[min(room.left_point, len(line.stretches) - 1)]
     if stretch.curve == NONE:
         return clock.levels if stretch.direction == LEFT else 0
     front = tracker.fronts[clock.first_curve + stretch.curve]
     if not room.left_point <= front.stretch < room.right_point:
         return clock.levels if front.stretch >= room.right_point else 0
-    exact = clock.levels * share_going_left(network, room, position(front, clock.now))
+    exact = clock.levels * share_going_left(line, room, position(front, clock.now))
     if abs(exact - doorway.notch) > 1:
         return round(exact)
     if clock.now >= doorway.share_due:
@@ -73,8 +73,8 @@ def _notch(tracker: Tracker, number: int) -> int:
 @kernel
 def watch_room(tracker: Tracker, number: int) -> None:
     """Schedule the room's next change. Its queue must be up to date."""
-    network, clock, now = tracker.network, tracker.clock, tracker.clock.now
-    room, doorway = network.rooms[number], tracker.doorways[number]
+    line, clock, now = tracker.line, tracker.clock, tracker.clock.now
+    room, doorway = line.rooms[number], tracker.doorways[number]
     growth = doorway.rate - room.flow_left - room.flow_right
     doorway.switch_due = doorway.share_due = math.inf
     if doorway.is_queueing and growth < 0:
@@ -83,17 +83,17 @@ def watch_room(tracker: Tracker, number: int) -> None:
         wait = (_least_queue(tracker, number) - doorway.queue) / growth
         doorway.switch_due = now + max(wait, 1e-14 * now)
 
-    curve = network.stretches[min(room.left_point, len(network.stretches) - 1)].curve
+    curve = line.stretches[min(room.left_point, len(line.stretches) - 1)].curve
     if curve != NONE and room.offer > 0:
         front = tracker.fronts[clock.first_curve + curve]
         notch = doorway.notch + math.copysign(_NEXT_NOTCH, front.speed)
         is_along = room.left_point <= front.stretch < room.right_point
         if is_along and front.speed != 0 and 0 < notch < clock.levels:
-            start, end = network.points[room.left_point].x, network.points[room.right_point].x
+            start, end = line.points[room.left_point].x, line.points[room.right_point].x
             way = start + (end - start) * notch / clock.levels - position(front, now)
             doorway.share_due = now + max(way / front.speed, 0.0)
 
-    new_rate = network.ready_times[room.knot] if room.knot < room.last_knot else math.inf
+    new_rate = line.ready_times[room.knot] if room.knot < room.last_knot else math.inf
     due = min(new_rate, doorway.switch_due, doorway.share_due)
     schedule(tracker.agenda, clock.room_slots + number, due)
     clock.is_corner = True

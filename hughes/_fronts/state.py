@@ -16,7 +16,7 @@ from hughes._jit import kernel
 from hughes._model.costs import Cost
 from hughes._recording.logs import Log
 from hughes._recording.tally import Tally
-from hughes._rules.network import Laws, Network, flux_of
+from hughes._rules.line import Laws, Line, flux_of
 
 
 class Front:
@@ -35,7 +35,7 @@ class Front:
     drawn_x: float
 
 
-class Curve:
+class CurveState:
     corner: int  # the next one, if it is prescribed
     last_corner: int
     least_horizon: float  # tau, or 0 if it is prescribed
@@ -108,7 +108,7 @@ class Tracker(NamedTuple):
     passages: Records
     doorways: Records
     clock: Clock
-    network: Network
+    line: Line
     laws: Laws
     levels: FloatArray
     first_levels: IntArray  # of each law, and then their number
@@ -129,7 +129,7 @@ class Logs(NamedTuple):
 
 @kernel
 def medium_of(tracker: Tracker, number: int) -> Medium:
-    stretch = tracker.network.stretches[number]
+    stretch = tracker.line.stretches[number]
     first, last = tracker.first_levels[stretch.law], tracker.first_levels[stretch.law + 1]
     flux = flux_of(tracker.laws, stretch.law)
     return Medium(flux, tracker.levels[first:last], tracker.cost, stretch.free_speed)

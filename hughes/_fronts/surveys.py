@@ -7,21 +7,21 @@ from hughes._fronts.state import Logs, Tracker, position
 from hughes._jit import entry_point, kernel
 from hughes._recording.logs import FIRST_EXIT, REMAINING, add_to_bins, empty_bins, write_series
 from hughes._recording.tally import QUEUE_DENSITY, Tally
-from hughes._rules.network import LEFT, RIGHT, report_curves
+from hughes._rules.line import LEFT, RIGHT, report_curves
 
 
 @kernel
 def write_row(tracker: Tracker, logs: Logs, t: float, remaining: float) -> None:
     """Write the latest row of the time series."""
-    tally, network, clock = logs.tally, tracker.network, tracker.clock
+    tally, line, clock = logs.tally, tracker.line, tracker.clock
     tally.state.waiting = 0.0
-    for number in range(len(network.rooms)):
-        room = network.rooms[number]
+    for number in range(len(line.rooms)):
+        room = line.rooms[number]
         lately = (room.flow_left + room.flow_right) * (t - tracker.doorways[number].since)
         tally.state.waiting += max(room.people - room.released - lately, 0.0)
     for number in range(len(tracker.curves)):
         logs.positions[number] = position(tracker.fronts[clock.first_curve + number], t)
-    report_curves(network.pairs, logs.positions, tally.xi)
+    report_curves(line.pairs, logs.positions, tally.xi)
     write_series(logs.series, tally, t)
     row = logs.series.table[logs.series.state.rows]
     row[REMAINING] = remaining
@@ -32,7 +32,7 @@ def write_row(tracker: Tracker, logs: Logs, t: float, remaining: float) -> None:
 
 @kernel
 def write_map(tracker: Tracker, logs: Logs, t: float) -> None:
-    fronts, stretches, last = tracker.fronts, tracker.network.stretches, len(tracker.passages) - 1
+    fronts, stretches, last = tracker.fronts, tracker.line.stretches, len(tracker.passages) - 1
     bins, length = empty_bins(logs.density_map, t), fronts[last].origin
     number, start, scale = 0, 0.0, len(bins) / length
     while number != last:
@@ -45,16 +45,16 @@ def write_map(tracker: Tracker, logs: Logs, t: float) -> None:
 
 @kernel
 def measure_queues(tracker: Tracker, tally: Tally, t: float) -> None:
-    fronts, network, last = tracker.fronts, tracker.network, len(tracker.passages) - 1
+    fronts, line, last = tracker.fronts, tracker.line, len(tracker.passages) - 1
     for point in range(last + 1):
-        if not network.points[point].is_holding:
+        if not line.points[point].is_holding:
             continue
         people = 0.0
         for walking, end in ((RIGHT, 0), (LEFT, last)):
             number = point
             while number != end:
                 front = fronts[fronts[number].left if walking == RIGHT else number]
-                stretch = network.stretches[front.stretch]
+                stretch = line.stretches[front.stretch]
                 least = QUEUE_DENSITY * tracker.laws.table[stretch.law].critical
                 if front.direction != walking or front.density <= least:
                     break

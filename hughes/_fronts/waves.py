@@ -16,7 +16,7 @@ from hughes._fronts.riemann import (
 )
 from hughes._fronts.state import (
     Clock,
-    Curve,
+    CurveState,
     Front,
     Traces,
     Tracker,
@@ -25,7 +25,7 @@ from hughes._fronts.state import (
     set_crowd_after,
 )
 from hughes._jit import kernel, pasted, subroutine
-from hughes._rules.network import NONE
+from hughes._rules.line import NONE
 
 
 class Chain(NamedTuple):
@@ -43,7 +43,7 @@ class Chain(NamedTuple):
 @pasted
 def chain_of(tracker: Tracker) -> Chain:
     fronts, agenda, curves = tracker.fronts, tracker.agenda, tracker.curves
-    stretches = tracker.network.stretches
+    stretches = tracker.line.stretches
     return Chain(fronts, agenda, curves, stretches, tracker.clock, tracker.paths, tracker.traces)
 
 
@@ -69,7 +69,7 @@ def foresee_both(chain: Chain, number: int) -> None:
 
 
 @kernel
-def catch_up(curve: Curve, own_pull: float, now: float) -> None:
+def catch_up(curve: CurveState, own_pull: float, now: float) -> None:
     """Bring the imbalance up to date, before its rate changes."""
     curve.imbalance += (curve.wave_pull + own_pull) * (now - curve.since)
     curve.since = now

@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from hughes._arrays import BoolArray, FloatArray
-from hughes._engine.mesh import cells_of, fill, new_mesh, people_on, profile
-from hughes._grid.corridor_loop import Run, advance
+from hughes._grid.corridor_loop import Stepper, advance
+from hughes._grid.engine.mesh import cells_of, fill, new_mesh, people_on, profile
 from hughes._grid.settings import JITTER_CELLS, NEGLIGIBLE, GridSettings
+from hughes._grid.turning.balance import Balance
+from hughes._grid.turning.prescribed import new_path, now
 from hughes._grid.units import GridUnits
 from hughes._jit import in_python, new_record
 from hughes._model.costs import costs_at, halfway
@@ -15,8 +17,6 @@ from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
 from hughes._model.problem import Problem
 from hughes._model.routing import Routing, reaction_drag
 from hughes._recording.record import MAP_BINS, Brief, Record
-from hughes._turning.balance import Balance
-from hughes._turning.prescribed import new_path, now
 
 
 class CorridorGrid:
@@ -32,7 +32,7 @@ class CorridorGrid:
             (curve,) = problem.curves
             path = new_path(curve.times / units.time, units.to_grid(curve.positions))
         drag = reaction_drag(problem, *problem.span) * law.free_speed / units.time
-        self.run = Run(
+        self.stepper = Stepper(
             mesh=new_mesh(settings.cells, settings.order, settings.is_moving),
             flux=law.flux,
             cost=problem.cost,
@@ -44,15 +44,15 @@ class CorridorGrid:
             cfl=settings.cfl,
             negligible_density=0.0,
         )
-        self.sides = self.run.mesh.left, self.run.mesh.right
+        self.sides = self.stepper.mesh.left, self.stepper.mesh.right
 
     def steer(self, routing: Routing) -> None:
-        problem, units, mesh, path = self.problem, self.units, self.run.mesh, self.run.path
+        problem, units, mesh, path = self.problem, self.units, self.stepper.mesh, self.stepper.path
         for side, exit, is_open in zip(self.sides, problem.exits, routing.is_open, strict=True):
             side.state.capacity = problem.greatest_flow(exit) / units.flow if is_open else 0.0
-        self.run = self.run._replace(cost=routing.costed(problem.cost))
-        self.run.balance.is_active = routing.curves is None and len(routing.targets) == 2
-        self.run.balance.step_share = 1.0
+        self.stepper = self.stepper._replace(cost=routing.costed(problem.cost))
+        self.stepper.balance.is_active = routing.curves is None and len(routing.targets) == 2
+        self.stepper.balance.step_share = 1.0
         crowd = profile(mesh) if routing.t > 0 else units.crowd_to_grid(problem.crowd)
         if problem.curves is None:
             path.positions[0] = self._chosen_xi(routing, crowd)
@@ -63,22 +63,22 @@ class CorridorGrid:
             peak = float(max(side.density.max() for side in self.sides))
             self.record.tally.state.peak_density = peak
             self.record.tally.turns["jitter"] = JITTER_CELLS * peak if problem.curves is None else 0
-            self.run = self.run._replace(negligible_density=NEGLIGIBLE * peak)
+            self.stepper = self.stepper._replace(negligible_density=NEGLIGIBLE * peak)
 
     def _chosen_xi(self, routing: Routing, crowd: PiecewiseLinear) -> float:
         if len(routing.targets) == 1:
             return self.units.cells if routing.targets == (0,) else 0.0
         if routing.curves is not None:
-            return self.run.mesh.state.xi
+            return self.stepper.mesh.state.xi
         edges = np.arange(self.units.cells + 1.0)
-        return halfway(edges, costs_at(self.run.cost, self.run.flux, crowd.means(edges)))
+        return halfway(edges, costs_at(self.stepper.cost, self.stepper.flux, crowd.means(edges)))
 
     def advance(self, until: float, may_stall: bool) -> bool:
         most_steps = self.settings.steps_per_call(1, self.record.tally.state.steps, may_stall)
-        return advance(self.run, until / self.units.time, most_steps)
+        return advance(self.stepper, until / self.units.time, most_steps)
 
     def time(self) -> float:
-        return in_python(now)(self.run.path) * self.units.time
+        return in_python(now)(self.stepper.path) * self.units.time
 
     def has_settled(self, dead_ends: BoolArray) -> bool:
         trapped, walking, few = 0.0, 0.0, self.record.tally.milestones[-1]
@@ -89,7 +89,7 @@ class CorridorGrid:
         return bool(walking <= few < trapped)
 
     def profile(self) -> PiecewiseLinear:
-        edges, density, _ = profile(self.run.mesh)
+        edges, density, _ = profile(self.stepper.mesh)
         return without_slivers(steps(self.units.position(edges), density * self.units.density))
 
     def waiting(self) -> FloatArray:

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from hughes._engine.mesh import Mesh, Side, trim
-from hughes._engine.plateaus import STEPS_BETWEEN_TRIMS, find_plateaus
-from hughes._engine.step import begin_step, finish_step
+from hughes._grid.engine.mesh import Mesh, Side, trim
+from hughes._grid.engine.plateaus import STEPS_BETWEEN_TRIMS, find_plateaus
+from hughes._grid.engine.step import begin_step, finish_step
 from hughes._grid.surveys import add_side_to_bins, queue_on
+from hughes._grid.turning.balance import Balance, balanced_xi
+from hughes._grid.turning.prescribed import Path, now, position, time_to, walk
 from hughes._jit import entry_point, kernel, pasted
 from hughes._model.costs import Cost
 from hughes._model.flux import Flux
@@ -19,11 +21,9 @@ from hughes._recording.tally import (
     plan_next_survey,
 )
 from hughes._rules.junctions import is_held
-from hughes._turning.balance import Balance, balanced_xi
-from hughes._turning.prescribed import Path, now, position, time_to, walk
 
 
-class Run(NamedTuple):
+class Stepper(NamedTuple):
     mesh: Mesh
     flux: Flux
     cost: Cost
@@ -37,9 +37,15 @@ class Run(NamedTuple):
 
 
 @entry_point
-def advance(run: Run, until: float, most_steps: int) -> bool:
+def advance(stepper: Stepper, until: float, most_steps: int) -> bool:
     """Step until the time `until`, the evacuation or `most_steps`. Say whether it is `until`."""
-    mesh, flux, path, balance, tally = run.mesh, run.flux, run.path, run.balance, run.tally
+    mesh, flux, path, balance, tally = (
+        stepper.mesh,
+        stepper.flux,
+        stepper.path,
+        stepper.balance,
+        stepper.tally,
+    )
     was_evacuated = tally.state.is_evacuated
     last_step = tally.state.steps + most_steps
     while True:
@@ -49,23 +55,23 @@ def advance(run: Run, until: float, most_steps: int) -> bool:
             or tally.state.steps == last_step
             or tally.state.is_evacuated != was_evacuated
         )
-        _record(run.series, run.density_map, mesh, tally, now(path), is_last)
+        _record(stepper.series, stepper.density_map, mesh, tally, now(path), is_last)
         if is_last:
             return has_arrived
 
         if tally.state.steps % STEPS_BETWEEN_TRIMS == 0:
-            inside = trim(mesh.left, run.negligible_density)
-            inside += trim(mesh.right, run.negligible_density)
+            inside = trim(mesh.left, stepper.negligible_density)
+            inside += trim(mesh.right, stepper.negligible_density)
             tally.state.remaining = min(tally.state.remaining, inside)
             if mesh.state.is_moving:
                 find_plateaus(mesh.left)
                 find_plateaus(mesh.right)
 
         fastest = max(flux.max_wave_speed, abs(path.slopes[path.state.segment]))
-        dt = walk(path, balance.step_share * run.cfl / fastest, until)
+        dt = walk(path, balance.step_share * stepper.cfl / fastest, until)
         left, right = begin_step(mesh, flux, dt)
         if balance.is_active:
-            xi = balanced_xi(balance, mesh, flux, run.cost, left, right, dt)
+            xi = balanced_xi(balance, mesh, flux, stepper.cost, left, right, dt)
         else:
             xi = position(path)
         turned = finish_step(mesh, flux, left, right, dt, min(max(xi, 0.0), mesh.state.cells))

@@ -5,10 +5,12 @@ from itertools import pairwise
 import numpy as np
 
 from hughes._arrays import BoolArray, FloatArray
-from hughes._engine.mesh import fill, profile
-from hughes._grid.facility_loop import Run, Steering, advance
+from hughes._grid.engine.mesh import fill, profile
+from hughes._grid.facility_loop import Steering, Stepper, advance
 from hughes._grid.legs import meshes_of, new_legs
 from hughes._grid.settings import JITTER_CELLS, NEGLIGIBLE, GridSettings
+from hughes._grid.turning.balance import Balance
+from hughes._grid.turning.prescribed import Path, PathState, now
 from hughes._grid.units import GridUnits
 from hughes._jit import in_python, new_record, new_records
 from hughes._model.durations import last_ready
@@ -16,17 +18,15 @@ from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
 from hughes._model.problem import Curve, Problem
 from hughes._model.routing import Routing, reaction_drag, starting_positions
 from hughes._recording.record import MAP_BINS, Brief, Record, UsersUnits
-from hughes._rules.network import (
+from hughes._rules.line import (
     LEFT,
     RIGHT,
     apply_routing,
     distinct_fluxes,
     new_laws,
-    new_network,
+    new_line,
     people_waiting,
 )
-from hughes._turning.balance import Balance
-from hughes._turning.prescribed import Path, PathState, now
 
 _DELAY_STRETCHES = 2048
 _STILL = 1e-3  # a change by less, as a share of the few who may remain, is no movement
@@ -35,9 +35,9 @@ _STILL = 1e-3  # a change by less, as a share of the few who may remain, is no m
 class FacilityGrid:
     def __init__(self, problem: Problem, settings: GridSettings, brief: Brief) -> None:
         self.problem, self.settings = problem, settings
-        self.network = new_network(problem, False, _DELAY_STRETCHES)
+        self.line = new_line(problem, False, _DELAY_STRETCHES)
         self.laws = new_laws(distinct_fluxes(problem, is_fine=False))
-        self.legs = new_legs(self.network, settings)
+        self.legs = new_legs(self.line, settings)
         self.meshes = meshes_of(self.legs)
         laws = [section.speed_law for section in problem.sections]
         self.wave_speed = max(law.free_speed * law.flux.max_wave_speed for law in laws)
@@ -66,14 +66,14 @@ class FacilityGrid:
         else:
             crowd = in_cells = self.profile()
         xi = starting_positions(problem, routing, in_cells, is_fine=False)
-        steering = self._steering(routing, xi, apply_routing(self.network, problem, routing, xi))
-        tally.xi[:] = self.network.pairs["resting"]
+        steering = self._steering(routing, xi, apply_routing(self.line, problem, routing, xi))
+        tally.xi[:] = self.line.pairs["resting"]
 
         starts = crowd.edges.searchsorted(problem.points)
         for number, (units, (first, last)) in enumerate(
             zip(self.units, pairwise(starts), strict=True)
         ):
-            stretch, mesh = self.network.stretches[number], self.meshes[number]
+            stretch, mesh = self.line.stretches[number], self.meshes[number]
             direction = stretch.direction
             if stretch.curve >= 0:
                 direction = int(np.sign(number - steering.holders[stretch.curve]))
@@ -94,13 +94,11 @@ class FacilityGrid:
             tally.state.peak_density = self.profile().peak()
             densest = max(float(legs.density.max()), 0.5 if problem.rooms else 0.0)
             cell = (
-                float((self.network.stretches["holding"]).max())
-                * problem.length
-                / self.settings.cells
+                float((self.line.stretches["holding"]).max()) * problem.length / self.settings.cells
             )
             tally.turns["jitter"] = JITTER_CELLS * densest * cell if problem.curves is None else 0
-        self.run = Run(
-            network=self.network,
+        self.stepper = Stepper(
+            line=self.line,
             laws=self.laws,
             legs=legs,
             cost=routing.costed(problem.cost),
@@ -148,10 +146,10 @@ class FacilityGrid:
     def advance(self, until: float, may_stall: bool) -> bool:
         steps_so_far = self.record.tally.state.steps
         most_steps = self.settings.steps_per_call(len(self.units), steps_so_far, may_stall)
-        return advance(self.run, until, most_steps)
+        return advance(self.stepper, until, most_steps)
 
     def time(self) -> float:
-        return in_python(now)(self.run.steering.path)
+        return in_python(now)(self.stepper.steering.path)
 
     def has_settled(self, dead_ends: BoolArray) -> bool:
         table, before = self.legs.table, self.last_look
@@ -172,7 +170,7 @@ class FacilityGrid:
         return without_slivers(steps(*whole))
 
     def waiting(self) -> FloatArray:
-        return people_waiting(self.network)
+        return people_waiting(self.line)
 
     def fronts(self) -> None:
         return None

@@ -3,22 +3,22 @@
 from typing import NamedTuple
 
 from hughes._arrays import FloatArray, IntArray, Records
-from hughes._engine.mesh import Side, trim
-from hughes._engine.plateaus import STEPS_BETWEEN_TRIMS, find_plateaus
-from hughes._engine.step import finish_step, sweep_side, turning_cell
+from hughes._grid.engine.mesh import Side, trim
+from hughes._grid.engine.plateaus import STEPS_BETWEEN_TRIMS, find_plateaus
+from hughes._grid.engine.step import finish_step, sweep_side, turning_cell
 from hughes._grid.facility_tally import count_step, record
 from hughes._grid.junctions import entry_cell, make_offers, set_capacities
 from hughes._grid.legs import BOTH_WAYS, Legs, mesh_of, side_of
+from hughes._grid.turning.balance import balanced_xi
+from hughes._grid.turning.cost_sums import cost_of_whole_cells
+from hughes._grid.turning.prescribed import Path, now, time_to, walk
 from hughes._jit import entry_point, kernel, pasted
 from hughes._model.costs import Cost
 from hughes._model.flux import Flux
 from hughes._recording.logs import Log
 from hughes._recording.tally import Tally, count_turns
 from hughes._rules.laws import cost_at
-from hughes._rules.network import LEFT, NONE, RIGHT, Laws, Network, flux_of
-from hughes._turning.balance import balanced_xi
-from hughes._turning.cost_sums import cost_of_whole_cells
-from hughes._turning.prescribed import Path, now, time_to, walk
+from hughes._rules.line import LEFT, NONE, RIGHT, Laws, Line, flux_of
 
 
 class Steering(NamedTuple):
@@ -36,8 +36,8 @@ class Steering(NamedTuple):
     planned_holders: IntArray
 
 
-class Run(NamedTuple):
-    network: Network
+class Stepper(NamedTuple):
+    line: Line
     laws: Laws
     legs: Legs
     cost: Cost
@@ -51,33 +51,41 @@ class Run(NamedTuple):
 
 
 @entry_point
-def advance(run: Run, until: float, most_steps: int) -> bool:
+def advance(stepper: Stepper, until: float, most_steps: int) -> bool:
     """Step until the time `until`, the evacuation or `most_steps`. Say whether it is `until`."""
-    network, laws, legs, steering, tally = run.network, run.laws, run.legs, run.steering, run.tally
+    line, laws, legs, steering, tally = (
+        stepper.line,
+        stepper.laws,
+        stepper.legs,
+        stepper.steering,
+        stepper.tally,
+    )
     path, was_evacuated = steering.path, tally.state.is_evacuated
     last_step = tally.state.steps + most_steps
     while True:
         has_arrived = time_to(path, until) <= 0
         is_over = tally.state.steps == last_step or tally.state.is_evacuated != was_evacuated
         is_last = has_arrived or is_over
-        record(run.series, run.density_map, tally, network, legs, steering.xi, now(path), is_last)
+        record(
+            stepper.series, stepper.density_map, tally, line, legs, steering.xi, now(path), is_last
+        )
         if is_last:
             return has_arrived
         if tally.state.steps % STEPS_BETWEEN_TRIMS == 0:
-            _trim(legs, tally, run.negligible_density)
+            _trim(legs, tally, stepper.negligible_density)
 
         share = 1.0
         for curve in range(len(steering.xi)):
             share = min(share, steering.balances[curve].step_share)
             steering.imbalances[curve] = 0.0
-            _hand_on(network, legs, steering, curve)
-        fastest = max(run.wave_speed, path.slopes[path.state.segment])
-        dt = walk(path, share * run.reach / fastest, until)
-        make_offers(network, steering.xi, now(path), dt)
-        set_capacities(network, laws, legs, dt)
-        _sweep(run, dt)
-        _finish(run, dt)
-        count_step(tally, network, laws, legs, now(path), dt)
+            _hand_on(line, legs, steering, curve)
+        fastest = max(stepper.wave_speed, path.slopes[path.state.segment])
+        dt = walk(path, share * stepper.reach / fastest, until)
+        make_offers(line, steering.xi, now(path), dt)
+        set_capacities(line, laws, legs, dt)
+        _sweep(stepper, dt)
+        _finish(stepper, dt)
+        count_step(tally, line, laws, legs, now(path), dt)
 
 
 @kernel
@@ -92,15 +100,15 @@ def _trim(legs: Legs, tally: Tally, negligible: float) -> None:
 
 
 @kernel
-def _hand_on(network: Network, legs: Legs, steering: Steering, curve: int) -> None:
+def _hand_on(line: Line, legs: Legs, steering: Steering, curve: int) -> None:
     """A curve stops at each point, and passes on to the next leg between two steps."""
     old = new = steering.holders[curve]
     if not steering.is_balancing:
         new = steering.planned_holders[curve, steering.path.state.segment]
     elif steering.balances[curve].is_active:  # it has had a step in this leg
-        if legs.meshes[old].xi >= legs.meshes[old].cells and not network.points[old + 1].is_target:
+        if legs.meshes[old].xi >= legs.meshes[old].cells and not line.points[old + 1].is_target:
             new = old + 1
-        elif legs.meshes[old].xi <= 0 and not network.points[old].is_target:
+        elif legs.meshes[old].xi <= 0 and not line.points[old].is_target:
             new = old - 1
     steering.balances[curve].is_active = True
     if new != old:
@@ -110,18 +118,18 @@ def _hand_on(network: Network, legs: Legs, steering: Steering, curve: int) -> No
 
 
 @pasted
-def _sweep(run: Run, dt: float) -> None:
+def _sweep(stepper: Stepper, dt: float) -> None:
     """Advance all whole cells, and weigh the legs that hold no curve as they will then be."""
-    network, legs, steering = run.network, run.legs, run.steering
+    line, legs, steering = stepper.line, stepper.legs, stepper.steering
     for number in range(len(legs.table)):
-        leg, stretch = legs.table[number], network.stretches[number]
-        flux = flux_of(run.laws, stretch.law)
+        leg, stretch = legs.table[number], line.stretches[number]
+        flux = flux_of(stepper.laws, stretch.law)
         for is_right in range(int(leg.direction == RIGHT), 2 - int(leg.direction == LEFT)):
             side = side_of(legs, number, is_right)
             sweep_side(side, flux, dt * leg.pace, legs.meshes[number].order)
             if steering.is_balancing and stretch.curve != NONE and leg.direction != BOTH_WAYS:
                 entering = dt * (leg.expected + leg.from_rooms) / leg.people
-                cost = _cost_of_side(side, run.cost, flux, dt * leg.pace, entering)
+                cost = _cost_of_side(side, stepper.cost, flux, dt * leg.pace, entering)
                 steering.imbalances[stretch.curve] -= leg.direction * cost / leg.pace
 
 
@@ -137,9 +145,9 @@ def _cost_of_side(side: Side, cost: Cost, flux: Flux, dt: float, entering: float
 
 
 @pasted
-def _finish(run: Run, dt: float) -> None:
+def _finish(stepper: Stepper, dt: float) -> None:
     """From the curves downstream, so that each leg takes in just what the one behind let out."""
-    network, legs, steering = run.network, run.legs, run.steering
+    line, legs, steering = stepper.line, stepper.legs, stepper.steering
     count = len(legs.table)
     for turn in range(3 * count):
         direction, number = (BOTH_WAYS, turn) if turn < count else (RIGHT, turn - count)
@@ -148,21 +156,21 @@ def _finish(run: Run, dt: float) -> None:
         leg = legs.table[number]
         if leg.direction != direction:
             continue
-        mesh, curve = mesh_of(legs, number), network.stretches[number].curve
-        flux = flux_of(run.laws, network.stretches[number].law)
+        mesh, curve = mesh_of(legs, number), line.stretches[number].curve
+        flux = flux_of(stepper.laws, line.stretches[number].law)
         entering = _entering(legs, number, dt)
         if not mesh.state.is_moving and entering > 0:
             _add_to_last_cell(mesh.right if direction == RIGHT else mesh.left, entering)
         left = turning_cell(mesh.left, flux, entering if direction == LEFT else 0.0)
         right = turning_cell(mesh.right, flux, entering if direction == RIGHT else 0.0)
-        start, end = network.points[number].x, network.points[number + 1].x
+        start, end = line.points[number].x, line.points[number + 1].x
         xi, cells = mesh.state.xi, mesh.state.cells
         if direction == BOTH_WAYS and steering.is_balancing:
             balance = steering.balances[curve]
             balance.elsewhere = steering.imbalances[curve] * leg.pace
             balance.drag = steering.drags[curve] * leg.cell_width * leg.pace**2
-            balance.reach = max(0.5, run.reach / leg.cell_width)
-            xi = balanced_xi(balance, mesh, flux, run.cost, left, right, dt * leg.pace)
+            balance.reach = max(0.5, stepper.reach / leg.cell_width)
+            xi = balanced_xi(balance, mesh, flux, stepper.cost, left, right, dt * leg.pace)
             xi = min(max(xi, 0.0), cells)
             steering.xi[curve] = end if xi == cells else min(start + xi * leg.cell_width, end)
         elif direction == BOTH_WAYS:
@@ -172,7 +180,7 @@ def _finish(run: Run, dt: float) -> None:
             xi = (steering.xi[curve] - start) / (end - start) * cells
         turned = finish_step(mesh, flux, left, right, dt * leg.pace, xi)
         if direction == BOTH_WAYS:
-            count_turns(run.tally.turns[curve], turned * leg.people)
+            count_turns(stepper.tally.turns[curve], turned * leg.people)
 
 
 @kernel

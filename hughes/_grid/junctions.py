@@ -1,40 +1,40 @@
 """Before each step of a facility: what every room offers, and what every leg may let out."""
 
 from hughes._arrays import FloatArray
-from hughes._engine.mesh import Side
+from hughes._grid.engine.mesh import Side
 from hughes._grid.legs import Legs, side_of
 from hughes._jit import kernel, subroutine
 from hughes._model.flux import Flux
 from hughes._rules.junctions import pass_exit, pass_through, people_ready, share_going_left
 from hughes._rules.laws import demand, flow_at, supply
-from hughes._rules.network import LEFT, NONE, RIGHT, Laws, Network, flux_of
+from hughes._rules.line import LEFT, NONE, RIGHT, Laws, Line, flux_of
 
 
 @kernel
-def make_offers(network: Network, xi: FloatArray, t: float, dt: float) -> None:
+def make_offers(line: Line, xi: FloatArray, t: float, dt: float) -> None:
     """For the step that ends at `t`."""
-    for number in range(len(network.rooms)):
-        room = network.rooms[number]
-        ready, _ = people_ready(network, room, t)
+    for number in range(len(line.rooms)):
+        room = line.rooms[number]
+        ready, _ = people_ready(line, room, t)
         room.offer = min(max(ready - room.released, 0.0) / dt, room.capacity)
-        stretch = network.stretches[min(room.left_point, len(network.stretches) - 1)]
+        stretch = line.stretches[min(room.left_point, len(line.stretches) - 1)]
         if stretch.curve == NONE:
             room.share = 1.0 if stretch.direction == LEFT else 0.0
         else:
-            room.share = share_going_left(network, room, xi[stretch.curve])
+            room.share = share_going_left(line, room, xi[stretch.curve])
 
 
 @kernel
-def set_capacities(network: Network, laws: Laws, legs: Legs, dt: float) -> None:
+def set_capacities(line: Line, laws: Laws, legs: Legs, dt: float) -> None:
     """From the exits upstream, because a short leg can take in only what it can pass on."""
-    points, count = network.points, len(legs.table)
+    points, count = line.points, len(legs.table)
     for point in range(count + 1):
         if points[point].is_target:
             demands = (
-                _demand(network, laws, legs, point - 1, 1),
-                _demand(network, laws, legs, point, 0),
+                _demand(line, laws, legs, point - 1, 1),
+                _demand(line, laws, legs, point, 0),
             )
-            left, right = pass_exit(network, point, demands[0], demands[1])
+            left, right = pass_exit(line, point, demands[0], demands[1])
             # A narrow cell's outflow is known only after its step, so each side may use some more.
             spare = max(points[point].capacity - left - right, 0.0)
             spare *= 0.5 if 0 < point < count else 1.0
@@ -45,22 +45,22 @@ def set_capacities(network: Network, laws: Laws, legs: Legs, dt: float) -> None:
         leg, is_right = legs.table[number], int(direction == RIGHT)
         if leg.direction == direction:
             point, behind = number + 1 - is_right, number - direction
-            flux = flux_of(laws, network.stretches[number].law)
+            flux = flux_of(laws, line.stretches[number].law)
             most = (
                 leg.people
                 * leg.pace
                 * _supply(side_of(legs, number, is_right), flux, dt * leg.pace)
             )
-            coming = _demand(network, laws, legs, behind, is_right)
-            leg.expected, leg.from_rooms = pass_through(network, point, direction, coming, most)
+            coming = _demand(line, laws, legs, behind, is_right)
+            leg.expected, leg.from_rooms = pass_through(line, point, direction, coming, most)
             _allow(legs, behind, is_right, min(max(most - leg.from_rooms, 0.0), points[point].door))
 
 
 @subroutine
-def _demand(network: Network, laws: Laws, legs: Legs, number: int, is_right: int) -> float:
+def _demand(line: Line, laws: Laws, legs: Legs, number: int, is_right: int) -> float:
     if not 0 <= number < len(legs.table):
         return 0.0
-    leg, flux = legs.table[number], flux_of(laws, network.stretches[number].law)
+    leg, flux = legs.table[number], flux_of(laws, line.stretches[number].law)
     r = legs.density[leg.first + is_right * leg.room]
     return float(leg.people * leg.pace * demand(flux, r, flow_at(flux, r)))
 

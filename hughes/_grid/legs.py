@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray, Records
-from hughes._engine.mesh import MOST_PLATEAUS, Mesh, MeshState, Side, SideState
+from hughes._grid.engine.mesh import MOST_PLATEAUS, Mesh, MeshState, Side, SideState
 from hughes._grid.settings import GridSettings
 from hughes._jit import in_python, new_records, pasted
-from hughes._rules.network import Network
+from hughes._rules.line import Line
 
 #: The direction of the leg that holds a curve.
 BOTH_WAYS = 0
@@ -42,9 +42,9 @@ class Legs(NamedTuple):
     meshes: Records
 
 
-def new_legs(network: Network, settings: GridSettings) -> Legs:
+def new_legs(line: Line, settings: GridSettings) -> Legs:
     """A leg's cells are at least as wide as the settings ask, or else it has only one."""
-    lengths, stretches = np.diff(network.points["x"]), network.stretches
+    lengths, stretches = np.diff(line.points["x"]), line.stretches
     ratios = lengths / lengths.sum() * settings.cells * (1 + 1e-12)
     rows, meshes, first = [], [], 0
     for length, ratio, stretch in zip(lengths.tolist(), ratios.tolist(), stretches, strict=True):

@@ -1,7 +1,7 @@
 """Measurements that take a pass over the cells of a side."""
 
 from hughes._arrays import FloatArray
-from hughes._engine.mesh import Side
+from hughes._grid.engine.mesh import Side
 from hughes._jit import kernel, vector_kernel
 from hughes._recording.logs import add_to_bins
 from hughes._recording.tally import QUEUE_DENSITY

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
 from hughes._units import amount
 
@@ -47,7 +48,7 @@ class Plan(NamedTuple):
 
 
 def plan_of(scenario: Scenario) -> Plan:
-    problem = scenario._problem
+    problem = problem_of(scenario)
     half = max(section.width for section in problem.sections) / 2
     plan = Plan([], [], [], [], [], _MARGIN * half)
     _add_floors(plan, scenario)
@@ -75,13 +76,13 @@ def plan_of(scenario: Scenario) -> Plan:
 
 
 def _half_widths(scenario: Scenario, x: float) -> list[float]:
-    problem = scenario._problem
+    problem = problem_of(scenario)
     slack = 1e-9 * problem.length
     return [s.width / 2 for s in problem.sections if s.span[0] - slack <= x <= s.span[1] + slack]
 
 
 def _add_floors(plan: Plan, scenario: Scenario) -> None:
-    problem, before = scenario._problem, None
+    problem, before = problem_of(scenario), None
     for (start, end), width, law in problem.sections:
         y = width / 2
         plan.boxes.append(
@@ -109,7 +110,7 @@ def _add_opening(plan: Plan, x: float, half: float, width: float | None) -> None
 
 def _add_rooms(plan: Plan, scenario: Scenario, half: float) -> None:
     """Above the corridor, or below it when they face one that is there."""
-    problem, reached = scenario._problem, -np.inf
+    problem, reached = problem_of(scenario), -np.inf
     rooms = sorted(problem.rooms, key=lambda room: room.span)
     for room in rooms:
         middle, least = sum(room.span) / 2, 0.006 * problem.length

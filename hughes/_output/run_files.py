@@ -11,15 +11,15 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError, argument
-from hughes._output.figure_files import check_format, known_settings, optional, write_figure
-from hughes._output.folder import RUN, reading, replacing
-from hughes._output.inputs import inputs_to_keep
+from hughes._output.figures.saving import check_format, known_settings, optional, write_figure
+from hughes._output.files.folder import RUN, reading, replacing
+from hughes._output.files.inputs import inputs_to_keep
+from hughes._output.files.netcdf import read_density_map, write_density_map
+from hughes._output.files.tables import write_columns, write_json
 from hughes._output.names import REPORT
-from hughes._output.netcdf import read_density_map, write_density_map
 from hughes._output.pages import require_bokeh
-from hughes._output.tables import write_columns, write_json
 from hughes._recording.method import Fronts
-from hughes._scenario.advice import measured_laws
+from hughes._scenario.interface import measured_laws
 from hughes._scenario.scenario import Scenario, load_scenario
 from hughes._simulation.methods import is_tracked as has_fronts
 from hughes._simulation.result import RUN_FORMAT, Profile, Run, series_columns
@@ -84,10 +84,10 @@ def write_picture(result: Run, path: Path) -> None:
         from hughes._output.pages.report import write_run_report
 
         return write_run_report(result, path)
-    from hughes._output.animation import write_animation
-    from hughes._output.fronts_figure import draw_fronts
-    from hughes._output.overview import draw_overview
-    from hughes._output.speed_figure import draw_speed_law
+    from hughes._output.figures.animation import write_animation
+    from hughes._output.figures.fronts import draw_fronts
+    from hughes._output.figures.overview import draw_overview
+    from hughes._output.figures.speed_law import draw_speed_law
 
     if path.stem == "animation":
         with known_settings():

@@ -28,7 +28,7 @@ class Units(Protocol):
 
 
 class UsersUnits(NamedTuple):
-    """As in a Network: only x differs, which counts from the left end to keep its precision."""
+    """As in a Line: only x differs, which counts from the left end to keep its precision."""
 
     points: FloatArray
     time: float = 1.0

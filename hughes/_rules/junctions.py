@@ -4,7 +4,7 @@ import math
 
 from hughes._arrays import Records
 from hughes._jit import kernel
-from hughes._rules.network import LEFT, Network, Room
+from hughes._rules.line import LEFT, Line, RoomState
 
 _SAME_FLOW = 1e-9
 _NEARLY_FREE = 1e-3
@@ -35,11 +35,11 @@ def _granted(demand: float, weight: float, level: float) -> float:
 
 
 @kernel
-def pass_exit(network: Network, index: int, left: float, right: float) -> tuple[float, float]:
+def pass_exit(line: Line, index: int, left: float, right: float) -> tuple[float, float]:
     """The flows into a target exit, for the demands from its `left` and its `right`."""
-    point, streams, last = network.points[index], network.streams, len(network.stretches) - 1
-    streams[0].demand, streams[0].weight = left, network.stretches[max(index - 1, 0)].max_flow
-    streams[1].demand, streams[1].weight = right, network.stretches[min(index, last)].max_flow
+    point, streams, last = line.points[index], line.streams, len(line.stretches) - 1
+    streams[0].demand, streams[0].weight = left, line.stretches[max(index - 1, 0)].max_flow
+    streams[1].demand, streams[1].weight = right, line.stretches[min(index, last)].max_flow
     level = merging_level(streams, 2, point.capacity)
     point.is_holding = is_held(left + right, point.capacity)
     return _granted(left, streams[0].weight, level), _granted(right, streams[1].weight, level)
@@ -52,27 +52,27 @@ def is_held(demand: float, limit: float) -> bool:
 
 @kernel
 def pass_through(
-    network: Network, index: int, direction: int, demand: float, supply: float
+    line: Line, index: int, direction: int, demand: float, supply: float
 ) -> tuple[float, float]:
     """The corridor's flow past any other point, and that from rooms. Sets each room's own flow."""
-    point, streams, stretches = network.points[index], network.streams, network.stretches
+    point, streams, stretches = line.points[index], line.streams, line.stretches
     behind, ahead = (index, index - 1) if direction == LEFT else (index - 1, index)
     limit = min(point.door, stretches[ahead].max_flow)
     point.is_holding = is_held(demand, limit) and supply > limit * (1.0 - _NEARLY_FREE)
     demand = min(demand, point.door)
-    entries = network.entries[point.first_entry : point.last_entry]
+    entries = line.entries[point.first_entry : point.last_entry]
     if len(entries) == 0:
         return min(demand, supply), 0.0
 
     weight = stretches[min(max(behind, 0), len(stretches) - 1)].max_flow
     streams[0].demand, streams[0].weight = demand, weight
     for entry in range(len(entries)):
-        room, stream = network.rooms[entries[entry]], streams[entry + 1]
+        room, stream = line.rooms[entries[entry]], streams[entry + 1]
         share = _share_entering(room, index, direction)
         stream.demand, stream.weight = share * room.offer, share * room.capacity
     level, from_rooms = merging_level(streams, len(entries) + 1, supply), 0.0
     for entry in range(len(entries)):
-        room, stream = network.rooms[entries[entry]], streams[entry + 1]
+        room, stream = line.rooms[entries[entry]], streams[entry + 1]
         flow = _granted(stream.demand, stream.weight, level)
         from_rooms += flow
         if room.left_point == index:
@@ -83,24 +83,24 @@ def pass_through(
 
 
 @kernel
-def _share_entering(room: Room, point: int, direction: int) -> float:
+def _share_entering(room: RoomState, point: int, direction: int) -> float:
     if direction == LEFT:
         return room.share if room.left_point == point else 0.0
     return 1.0 - room.share if room.right_point == point else 0.0
 
 
 @kernel
-def share_going_left(network: Network, room: Room, xi: float) -> float:
+def share_going_left(line: Line, room: RoomState, xi: float) -> float:
     """For a room between two targets, whose door has a length."""
-    start, end = network.points[room.left_point].x, network.points[room.right_point].x
+    start, end = line.points[room.left_point].x, line.points[room.right_point].x
     share: float = min(max((xi - start) / (end - start), 0.0), 1.0)
     return share
 
 
 @kernel
-def people_ready(network: Network, room: Room, t: float) -> tuple[float, float]:
+def people_ready(line: Line, room: RoomState, t: float) -> tuple[float, float]:
     """How many have become ready by `t`, and at what rate more do. Time must not go back."""
-    times, shares = network.ready_times, network.ready_shares
+    times, shares = line.ready_times, line.ready_shares
     while room.knot < room.last_knot and times[room.knot] <= t:
         room.knot += 1
     knot = room.knot

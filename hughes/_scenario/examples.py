@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from hughes._errors import ScenarioError, suggest
+from hughes._scenario.reading.text_files import read_text
+from hughes._scenario.reading.yaml_reader import read_yaml
 from hughes._scenario.scenario import load_scenario
-from hughes._scenario.text_files import read_text
-from hughes._scenario.yaml_reader import read_yaml
 
 _PACKAGE = Path(__file__).parent.parent
 

@@ -35,9 +35,9 @@ def found(node: Any, pattern: Pattern, path: KeyPath = ()) -> Iterator[tuple[Key
         return
     if not pattern:
         yield path, node
-    elif pattern[0] is ...:
-        for index, item in enumerate(node):
-            yield from found(item, pattern[1:], (*path, index))
+    elif pattern[0] is ... or isinstance(pattern[0], int):
+        for index in range(len(node)) if pattern[0] is ... else pattern[:1]:
+            yield from found(node[index], pattern[1:], (*path, index))
     else:
         yield from found(
             vars(node).get(pattern[0]) if hasattr(node, "__dict__") else None,

@@ -10,18 +10,21 @@ from typing import Any
 import yaml
 
 from hughes._errors import BadValueError, KeyPath, ScenarioError, shown
-from hughes._scenario import facility_keys, law_keys, schema
-from hughes._scenario.building import build_problem
-from hughes._scenario.building_laws import check_gaps
-from hughes._scenario.defaults import resolve
-from hughes._scenario.functions import Functions, still_in_place, validate_with_functions
-from hughes._scenario.inlining import inline_files, with_other_columns
-from hughes._scenario.overrides import apply_changes, parse_key, without_fixed_keys
-from hughes._scenario.source import Source
-from hughes._scenario.text_files import read_text
-from hughes._scenario.values import number_or_same
-from hughes._scenario.workload import check_workload
-from hughes._scenario.yaml_reader import read_yaml
+from hughes._scenario.advice.warnings import advise
+from hughes._scenario.building.functions import Functions, still_in_place, validate_with_functions
+from hughes._scenario.building.laws import check_gaps
+from hughes._scenario.building.problem import build
+from hughes._scenario.building.workload import check_workload
+from hughes._scenario.keys import facility as facility_keys
+from hughes._scenario.keys import laws as law_keys
+from hughes._scenario.keys import schema
+from hughes._scenario.keys.defaults import resolve
+from hughes._scenario.keys.overrides import apply_changes, parse_key, without_fixed_keys
+from hughes._scenario.reading.inlining import inline_files, with_other_columns
+from hughes._scenario.reading.source import Source
+from hughes._scenario.reading.text_files import read_text
+from hughes._scenario.reading.values import number_or_same
+from hughes._scenario.reading.yaml_reader import read_yaml
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
@@ -46,18 +49,18 @@ class Scenario:
     name: str
     description: str
     units: str
-    corridor: facility_keys.Corridor
-    speed: law_keys.Speed
-    crowd: tuple[schema.Group, ...]
-    rooms: tuple[facility_keys.Room, ...]
-    doors: tuple[facility_keys.Door, ...]
-    exits: facility_keys.Exits
-    door_rule: str | facility_keys.DoorRule
-    cost: law_keys.Cost
-    turning_curve: schema.TurningCurve
-    time: schema.Time
-    observed: schema.Observed | None
-    numerics: schema.Numerics
+    corridor: facility_keys.CorridorKeys
+    speed: law_keys.SpeedKeys
+    crowd: tuple[schema.GroupKeys, ...]
+    rooms: tuple[facility_keys.RoomKeys, ...]
+    doors: tuple[facility_keys.DoorKeys, ...]
+    exits: facility_keys.ExitsKeys
+    door_rule: str | facility_keys.DoorRuleKeys
+    cost: law_keys.CostKeys
+    turning_curve: schema.TurningCurveKeys
+    time: schema.TimeKeys
+    observed: schema.ObservedKeys | None
+    numerics: schema.NumericsKeys
     vary: dict[str, Any]
     _given: schema.ScenarioKeys
     _functions: Functions
@@ -87,13 +90,13 @@ class Scenario:
                 content["vary"] = without_fixed_keys(content["vary"], changes)
             before = parent._given if parent else None
             self._given, self._functions = validate_with_functions(content, functions, before)
-            self._keys = resolve(self._given)
-            self._problem = build_problem(self._keys)
+            built = build(resolve(self._given))
+            self._keys, self._problem = built.keys, built.problem
             check_gaps(self._keys, source)
             check_workload(self._keys, self._problem)
         except BadValueError as error:
             raise source.error(error.path, str(error)) from error.__cause__
-        self._source = source
+        self._source, self._advice = source, advise(self._given, built, source)
         vars(self).update(vars(self._keys))
         return self
 

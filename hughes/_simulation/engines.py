@@ -7,6 +7,7 @@ from hughes import _jit
 from hughes._fronts import laying, loop
 from hughes._grid import corridor_loop, facility_loop
 from hughes._scenario import limits
+from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.methods import FRONT_TRACKING, is_tracked, new_driver, new_method
 
@@ -57,5 +58,5 @@ def engines_for(scenarios: Iterable[Scenario]) -> list[str]:
         if is_tracked(scenario) or scenario.numerics.check:
             needed |= {"tracking", "laying"}
         if not is_tracked(scenario):
-            needed.add("corridor" if scenario._problem.is_plain else "facility")
+            needed.add("corridor" if problem_of(scenario).is_plain else "facility")
     return [name for name in ENGINES if name in needed]

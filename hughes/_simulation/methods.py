@@ -12,6 +12,7 @@ from hughes._model.piecewise import PiecewiseLinear
 from hughes._recording.method import Method
 from hughes._recording.record import Brief
 from hughes._scenario import limits
+from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver
 
@@ -47,12 +48,12 @@ def end_of(scenario: Scenario) -> float:
 
 
 def _brief(scenario: Scenario, end: float, keep_fields: bool, keep_series: bool) -> Brief:
-    expected = min(end, expected_time(scenario._problem))
+    expected = min(end, expected_time(problem_of(scenario)))
     return Brief(end, scenario.time.empty_fraction, expected, keep_fields, keep_series)
 
 
 def new_method(scenario: Scenario, keep_fields: bool) -> Method:
-    problem, numerics = scenario._problem, scenario.numerics
+    problem, numerics = problem_of(scenario), scenario.numerics
     brief = _brief(scenario, end_of(scenario), keep_fields, keep_series=True)
     if is_tracked(scenario):
         return FrontTracking(problem, numerics.levels, brief, limits.FRONTS, limits.EVENTS)
@@ -64,14 +65,14 @@ def new_method(scenario: Scenario, keep_fields: bool) -> Method:
 def new_driver(scenario: Scenario, keep_fields: bool) -> Driver:
     """A run by the scenario's own method."""
     method = new_method(scenario, keep_fields)
-    return Driver(scenario._problem, method, end_of(scenario), scenario.time.empty_fraction)
+    return Driver(problem_of(scenario), method, end_of(scenario), scenario.time.empty_fraction)
 
 
 def bare_tracking(
     scenario: Scenario, levels: int, end: float, most_events: int, crowd: PiecewiseLinear | None
 ) -> Driver:
     """A run by front tracking that records only its outcome, perhaps of a stand-in crowd."""
-    problem = scenario._problem if crowd is None else replace(scenario._problem, crowd=crowd)
+    problem = problem_of(scenario) if crowd is None else replace(problem_of(scenario), crowd=crowd)
     brief = _brief(scenario, end, keep_fields=False, keep_series=False)
     method = FrontTracking(problem, levels, brief, limits.FRONTS, most_events)
     return Driver(problem, method, end, brief.empty_fraction)

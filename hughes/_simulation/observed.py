@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from hughes._arrays import FloatArray
+from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
 
 
@@ -38,7 +39,7 @@ def observed_errors(
     (times, counts), predicted = observed_counts(scenario), predicted_counts(scenario, out)
     errors, total = count_errors(scenario, t, out, status), scenario.observed.points[-1][1]
     # The few who remain at the evacuation time stand for the last of those counted.
-    few = 1.01 * scenario.time.empty_fraction * scenario._problem.people
+    few = 1.01 * scenario.time.empty_fraction * problem_of(scenario).people
     is_rising = np.diff(counts, prepend=0.0) > 0
     reached = is_rising & (counts <= predicted[-1] + few)
     levels = np.minimum(counts[reached], predicted[-1] * (1 - 1e-12))

@@ -7,6 +7,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._recording.method import Fronts
+from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
 
 RUN_FORMAT = 1
@@ -15,10 +16,10 @@ _FIRST_COLUMNS = ("t", "xi", "remaining", "out_left", "out_right")
 
 def series_columns(scenario: Scenario) -> list[str]:
     """The header of timeseries.csv."""
-    exits = scenario._problem.exits
+    exits = problem_of(scenario).exits
     return [
         *_FIRST_COLUMNS,
-        *(() if scenario._problem.is_plain else ("waiting",)),
+        *(() if problem_of(scenario).is_plain else ("waiting",)),
         *(f"out_{exit.name}" for exit in exits if exit.name not in ("left", "right")),
         *(f"xi_{number}" for number in range(2, len(exits))),
     ]
@@ -90,13 +91,13 @@ class Run:
     def out(self) -> dict[str, FloatArray]:
         """The people who have left by each exit, from left to right."""
         columns = self._columns()
-        return {exit.name: columns[f"out_{exit.name}"] for exit in self.scenario._problem.exits}
+        return {exit.name: columns[f"out_{exit.name}"] for exit in problem_of(self.scenario).exits}
 
     @property
     def curves(self) -> tuple[FloatArray, ...]:
         """The turning curve of each pair of neighbouring exits, from the left."""
         more = (column for name, column in self._more_columns.items() if name.startswith("xi_"))
-        return (self.xi, *more) if len(self.scenario._problem.exits) > 1 else ()
+        return (self.xi, *more) if len(problem_of(self.scenario).exits) > 1 else ()
 
     @property
     def status(self) -> str:

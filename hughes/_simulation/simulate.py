@@ -8,10 +8,11 @@ import numpy as np
 from hughes._progress import progress_bar
 from hughes._recording.method import TooMuchWorkError
 from hughes._recording.record import Series
+from hughes._scenario.interface import problem_of, source_of
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.checking import check_run
 from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.engines import ENGINES, engines_for
+from hughes._simulation.error_bars import check_run
 from hughes._simulation.methods import new_driver
 from hughes._simulation.result import DensityMap, Profile, Run, series_columns
 from hughes._simulation.summary import summarise
@@ -25,9 +26,9 @@ def record_run(scenario: Scenario, progress: bool = False) -> Run:
     if driver.t not in profiles:
         profiles[driver.t] = driver.method.profile()
     t, density = driver.record.read_map(driver.t)
-    edges = np.linspace(*scenario._problem.span, density.shape[1] + 1)
+    edges = np.linspace(*problem_of(scenario).span, density.shape[1] + 1)
 
-    names = (f"out_{exit.name}" for exit in scenario._problem.exits)
+    names = (f"out_{exit.name}" for exit in problem_of(scenario).exits)
     columns = {"t": series.t, "remaining": series.remaining, "waiting": series.waiting}
     columns |= {f"xi_{n}" if n > 1 else "xi": xi for n, xi in enumerate(series.xi, start=1)}
     columns |= dict(zip(names, series.out, strict=True))
@@ -67,7 +68,7 @@ def run_alone(
             f"front tracking {error}, which is the limit; use fewer levels, a smoother crowd, a "
             "turning_curve.reaction_time, or numerics.method: godunov"
         )
-        raise scenario._source.error(("numerics", "levels"), message) from None
+        raise source_of(scenario).error(("numerics", "levels"), message) from None
 
 
 def _checked_summary(

@@ -7,10 +7,10 @@ import numpy as np
 from hughes._arrays import FloatArray
 from hughes._model.routing import dead_ends
 from hughes._recording.record import Series, Totals
-from hughes._scenario.advice import scenario_warnings, speed_fit
+from hughes._scenario.interface import speed_fit, warnings_of
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.checking import Verdict
 from hughes._simulation.driver import Driver
+from hughes._simulation.error_bars import Verdict
 from hughes._simulation.methods import resolution, resolution_key
 from hughes._simulation.observed import observed_errors
 from hughes._simulation.queues import bottleneck, queues_of
@@ -39,7 +39,7 @@ def summarise(
     def at_the_ends(key: str) -> dict[str, Any]:
         return {f"{key}_{side}": exits.get(side, _WALL)[key] for side in ("left", "right")}
 
-    warnings = scenario_warnings(scenario, totals.peak_density)
+    warnings = warnings_of(scenario, totals.peak_density)
     if trapped > driver.few:
         warnings.append(f"{trapped:.4g} of {people:.4g} people are trapped behind a closed exit")
     counts = dict(zip(exits, series.out, strict=True))

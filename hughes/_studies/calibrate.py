@@ -10,8 +10,9 @@ from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError, dotted
 from hughes._output.study_data import Row
 from hughes._runs import Result, simulate
+from hughes._scenario.interface import source_of
 from hughes._scenario.scenario import Scenario, as_scenario
-from hughes._scenario.specs import drawn_value
+from hughes._scenario.varying.specs import drawn_value
 from hughes._simulation.observed import count_errors, observed_counts
 from hughes._simulation.simulate import summary_of
 from hughes._studies.optimize import BestOfSearch, run_the_best
@@ -32,7 +33,7 @@ class Calibration(BestOfSearch):
     _scenario_file = "calibrated.yaml"
 
     def plot(self) -> "Figure":
-        from hughes._output.search_figures import draw_calibration
+        from hughes._output.figures.searches import draw_calibration
 
         return draw_calibration(self, self.result)
 
@@ -108,7 +109,7 @@ def plan_calibration(
 ) -> Search:
     if scenario.observed is None:
         message = "is missing, and there is nothing to fit to; add observed: {file: counts.csv}"
-        raise scenario._source.error(("observed",), message)
+        raise source_of(scenario).error(("observed",), message)
     search = plan_search(scenario, vary, seed, max_runs, jobs)
     for path in search.bounds:
         if path[0] in ("observed", "time"):

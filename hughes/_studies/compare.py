@@ -15,13 +15,14 @@ from hughes._model import routing
 from hughes._model.lower_bound import least_time
 from hughes._model.piecewise import l1_distance, steps
 from hughes._model.problem import Problem
-from hughes._output.figure_files import optional
+from hughes._output.figures.saving import optional
+from hughes._output.files.tables import write_rows
 from hughes._output.names import FIGURE_FORMATS, REPORT, as_a_disk_sees, folder_name
 from hughes._output.run_files import write_data
 from hughes._output.study_data import Row
-from hughes._output.tables import write_rows
 from hughes._progress import progress_bar
 from hughes._runs import Result, simulate
+from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._studies.margins import are_tied, failures_nearby
 from hughes._studies.strategies import strategies_for, under_strategy
@@ -51,7 +52,7 @@ class Comparison(Study):
         return bound
 
     def plot(self) -> "Figure":
-        from hughes._output.study_figures import draw_comparison
+        from hughes._output.figures.studies import draw_comparison
 
         return draw_comparison(self, self.results, self.balance_gaps)
 
@@ -109,7 +110,9 @@ def compare(
         runs = (simulate(item, progress=progress) for item in scenarios)
         results, warnings = dict(zip(run_names(scenarios), runs, strict=True)), []
         gaps = {name: _balance_gap(result, result.scenario) for name, result in results.items()}
-        reference = next((n for n in results if results[n].scenario._problem.curves is None), None)
+        reference = next(
+            (n for n in results if problem_of(results[n].scenario).curves is None), None
+        )
 
     exits = list(
         dict.fromkeys(["left", "right", *(e for run in results.values() for e in run.out)])
@@ -156,7 +159,7 @@ def _run_strategies(scenario: Scenario, progress: bool) -> tuple[dict[str, Resul
 
 def _splits(result: Result) -> dict[str, tuple[float, float, float]]:
     """By key, each fixed split between its two exits."""
-    at, curves = [exit.at for exit in result.scenario._problem.exits], result.curves
+    at, curves = [exit.at for exit in problem_of(result.scenario).exits], result.curves
     key = "turning_curve.start" if len(curves) == 1 else "turning_curve.curves.{}.start"
     return {key.format(n): (at[n], float(xi[0]), at[n + 1]) for n, xi in enumerate(curves)}
 
@@ -194,7 +197,7 @@ def _balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArr
 
     Of several curves, it is that of the one which is furthest off.
     """
-    problem, (t, _, density) = replace(costed._problem, curves=None), result.density_map
+    problem, (t, _, density) = replace(problem_of(costed), curves=None), result.density_map
     edges, density = _by_section(problem, density)
     changes = sorted(routing.changes_of_routing(problem))
     chosen = routing.route(problem, 0.0, None)
@@ -248,7 +251,7 @@ def _row(
         **_distances(result, reference),
         "balance_gap": float(gaps.mean()),
         "balance_gap_max": float(gaps.max()),
-        "lower_bound": least_time(result.scenario._problem, result.scenario.time.empty_fraction),
+        "lower_bound": least_time(problem_of(result.scenario), result.scenario.time.empty_fraction),
     }
 
 

@@ -12,13 +12,13 @@ from hughes._model.piecewise import PiecewiseLinear, l1_distance, steps
 from hughes._output.study_data import Row
 from hughes._runs import Result, simulate
 from hughes._scenario import limits
-from hughes._scenario.advice import scenario_warnings
+from hughes._scenario.interface import problem_of, warnings_of
 from hughes._scenario.scenario import Scenario, as_scenario
-from hughes._simulation.checking import converged_time, sensitivity_warning
+from hughes._simulation.error_bars import converged_time, sensitivity_warning
 from hughes._simulation.methods import FRONT_TRACKING, at_resolution, resolution_key
 from hughes._simulation.simulate import summary_of
+from hughes._studies.arguments import check_count
 from hughes._studies.extrapolation import extrapolate
-from hughes._studies.options import check_count
 from hughes._studies.study import Study, until_empty
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ class Convergence(Study):
     _summary_file = "convergence.json"
 
     def plot(self) -> "Figure":
-        from hughes._output.study_figures import draw_convergence
+        from hughes._output.figures.studies import draw_convergence
 
         return draw_convergence(self)
 
@@ -75,7 +75,7 @@ def convergence(
     results = {key: [simulate(v, progress=progress) for v in variants[key]] for key in ladders}
     times = [result.evacuation_time for result in results[key]]
     fine_levels = max(_REFERENCE_LEVELS, _REFINEMENT * ladders.get("levels", [0])[-1])
-    warnings = scenario_warnings(scenario)
+    warnings = warnings_of(scenario)
     if converged := converged_time(variant("levels", fine_levels)):
         reference, is_sensitive = converged
         finest = simulate(variant("levels", reference.levels), progress=progress)
@@ -90,7 +90,7 @@ def convergence(
         estimate = extrapolate([*counts, finer], [*times, finest.evacuation_time])
         warnings.append("fine front tracking is too costly here, so the time is extrapolated")
 
-    exact = recognised_solution(scenario._problem, time)
+    exact = recognised_solution(problem_of(scenario), time)
     density = exact[1] if exact else _profile(finest)
     rows = [row for key in ladders for row in _rows(key, results[key], density, finest, estimate)]
     summary = {

@@ -11,6 +11,7 @@ from hughes._errors import KeyPath, ScenarioError, dotted
 from hughes._model.lower_bound import least_time
 from hughes._output.study_data import Row
 from hughes._runs import Result, simulate
+from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.simulate import summary_of
 from hughes._studies.margins import are_tied, failures_nearby
@@ -54,7 +55,7 @@ class Optimum(BestOfSearch):
         return float(self.summary["evacuation_time"])
 
     def plot(self) -> "Figure":
-        from hughes._output.search_figures import draw_optimum
+        from hughes._output.figures.searches import draw_optimum
 
         return draw_optimum(self, self.result)
 
@@ -111,7 +112,7 @@ def optimize(
         },
         "baseline_time": baseline["evacuation_time"],
         "baseline_time_error": baseline["time_error"],
-        "lower_bound": least_time(result.scenario._problem, result.scenario.time.empty_fraction),
+        "lower_bound": least_time(problem_of(result.scenario), result.scenario.time.empty_fraction),
         "runs": len(rows),
         "converged": not unfinished,
         "seed": int(seed),

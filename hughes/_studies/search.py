@@ -12,10 +12,10 @@ from hughes._progress import progress_bar
 from hughes._scenario import limits
 from hughes._scenario.patterns import value_at
 from hughes._scenario.scenario import Scenario
-from hughes._scenario.specs import Grid, Interval, Variation, drawn_value, read_variation
-from hughes._studies.options import check_count
-from hughes._studies.runner import run_variants
-from hughes._studies.workers import MOST_JOBS, available_cores, local_workers
+from hughes._scenario.varying.specs import Grid, Interval, Variation, drawn_value, read_variation
+from hughes._studies.arguments import check_count
+from hughes._studies.running.runner import run_variants
+from hughes._studies.running.workers import MOST_JOBS, available_cores, local_workers
 
 Bounds = dict[KeyPath, tuple[float, float]]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._model.durations import longest_time
+from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import OnProgress
 from hughes._simulation.methods import at_resolution, positions_resolved
@@ -29,7 +30,7 @@ def at_rest(positions: list[float]) -> dict[str, Any]:
 def best_splits(scenario: Scenario, on_progress: OnProgress) -> list[float]:
     """Moving a split to the right never speeds its left exit up, or slows its right one down."""
     scenario = scenario.with_changes({"time.snapshots": []})
-    if len(scenario._problem.exits) == 2:
+    if len(problem_of(scenario).exits) == 2:
         return [min(_bisect_split(scenario, on_progress))[1]]
     return _bisect_time(at_resolution(scenario, "levels", _SEARCH_LEVELS), on_progress)
 
@@ -49,7 +50,7 @@ def _bisect_split(
         time = driver.record.evacuation_time()
         return (math.inf, left + right) if time is None else (time, 0.0), left > right
 
-    low, high = span = [exit.at for exit in scenario._problem.exits]
+    low, high = span = [exit.at for exit in problem_of(scenario).exits]
     halvings = math.ceil(math.log2(positions_resolved(scenario) / _SPLIT_TOLERANCE))
     for halving in range(halvings):
         middle = (low + high) / 2
@@ -68,11 +69,11 @@ def _bisect_time(scenario: Scenario, on_progress: OnProgress) -> list[float]:
     More time lets every split move right, so each trial narrows the search for the next. The many
     runs need a method whose cost does not grow with the time.
     """
-    at = np.array([exit.at for exit in scenario._problem.exits])
+    at = np.array([exit.at for exit in problem_of(scenario).exits])
     if len(at) == 1:
         return []
     low, high = at[:-1].copy(), at[1:].copy()
-    too_soon, enough, best = 0.0, 2 * longest_time(scenario._problem), None
+    too_soon, enough, best = 0.0, 2 * longest_time(problem_of(scenario)), None
     while enough - too_soon > _TIME_TOLERANCE * enough:
         on_progress(math.log(1 - too_soon / enough) / math.log(_TIME_TOLERANCE))
         time = enough if best is None else (too_soon + enough) / 2
@@ -83,7 +84,7 @@ def _bisect_time(scenario: Scenario, on_progress: OnProgress) -> list[float]:
             return list(splits.tolist())
         else:
             too_soon, low = time, splits
-        if enough < 1e-12 * longest_time(scenario._problem):  # nobody is there
+        if enough < 1e-12 * longest_time(problem_of(scenario)):  # nobody is there
             break
     return list(high.tolist())
 
@@ -96,7 +97,7 @@ def _fill_from_the_left(
         driver = run_alone(scenario.with_changes(changes | {"time.empty_fraction": 1e-9}))
         return bool(driver.heading()[exit] <= allowance)
 
-    allowance = 0.99 * scenario.time.empty_fraction * scenario._problem.people / (len(low) + 1)
+    allowance = 0.99 * scenario.time.empty_fraction * problem_of(scenario).people / (len(low) + 1)
     splits = high.copy()
     for curve in range(len(splits)):
         fitting, failing = low[curve], high[curve]

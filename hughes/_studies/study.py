@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from hughes._errors import ScenarioError
-from hughes._output.figure_files import check_format, optional, write_figure
-from hughes._output.folder import replacing
-from hughes._output.inputs import inputs_to_keep
+from hughes._output.figures.saving import check_format, optional, write_figure
+from hughes._output.files.folder import replacing
+from hughes._output.files.inputs import inputs_to_keep
+from hughes._output.files.tables import write_json, write_rows
 from hughes._output.study_data import Row, StudyData
-from hughes._output.tables import write_json, write_rows
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.target import TARGET_KEYS
 

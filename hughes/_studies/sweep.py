@@ -14,16 +14,16 @@ from hughes._output.study_data import Row
 from hughes._progress import progress_bar
 from hughes._scenario import limits
 from hughes._scenario.scenario import Scenario, as_scenario
-from hughes._scenario.specs import Variation, read_variation
-from hughes._studies.cluster import cluster_workers
-from hughes._studies.design import Design
-from hughes._studies.journal import Journal
+from hughes._scenario.varying.specs import Variation, read_variation
+from hughes._studies.arguments import check_count
 from hughes._studies.margins import are_tied
-from hughes._studies.options import check_count
-from hughes._studies.runner import run_variants
+from hughes._studies.running.cluster import cluster_workers
+from hughes._studies.running.design import Design
+from hughes._studies.running.journal import Journal
+from hughes._studies.running.runner import run_variants
+from hughes._studies.running.workers import MOST_JOBS, Workers, available_cores, local_workers
 from hughes._studies.statistics import influences, miss_probability, time_quantiles
 from hughes._studies.study import Study
-from hughes._studies.workers import MOST_JOBS, Workers, available_cores, local_workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +39,7 @@ class Sweep(Study):
     _summary_file = "sweep.json"
 
     def plot(self) -> "Figure":
-        from hughes._output.sweep_figure import draw_sweep
+        from hughes._output.figures.sweep import draw_sweep
 
         return draw_sweep(self)
 

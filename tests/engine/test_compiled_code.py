@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from support import LAWS, TESTS, TWO_LEVELS, run
 
-from hughes._engine import sweep
-from hughes._engine.fluxes import evaluate_cells
+from hughes._grid.engine import sweep
+from hughes._grid.engine.fluxes import evaluate_cells
 from hughes._model import parabolas, speed_laws
 
 WEIDMANN = speed_laws.weidmann(1.34, 5.4, 1.913).flux

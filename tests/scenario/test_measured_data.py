@@ -10,7 +10,7 @@ import pytest
 from support import TRACKED, shipped
 
 import hughes
-from hughes._scenario.advice import scenario_warnings
+from hughes._scenario.interface import warnings_of
 
 HALL = {"units": "si", "corridor": {"span": [0, 40], "width": 2}, "numerics": TRACKED}
 CROWD = [{"span": [0, 40], "density": 1}]
@@ -106,7 +106,7 @@ def test_a_sweep_reads_each_file_with_each_column():
 def test_a_sweep_passes_on_the_doubts_about_its_files():
     scenario = with_crowd("x,density\n0,1\n20,1\n")
     Path("commas.csv").write_text("x,density,note\n0,1,5\n10,2,25\n20,1,5\n")
-    (doubt,) = scenario_warnings(scenario.with_changes({"crowd.0.file": "commas.csv"}))[:1]
+    (doubt,) = warnings_of(scenario.with_changes({"crowd.0.file": "commas.csv"}))[:1]
     assert "decimals after a comma" in doubt
     swept = hughes.sweep(scenario, {"crowd.0.file": "c.csv,commas.csv"}, jobs=1)
     assert doubt in swept.summary["warnings"]
@@ -150,10 +150,7 @@ def test_a_run_beyond_the_measured_densities_warns():
 
 
 def test_speeds_in_another_unit_warn():
-    assert (
-        "'speed (m/min)'"
-        in scenario_warnings(with_speeds("density,speed\n0.5,75\n1.5,45\n3,15\n"))[0]
-    )
+    assert "'speed (m/min)'" in warnings_of(with_speeds("density,speed\n0.5,75\n1.5,45\n3,15\n"))[0]
 
 
 @pytest.mark.parametrize(
@@ -180,12 +177,12 @@ def test_a_crowd_that_is_not_one_profile_is_refused(text, cause):
     ],
 )
 def test_a_doubtful_crowd_warns(text, cause):
-    assert cause in scenario_warnings(with_crowd(text))[0]
+    assert cause in warnings_of(with_crowd(text))[0]
 
 
 def test_bins_with_gaps():
     scenario = with_crowd("x_left,x_right,density\n30,40,0.5\n0,10,1\n10,15,2\n")
-    assert (scenario._problem.people, scenario_warnings(scenario)) == (pytest.approx(50), [])
+    assert (scenario._problem.people, warnings_of(scenario)) == (pytest.approx(50), [])
 
 
 @pytest.mark.parametrize("numerics", [{}, TRACKED], ids=str)

@@ -10,7 +10,7 @@ import yaml
 from support import ROOT, SCENARIOS, shipped
 
 import hughes
-from hughes._scenario.json_schema import json_schema
+from hughes._scenario.keys.json_schema import json_schema
 
 CLEAN = """\
 name: caf\xe9

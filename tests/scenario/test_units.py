@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import hughes
-from hughes._scenario.advice import scenario_warnings
+from hughes._scenario.interface import warnings_of
 
 HALL = "units: si\ncorridor: {span: [0, 40], width: 2}\ncrowd: [{span: [0, 40], density: 1}]\n"
 ROOM = {"rooms": [{"at": 9, "people": 5, "door_width": 1}]}
@@ -108,10 +108,10 @@ def test_ordinary_lists_still_pass(spec):
     ],
 )
 def test_an_implausible_number_warns_with_advice_that_works(key, value, advice):
-    (warning,) = scenario_warnings(hall(ROOM | {"numerics.cells": 64, key: value}))
+    (warning,) = warnings_of(hall(ROOM | {"numerics.cells": 64, key: value}))
     assert key in warning
     assert f"write {advice}" in warning
-    assert scenario_warnings(hall(ROOM | {key: advice})) == []
+    assert warnings_of(hall(ROOM | {key: advice})) == []
 
 
 @pytest.mark.parametrize(
@@ -126,7 +126,7 @@ def test_an_implausible_number_warns_with_advice_that_works(key, value, advice):
     ],
 )
 def test_silent_defaults_warn(text, warning):
-    assert warning in scenario_warnings(hall(text=text))[0]
+    assert warning in warnings_of(hall(text=text))[0]
 
 
 def test_errors_in_python_name_arguments_not_flags(cli):

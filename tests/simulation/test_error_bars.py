@@ -89,8 +89,8 @@ def test_a_noisy_crowd_is_checked_on_its_averages():
 
 @pytest.mark.parametrize(("events", "is_known"), [(1500, True), (10, False)])
 def test_a_costly_check_is_coarsened_or_skipped(events, is_known, monkeypatch):
-    monkeypatch.setattr("hughes._simulation.checking._EVENTS_ALWAYS_ALLOWED", events)
-    monkeypatch.setattr("hughes._simulation.checking._UPDATES_PER_EVENT", 10**12)
+    monkeypatch.setattr("hughes._simulation.error_bars._EVENTS_ALWAYS_ALLOWED", events)
+    monkeypatch.setattr("hughes._simulation.error_bars._UPDATES_PER_EVENT", 10**12)
     result = hughes.simulate(shipped("three-groups"))
     assert result.status == "evacuated"
     if is_known:

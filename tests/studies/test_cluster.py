@@ -14,8 +14,8 @@ import pytest
 from support import SCENARIOS, journal_rows, shipped, start, wait_for
 
 import hughes
-from hughes._studies.runner import run_variants
-from hughes._studies.workers import Workers
+from hughes._studies.running.runner import run_variants
+from hughes._studies.running.workers import Workers
 
 LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 SWEEP = (
@@ -123,7 +123,7 @@ def test_a_task_holds_no_path():
 
 def test_a_worker_with_other_code_is_refused(monkeypatch):
     def edit():
-        monkeypatch.setattr("hughes._studies.runner.digest_of_results", lambda: "edited")
+        monkeypatch.setattr("hughes._studies.running.runner.digest_of_results", lambda: "edited")
 
     with (
         Recording(edit) as executor,

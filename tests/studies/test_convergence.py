@@ -67,7 +67,7 @@ def test_both_methods_converge_to_the_reference():
 
 
 def test_a_finer_run_stands_in_when_front_tracking_is_too_costly(monkeypatch):
-    monkeypatch.setattr("hughes._simulation.checking._EVENTS_FOR_A_STUDY", 10)
+    monkeypatch.setattr("hughes._simulation.error_bars._EVENTS_FOR_A_STUDY", 10)
     summary = hughes.convergence(shipped("three-groups"), [256, 512]).summary
     assert summary["reference"] == "finer-run"
     assert abs(summary["evacuation_time"] - 2.5182672) <= summary["evacuation_time_error"]

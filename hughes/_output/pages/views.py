@@ -13,6 +13,7 @@ from bokeh.plotting import figure
 from hughes._output.pages.text import as_html
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.plan_shapes import EXIT, WALL, plan_of
+from hughes._scenario.interface import problem_of
 from hughes._simulation.result import Run
 from hughes._units import label, unit_names
 
@@ -271,7 +272,7 @@ class RunView:
         }
 
     def _show_plan(self, run: Run, density: Any) -> None:
-        plan, problem = plan_of(run.scenario), run.scenario._problem
+        plan, problem = plan_of(run.scenario), problem_of(run.scenario)
         self.places.update(start=problem.span[0], end=problem.span[1])
         self.plan.y_range.update(start=-plan.reach, end=plan.reach)
         edges = np.linspace(*problem.span, len(density) + 1)

@@ -1,0 +1,90 @@
+"""One step, in two halves, so that the caller can choose the motion of xi between them."""
+
+import math
+
+from hughes._grid.engine.mesh import Mesh, Side
+from hughes._grid.engine.sweep import sweep
+from hughes._grid.engine.turning_cells import Moved, TurningCell, move_pair
+from hughes._jit import kernel, pasted
+from hughes._model.flux import Flux
+from hughes._rules.laws import flow_at
+
+
+@pasted
+def begin_step(mesh: Mesh, flux: Flux, dt: float) -> tuple[TurningCell, TurningCell]:
+    """Advance every cell that xi does not touch."""
+    sweep_side(mesh.left, flux, dt, mesh.state.order)
+    sweep_side(mesh.right, flux, dt, mesh.state.order)
+    return turning_cell(mesh.left, flux, 0.0), turning_cell(mesh.right, flux, 0.0)
+
+
+@pasted
+def sweep_side(side: Side, flux: Flux, dt: float, order: int) -> None:
+    side.state.inner_outflow = sweep(side, flux, dt, order)
+    side.state.flows_known = 0
+
+
+@kernel
+def turning_cell(side: Side, flux: Flux, entering: float) -> TurningCell:
+    """After the sweep. People are `entering` only if it lies at the inner end of its mesh."""
+    state = side.state
+    density, is_narrow = side.density[state.whole], state.width < 1.0 or state.is_short
+    flow = flow_at(flux, density)
+    return TurningCell(
+        state.width, density, flow, state.inner_outflow, state.capacity, entering, is_narrow
+    )
+
+
+@kernel
+def finish_step(
+    mesh: Mesh, flux: Flux, left: TurningCell, right: TurningCell, dt: float, xi: float
+) -> float:
+    """Move the turning curve to `xi`, at most half a cell away.
+
+    Return how many people turned to the left exit, less those who turned to the right one.
+    """
+    state = mesh.state
+    if not state.is_moving:
+        state.xi = xi
+        walking_left = math.ceil(xi - 0.5)
+        turned_right = _hand_over(mesh.left, mesh.right, walking_left)
+        return _hand_over(mesh.right, mesh.left, state.cells - walking_left) - turned_right
+
+    moved_left, moved_right = move_pair(left, right, flux, dt, xi - state.xi)
+    state.xi = xi
+    holding_xi = min(int(xi), state.cells - 1)
+    _cut(mesh.left, moved_left, max(holding_xi - 1, 0), xi)
+    _cut(mesh.right, moved_right, max(state.cells - holding_xi - 2, 0), state.cells - xi)
+    return moved_right.turned - moved_left.turned
+
+
+@kernel
+def _cut(side: Side, moved: Moved, whole: int, length: float) -> None:
+    """The paper's cases A, B and C: keep, split or merge the turning cell."""
+    density, state = side.density, side.state
+    if state.whole == 0:
+        state.exit_flow = moved.outflow
+    if whole < state.whole:
+        density[whole] = (density[whole] + moved.width * moved.density) / (1.0 + moved.width)
+        density[state.whole] = 0.0
+    else:
+        density[state.whole] = density[whole] = moved.density
+    state.whole, state.width = whole, length - whole
+    state.occupied = whole if density[whole] > 0 else min(state.occupied, whole)
+
+
+@kernel
+def _hand_over(giver: Side, taker: Side, keep: int) -> float:
+    """On the fixed mesh, a cell turns round whole when xi passes its centre."""
+    turned = 0.0
+    while giver.state.whole > keep:
+        giver.state.whole -= 1
+        density = giver.density[giver.state.whole]
+        giver.density[giver.state.whole] = 0.0
+        taker.density[taker.state.whole] = density
+        taker.state.whole += 1
+        if density > 0:
+            taker.state.occupied = taker.state.whole
+        turned += density
+    giver.state.occupied = min(giver.state.occupied, giver.state.whole)
+    return turned

@@ -1,0 +1,128 @@
+"""The figures of one run."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hughes._model.exact import recognised_solution
+from hughes._output.figures.drawing import (
+    draw_density_map,
+    draw_observed,
+    draw_target,
+    fonts_for,
+    headline,
+    line_style,
+    literal,
+    new_figure,
+    time_shown,
+)
+from hughes._output.figures.plan import draw_plan_on
+from hughes._output.palette import COLOURS
+from hughes._output.phrases import exit_ending, exit_title, exits_of
+from hughes._scenario.interface import problem_of
+from hughes._simulation.result import Run
+from hughes._units import UnitNames, amount, label, unit_names
+
+_MOST_PROFILES = 6
+_MOST_NAMED_EXITS = 6
+_FLOW_INTERVALS = 300
+_MINOR: dict[str, Any] = {"color": "lightgrey", "lw": 0.8, "zorder": 1}
+
+
+def draw_overview(result: Run) -> Figure:
+    scenario = result.scenario
+    units, until = unit_names(scenario.units), time_shown(result)
+    # Fixed margins, because solving for a layout would double the time to draw.
+    figure = new_figure(headline(result), 11, 7, has_layout=False)
+    map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.7))
+    draw_plan_on(figure.add_axes((0.075, 0.785, 0.375, 0.145)), scenario)
+    right = figure.add_gridspec(3, left=0.62, right=0.98, bottom=0.08, top=0.91, hspace=0.36)
+    image = draw_density_map(map_axes, result, until, result.summary["peak_density"])
+    if result.curves:
+        map_axes.legend(
+            loc="upper left", bbox_to_anchor=(-0.15, -0.045), fontsize="small", frameon=False
+        )
+    bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.7))
+    figure.colorbar(image, cax=bar_axes, label=label("density", units.density))
+    _draw_profiles(figure.add_subplot(right[0]), result, units)
+    _draw_evacuation(figure.add_subplot(right[1]), result, units, until)
+    _draw_flows(figure.add_subplot(right[2]), result, units, until)
+    return figure
+
+
+def _draw_profiles(axes: Axes, result: Run, units: UnitNames) -> None:
+    count = min(len(result.profiles), _MOST_PROFILES)
+    chosen = np.linspace(0, len(result.profiles) - 1, count).round().astype(int)
+    for index, shade in zip(chosen, np.linspace(0, 0.85, count), strict=True):
+        t, edges, density = result.profiles[index]
+        axes.plot(
+            edges,
+            np.append(density, density[-1]),
+            drawstyle="steps-post",
+            color=colormaps["plasma"](shade),
+            lw=1.2,
+            label=f"t = {amount(t, units.time)}",
+        )
+    known = (recognised_solution(problem_of(result.scenario), result.profiles[i].t) for i in chosen)
+    for number, (_, (edges, first, last)) in enumerate(filter(None, known)):
+        x, density = edges.repeat(2)[1:-1], np.column_stack((first, last)).ravel()
+        axes.plot(x, density, "k:", lw=1, label=None if number else "exact")
+    peak = result.summary["peak_density"] or 1.0
+    axes.set(xlim=result.scenario.corridor.span, ylim=(-0.03 * peak, 1.4 * peak))
+    axes.set(xlabel=label("position x", units.length), ylabel=label("density", units.density))
+    axes.legend(loc="upper center", ncols=3, fontsize="x-small", frameon=False)
+
+
+def _exit_styles(result: Run) -> dict[str, dict[str, Any]]:
+    """Of many exits, only the busiest have a colour and a name."""
+    out = result.out
+    busiest = sorted(out, key=lambda name: -out[name][-1])[:_MOST_NAMED_EXITS]
+    return {name: line_style(index) for index, name in enumerate(n for n in out if n in busiest)}
+
+
+def _finish_panel(axes: Axes, top: float, columns: int) -> None:
+    """Leave room above `top` for the legend."""
+    names = axes.get_legend_handles_labels()[1]
+    font = {"size": "x-small", "family": fonts_for("".join(names))}
+    axes.legend(loc="upper center", ncols=columns, prop=font, frameon=False, borderaxespad=0.2)
+    axes.set_ylim(0, (top or 1.0) / (0.92 - 0.105 * -(-len(names) // columns)))
+
+
+def _draw_evacuation(axes: Axes, result: Run, units: UnitNames, until: float) -> None:
+    axes.plot(result.t, result.remaining, color="black", label="inside")
+    if result.scenario.rooms:
+        axes.plot(result.t, result.waiting, color="grey", lw=1.2, label="in rooms")
+    styles = _exit_styles(result)
+    for name, out in result.out.items():
+        style = styles[name] | {"label": f"out {literal(name, 14)}"} if name in styles else _MINOR
+        axes.plot(result.t, out, **style)
+    scenario, top = result.scenario, result.summary["people"]
+    if observed := result.summary.get("observed"):
+        if len(result.out) > 1 and scenario.observed and scenario.observed.exit is None:
+            axes.plot(result.t, sum(result.out.values()), color=COLOURS[3], label="out in all")
+        draw_observed(axes, scenario)
+        until, top = max(until, observed["last_time"] or 0), max(top, observed["people"])
+    draw_target(axes.axvline, scenario)
+    if scenario.time.target is not None and scenario.time.target < 3 * until:
+        until = max(until, 1.03 * scenario.time.target)
+    axes.set(xlim=(0, until), xlabel=label("time t", units.time))
+    axes.set_ylabel(label("people", units.people))
+    _finish_panel(axes, top, 3)
+
+
+def _draw_flows(axes: Axes, result: Run, units: UnitNames, until: float) -> None:
+    edges, highest = np.linspace(0, until, _FLOW_INTERVALS + 1), 0.0
+    exits, styles = exits_of(result.summary), _exit_styles(result)
+    for name, out in result.out.items():
+        flow, exit = np.diff(np.interp(edges, result.t, out)) / edges[1], exits[name]
+        text = literal(exit_title(name), 16) + exit_ending(exit, result.scenario.units)
+        style = styles[name] | {"label": text} if name in styles else _MINOR
+        axes.plot((edges[:-1] + edges[1:]) / 2, flow, **style)
+        if exit["cleared"] is not None and exit["closed"] is None:
+            axes.plot(exit["cleared"], 0, "o", color=style["color"], clip_on=False)
+        highest = max(highest, flow.max())
+    axes.set(xlim=(0, until), xlabel=label("time t", units.time), ylabel=label("flow", units.flow))
+    _finish_panel(axes, highest, 2)

@@ -1,0 +1,82 @@
+"""From the keys of a speed law or a cost to its model."""
+
+import math
+
+import numpy as np
+
+from hughes._errors import BadValueError, KeyPath
+from hughes._model import costs, speed_laws
+from hughes._model.speed_laws import SpeedLaw
+from hughes._scenario import limits
+from hughes._scenario.building.measured_speeds import Sifted, sift
+from hughes._scenario.keys.laws import CostKeys, SpeedKeys
+from hughes._scenario.keys.schema import ScenarioKeys
+from hughes._scenario.patterns import found
+from hughes._scenario.reading.inlining import SPEED_LAWS
+from hughes._scenario.reading.point_table import PointTable
+from hughes._scenario.reading.source import Source
+
+_NEEDS_FUNCTION = "custom stands for a Python function; pass one, or choose a named law"
+
+
+def build_speed_law(speed: SpeedKeys, path: KeyPath) -> SpeedLaw:
+    free_speed, jam = speed.free_speed or 1.0, speed.jam_density or 1.0
+    if speed.law == "greenshields":
+        return speed_laws.greenshields(free_speed, jam)
+    if speed.law == "sfpe":
+        return speed_laws.sfpe(free_speed, jam)
+    if speed.law == "weidmann":
+        if not speed.gamma or not 0.01 <= speed.gamma / jam <= 100:
+            message = "must lie between 0.01 and 100 times jam_density; change one of them"
+            raise BadValueError(message, *path, "gamma")
+        return speed_laws.weidmann(free_speed, jam, speed.gamma)
+    if speed.law == "measured":
+        return _measured_law(speed.points, jam, path)
+    if speed.values is None:
+        raise BadValueError(_NEEDS_FUNCTION, *path, "law")
+    if fault := speed_laws.broken_speed_assumption(np.array(speed.values), jam):
+        raise BadValueError(fault, *path)
+    return speed_laws.sampled(speed.values, jam)
+
+
+def _measured_law(points: PointTable | None, jam: float, path: KeyPath) -> SpeedLaw:
+    if points is None:
+        raise BadValueError("is missing; name a CSV of density and speed", *path, "file")
+    path = (*path, "points")
+    density, speed, *_ = sifted = sift(points, jam)
+    _refuse_many_bad_rows(sifted, 0, jam, path)
+    if len(np.unique(density)) < 2 or not np.any((speed > limits.SMALLEST_SIZE) & (density < jam)):
+        message = "needs two or more densities, and a speed above 0; add measurements"
+        raise BadValueError(message, *path)
+    return speed_laws.fitted(density.tobytes(), speed.tobytes(), jam)
+
+
+def check_gaps(keys: ScenarioKeys, source: Source) -> None:
+    """The rows that a file lacked count among the bad ones."""
+    for pattern in SPEED_LAWS:
+        for path, speed in found(keys, pattern):
+            if gaps := source.gaps(path):
+                sifted = sift(speed.points, speed.jam_density)
+                _refuse_many_bad_rows(sifted, gaps, speed.jam_density, (*path, "points"))
+
+
+def _refuse_many_bad_rows(rows: Sifted, gaps: int, jam: float, path: KeyPath) -> None:
+    if rows.has_many_bad(gaps):
+        count, fault = max(
+            (rows.over_jam, f"above the jam density {jam:g}; raise jam_density, or check the unit"),
+            (rows.negative, "negative; give the size of the velocity, or check the columns"),
+            (gaps, "blank or NaN; fill or delete them, or check the columns"),
+        )
+        total = len(rows.speed) + rows.negative + rows.over_jam + gaps
+        raise BadValueError(f"too many rows to skip: {count} of {total} are {fault}", *path)
+
+
+def build_cost(cost: CostKeys, jam: float) -> tuple[costs.Cost, costs.Cost]:
+    if cost.law != "custom":
+        return (costs.named_cost(str(cost.law), cost.slope or 0.0),) * 2
+    if cost.values is None or None in cost.values[:-1]:
+        raise BadValueError(_NEEDS_FUNCTION, "cost", "law")
+    values = tuple(math.inf if value is None else value for value in cost.values)
+    if fault := costs.broken_cost_assumption(np.array(values), jam):
+        raise BadValueError(fault, "cost")
+    return costs.sampled_cost(values)

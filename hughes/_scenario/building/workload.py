@@ -1,0 +1,64 @@
+"""How much work a scenario is, and the refusal of an absurd amount."""
+
+import math
+
+import numpy as np
+
+from hughes._errors import BadValueError
+from hughes._model.durations import longest_time
+from hughes._model.problem import Problem
+from hughes._scenario import limits
+from hughes._scenario.keys.schema import ScenarioKeys
+
+_UPDATES_PER_LEVEL = 3000
+_UPDATES_PER_POINT = 500
+
+
+def estimated_steps(keys: ScenarioKeys, problem: Problem) -> float:
+    end = math.inf if keys.time.end is None else keys.time.end
+    duration = max([min(end, longest_time(problem)), *(t for t in keys.time.snapshots if t <= end)])
+    laws = (section.speed_law for section in problem.sections)
+    distance = duration * max(law.free_speed * law.flux.max_wave_speed for law in laws)
+    for times, positions in problem.curves or ():
+        distance += float(np.abs(np.diff(positions))[times[:-1] < duration].sum())
+    return distance / problem.length * keys.numerics.cells / keys.numerics.cfl
+
+
+def _updates_per_step(keys: ScenarioKeys, problem: Problem) -> int:
+    return keys.numerics.cells + _UPDATES_PER_POINT * (len(problem.points) - 2)
+
+
+def estimated_updates(keys: ScenarioKeys, problem: Problem) -> float:
+    """The time that a run takes, in updates of a cell."""
+    tracking = _UPDATES_PER_LEVEL * keys.numerics.levels * len(problem.points)
+    if keys.numerics.method == "front-tracking":
+        return tracking
+    return (
+        estimated_steps(keys, problem) * _updates_per_step(keys, problem)
+        + tracking * keys.numerics.check
+    )
+
+
+def check_workload(keys: ScenarioKeys, problem: Problem) -> None:
+    if keys.numerics.method == "front-tracking":  # whose work shows only as it runs
+        return
+    cells, snapshots = keys.numerics.cells, len(keys.time.snapshots) + 1
+    if snapshots * cells > limits.SNAPSHOT_CELLS:
+        raise BadValueError(
+            f"{snapshots:,} profiles of {cells:,} cells pass the limit of "
+            f"{limits.SNAPSHOT_CELLS:,} values; use fewer snapshots or fewer cells",
+            "time",
+            "snapshots",
+        )
+    steps, most = (
+        estimated_steps(keys, problem),
+        min(limits.STEPS, limits.CELL_UPDATES / _updates_per_step(keys, problem)),
+    )
+    if steps > most:
+        raise BadValueError(
+            f"the run could need about {steps:.2g} steps, and the limit at {cells:,} cells is "
+            f"{most:.2g}; use fewer cells, an earlier time.end or numerics.method: front-tracking, "
+            "and check numerics.cfl, time.snapshots and the exits' capacities",
+            "numerics",
+            "cells",
+        )

@@ -1,0 +1,62 @@
+"""What the rest of the package may ask of a Scenario, beyond what its users can."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hughes._errors import KeyPath
+from hughes._model.problem import Problem
+from hughes._scenario.advice.measurements import MeasuredLaw
+from hughes._scenario.building.workload import estimated_updates
+from hughes._scenario.keys.schema import ScenarioKeys
+from hughes._scenario.reading.source import Source
+from hughes._scenario.scenario import Scenario
+
+
+def problem_of(scenario: Scenario) -> Problem:
+    return scenario._problem
+
+
+def source_of(scenario: Scenario) -> Source:
+    return scenario._source
+
+
+def given_keys(scenario: Scenario) -> ScenarioKeys:
+    """As the user wrote them, with tables in place of files and samples in place of functions."""
+    return scenario._given
+
+
+def changed(scenario: Scenario, changes: Mapping[KeyPath, Any]) -> Scenario:
+    return scenario._with(changes)
+
+
+def from_keys(keys: ScenarioKeys) -> Scenario:
+    """Without file names, so that messages are the same from every back end and every folder."""
+    return Scenario.__new__(Scenario)._build(keys, {}, Source())
+
+
+def as_base_of_variants(scenario: Scenario) -> Scenario:
+    base = from_keys(scenario._given.model_copy(update={"vary": {}}))
+    base._functions = scenario._functions
+    return base
+
+
+def has_functions(scenario: Scenario) -> bool:
+    return bool(scenario._functions)
+
+
+def updates_of(scenario: Scenario) -> float:
+    return estimated_updates(scenario._keys, scenario._problem)
+
+
+def warnings_of(scenario: Scenario, peak_density: float | None = None) -> list[str]:
+    """`peak_density` is that of a finished run."""
+    return scenario._advice.warnings(peak_density or scenario._problem.peak_density)
+
+
+def measured_laws(scenario: Scenario) -> list[MeasuredLaw]:
+    """The scenario's own first, and then those of its sections."""
+    return scenario._advice.measured
+
+
+def speed_fit(scenario: Scenario) -> dict[str, float] | None:
+    return None if scenario.speed.points is None else measured_laws(scenario)[0].fit()

@@ -1,0 +1,129 @@
+"""The kinds of value that keys hold, and the base of every group of keys."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_args
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
+
+from hughes._errors import BadValueError, shown, suggest
+from hughes._scenario import limits
+from hughes._scenario.reading.point_table import PointTable
+from hughes._scenario.reading.values import as_list, to_choice, to_number, to_text, to_whole_number
+
+
+def choice(literal: Any) -> BeforeValidator:
+    return BeforeValidator(partial(to_choice, choices=get_args(literal)))
+
+
+def _as_list(value: Any, example: str, length: int | None = None) -> Any:
+    value = list(value) if isinstance(value, range) else as_list(value)
+    if not isinstance(value, list | tuple) or length not in (None, len(value)):
+        hint = " (with decimal points, not commas)" if length and isinstance(value, list) else ""
+        raise ValueError(f"must be a list like {example}{hint}, not {shown(value)}")
+    return value
+
+
+def list_like(example: str, length: int | None = None) -> BeforeValidator:
+    return BeforeValidator(partial(_as_list, example=example, length=length))
+
+
+def _forward(span: tuple[float, float]) -> tuple[float, float]:
+    start, end = span
+    if start > end:
+        raise ValueError(f"is reversed; write [{end:g}, {start:g}]")
+    if end - start < limits.SMALLEST_SIZE * max(abs(start), abs(end), 1.0):
+        raise ValueError("has no length, or too little for its distance from 0; widen it")
+    return span
+
+
+number, whole = BeforeValidator(to_number), BeforeValidator(to_whole_number)
+Number = Annotated[float, number]
+NonNegative = Annotated[float, Field(ge=0), number]
+Positive = Annotated[float, Field(ge=limits.SMALLEST_SIZE), number]
+Span = Annotated[tuple[Number, Number], list_like("[0, 60]", 2), AfterValidator(_forward)]
+_Pairs = Annotated[
+    tuple[Annotated[tuple[Number, Number], list_like("[0, 0.5]", 2)], ...],
+    Field(min_length=1, max_length=limits.POINTS),
+    list_like("[[0, 0.5], [1, 0.2]]"),
+]
+
+
+def _as_table(value: Any, validate: ValidatorFunctionWrapHandler) -> PointTable:
+    if isinstance(value, PointTable) and np.abs(value.array).max() <= limits.LARGEST_NUMBER:
+        return value
+    return PointTable(validate(value))
+
+
+_Stored = Annotated[_Pairs, WrapValidator(_as_table), PlainSerializer(PointTable.tolist)]
+if TYPE_CHECKING:
+    Points = PointTable
+else:
+    Points = _Stored
+Text = Annotated[str, BeforeValidator(to_text)]
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    #: Groups of keys that say the same thing in different ways, so only one group may appear.
+    rivals: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    #: Keys that only some laws take.
+    laws_taking: ClassVar[dict[str, tuple[str, ...]]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, content: Any) -> Any:
+        if isinstance(content, cls):
+            return content
+        keys = cls.model_fields
+        if isinstance(content, str) and "law" in keys:
+            content = {"law": content}
+        if not isinstance(content, Mapping):
+            raise ValueError(
+                f"must hold keys ({', '.join(keys)}), each followed by a colon and a space, "
+                f"not {shown(content)}"
+            )
+        given = {
+            key: value for key, value in cls._checked_keys(content).items() if value is not None
+        }
+        ways = [key for group in cls.rivals for key in [k for k in group if k in given][:1]]
+        if len(ways) > 1:
+            raise BadValueError(f"cannot go with {ways[0]}; keep only one of them", ways[1])
+        return given
+
+    @classmethod
+    def _checked_keys(cls, content: Mapping[Any, Any]) -> Mapping[str, Any]:
+        for key in content:
+            if key not in cls.model_fields:
+                hint = suggest(str(key), cls.model_fields)
+                fix = "put a space after the colon" if ":" in str(key) else hint
+                raise BadValueError(f"unknown key; {fix}", str(key)[:60])
+        return content
+
+
+class TabledKeys(Keys):
+    """Keys that may come from a table. These two are spent once it is read, and give `points`."""
+
+    file: Text | None = Field(default=None, description="A CSV file, relative to the scenario.")
+    columns: dict[str, str | int] | None = Field(
+        default=None, description="Which column is which, by name or by number from 1."
+    )
+
+
+def keys_in(annotation: Any) -> type[Keys] | None:
+    """The section that a field holds, alone or in a list."""
+    if isinstance(annotation, type) and issubclass(annotation, Keys):
+        return annotation
+    return next(filter(None, map(keys_in, get_args(annotation))), None)

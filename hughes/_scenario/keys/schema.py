@@ -1,0 +1,188 @@
+"""The keys of a scenario, and what each may hold. None is a default that `resolve` fills in."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_validator,
+)
+
+from hughes._errors import BadValueError
+from hughes._scenario import limits
+from hughes._scenario.keys.facility import AnyDoorRule, CorridorKeys, DoorKeys, ExitsKeys, RoomKeys
+from hughes._scenario.keys.fields import (
+    Keys,
+    NonNegative,
+    Number,
+    Points,
+    Positive,
+    Span,
+    TabledKeys,
+    Text,
+    choice,
+    list_like,
+    number,
+    whole,
+)
+from hughes._scenario.keys.laws import CostKeys, SpeedKeys
+from hughes._scenario.reading.values import (
+    to_flag,
+    to_name,
+    to_plain_data,
+)
+
+FORMAT = 1
+
+
+Units = Literal["dimensionless", "si"]
+Mode = Literal["prescribed", "self-consistent"]
+MethodName = Literal["godunov", "front-tracking"]
+MeshName = Literal["moving", "fixed"]
+
+
+class GroupKeys(TabledKeys):
+    rivals = (("density",), ("people",), ("file",), ("points",))
+    span: Span | None = Field(default=None, description="Where the group stands.")
+    density: NonNegative | None = Field(default=None, description="Its density.")
+    people: NonNegative | None = Field(default=None, description="Its head count.")
+    points: Points | None = Field(default=None, description="[x, density] pairs, joined by lines.")
+
+    t: NonNegative | None = Field(default=None, description="Which time to take from the file.")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.points is not None or self.file is not None:
+            if self.span is not None:
+                raise BadValueError("a table has its own x values; remove span", "span")
+        elif self.density is None and self.people is None:
+            raise ValueError("needs a density, a number of people or a file; add one")
+        elif self.span is None:
+            raise BadValueError("is missing; say where the group stands, like [0, 1]", "span")
+        return self
+
+
+class SlopeKeys(Keys):
+    until: Positive = Field(description="Time at which this stretch ends.")
+    slope: Number = Field(description="Speed of xi, positive to the right.")
+
+
+class CurveKeys(TabledKeys):
+    rivals: ClassVar[tuple[tuple[str, ...], ...]] = (("start", "slopes"), ("file",), ("points",))
+    start: Number | None = Field(default=None, description="xi at time 0. Alone, a fixed split.")
+    slopes: Annotated[tuple[SlopeKeys, ...], list_like("[{until: 10, slope: 0.4}]")] | None = Field(
+        default=None, description="Stretches of constant speed."
+    )
+    points: Points | None = Field(default=None, description="[t, xi] pairs, joined by lines.")
+
+
+class TurningCurveKeys(CurveKeys):
+    rivals = (*CurveKeys.rivals, ("curves",))
+    mode: Annotated[Mode, choice(Mode)] | None = Field(
+        default=None, description="Default: prescribed if a curve is given, else self-consistent."
+    )
+    curves: (
+        Annotated[
+            tuple[CurveKeys, ...],
+            Field(max_length=limits.EXITS),
+            list_like("[{start: 20}, {start: 60}]"),
+        ]
+        | None
+    ) = Field(default=None, description="One for each pair of neighbouring exits.")
+    reaction_time: NonNegative = Field(
+        default=0.0, description="How long a self-consistent crowd takes to follow the balance."
+    )
+
+    def is_given(self) -> bool:
+        return not (self.start is None and self.points is None and self.curves is None)
+
+
+class TimeKeys(Keys):
+    end: NonNegative | None = Field(default=None, description="Latest time. Default: until empty.")
+    snapshots: Annotated[
+        tuple[NonNegative, ...], Field(max_length=limits.SNAPSHOTS), list_like("[0, 20, 40]")
+    ] = Field(default=(0.0,), description="Times at which the profile is saved, besides the last.")
+    target: NonNegative | None = Field(default=None, description="By when all should be out.")
+    empty_fraction: Annotated[float, Field(ge=1e-12, lt=1), number] = Field(
+        default=1e-4, description="The corridor is evacuated when this share of the crowd remains."
+    )
+
+
+class ObservedKeys(TabledKeys):
+    rivals = (("file",), ("points",))
+    points: Points | None = Field(default=None, description="[t, count of those out] pairs.")
+    exit: Text | None = Field(default=None, description="Where they were counted. Default: at all.")
+
+
+class NumericsKeys(Keys):
+    method: Annotated[MethodName, choice(MethodName)] = Field(
+        default="godunov", description="The paper's grid, or front tracking, which has none."
+    )
+    cells: Annotated[int, Field(ge=limits.FEWEST_CELLS, le=limits.CELLS), whole] = Field(
+        default=2048, description="Cells along the corridor."
+    )
+    cfl: Annotated[float, Field(gt=0, le=0.5), number] = Field(
+        default=0.45, description="Courant number."
+    )
+    order: Annotated[int, Field(ge=1, le=2), whole] | None = Field(
+        default=None, description="Default: 1, which is the paper's, or 2 in SI units."
+    )
+    mesh: Annotated[MeshName, choice(MeshName)] = Field(
+        default="moving", description="Does it follow xi?"
+    )
+    levels: Annotated[int, Field(ge=limits.FEWEST_LEVELS, le=limits.LEVELS), whole] = Field(
+        default=limits.DEFAULT_LEVELS, description="Steps of density in front tracking."
+    )
+    check: Annotated[bool, BeforeValidator(to_flag)] = Field(
+        default=True, description="Estimate the error of the evacuation time?"
+    )
+
+
+class ScenarioKeys(Keys):
+    model_config = ConfigDict(title="hughes scenario")
+
+    format: Annotated[int, Field(ge=1, le=FORMAT), whole] = Field(
+        default=FORMAT, description="Version."
+    )
+    name: Annotated[str, BeforeValidator(to_name)] = Field(
+        default="scenario", description="Default: the file's stem."
+    )
+    description: Text = Field(default="", description="Free text.")
+    units: Annotated[Units, choice(Units)] = Field(
+        default="dimensionless", description="si means m, s, persons/m2 and persons/s."
+    )
+    corridor: CorridorKeys = CorridorKeys()
+    speed: SpeedKeys = SpeedKeys()
+    crowd: Annotated[
+        tuple[GroupKeys, ...],
+        Field(max_length=limits.GROUPS),
+        list_like("[{span: [0, 1], density: 0.5}]"),
+    ] = Field(default=(), description="Groups of people, which add up where they overlap.")
+    rooms: Annotated[
+        tuple[RoomKeys, ...],
+        Field(max_length=limits.ROOMS),
+        list_like("[{at: 10, people: 6, door_width: 0.9}]"),
+    ] = Field(default=(), description="People who enter the corridor through a door.")
+    doors: Annotated[
+        tuple[DoorKeys, ...],
+        Field(max_length=limits.DOORS),
+        list_like("[{at: 25, door_width: 1.2}]"),
+    ] = Field(default=(), description="Doors across the corridor.")
+    exits: ExitsKeys = ExitsKeys()
+    door_rule: AnyDoorRule = Field(default="sfpe", description="From door_width to capacity.")
+    cost: CostKeys = CostKeys()
+    turning_curve: TurningCurveKeys = TurningCurveKeys()
+    time: TimeKeys = TimeKeys()
+    observed: ObservedKeys | None = Field(default=None, description="Counts of a real evacuation.")
+    numerics: NumericsKeys = NumericsKeys()
+    vary: Annotated[dict[str, Any], BeforeValidator(to_plain_data)] = Field(
+        default={}, description="KEY: SPEC, for sweep and optimize."
+    )
+
+    @model_validator(mode="after")
+    def _has_people(self) -> Self:
+        if "crowd" not in self.model_fields_set and not self.rooms:
+            fix = "add groups, like crowd: [{span: [0, 1], density: 0.5}], or rooms"
+            raise BadValueError(f"is missing; {fix}", "crowd")
+        return self

@@ -1,0 +1,140 @@
+"""Turns files and data frames into points, so that a scenario is self-contained."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hughes._errors import BadValueError, KeyPath, shown
+from hughes._scenario import limits
+from hughes._scenario.patterns import Pattern, found, pattern_of, rewritten
+from hughes._scenario.reading import tables
+from hughes._scenario.reading.source import Source, TableOrigin
+from hughes._scenario.reading.text_files import read_text
+from hughes._scenario.reading.values import plain
+
+SPEED_LAWS: tuple[Pattern, ...] = (("speed",), ("corridor", "sections", ..., "speed"))
+_TABLES: dict[Pattern, tables.Kind] = {
+    **dict.fromkeys(SPEED_LAWS, tables.SPEEDS),
+    ("crowd", ...): tables.CROWD,
+    ("turning_curve",): tables.CURVE,
+    ("turning_curve", "curves", ...): tables.CURVE,
+    ("rooms", ..., "delay"): tables.COUNTS,
+    ("observed",): tables.COUNTS,
+}
+_OPTIONS = ("columns", "t")  # they say how to read a table, and are spent once it is read
+TOO_MANY_POINTS = f"the tables hold more than the limit of {limits.POINTS:,} points; thin them out"
+
+
+def count_points(keys: Any) -> int:
+    return sum(len(points) for where in _TABLES for _, points in found(keys, (*where, "points")))
+
+
+def inline_files(content: Any, source: Source, under: KeyPath = ()) -> tuple[Any, Source]:
+    """Replace each `file` by its `points`. `content` is the value of the key `under`."""
+    origins, points = dict(source.tables), 0
+
+    def inline(section: Any, path: KeyPath) -> Any:
+        nonlocal points
+        if not isinstance(section, Mapping):
+            return section
+        given = {key: section[key] for key in _OPTIONS if section.get(key) is not None}
+        earlier, kind = source.tables.get((*path, "points")), _TABLES[pattern_of(path)]
+        if "t" in given and kind is not tables.CROWD:
+            return section  # for the schema to refuse
+        file, key = section.get("file"), "file"
+        if file is not None:
+            for rival in ("points", "start", "slopes", "curves", "density", "people"):
+                if section.get(rival) is not None:
+                    raise BadValueError(
+                        f"cannot go with {rival}; keep only one of them", *path, key
+                    )
+            file = _locate(file, (*path, key), source)
+        elif _is_frame(section.get("points")):
+            key, earlier = "points", None
+        elif given and earlier is not None and earlier.file is not None:
+            file = earlier.file
+        elif given:
+            raise BadValueError(
+                "needs a file to read; add file, or remove it", *path, *list(given)[:1]
+            )
+        else:
+            return section
+
+        options = {**(earlier.options if earlier else {}), **given}
+        try:
+            text = read_text(file).content if file else tables.frame_as_text(section["points"])
+            table = kind.table(str(file or "the table"), text, options)
+        except BadValueError as error:
+            raise BadValueError(str(error), *path, *error.path) from None
+        except ValueError as error:
+            raise BadValueError(str(error), *path, key) from None
+        if (points := points + len(table.points)) > limits.POINTS:
+            raise BadValueError(TOO_MANY_POINTS, *path, key)
+        origins[(*path, "points")] = TableOrigin(
+            file, table.lines, options, table.notes, table.gaps
+        )
+        return {**section, **dict.fromkeys((*given, "file")), "points": table.points}
+
+    for pattern in _TABLES:
+        if pattern[: len(under)] == pattern_of(under):
+            content = rewritten(content, pattern[len(under) :], under, inline)
+    return content, replace(source, tables=origins) if points else source
+
+
+def _is_frame(points: Any) -> bool:
+    """With named columns. A frame whose columns are only numbered is a plain array."""
+    names = points if isinstance(points, Mapping) else getattr(points, "columns", ())
+    return any(isinstance(name, str) for name in names)
+
+
+def table_read_by(path: KeyPath) -> KeyPath | None:
+    """The table whose file this key names, or says how to read."""
+    for depth in range(1, len(path)):
+        if pattern_of(path[:depth]) in _TABLES and path[depth] in ("file", *_OPTIONS):
+            return path[:depth]
+    return None
+
+
+def with_other_columns(changes: Mapping[KeyPath, Any], source: Source) -> dict[KeyPath, Any]:
+    """Choosing one column keeps the earlier choice of the others."""
+    earlier = {
+        path[:-1]: origin.options["columns"]
+        for path in changes
+        if path[-2:-1] == ("columns",)
+        and (origin := source.tables.get((*path[:-2], "points")))
+        and "columns" in origin.options
+    }
+    return earlier | dict(changes)
+
+
+def inline_changes(
+    changes: Mapping[KeyPath, Any], source: Source
+) -> tuple[dict[KeyPath, Any], list[str]]:
+    """Overrides with their files read, for a worker that cannot see them, and what was doubtful."""
+    inlined: dict[KeyPath, Any] = {}
+    sections: dict[KeyPath, dict[Any, Any]] = {}
+    read = source
+    for path, value in with_other_columns(changes, source).items():
+        if (table := table_read_by(path)) is None or value is None:
+            inlined[path], read = inline_files(value, read, path)
+            continue
+        section, (key, *inner) = sections.setdefault(table, {}), path[len(table) :]
+        others = section[key] if isinstance(section.get(key), Mapping) else {}
+        section[key] = {**others, inner[0]: value} if inner else value
+    for table, section in sections.items():
+        content, read = inline_files(section, read, table)
+        inlined[(*table, "points")] = content["points"]
+    return inlined, [] if read is source else [n for n in read.notes() if n not in source.notes()]
+
+
+def _locate(name: Any, path: KeyPath, source: Source) -> Path:
+    if not isinstance(name, str | os.PathLike):
+        raise BadValueError(f"must be the name of a CSV file, not {shown(name)}", *path)
+    file = source.folder / name
+    if not os.path.exists(file):  # typed on Windows, or with stray marks
+        file = source.folder / os.path.expanduser(plain(os.fspath(name)).replace("\\", "/"))
+    if os.path.exists(file) and not os.path.isfile(file):
+        raise BadValueError(f"{file} is not a plain file; name a CSV file", *path)
+    return file

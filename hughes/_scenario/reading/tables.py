@@ -1,0 +1,167 @@
+"""What each kind of table may look like, and how it becomes pairs."""
+
+import csv
+import io
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._errors import BadValueError, shown, suggest
+from hughes._scenario.reading.csv_reader import Layouts, Sheet
+from hughes._scenario.reading.point_table import PointTable
+from hughes._scenario.reading.quantities import in_si
+
+_IDENTIFIERS = {"", "id", "pid", "person", "pedestrian", "agent", "name", "note", "comment"}
+
+
+class Table(NamedTuple):
+    points: PointTable
+    lines: Sequence[int]
+    notes: list[str]
+    gaps: int = 0  # rows that were left out for lack of a number
+
+
+class Kind(NamedTuple):
+    layouts: Layouts
+    read: Callable[[Sheet, Mapping[str, Any]], Table]
+
+    def table(self, origin: str, text: str, options: Mapping[str, Any]) -> Table:
+        """`options` holds the keys `columns` and `t`. A BadValueError names one of them."""
+        chosen, known = options.get("columns") or {}, {n for names in self.layouts for n in names}
+        known |= {"t"} if self is CROWD else set()
+        if not isinstance(chosen, Mapping):
+            example = f"{{{self.layouts[0][-1]}: NAME}}"
+            raise BadValueError(f"must be like {example}, not {shown(chosen)}", "columns")
+        for name in chosen:
+            if name not in known:
+                raise BadValueError(
+                    f"unknown column; {suggest(str(name), sorted(known))}", "columns", name
+                )
+        sheet = Sheet(origin, text, self.layouts, {name: str(v) for name, v in chosen.items()})
+        return self.read(sheet, options)
+
+
+def frame_as_text(frame: Any) -> str:
+    """A DataFrame or a mapping of columns, so that it is read just as a file is."""
+    if any(getattr(getattr(frame, "index", None), "names", ())):
+        frame = frame.reset_index()
+    names = list(frame if isinstance(frame, Mapping) else frame.columns)
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="|", lineterminator="\n")
+    writer.writerow(names)
+    columns = (np.atleast_1d(np.asarray(frame[name])).tolist() for name in names)
+    writer.writerows(zip(*columns, strict=True))
+    return text.getvalue().replace("<NA>", "")
+
+
+def _pairs(sheet: Sheet, first: FloatArray, second: FloatArray, lines: Any, gaps: int = 0) -> Table:
+    return Table(PointTable(np.column_stack((first, second))), lines, sheet.notes, gaps)
+
+
+def _read_curve(sheet: Sheet, _: Mapping[str, Any]) -> Table:
+    columns, lines = sheet.read()
+    return _pairs(sheet, columns["t"], columns["xi"], lines)
+
+
+def _read_speeds(sheet: Sheet, _: Mapping[str, Any]) -> Table:
+    columns, lines = sheet.read(may_have_gaps=True)
+    density, speed = columns["density"], columns["speed"]
+    speed[(density == 0) & np.isnan(speed)] = 0.0  # an empty frame, which is no fault
+    kept = ~np.isnan(density + speed)
+    if not kept.any():
+        raise sheet.error(lines[0], "no row has both a density and a speed; add measurements")
+    return _pairs(sheet, density[kept], speed[kept], np.array(lines)[kept], int((~kept).sum()))
+
+
+def _read_counts(sheet: Sheet, _: Mapping[str, Any]) -> Table:
+    columns, lines = sheet.read()
+    if "count" in columns:
+        return _pairs(sheet, columns["t"], columns["count"], lines)
+    own = sheet.columns["t"]
+    for index, heading in enumerate(sheet.headings):
+        if (
+            index != own
+            and "t" not in sheet.chosen
+            and "_".join(heading.words[-1:]) not in _IDENTIFIERS
+        ):
+            raise sheet.error(
+                sheet.header_line,
+                f"is {shown(heading.text)} a running count? If so, add columns: "
+                f"{{count: {index + 1}}}. If each row is one person, add columns: {{t: {own + 1}}}",
+            )
+    order = columns["t"].argsort().repeat(2)  # the count jumps at each person
+    return _pairs(
+        sheet, columns["t"][order], np.arange(1.0, len(order) + 1) // 2, np.array(lines)[order]
+    )
+
+
+def _read_crowd(sheet: Sheet, options: Mapping[str, Any]) -> Table:
+    clock = next((name for name in ("t", "frame") if sheet.want(name)), None)
+    sheet.want("y")
+    columns, all_lines = sheet.read()
+    kept = _one_time(sheet, columns.get(clock or ""), options.get("t"))
+    columns, lines = (
+        {name: column[kept] for name, column in columns.items()},
+        np.array(all_lines)[kept],
+    )
+    x = columns.get("x", columns.get("x_left"))
+    if "y" in columns and np.ptp(columns["y"]) > 0 and len(np.unique(np.array(x))) < len(lines):
+        raise sheet.error(
+            sheet.header_line,
+            "has several y for one x, but a crowd here has one density across the "
+            "corridor; average the rows of each x over y",
+        )
+    if "x" in columns:
+        return _pairs(sheet, columns["x"], columns["density"], lines)
+
+    order = columns["x_left"].argsort(kind="stable")
+    left, right, density = (columns[name][order] for name in sheet.layout)
+    slack = 1e-9 * (right.max() - left.min())
+    for is_bad, message in (
+        (right <= left, "x_right must be more than x_left; swap or correct them"),
+        (
+            np.append(False, left[1:] < right[:-1] - slack),
+            "overlaps another row; keep one for each place",
+        ),
+    ):
+        if is_bad.any():
+            raise sheet.error(lines[order][is_bad.argmax()], message)
+    has_gap = np.append(left[1:] > right[:-1] + slack, False)
+    following = np.append(left[1:], right[-1])
+    corners = np.column_stack((left, np.where(has_gap, right, following), right, following))
+    is_used = np.column_stack((np.ones((len(left), 2), bool), has_gap, has_gap))
+    heights = np.outer(density, [1, 1, 0, 0])
+    return _pairs(
+        sheet, corners[is_used], heights[is_used], lines[order].repeat(is_used.sum(axis=1))
+    )
+
+
+def _one_time(sheet: Sheet, times: FloatArray | None, wanted: Any) -> Any:
+    """Which rows to keep."""
+    if times is None:
+        if wanted is not None:
+            raise BadValueError(f"{sheet.origin} has no column t; remove this key", "t")
+        return slice(None)
+    known = np.unique(times)
+    listed = ", ".join(f"{t:.7g}" for t in known[:8]) + (", ..." if len(known) > 8 else "")
+    if wanted is None and len(known) > 1:
+        message = (
+            f"is missing, as {sheet.origin} holds several times ({listed}); add t: {known[0]:.7g}"
+        )
+        raise BadValueError(message, "t")
+    try:
+        t = known[0] if wanted is None else in_si(wanted, "time", "si")
+    except ValueError as error:
+        raise BadValueError(str(error), "t") from None
+    nearest = known[np.abs(known - t).argmin()]
+    if abs(nearest - t) > 1e-6 * abs(t):
+        raise BadValueError(f"{sheet.origin} has no such time; choose from {listed}", "t")
+    return times == nearest
+
+
+CURVE = Kind([("t", "xi")], _read_curve)
+SPEEDS = Kind([("density", "speed")], _read_speeds)
+COUNTS = Kind([("t", "count"), ("t",)], _read_counts)
+CROWD = Kind([("x_left", "x_right", "density"), ("x", "density")], _read_crowd)

@@ -1,0 +1,1 @@
+"""Many variants of a scenario, on local cores or a cluster."""

@@ -1,0 +1,118 @@
+"""The runs of a sweep: every point of the grids, times every sample of the distributions."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hughes._errors import BadValueError, KeyPath, ScenarioError, argument
+from hughes._scenario import limits
+from hughes._scenario.building.functions import has_function
+from hughes._scenario.interface import changed, source_of
+from hughes._scenario.scenario import Scenario
+from hughes._scenario.varying.grids import ready_grids
+from hughes._scenario.varying.specs import (
+    Distribution,
+    Grid,
+    Interval,
+    Variation,
+    drawn_value,
+    too_many_runs,
+)
+
+DEFAULT_SAMPLES = 256
+
+Changes = dict[KeyPath, Any]
+
+
+class Design:
+    def __init__(self, variation: Variation, samples: int | None, seed: int) -> None:
+        specs = variation.specs
+        for path, spec in specs.items():
+            if isinstance(spec, Interval):
+                raise variation.error(path, "needs a count, as in LO:HI:COUNT, or uniform(a,b)")
+        self.paths, self.seed = list(specs), seed
+        self.grids = {path: spec.values for path, spec in specs.items() if isinstance(spec, Grid)}
+        distributions = {p: spec for p, spec in specs.items() if isinstance(spec, Distribution)}
+        if samples is not None and not distributions:
+            raise ScenarioError(
+                f"{argument('samples')} needs a distribution; vary a key by uniform(a,b)"
+            )
+        self.samples = (samples or DEFAULT_SAMPLES) if distributions else None
+        self.runs = math.prod(map(len, self.grids.values())) * (self.samples or 1)
+        if self.runs > limits.STUDY_RUNS:
+            raise variation.error((), too_many_runs(self.runs))
+
+        levels = _sobol(len(distributions), self.samples, seed) if self.samples else ()
+        self.draws = {
+            path: spec.quantiles(column)
+            for (path, spec), column in zip(distributions.items(), levels, strict=True)
+        }
+        try:
+            self._ready = ready_grids(self.grids, source_of(variation.scenario))
+        except BadValueError as error:
+            raise variation.error(error.path, str(error)) from None
+        self.warnings = [note for grid in self._ready for note in grid.notes]
+
+    def _locate(self, run: int) -> tuple[dict[KeyPath, int], Changes]:
+        """The position in each grid, and the drawn values. The last key varies fastest."""
+        point, sample = divmod(run, self.samples or 1)
+        positions = {}
+        for path, values in reversed(self.grids.items()):
+            point, positions[path] = divmod(point, len(values))
+        drawn = {path: drawn_value(path, values[sample]) for path, values in self.draws.items()}
+        return positions, drawn
+
+    def values(self, run: int) -> list[Any]:
+        """As the user gave them, in the order of `paths`."""
+        positions, values = self._locate(run)
+        for path, position in positions.items():
+            values[path] = _labelled(self.grids[path][position], position)
+        return [values[path] for path in self.paths]
+
+    def fingerprints(self, scenario: Scenario) -> list[Any]:
+        """The grids' changes, with the samples of any function, whose address says nothing."""
+
+        def of(path: KeyPath, value: Any) -> Any:
+            try:
+                return changed(scenario, {path: value}).to_dict() if has_function(value) else value
+            except ScenarioError as error:
+                return str(error)
+
+        return [
+            [
+                (path, of(path, value))
+                for each in grid.changes.values()
+                for path, value in each.items()
+            ]
+            for grid in self._ready
+        ]
+
+    def changes(self, run: int) -> Changes:
+        positions, drawn = self._locate(run)
+        chosen: Changes = {}
+        for grid in self._ready:
+            chosen |= grid.changes[tuple(positions[path] for path in grid.paths)]
+        return chosen | drawn
+
+
+def _labelled(value: Any, position: int) -> Any:
+    """For the table: a function by its name, and by its place in the list if it has none."""
+    if not has_function(value):
+        return value
+    if isinstance(value, Mapping):
+        return {key: _labelled(item, position) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_labelled(item, position) for item in value]
+    name = getattr(value, "__name__", "")
+    return f"{name if name.isidentifier() else 'function'} ({position})"
+
+
+def _sobol(dimensions: int, samples: int, seed: int) -> Any:
+    from scipy.stats import qmc
+
+    with warnings.catch_warnings():  # any count is valid, though powers of 2 are the most even
+        warnings.filterwarnings("ignore", "The balance properties")
+        return qmc.Sobol(dimensions, rng=np.random.default_rng(seed)).random(samples).T
