@@ -14,8 +14,8 @@ import numpy as np
 from measuring import SCENARIOS, best_times, first_on_ladder, on_one_core, pyclaw_problem, report
 
 import hughes
-from hughes._grid.corridor_loop import advance
 from hughes._grid.engine import sweep
+from hughes._grid.loop import advance
 from hughes._model.exact import example_a
 from hughes._model.piecewise import l1_distance, steps
 from hughes._simulation.methods import new_driver

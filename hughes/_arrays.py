@@ -1,5 +1,7 @@
-"""Array types shared by the whole package."""
+"""Arrays, as shared by the whole package."""
 
+from collections.abc import Iterable, Sized
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -10,3 +12,8 @@ IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
 #: Rows with named fields, which a class annotates.
 Records = NDArray[Any]
+
+
+def starts_of(parts: Iterable[Sized]) -> IntArray:
+    """Where each part starts when they are laid end to end, and where the last one ends."""
+    return np.array([0, *accumulate(map(len, parts))], dtype=np.int64)

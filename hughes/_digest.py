@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hughes._version import __version__
 
+PACKAGE = Path(__file__).parent
 _COMPILED = ("_jit.py", "_model", "_rules", "_recording", "_grid", "_fronts")
 _RESULTS = (*_COMPILED, "_units.py", "_scenario", "_simulation", "_studies")
 
@@ -20,10 +21,10 @@ def digest_of(folder: Path, names: tuple[str, ...]) -> str:
 
 @cache
 def digest_of_compiled_code() -> str:
-    return digest_of(Path(__file__).parent, _COMPILED)
+    return digest_of(PACKAGE, _COMPILED)
 
 
 @cache
 def digest_of_results() -> str:
     """Covers all that a row of a study depends on."""
-    return f"{__version__}+{digest_of(Path(__file__).parent, _RESULTS)}"
+    return f"{__version__}+{digest_of(PACKAGE, _RESULTS)}"

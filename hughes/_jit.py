@@ -1,8 +1,9 @@
 """How the package is compiled: the JIT flags, the disk cache, and mutable records."""
 
 import inspect
+import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from operator import itemgetter
@@ -68,6 +69,7 @@ def entry_point(function: Function) -> Function:
     compiled = numba.njit(nogil=True, fastmath=False, **_FLAGS)(function)
     if compiled is not function:  # unless the JIT is off
         with suppress(RuntimeError):  # no writable cache folder anywhere
+            compiled.enable_caching()
             compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)
 
@@ -77,6 +79,8 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
+            if not hasattr(self, "_load_overload"):  # it is private, and may go
+                return super().load_overload(signature, context)
             # Numba's own method also imports the whole compiler, for a fifth of a short run.
             rtsys.initialize(context)
             return self._load_overload(signature, context)
@@ -98,14 +102,16 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
 
 def can_cache(function: Any) -> bool:
-    return isinstance(getattr(function, "_cache", None), _ForgivingCache)
+    return hasattr(function, "stats") and function.stats.cache_path is not None
 
 
 def is_compiled(function: Any) -> bool:
     """Here or on disk, as far as can be told without loading it."""
     if not hasattr(function, "signatures") or function.signatures:
         return True
-    return can_cache(function) and Path(function._cache._cache_file._index_path).exists()
+    python = f"py{sys.version_info.major}{sys.version_info.minor}"
+    index = f"*.{function.py_func.__qualname__}-*.{python}*.nbi"
+    return can_cache(function) and any(Path(function.stats.cache_path).glob(index))
 
 
 @cache
@@ -121,23 +127,12 @@ def _record_type(layout: type) -> np.dtype[Any]:
 
 def new_record(layout: type[State], **values: float) -> State:
     """Mutable scalars that Python and compiled code share. `layout` annotates the fields."""
-    record = new_records(layout, 1)[0]
-    for name, value in values.items():
-        record[name] = value
-    return cast(State, record)
+    return cast(State, new_records(layout, 1, **values)[0])
 
 
-def new_records(layout: type, rows: int | Sequence[tuple[Any, ...]]) -> Records:
-    """An array of such records: so many of zeros, or these rows with their later fields zero."""
-    kind = _record_type(layout)
-    if isinstance(rows, int):
-        return np.zeros(rows, kind)
-    zeros = (0,) * len(kind.names or ())
-    return np.array([row + zeros[len(row) :] for row in rows], kind)
-
-
-def blank_records(layout: type, count: int, zeroed: int) -> Records:
-    """With values only in the first few. Zeroing them all would cost as much as a short run."""
-    records = np.empty(count, _record_type(layout))
-    records[:zeroed].view(np.uint8)[:] = 0
+def new_records(layout: type, count: int, **columns: Any) -> Records:
+    """An array of such records. Each column is one value or a sequence, and the rest are zero."""
+    records = np.zeros(count, _record_type(layout))
+    for name, values in columns.items():
+        records[name] = values
     return records

@@ -20,7 +20,7 @@ _QUANTITY_OF_KEY = {
     "length": ("span", "width", "door_width", "start", "at", "riser", "tread", "boundary"),
     "time": (
         *("closes_at", "opens_at", "until", "end", "snapshots", "target", "reaction_time"),
-        *("delay", "min", "max", "t"),
+        *("delay", "min", "max", "mean", "sd", "median", "t"),
     ),
     "speed": ("free_speed",),
     "density": ("density", "jam_density", "gamma"),
@@ -44,6 +44,8 @@ def quantity_of(key: str) -> str | None:
     *before, word = [part for part in parts if not part.isdigit()] or [""]
     if word == "points" and before and key.endswith((".0", ".1")) and parts[-2].isdigit():
         return _QUANTITIES_OF_POINTS.get(before[-1], (None, None))[int(parts[-1])]
+    if word == "mode":
+        return "time" if "delay" in before else None
     if word == "slope":
         return "speed" if "slopes" in before else None
     return next((quantity for quantity, keys in _QUANTITY_OF_KEY.items() if word in keys), None)

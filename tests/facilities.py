@@ -68,6 +68,48 @@ def random_facility(seed, is_prescribed):
     }
 
 
+def demanding_floor(seed):
+    """Up to 250 rooms, exits that open late or close, and delays that may be measured."""
+    random = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[random.integers(len(choices))]
+
+    def delay():
+        waits = np.sort(random.lognormal(3.4, 0.9, pick(30, 200, 1000)).round(1))
+        measured = np.column_stack((waits.repeat(2), np.arange(1, 2 * len(waits) + 1) // 2))
+        day = {"mu": 3.44, "sigma": 0.94, "max": 300}
+        return pick(0, 0, 20, {"max": 60}, day, {"points": measured}, {"points": measured})
+
+    def exit():
+        late = round(random.uniform(5, 90), 1)
+        timing = pick(
+            {}, {"opens_at": 30}, {"opens_at": 30}, {"opens_at": late}, {"closes_at": late}
+        )
+        return {"door_width": pick(0.8, 0.9, 1.2, 1.5), **timing}
+
+    count, pitch = int(np.exp(random.uniform(0, np.log(251)))), pick(3, 4, 6)
+    length = pitch * (slots := max(count, random.integers(5, 12)))
+    places = pitch * (random.choice(slots, count, replace=False) + 0.5)
+    people = (20, 60, 150) if count < 5 else (2, 10, 40) if count < 40 else (2, 4, 10)
+    sides = random.choice(slots - 1, min(pick(0, 0, 1, 3, count // 15), slots - 1), replace=False)
+    exits = {f"side-{n}": {"at": pitch * (int(n) + 1), **exit()} for n in sides}
+    stairs = {"span": [0, pitch], "stairs": {"riser": 0.18, "tread": 0.28}}
+    return {
+        "units": "si",
+        "corridor": {"span": [0, length], "width": pick(1.2, 2, 3), "sections": pick([], [stairs])},
+        "speed": pick("weidmann", "weidmann", "sfpe", "greenshields"),
+        "exits": exits | {"left": exit(), "right": pick("wall", exit(), exit(), exit())},
+        "doors": pick([], [], [{"at": pitch * (slots // 2) + 0.2, "door_width": 0.9}]),
+        "rooms": [
+            {"at": at, "people": pick(*people), "door_width": pick(0.9, 1.2), "delay": delay()}
+            for at in np.array_split(places, min(count, pick(1, 3)))
+        ],
+        "crowd": pick([], [], [{"span": [0, length], "density": pick(0.3, 1.5)}]),
+        "turning_curve": {"reaction_time": pick(0, 0, 0, 2)},
+    }
+
+
 def mirrored(keys):
     def flipped(part):
         if part == "wall":

@@ -63,6 +63,7 @@ def init(example: str | None) -> None:
 )
 def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str | None) -> None:
     """Validate a scenario, and print it with its defaults filled in."""
+    from hughes._output.sentences import about_files, about_fit
     from hughes._scenario.interface import speed_fit, warnings_of
     from hughes._scenario.varying.specs import read_variation
 
@@ -83,8 +84,8 @@ def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str |
     for warning in warnings_of(scenario):
         warn(warning)
     click.echo(scenario.to_yaml(), nl=False)
-    for line in reports.describe_fit(speed_fit(scenario), scenario.units):
-        click.echo(f"# {line.strip()}")
+    for line in (*about_files(scenario), *about_fit(speed_fit(scenario), scenario.units)):
+        click.echo(f"# {' '.join(line.split())}")
 
 
 @click.command()

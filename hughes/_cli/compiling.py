@@ -1,11 +1,12 @@
 """Loads the engines that a command needs, and announces when they have to be compiled."""
 
+import gc
 import subprocess
 import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,34 +15,50 @@ import click
 if TYPE_CHECKING:
     from hughes._scenario.scenario import Scenario
 
-_ONCE = "Compiling the engine. This takes about 15 s, only once."
+_ONCE = "Compiling the engine. This takes up to a minute, only once."
 _EVERY_TIME = (
-    "Compiling the engine. This takes about 25 s in every run, because no folder for its cache can "
-    "be written; set NUMBA_CACHE_DIR to one."
+    "Compiling the engine. This takes up to a minute in every run, because no folder for its cache "
+    "can be written; set NUMBA_CACHE_DIR to one."
 )
-# Collecting garbage as usual, and at the exit, would add a fifth to its time.
 _HELPER = (
-    "import gc, sys; gc.set_threshold(200_000); sys.path.insert(0, sys.argv[1]); "
-    "import hughes._simulation.engines as e; e.ENGINES[sys.argv[2]].warm_up(); gc.freeze()"
+    "import sys; engine, *sys.path = sys.argv[1:]; "
+    "from hughes._cli.compiling import compile_for_the_cache; compile_for_the_cache(engine)"
 )
+
+
+@contextmanager
+def collecting_little() -> Iterator[None]:
+    """For a whole process. Collecting the libraries' objects would cost a fifth of its time."""
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.freeze()
+
+
+def compile_for_the_cache(engine: str) -> None:
+    with collecting_little():
+        from hughes._simulation.engines import ENGINES
+
+        ENGINES[engine].warm_up()
 
 
 def load_engine(scenarios: Iterable["Scenario"], quiet: bool) -> None:
     from numba.core import event
 
     from hughes._simulation import simulate
-    from hughes._simulation.engines import ENGINES, engines_for
+    from hughes._simulation.engines import ENGINES, can_cache, engines_for
     from hughes._studies.running.workers import available_cores
 
     needed = engines_for(scenarios := list(scenarios))
-    can_cache = all(ENGINES[name].can_cache() for name in needed)
+    is_cached = can_cache(scenarios)
 
     class Announcer(event.Listener):  # type: ignore[misc]
         is_due = not quiet
 
         def on_start(self, _: Any) -> None:
             if self.is_due:
-                click.echo(_ONCE if can_cache else _EVERY_TIME, err=True)
+                click.echo(_ONCE if is_cached else _EVERY_TIME, err=True)
             self.is_due = False
 
         def on_end(self, _: Any) -> None:
@@ -63,7 +80,7 @@ def load_engine(scenarios: Iterable["Scenario"], quiet: bool) -> None:
     outcome: Future[None] = Future()
     with ExitStack() as stack:
         helper = None
-        if len(missing) > 1 and can_cache and available_cores() > 1:
+        if len(missing) > 1 and is_cached and available_cores() > 1:
             with suppress(OSError):
                 helper = stack.enter_context(_start_helper(missing[0]))
                 stack.callback(helper.kill)
@@ -78,7 +95,16 @@ def load_engine(scenarios: Iterable["Scenario"], quiet: bool) -> None:
 
 def _start_helper(engine: str) -> "subprocess.Popen[bytes]":
     """A process that compiles one engine into the disk cache, while this one does the others."""
-    command = [sys.executable, "-c", _HELPER, str(Path(__file__).parents[2]), engine]
+    # -P keeps the user's folder off the path.
+    command = [
+        sys.executable,
+        "-P",
+        "-c",
+        _HELPER,
+        engine,
+        *sys.path,
+        str(Path(__file__).parents[2]),
+    ]
     return subprocess.Popen(
         command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )

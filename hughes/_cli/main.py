@@ -1,11 +1,11 @@
 """The `hughes` command."""
 
-import gc
 import os
 
 import click
 
 from hughes._cli.commands import check, explore, init, plot, schema, simulate
+from hughes._cli.compiling import collecting_little
 from hughes._cli.failures import Commands
 from hughes._cli.study_commands import calibrate, compare, convergence, optimize, sweep
 from hughes._version import __version__
@@ -38,10 +38,6 @@ def main() -> None:
 
 def run() -> None:
     """The process's entry point."""
-    # Collecting the libraries' many objects, at import and at exit, costs a fifth of a short run.
-    gc.set_threshold(200_000)
     os.environ["MPLBACKEND"] = "agg"  # a notebook passes on its own, which may not load here
-    try:
+    with collecting_little():
         main(prog_name="hughes")
-    finally:
-        gc.freeze()

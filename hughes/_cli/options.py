@@ -95,10 +95,16 @@ class Output:
         return folder
 
     def finish(
-        self, outcome: Any, folder: Path, describe: Callable[[], list[str]], **more: Any
+        self,
+        outcome: Any,
+        folder: Path,
+        describe: Callable[[], list[str]],
+        *next_steps: str,
+        **more: Any,
     ) -> None:
         """Save a Result or a study, and report it."""
         from hughes._output.files.tables import to_json
+        from hughes._output.sentences import about_input
 
         paths = outcome.save(
             folder, plots=not self.no_plots, figure_format=self.figure_format, **more
@@ -108,9 +114,10 @@ class Output:
         if self.as_json:
             click.echo(to_json(outcome.summary))
         elif not self.quiet:
-            click.echo(
-                "\n".join([*describe(), f"Files in {folder}: {', '.join(p.name for p in paths)}"])
-            )
+            runs = getattr(outcome, "results", {"": outcome}).values()
+            inputs = (f"  {line}" for line in about_input(run.scenario for run in runs))
+            files = f"Files in {folder}: {', '.join(path.name for path in paths)}"
+            click.echo("\n".join([*describe(), *inputs, files, *next_steps]))
 
 
 def output_options(command: Command) -> Command:

@@ -8,10 +8,10 @@ from hughes._output.phrases import (
     exit_title,
     people,
     people_left,
-    place_title,
     target_verdict,
 )
-from hughes._units import UnitNames, amount, unit_names, with_error
+from hughes._output.sentences import about_run
+from hughes._units import amount, unit_names, with_error
 
 Summary = dict[str, Any]
 
@@ -64,61 +64,11 @@ def describe_run(summary: Summary) -> list[str]:
             line += f"; flow over time [{_sparkline(exit['flow'], highest)}]"
             line += f", at most {amount(exit['peak_flow'], units.flow)}"
         lines.append(line)
-    if queue := summary["bottleneck"]:
-        lines.append(
-            f"  bottleneck: {place_title(queue, summary['units'])}, with a queue for "
-            f"{amount(queue['duration'], units.time)}, of at most "
-            f"{count(queue['most_people'])} people"
-        )
-        if summary["door_rule"] == "sfpe":
-            lines.append(
-                "  doors: by the cautious SFPE design rule; door_rule: laboratory fits "
-                "measured flows"
-            )
-    else:
-        lines.append("  bottleneck: none, as no queue stood for long")
-    lines.append(f"  turned round: {count(summary['turned'])}")
-    lines.append(f"  method: {_method(summary, units)}")
-    return (
-        lines
-        + describe_observed(summary["observed"], units)
-        + describe_fit(summary["speed_fit"], summary["units"])
-    )
+    return lines + indented(about_run(summary))
 
 
-def _method(summary: Summary, units: UnitNames) -> str:
-    key = "cells" if summary["cells"] else "levels"
-    text, reference = f"{summary['method']} at {summary[key]} {key}", summary["reference_time"]
-    if summary["evacuation_time"] is not None and summary["time_error"] is None:
-        return f"{text}; the error of the time is not known"
-    if reference in (None, summary["evacuation_time"]):
-        return text
-    return f"{text}, checked against front tracking's {f'{reference:.5g} {units.time}'.strip()}"
-
-
-def describe_observed(errors: Summary | None, units: UnitNames) -> list[str]:
-    if errors is None:
-        return []
-    counts, times = (
-        amount(errors["rms_count_error"], units.people),
-        amount(errors["rms_time_error"], units.time),
-    )
-    line = (
-        f"  against the observed: counts off by {counts}, and times by {times} (root mean square)"
-    )
-    if (last := errors["last_time_error"]) is not None:
-        line += (
-            f"; the last is out {amount(abs(last), units.time)} too "
-            f"{'late' if last > 0 else 'early'}"
-        )
-    return [line]
-
-
-def describe_fit(fit: dict[str, float] | None, system: str) -> list[str]:
-    if fit is None:
-        return []
-    rms, most = (amount(fit[key], unit_names(system).speed) for key in ("rms_error", "max_error"))
-    return [f"  speed law fitted to the data: off by {rms} (root mean square), {most} at most"]
+def indented(lines: list[str]) -> list[str]:
+    return [f"  {line}" for line in lines]
 
 
 def time_or_status(row: Summary, unit: str = "") -> str:

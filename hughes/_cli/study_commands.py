@@ -181,7 +181,7 @@ def _search(
     load_engine([scenario], output.quiet)
     study = run(scenario, specs, progress=not output.quiet, **options)
     next_step = f"Run it with: hughes simulate {folder / kind._scenario_file}"
-    output.finish(study, folder, lambda: [*describe(study.summary), next_step])
+    output.finish(study, folder, lambda: describe(study.summary), next_step)
 
 
 @click.command()

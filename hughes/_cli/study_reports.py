@@ -3,8 +3,9 @@
 from itertools import groupby
 from typing import Any
 
-from hughes._cli.reports import Summary, describe_observed, table, time_or_status
+from hughes._cli.reports import Summary, indented, table, time_or_status
 from hughes._output.phrases import people, percent, sweep_headline
+from hughes._output.sentences import about_observed, about_study
 from hughes._units import UnitNames, amount, key_label, unit_names, with_error, with_unit
 
 _MOST_ROWS = 25
@@ -16,10 +17,6 @@ _KEY_TO_MARKS = "  * meets the target; ? is too close to call"
 def _marked(row: Summary) -> str:
     mark = _MARKS.get(row["target_status"], "  ") if row["target"] is not None else ""
     return time_or_status(row) + mark
-
-
-def _notes(summary: Summary) -> list[str]:
-    return [f"  Note: {note}." for note in summary["notes"][:_MOST_COLUMNS]]
 
 
 def describe_comparison(summary: Summary) -> list[str]:
@@ -39,11 +36,7 @@ def describe_comparison(summary: Summary) -> list[str]:
     lines += [_KEY_TO_MARKS] * any(row["target"] is not None for row in summary["strategies"])
     if summary["reference"]:
         lines.append(f"  Distances are means over time, from the run '{summary['reference']}'.")
-    if summary["lower_bound"] is not None:
-        lines.append(
-            f"  No strategy can take less than {amount(summary['lower_bound'], units.time)}."
-        )
-    return lines + _notes(summary)
+    return lines + indented(about_study(summary))
 
 
 def _value(value: Any) -> str:
@@ -63,7 +56,7 @@ def describe_sweep(summary: Summary, rows: list[Summary]) -> list[str]:
         if row := summary[name]:
             time = time_or_status(row, units.time)
             lines.append(f"  {name} to empty: {time}, with {_settings(row, keys)}")
-    return lines + _notes(summary)
+    return lines + indented(about_study(summary))
 
 
 def _gridded(summary: Summary, rows: list[Summary], units: UnitNames) -> list[str]:
@@ -144,7 +137,7 @@ def describe_optimum(summary: Summary) -> list[str]:
         *[target] * (summary["target"] is not None),
         f"  as given: {given}; nothing can take less than "
         f"{amount(summary['lower_bound'], units.time)}",
-        *_notes(summary),
+        *indented(about_study(summary)),
     ]
 
 
@@ -164,7 +157,7 @@ def describe_calibration(summary: Summary) -> list[str]:
         f"{summary['name']}: the best fit of {summary['runs']} runs evacuates at t = "
         f"{time_or_status(summary, units.time)}",
         *table(rows),
-        *describe_observed(summary["observed"], units),
+        *indented(about_observed(summary["observed"], summary["units"])),
         f"  as given, the counts were off by {before}",
     ]
 

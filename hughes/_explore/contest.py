@@ -1,6 +1,7 @@
 """A steward's curve against the crowd's own choice, for the settings on the page."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from hughes._runs import Result, simulate
 from hughes._scenario.building.curves import build_curves
 from hughes._scenario.interface import changed, problem_of
 from hughes._scenario.scenario import Scenario
+from hughes._simulation.methods import is_tracked
 from hughes._studies.margins import are_tied
 from hughes._units import amount, unit_names, with_error
 
@@ -46,16 +48,17 @@ class Contest(NamedTuple):
 
 
 def playable(scenario: Scenario, prepare: Callable[[Scenario], None]) -> tuple[Scenario, Result]:
-    """With the quickest method that can run it, and the crowd's own choice."""
+    """By front tracking unless that is slow here, and the crowd's own choice."""
     changes = {"turning_curve.mode": "self-consistent", "time.snapshots": [0]}
-    try:
-        quick = scenario.with_changes(changes | {"numerics.method": "front-tracking"})
-        prepare(quick)
-        return quick, simulate(quick)
-    except ScenarioError:  # too rough a crowd
-        own = scenario.with_changes(changes)
-        prepare(own)
-        return own, simulate(own)
+    quick = scenario.with_changes(changes | {"numerics.method": "front-tracking"})
+    prepare(quick)
+    with suppress(ScenarioError):  # too rough a crowd
+        result = simulate(quick)
+        if result.scenario is quick or is_tracked(scenario):
+            return result.scenario, result
+    own = scenario.with_changes(changes)
+    prepare(own)
+    return own, simulate(own)
 
 
 def first_points(crowd: Result) -> Points:

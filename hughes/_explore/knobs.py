@@ -13,9 +13,12 @@ from hughes._scenario.reading.inlining import table_read_by
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.grids import ready_grids
 from hughes._scenario.varying.specs import Distribution, Grid, Interval, read_variation
+from hughes._units import amount, quantity_of, unit_names, with_unit
 
 _MOST_OF_A_KIND = 6
 _MOST_CHOICES = 50
+_PART_NAMES = {"crowd": "Group", "rooms": "Room", "doors": "Door", "sections": "Section"}
+_END_NAMES = {"left": "Left exit", "right": "Right exit"}
 _COSTS = ("inverse-speed", "affine", "constant", "high-density")
 
 
@@ -48,6 +51,26 @@ def knobs_of(scenario: Scenario) -> dict[str, list[Knob]]:
     taken = {knob.path for knob in varied}
     knobs = {name: [k for k in group if k.path not in taken] for name, group in groups.items()}
     return {name: group for name, group in ({"Under vary": varied} | knobs).items() if group}
+
+
+def plain_label(scenario: Scenario, path: KeyPath) -> str:
+    """Such as "Group at 5 to 20 m: people" for crowd.0.people."""
+    units, content = unit_names(scenario.units), scenario.to_dict()
+    depth = next((i + 1 for i, step in enumerate(path) if isinstance(step, int)), 0)
+    owner, rest = "", [step for step in path if step != "turning_curve"]
+    if path[0] == "exits" and len(path) > 2:
+        owner, rest = _END_NAMES.get(str(path[1]), str(path[1])), list(path[2:])
+    elif depth and path[depth - 2] in _PART_NAMES:
+        part, owner = value_at(content, path[:depth]) or {}, _PART_NAMES[str(path[depth - 2])]
+        places, rest = np.ravel(part.get("span", part.get("at", []))), list(path[depth:])
+        ends = " to ".join(dict.fromkeys(amount(x) for x in (*places[:1], *places[-1:])))
+        owner += "s" * ("at" in part and len(places) > 1)
+        owner += f" at {ends} {units.length}".rstrip() if ends else f" {int(path[depth - 1]) + 1}"
+    words = " ".join(str(step + 1 if isinstance(step, int) else step) for step in rest)
+    words = words.replace("_", " ").replace("speed free", "free").replace("speed jam", "jam")
+    name = f"{owner}: {words}" if owner and words else owner or words.capitalize()
+    unit = getattr(units, quantity_of(dotted(path)) or "", "")
+    return name if unit == units.people else with_unit(name, unit)
 
 
 def _crowd(scenario: Scenario) -> Iterator[Knob]:

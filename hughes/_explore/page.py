@@ -9,17 +9,17 @@ from bokeh.layouts import column
 
 from hughes._errors import ScenarioError, dotted
 from hughes._explore.contest import Changes, Contest, first_points, hold_contest
-from hughes._explore.knobs import Choice, Knob
+from hughes._explore.knobs import Choice, Knob, plain_label
 from hughes._explore.latest import Latest
 from hughes._output.names import folder_name
 from hughes._output.pages import text
 from hughes._output.pages.views import Stage
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import outcome, target_verdict
+from hughes._output.sentences import about_input
 from hughes._runs import Result
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.specs import drawn_value
-from hughes._units import key_label, unit_names
 
 _TITLES = ("A steward's curve", "The crowd's own choice")
 _HEADROOM = 1.15
@@ -28,6 +28,7 @@ _HELP = (
     "On the steward's map, drag a point to move it, and click elsewhere to add one. To remove one, "
     "click it and press Backspace or the button."
 )
+_WORKING = f'<b style="color: {COLOURS[0]}">Working\u2026 The pictures are not yet up to date.</b>'
 _DOWNLOAD = """
 const link = document.createElement("a")
 link.href = URL.createObjectURL(new Blob([texts.data.yaml[index]], {type: "text/yaml"}))
@@ -47,22 +48,27 @@ class Page:
         self.settings: dict[Any, Changes] = {}
         self.stage = Stage(_TITLES, base.units)
         self.verdict = models.Div(disable_math=True, sizing_mode="stretch_width", name="verdict")
+        self.status = models.Div(height=24, sizing_mode="stretch_width", name="status")
+        self.requests = 0
+        self.starts: list[tuple[Any, Any]] = []  # each widget, with its first value
         self.texts = models.ColumnDataSource(data={"yaml": ["", ""]}, name="scenarios")
         self.points: Any = models.ColumnDataSource(data=dict(first_points(first)), name="points")
         self._add_handles()
         self.contest = hold_contest(base, {}, self._points(), Contest({}, first, first))
         self._show(self.contest)
-
-        controls = [models.Div(text=_HELP), self._remove_button()]
+        controls = [models.Div(text=_HELP), self._remove_button(), self._reset_button(first)]
         for heading, group in knobs.items():
             controls += [models.Div(text=f"<b>{heading}</b>"), *map(self._widget, group)]
         controls += [self._download_button(0, "steward"), self._download_button(1, "crowd")]
         for control in controls:
             control.sizing_mode = "stretch_width"
         document.title, document.template = base.name, text.template()
-        document.template_variables.update(text.frame(base, has_controls=True))
+        document.template_variables.update(
+            text.frame(base, details=text.bullets(about_input([base])), has_controls=True)
+        )
         for root in (
             self.verdict,
+            self.status,
             *self.stage.roots(),
             column(*controls, sizing_mode="stretch_width", name="controls"),
         ):
@@ -97,6 +103,18 @@ class Page:
         button.on_click(remove)
         return button
 
+    def _reset_button(self, first: Result) -> Any:
+        def reset() -> None:
+            for widget, value in self.starts:
+                widget.value = value
+            self.settings.clear()  # a slider's first value may stand for no value at all
+            self.points.selected.indices, self.points.data = [], dict(first_points(first))
+            self._rerun()
+
+        button = models.Button(label="Reset the curve and all settings", name="reset")
+        button.on_click(reset)
+        return button
+
     def _download_button(self, index: int, whose: str) -> Any:
         button = models.Button(label=f"Download the {whose}'s scenario", name=f"download-{whose}")
         name = f"{folder_name(self.base.name)}-{whose}.yaml"
@@ -109,7 +127,7 @@ class Page:
 
     def _widget(self, knob: Knob) -> Any:
         key = dotted(knob.path)
-        title = text.as_title(key_label(key, unit_names(self.base.units)))
+        title = text.as_title(plain_label(self.base, knob.path))
         widget: Any
         if isinstance(knob, Choice):
             widget = models.Select(
@@ -135,6 +153,7 @@ class Page:
             self._rerun()
 
         widget.on_change("value", on_change)
+        self.starts.append((widget, knob.value))
         return widget
 
     def _points(self) -> dict[str, list[float]]:
@@ -142,9 +161,10 @@ class Page:
 
     def _rerun(self) -> None:
         changes = {path: value for part in self.settings.values() for path, value in part.items()}
-        self.worker.request(partial(self._run, changes, self._points()))
+        self.requests, self.status.text = self.requests + 1, _WORKING
+        self.worker.request(partial(self._run, self.requests, changes, self._points()))
 
-    def _run(self, changes: Changes, points: dict[str, list[float]]) -> None:
+    def _run(self, request: int, changes: Changes, points: dict[str, list[float]]) -> None:
         try:
             self.contest = hold_contest(self.base, changes, points, self.contest)
             update = partial(self._show, self.contest)
@@ -152,7 +172,13 @@ class Page:
             update = partial(self._refuse, str(error))
         except Exception as error:  # the page must go on
             update = partial(self._refuse, f"{type(error).__name__}: {error}")
-        self.document.add_next_tick_callback(update)
+
+        def finish() -> None:
+            update()
+            if request == self.requests:
+                self.status.text = ""
+
+        self.document.add_next_tick_callback(finish)
 
     def _show(self, contest: Contest) -> None:
         runs = contest.steward, contest.crowd

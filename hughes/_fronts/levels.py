@@ -1,4 +1,4 @@
-"""The densities at which a fan is split, and a crowd as steps."""
+"""What the levels resolve: the densities at which a fan is split, the crowd, and delays."""
 
 import math
 from functools import lru_cache
@@ -13,6 +13,7 @@ from hughes._model.problem import Problem
 
 _NEAR_JAM = 1 / 8  # from here on the levels close up, because the inverse-speed cost is steep
 _NEAREST_TO_JAM = 1e-6
+_ROOMS_IN_FULL = 8
 _STRAIGHT = 1e-9  # change of slope
 
 
@@ -64,3 +65,9 @@ def crowd_as_steps(problem: Problem, levels: int) -> PiecewiseLinear:
     starts = (np.arange(len(piece)) - (counts.cumsum() - counts)[piece]) / counts[piece]
     density = first[piece] + rises[piece] * (starts + 0.5 / counts[piece])
     return steps(np.append(edges[piece] + widths[piece] * starts, edges[-1]), density)
+
+
+def delay_pieces(problem: Problem, levels: int) -> int:
+    """Every piece sends waves past all the rooms downstream, so many rooms get fewer each."""
+    share = min(max(_ROOMS_IN_FULL / max(len(problem.rooms), 1), 1 / 4), 1)
+    return max(round(levels * share), 1)

@@ -3,12 +3,13 @@
 import math
 
 from hughes._fronts.agenda import schedule
-from hughes._fronts.curves import cross, solve_curve, watch_band
-from hughes._fronts.points import catch_up_point, solve_point
+from hughes._fronts.curves import cross, solve_curve
+from hughes._fronts.points import catch_up_point, lets_pass, solve_point
 from hughes._fronts.rooms import catch_up_room, solve_room, wake_rooms_along
 from hughes._fronts.state import Logs, Tracker, medium_of, position
-from hughes._fronts.surveys import measure_queues, write_map, write_row
-from hughes._fronts.waves import absorb, chain_of, merge
+from hughes._fronts.steering import watch_band
+from hughes._fronts.surveys import survey_queues, write_map, write_row
+from hughes._fronts.waves import absorb, chain_of, merge, pass_point
 from hughes._jit import entry_point, pasted
 from hughes._recording.logs import keep_corner, keep_row
 from hughes._recording.tally import Tally, count_leaving, plan_next_survey
@@ -19,19 +20,20 @@ ARRIVED, DECIDED, PAUSED = range(3)
 
 _ROUNDING = 1e-10  # of the crowd: when the exits run dry, so few are not really there
 _PATHS_PER_EVENT = 2
+_SAVED_BY_PASSING = 0.5  # of an event's work
 
 
 @entry_point
-def advance(tracker: Tracker, logs: Logs, until: float, most_events: int) -> int:
+def advance(tracker: Tracker, logs: Logs, until: float, most_work: float) -> int:
     """Run to the time `until`, the evacuation, or the last event that there will be.
 
-    It pauses after `most_events`, and when the storage for fronts or their paths runs short.
+    It pauses after `most_work`, and when the storage for fronts or their paths runs short.
     """
     clock, agenda, tally = tracker.clock, tracker.agenda, logs.tally
-    last_event, outcome = tally.state.steps + most_events, PAUSED
+    work_done, outcome = clock.work + most_work, PAUSED
     while outcome == PAUSED:
         is_short = 0 < len(tracker.paths) < tracker.traces.rows + _PATHS_PER_EVENT
-        if is_short or clock.spare < clock.needed or tally.state.steps == last_event:
+        if is_short or clock.spare < clock.needed or clock.work >= work_done:
             return PAUSED
         due = agenda.times[1]
         if due > clock.now or clock.now == until > 0:
@@ -39,6 +41,7 @@ def advance(tracker: Tracker, logs: Logs, until: float, most_events: int) -> int
         if outcome == PAUSED:
             _handle(tracker, tally, agenda.slots[1])
             tally.state.steps += 1
+            clock.work += 1
     _close_books(tracker, logs)
     return outcome
 
@@ -70,7 +73,7 @@ def _pass_time(tracker: Tracker, logs: Logs, due: float, until: float) -> int:
         write_map(tracker, logs, t)
         keep_row(logs.density_map, t)
     while state.survey_due < end:
-        measure_queues(tracker, tally, state.survey_due)
+        survey_queues(tracker, tally, state.survey_due)
         plan_next_survey(state, state.survey_due)
 
     clock.now = end
@@ -118,6 +121,10 @@ def _meet(tracker: Tracker, left: int) -> tuple[int, float]:
         merge(chain, medium_of(tracker, fronts[left].stretch), left)
         return NONE, x
     if mover >= clock.first_wave:
+        if fixture < clock.first_curve and lets_pass(tracker, fixture, mover):
+            pass_point(chain, mover, fixture)
+            clock.work -= _SAVED_BY_PASSING
+            return NONE, x
         absorb(chain, mover, mover == right)
         if fixture >= clock.first_curve:
             return fixture - clock.first_curve, x
@@ -129,7 +136,7 @@ def _meet(tracker: Tracker, left: int) -> tuple[int, float]:
         wake_rooms_along(tracker, fronts[mover].stretch)
         cross(tracker, curve, fixture, direction)
         schedule(tracker.agenda, clock.point_slots + fixture, clock.now)
-    elif tracker.curves[curve].least_horizon > 0:
+    elif tracker.curves[curve].is_steered:
         tracker.curves[curve].barred = direction
     else:  # a prescribed curve ends its segment on the exit, but for rounding
         schedule(tracker.agenda, clock.meeting_slots + left, math.inf)
@@ -150,7 +157,7 @@ def _close_books(tracker: Tracker, logs: Logs) -> None:
         clock.turned += curve.turning * (clock.now - curve.turning_since)
         curve.turning_since = clock.now
     tally.turns[0].total = clock.turned
-    measure_queues(tracker, tally, clock.now)
+    survey_queues(tracker, tally, clock.now)
     write_row(tracker, logs, clock.now, tally.state.remaining)
     if len(logs.density_map.table):
         write_map(tracker, logs, clock.now)

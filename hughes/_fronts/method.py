@@ -1,23 +1,22 @@
 """Front tracking as a method: its storage, and its way in and out of compiled code."""
 
 import math
-from collections.abc import Iterable, Sized
-from itertools import accumulate, pairwise
 
 import numpy as np
 
-from hughes._arrays import BoolArray, FloatArray, IntArray
+from hughes._arrays import FloatArray, starts_of
 from hughes._fronts import loop, state
 from hughes._fronts.agenda import doubled, new_agenda
+from hughes._fronts.curves import new_curves
 from hughes._fronts.laying import lay_fronts, trace_living
-from hughes._fronts.levels import crowd_as_steps, levels_of
+from hughes._fronts.levels import crowd_as_steps, delay_pieces, levels_of
 from hughes._fronts.surveys import read_pieces
-from hughes._jit import blank_records, new_record, new_records
+from hughes._jit import new_record, new_records
 from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
 from hughes._model.problem import Problem
-from hughes._model.routing import Routing, empty_walk, reaction_drag, starting_positions
+from hughes._model.routing import Routing, empty_walk, starting_positions
 from hughes._recording.method import Fronts, TooMuchWorkError
-from hughes._recording.record import MAP_BINS, Brief, Record, UsersUnits
+from hughes._recording.record import MAP_BINS, Brief, Record
 from hughes._rules.line import (
     NONE,
     apply_routing,
@@ -36,15 +35,14 @@ _PIECES_OF_A_PATH = 400
 
 class FrontTracking:
     def __init__(
-        self, problem: Problem, levels: int, brief: Brief, most_fronts: int, most_events: int
+        self, problem: Problem, levels: int, brief: Brief, most_fronts: int, most_events: float
     ) -> None:
         self.problem, self.levels = problem, levels
         self.most_fronts, self.most_events = most_fronts, most_events
         # A thin crowd takes far longer than the exits need.
         walk = empty_walk(problem, *problem.span) / (2 * len(problem.exits))
         brief = brief._replace(expected_time=min(max(brief.expected_time, walk), brief.end or walk))
-        self.units = UsersUnits(problem.points)
-        self.record = record = Record(problem, brief, self.units, MAP_BINS)
+        self.record = record = Record(problem, brief, MAP_BINS)
         record.series.state.interval = 0.0
         positions = np.zeros(len(problem.exits))
         self.logs = state.Logs(record.tally, record.series, record.density_map, positions)
@@ -76,9 +74,9 @@ class FrontTracking:
             clock.unused, clock.freed = clock.first_wave, NONE
             clock.spare = size - clock.meeting_slots - clock.first_wave
             self.tracker = self.tracker._replace(
-                fronts=blank_records(state.Front, size, zeroed=clock.first_wave),
+                fronts=new_records(state.Front, size),
                 agenda=new_agenda(size),
-                curves=new_records(state.CurveState, self._curves(routing)),
+                curves=new_curves(problem, routing, self.levels),
                 corners=np.concatenate([np.zeros((0, 2)), *corners]),
                 cost=routing.costed(problem.fine_cost),
             )
@@ -88,30 +86,15 @@ class FrontTracking:
                 return
             size *= 2
 
-    def _curves(self, routing: Routing) -> list[tuple[float, ...]]:
-        rows: list[tuple[float, ...]] = []
-        if routing.curves is not None:
-            first = 0
-            for curve in routing.curves:
-                rows.append((first, first := first + len(curve.times)))
-            return rows
-        reaction_time = self.problem.reaction_time
-        for start, end in pairwise(self.problem.exits[target].at for target in routing.targets):
-            horizon = empty_walk(self.problem, start, end) / (2 * self.levels)
-            band = (horizon + reaction_time) / self.levels
-            drag = reaction_drag(self.problem, start, end)
-            rows.append((0, 0, horizon, band, drag, reaction_time > horizon / self.levels, -1.0))
-        return rows
-
     def _check_size(self, size: int) -> None:
         if size > self.most_fronts:
             raise TooMuchWorkError(f"needs more than {self.most_fronts:,} fronts at once")
 
     def advance(self, until: float, may_stall: bool) -> bool:
         tracker, clock = self.tracker, self.tracker.clock
-        events_left = self.most_events - self.record.tally.state.steps
+        events_left = self.most_events - self.work()
         if events_left <= 0:
-            raise TooMuchWorkError(f"needs more than {self.most_events:,} events")
+            raise TooMuchWorkError(f"needs more than {self.most_events:,.0f} events")
         if clock.is_at_rest and until == math.inf:  # the driver should have seen a stall
             raise TooMuchWorkError("needs more digits than a computer has to follow so few people")
         if clock.spare < clock.needed:
@@ -122,20 +105,23 @@ class FrontTracking:
             self.tracker = tracker._replace(fronts=fronts, agenda=doubled(tracker.agenda))
             clock.spare += size
         self._thin_paths()
-        most_events = int(min(events_left, _EVENTS_PER_CALL))
+        most_events = float(min(events_left, _EVENTS_PER_CALL))
         return loop.advance(self.tracker, self.logs, until, most_events) == loop.ARRIVED
+
+    def work(self) -> float:
+        return float(self.tracker.clock.work)
 
     def time(self) -> float:
         return float(self.tracker.clock.now)
 
-    def has_settled(self, dead_ends: BoolArray) -> bool:
-        return bool(self.tracker.clock.is_at_rest)
+    def blur(self) -> float | None:
+        return 1e-9 * self.problem.length if self.tracker.clock.is_at_rest else None
 
     def profile(self) -> PiecewiseLinear:
         tracker = self.tracker
-        pieces = np.empty((2, tracker.clock.unused))
+        pieces = np.zeros((2, tracker.clock.unused))
         count = read_pieces(tracker.fronts, tracker.line.stretches, self.time(), pieces)
-        edges = np.append(self.units.position(pieces[0, :count]), self.problem.span[1])
+        edges = np.append(self.record.position(pieces[0, :count]), self.problem.span[1])
         return without_slivers(steps(np.minimum.accumulate(edges[::-1])[::-1], pieces[1, :count]))
 
     def waiting(self) -> FloatArray:
@@ -146,7 +132,7 @@ class FrontTracking:
         t_start, x_start, t_end, x_end, left, right = self.tracker.paths[
             : self.tracker.traces.rows
         ].T.copy()
-        x_start, x_end = self.units.position(x_start), self.units.position(x_end)
+        x_start, x_end = self.record.position(x_start), self.record.position(x_end)
         return Fronts(t_start, x_start, t_end, x_end, left, right)
 
     def _trace_living(self) -> None:
@@ -168,24 +154,26 @@ class FrontTracking:
 
 def _new_tracker(problem: Problem, levels: int, brief: Brief) -> state.Tracker:
     """All but the fronts and the curves, which each routing lays out afresh."""
-    fluxes, line = distinct_fluxes(problem, is_fine=True), new_line(problem, True, levels)
+    fluxes, line = (
+        distinct_fluxes(problem, is_fine=True),
+        new_line(problem, True, delay_pieces(problem, levels)),
+    )
     tables = [levels_of(flux, levels) for flux in fluxes]
     covering: list[list[int]] = [[] for _ in line.stretches]
     for room, (left, right) in enumerate(line.rooms[["left_point", "right_point"]].tolist()):
         for stretch in range(left, right):
             covering[stretch].append(room)
-    doorways = new_records(state.Doorway, len(line.rooms))
-    doorways["switch_due"] = doorways["share_due"] = np.inf
     densest = max(section.speed_law.jam_density for section in problem.sections)
     return state.Tracker(
         fronts=new_records(state.Front, 0),
         agenda=new_agenda(0),
         curves=new_records(state.CurveState, 0),
         passages=new_records(state.Passage, len(line.points)),
-        doorways=doorways,
+        doorways=new_records(state.Doorway, len(line.rooms), switch_due=np.inf, share_due=np.inf),
         clock=new_record(
             state.Clock,
             people=problem.people,
+            expected_time=brief.expected_time,
             levels=levels,
             first_curve=len(line.points),
             needed=2 * max(map(len, tables)) + 4,
@@ -193,20 +181,15 @@ def _new_tracker(problem: Problem, levels: int, brief: Brief) -> state.Tracker:
         line=line,
         laws=new_laws(fluxes),
         levels=np.concatenate(tables),
-        first_levels=_starts(tables),
+        first_levels=starts_of(tables),
         cost=problem.fine_cost,
         corners=np.zeros((0, 2)),
         covering=np.array([room for rooms in covering for room in rooms], dtype=np.int64),
-        first_covering=_starts(covering),
-        paths=np.empty((_MOST_PATHS if brief.keep_fields else 0, len(Fronts._fields))),
+        first_covering=starts_of(covering),
+        paths=np.zeros((_MOST_PATHS if brief.keep_fields else 0, len(Fronts._fields))),
         traces=new_record(
             state.Traces,
             contour=min(densest, 2 * problem.peak_density or densest) / _CONTOURS,
             shortest=brief.expected_time / _PIECES_OF_A_PATH,
         ),
     )
-
-
-def _starts(parts: Iterable[Sized]) -> IntArray:
-    """Where each part starts when they are laid end to end, and where the last one ends."""
-    return np.array([0, *accumulate(map(len, parts))], dtype=np.int64)

@@ -3,15 +3,16 @@
 import math
 
 from hughes._fronts.agenda import schedule
-from hughes._fronts.riemann import beside_point
+from hughes._fronts.riemann import are_same, beside_point, fan_levels
 from hughes._fronts.rooms import catch_up_room, watch_room
 from hughes._fronts.state import Tracker, crowd_after, medium_of
 from hughes._fronts.waves import chain_of, emit_left, emit_right, foresee_both
 from hughes._jit import kernel, pasted
 from hughes._recording.tally import Tally, count_exit
-from hughes._rules.junctions import pass_exit, pass_through
+from hughes._rules.junctions import is_full, pass_exit, pass_through, sends_people
 from hughes._rules.laws import demand, supply
-from hughes._rules.line import LEFT, RIGHT, flux_of
+from hughes._rules.line import LEFT, NONE, RIGHT, flux_of
+from hughes._rules.queues import count_point_queue
 
 _INSTANT = 1e-12  # as a share of the time; what lasts no longer sets no record
 
@@ -83,13 +84,38 @@ def _flows(tracker: Tracker, number: int) -> tuple[float, float]:
 
 
 @kernel
+def lets_pass(tracker: Tracker, number: int, wave: int) -> bool:
+    """Whether solving the point would only send the wave on as it is.
+
+    That is the usual case along a floor of many rooms, at a door that nobody is using.
+    """
+    line, front = tracker.line, tracker.fronts[wave]
+    point, before = line.points[number], tracker.fronts[front.left]
+    if not point.is_seamless or point.is_target or point.filled != NONE:
+        return False
+    own = tracker.fronts[number]
+    if not are_same(tracker.fronts[own.left].density, own.density):  # it has yet to be solved
+        return False
+    for room in line.entries[point.first_entry : point.last_entry]:
+        if sends_people(line.rooms[room], number, front.direction):
+            return False
+    medium = medium_of(tracker, front.stretch)
+    if is_full(max(front.flow, before.flow), medium.flux.max_flow):
+        return False
+    is_free = max(front.density, before.density) < medium.flux.critical
+    return (
+        is_free and not fan_levels(medium.levels, before.density, front.density, front.direction)[1]
+    )
+
+
+@kernel
 def catch_up_point(tracker: Tracker, tally: Tally, number: int) -> None:
     """Count what has passed the point since it was last solved."""
-    passage, place, now = tracker.passages[number], tally.places[number], tracker.clock.now
+    passage, place, now = tracker.passages[number], tally.points[number], tracker.clock.now
     dt, peak_flow, passage.since = now - passage.since, place.peak_flow, now
     count_exit(place, passage.outflow, dt)
     if dt <= _INSTANT * now:
         place.peak_flow = peak_flow
     else:
         tally.state.peak_density = max(tally.state.peak_density, passage.density)
-        place.queue_time += dt if tracker.line.points[number].is_holding else 0.0
+        count_point_queue(tally, tracker.line, number, dt)

@@ -8,6 +8,7 @@ from hughes._jit import kernel
 from hughes._recording.tally import Tally
 from hughes._rules.junctions import people_ready, share_going_left
 from hughes._rules.line import LEFT, NONE
+from hughes._rules.queues import count_room_queue, least_queue
 
 _NEXT_NOTCH = 0.52  # over a half, so that a trembling xi does not flip the share
 
@@ -15,13 +16,12 @@ _NEXT_NOTCH = 0.52  # over a half, so that a trembling xi does not flip the shar
 @kernel
 def catch_up_room(tracker: Tracker, tally: Tally, number: int) -> None:
     room, doorway, now = tracker.line.rooms[number], tracker.doorways[number], tracker.clock.now
-    place, dt = tally.places[len(tracker.passages) + number], now - doorway.since
+    place, dt = tally.rooms[number], now - doorway.since
     flow = room.flow_left + room.flow_right
     room.released += flow * dt
     doorway.queue, doorway.since = doorway.queue + (doorway.rate - flow) * dt, now
     if doorway.is_queueing:
-        place.queue_time += dt
-        place.queue_peak = max(place.queue_peak, doorway.queue)
+        count_room_queue(place, room, doorway.queue, dt)
 
 
 @kernel
@@ -34,7 +34,7 @@ def solve_room(tracker: Tracker, tally: Tally, number: int) -> None:
     doorway.queue = ready - room.released
     if clock.now >= doorway.switch_due:
         doorway.is_queueing = not doorway.is_queueing
-    elif doorway.queue > (_least_queue(tracker, number) if doorway.rate else 1e-14 * room.people):
+    elif doorway.queue > (least_queue(room) if doorway.rate else 1e-14 * room.people):
         doorway.is_queueing = True
     offer = room.capacity if doorway.is_queueing else min(doorway.rate, room.capacity)
     doorway.notch = _notch(tracker, number)
@@ -44,12 +44,6 @@ def solve_room(tracker: Tracker, tally: Tally, number: int) -> None:
             schedule(tracker.agenda, clock.point_slots + point, clock.now)
     room.offer, room.share = offer, share
     watch_room(tracker, number)
-
-
-@kernel
-def _least_queue(tracker: Tracker, number: int) -> float:
-    """Fewer people do not count as a queue, or the room would flip at every event."""
-    return float(tracker.line.rooms[number].people / tracker.clock.levels**2)
 
 
 @kernel
@@ -80,7 +74,7 @@ def watch_room(tracker: Tracker, number: int) -> None:
     if doorway.is_queueing and growth < 0:
         doorway.switch_due = now + max(doorway.queue, 0.0) / -growth
     elif not doorway.is_queueing and growth > 1e-12 * doorway.rate:
-        wait = (_least_queue(tracker, number) - doorway.queue) / growth
+        wait = (least_queue(room) - doorway.queue) / growth
         doorway.switch_due = now + max(wait, 1e-14 * now)
 
     curve = line.stretches[min(room.left_point, len(line.stretches) - 1)].curve

@@ -38,11 +38,16 @@ class Front:
 class CurveState:
     corner: int  # the next one, if it is prescribed
     last_corner: int
-    least_horizon: float  # tau, or 0 if it is prescribed
+    is_steered: bool  # by the cost balance
+    left_exit: int  # its point
+    right_exit: int
+    waves: int  # that it has emitted
+    least_horizon: float  # within which it seeks to cancel an error
     band: float  # the imbalance that calls for a new speed
     drag: float  # the imbalance that moves it at unit speed
     is_sluggish: bool  # it reacts so slowly that only the band changes its speed
-    solved_at: float  # negative before the first time
+    has_started: bool
+    solved_at: float
     imbalance: float  # G at the time `since`
     since: float
     wave_pull: float  # G', without the curve's own pull
@@ -76,6 +81,8 @@ class Doorway:
 class Clock:
     now: float
     people: float
+    expected_time: float
+    work: float  # done so far, in events of the usual kind
     levels: int
     first_curve: int  # among the fronts
     first_wave: int

@@ -6,8 +6,9 @@ from hughes._arrays import FloatArray, Records
 from hughes._fronts.state import Logs, Tracker, position
 from hughes._jit import entry_point, kernel
 from hughes._recording.logs import FIRST_EXIT, REMAINING, add_to_bins, empty_bins, write_series
-from hughes._recording.tally import QUEUE_DENSITY, Tally
-from hughes._rules.line import LEFT, RIGHT, report_curves
+from hughes._recording.tally import Tally
+from hughes._rules.line import RIGHT, report_curves
+from hughes._rules.queues import is_queued, measure_queues
 
 
 @kernel
@@ -44,24 +45,24 @@ def write_map(tracker: Tracker, logs: Logs, t: float) -> None:
 
 
 @kernel
-def measure_queues(tracker: Tracker, tally: Tally, t: float) -> None:
-    fronts, line, last = tracker.fronts, tracker.line, len(tracker.passages) - 1
-    for point in range(last + 1):
-        if not line.points[point].is_holding:
-            continue
-        people = 0.0
-        for walking, end in ((RIGHT, 0), (LEFT, last)):
-            number = point
-            while number != end:
-                front = fronts[fronts[number].left if walking == RIGHT else number]
-                stretch = line.stretches[front.stretch]
-                least = QUEUE_DENSITY * tracker.laws.table[stretch.law].critical
-                if front.direction != walking or front.density <= least:
-                    break
-                length = position(fronts[front.right], t) - position(front, t)
-                people += length * front.density * stretch.holding
-                number = fronts[number].left if walking == RIGHT else front.right
-        tally.places[point].queue_peak = max(tally.places[point].queue_peak, people)
+def survey_queues(tracker: Tracker, tally: Tally, t: float) -> None:
+    measure_queues(tally, tracker.line, _queued_in, (tracker, t))
+
+
+@kernel
+def _queued_in(crowds: tuple[Tracker, float], number: int, direction: int) -> tuple[float, bool]:
+    (tracker, t), people = crowds, 0.0
+    fronts, stretch = tracker.fronts, tracker.line.stretches[number]
+    critical = tracker.laws.table[stretch.law].critical
+    edge, far_end = (number + 1, number) if direction == RIGHT else (number, number + 1)
+    while edge != far_end:
+        front = fronts[fronts[edge].left if direction == RIGHT else edge]
+        if front.direction != direction or not is_queued(front.density, critical):
+            return people, False
+        length = position(fronts[front.right], t) - position(front, t)
+        people += length * front.density * stretch.holding
+        edge = fronts[edge].left if direction == RIGHT else front.right
+    return people, True
 
 
 @entry_point

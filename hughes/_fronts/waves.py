@@ -166,6 +166,21 @@ def absorb(chain: Chain, number: int, is_from_right: bool) -> None:
 
 
 @kernel
+def pass_point(chain: Chain, number: int, point: int) -> None:
+    """Take a wave to the other side of the point that it has reached."""
+    fronts, wave = chain.fronts, chain.fronts[number]
+    first, second = (number, point) if wave.right == point else (point, number)
+    before, after = fronts[first].left, fronts[second].right
+    set_crowd_after(fronts[point], crowd_after(fronts[before] if first == number else wave))
+    wave.stretch = point if first == number else point - 1
+    link(fronts, before, second)
+    link(fronts, second, first)
+    link(fronts, first, after)
+    for changed in (before, second, first):
+        foresee_meeting(fronts, chain.agenda, chain.clock, changed)
+
+
+@kernel
 def merge(chain: Chain, medium: Medium, number: int) -> None:
     """Join a wave and its right neighbour for good. Splitting again can loop on a straight flux."""
     fronts, now = chain.fronts, chain.clock.now

@@ -1,1 +1,1 @@
-"""The grid as a method: time loops over the meshes of `_engine` and the curves of `_turning`."""
+"""The paper's scheme. `engine` steps a mesh for a given xi, and `turning` says where xi goes."""

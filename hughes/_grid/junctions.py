@@ -1,9 +1,11 @@
-"""Before each step of a facility: what every room offers, and what every leg may let out."""
+"""Before each step: what every room offers, and what every leg may let out."""
+
+import math
 
 from hughes._arrays import FloatArray
 from hughes._grid.engine.mesh import Side
 from hughes._grid.legs import Legs, side_of
-from hughes._jit import kernel, subroutine
+from hughes._jit import kernel
 from hughes._model.flux import Flux
 from hughes._rules.junctions import pass_exit, pass_through, people_ready, share_going_left
 from hughes._rules.laws import demand, flow_at, supply
@@ -29,7 +31,10 @@ def set_capacities(line: Line, laws: Laws, legs: Legs, dt: float) -> None:
     """From the exits upstream, because a short leg can take in only what it can pass on."""
     points, count = line.points, len(legs.table)
     for point in range(count + 1):
-        if points[point].is_target:
+        if points[point].is_target and points[point].capacity == math.inf:
+            _allow(legs, point - 1, 1, math.inf)
+            _allow(legs, point, 0, math.inf)
+        elif points[point].is_target:
             demands = (
                 _demand(line, laws, legs, point - 1, 1),
                 _demand(line, laws, legs, point, 0),
@@ -40,28 +45,32 @@ def set_capacities(line: Line, laws: Laws, legs: Legs, dt: float) -> None:
             spare *= 0.5 if 0 < point < count else 1.0
             _allow(legs, point - 1, 1, left + spare)
             _allow(legs, point, 0, right + spare)
-    for turn in range(2 * count):
-        direction, number = (LEFT, turn) if turn < count else (RIGHT, 2 * count - 1 - turn)
-        leg, is_right = legs.table[number], int(direction == RIGHT)
-        if leg.direction == direction:
-            point, behind = number + 1 - is_right, number - direction
-            flux = flux_of(laws, line.stretches[number].law)
-            most = (
-                leg.people
-                * leg.pace
-                * _supply(side_of(legs, number, is_right), flux, dt * leg.pace)
-            )
-            coming = _demand(line, laws, legs, behind, is_right)
-            leg.expected, leg.from_rooms = pass_through(line, point, direction, coming, most)
-            _allow(legs, behind, is_right, min(max(most - leg.from_rooms, 0.0), points[point].door))
+    for number in range(count):
+        if legs.table[number].direction == LEFT:
+            _admit(line, laws, legs, number, dt)
+    for number in range(count - 1, -1, -1):
+        if legs.table[number].direction == RIGHT:
+            _admit(line, laws, legs, number, dt)
 
 
-@subroutine
+@kernel
+def _admit(line: Line, laws: Laws, legs: Legs, number: int, dt: float) -> None:
+    """Share out what a one-way leg can take in, between the leg behind it and the rooms."""
+    leg = legs.table[number]
+    is_right, behind = int(leg.direction == RIGHT), number - leg.direction
+    point, flux = number + 1 - is_right, flux_of(laws, line.stretches[number].law)
+    most = leg.people * leg.pace * _supply(side_of(legs, number, is_right), flux, dt * leg.pace)
+    coming = _demand(line, laws, legs, behind, is_right)
+    leg.expected, leg.from_rooms = pass_through(line, point, leg.direction, coming, most)
+    _allow(legs, behind, is_right, min(max(most - leg.from_rooms, 0.0), line.points[point].door))
+
+
+@kernel
 def _demand(line: Line, laws: Laws, legs: Legs, number: int, is_right: int) -> float:
     if not 0 <= number < len(legs.table):
         return 0.0
     leg, flux = legs.table[number], flux_of(laws, line.stretches[number].law)
-    r = legs.density[leg.first + is_right * leg.room]
+    r = legs.density[leg.first + is_right * leg.slots]
     return float(leg.people * leg.pace * demand(flux, r, flow_at(flux, r)))
 
 

@@ -1,4 +1,4 @@
-"""A facility's meshes: each stretch has one, called a leg, and all take the same time step.
+"""Each stretch has a mesh, called a leg, and all take the same time step. The paper has one leg.
 
     point |  leg: all walk left  | point |  left side |xi| right side  | point |  all walk right
 
@@ -6,14 +6,12 @@ Only the leg that holds a curve has two sides. In any other, xi rests at the end
 in. Each leg works in its own grid units.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray, Records
 from hughes._grid.engine.mesh import MOST_PLATEAUS, Mesh, MeshState, Side, SideState
-from hughes._grid.settings import GridSettings
 from hughes._jit import in_python, new_records, pasted
 from hughes._rules.line import Line
 
@@ -21,9 +19,16 @@ from hughes._rules.line import Line
 BOTH_WAYS = 0
 
 
+class GridSettings(NamedTuple):
+    cells: int
+    cfl: float
+    order: int
+    is_moving: bool
+
+
 class Leg:
     first: int  # of its left side's cells in the rows of memory; the right side's follow
-    room: int  # for each side
+    slots: int  # for each side
     cell_width: float
     pace: float  # its own units of time in one of the user's
     people: float  # in one of its cells at the jam density
@@ -46,29 +51,43 @@ def new_legs(line: Line, settings: GridSettings) -> Legs:
     """A leg's cells are at least as wide as the settings ask, or else it has only one."""
     lengths, stretches = np.diff(line.points["x"]), line.stretches
     ratios = lengths / lengths.sum() * settings.cells * (1 + 1e-12)
-    rows, meshes, first = [], [], 0
-    for length, ratio, stretch in zip(lengths.tolist(), ratios.tolist(), stretches, strict=True):
-        cells = max(math.floor(ratio), 1)
-        width, room = length / cells, (cells + 24) // 8 * 8  # whole cache lines
-        rows.append((first, room, width, stretch.free_speed / width, stretch.holding * width))
-        meshes.append((cells, settings.order, settings.is_moving or ratio < 1))
-        first += 2 * room
-    stride = (first + 512) // 512 * 512 + 80  # staggered within a page, so rows do not alias
+    cells, is_short, count = np.maximum(ratios.astype(np.int64), 1), ratios < 1, len(lengths)
+    widths, slots = lengths / cells, (cells + 24) // 8 * 8  # whole cache lines
+    ends = (2 * slots).cumsum()
+    # Rows start on cache lines, at staggered offsets within a page so that they do not alias.
+    stride = (ends[-1] + 512) // 512 * 512 + 80
     memory = np.zeros(3 * stride + 8)
     density, flow, face = memory[-memory.ctypes.data % 64 // 8 :][: 3 * stride].reshape(3, stride)
-    sides = new_records(SideState, 2 * len(rows))
-    sides["is_short"] = np.repeat(ratios < 1, 2)
-    skips = np.zeros((len(sides), 2 * MOST_PLATEAUS), np.int64)
     return Legs(
-        new_records(Leg, rows), density, flow, face, skips, sides, new_records(MeshState, meshes)
+        table=new_records(
+            Leg,
+            count,
+            first=ends - 2 * slots,
+            slots=slots,
+            cell_width=widths,
+            pace=stretches["free_speed"] / widths,
+            people=stretches["holding"] * widths,
+        ),
+        density=density,
+        flow=flow,
+        face=face,
+        skips=np.zeros((2 * count, 2 * MOST_PLATEAUS), np.int64),
+        sides=new_records(SideState, 2 * count, is_short=is_short.repeat(2)),
+        meshes=new_records(
+            MeshState,
+            count,
+            cells=cells,
+            order=settings.order,
+            is_moving=is_short | settings.is_moving,
+        ),
     )
 
 
 @pasted
 def side_of(legs: Legs, number: int, is_right: int) -> Side:
     leg = legs.table[number]
-    start = leg.first + is_right * leg.room
-    end, index = start + leg.room, 2 * number + is_right
+    start = leg.first + is_right * leg.slots
+    end, index = start + leg.slots, 2 * number + is_right
     density, flow, face = legs.density[start:end], legs.flow[start:end], legs.face[start:end]
     return Side(density, flow, face, legs.skips[index], legs.sides[index])
 

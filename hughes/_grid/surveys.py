@@ -1,10 +1,9 @@
-"""Measurements that take a pass over the cells of a side."""
+"""A side's cells in the bins of the density map."""
 
 from hughes._arrays import FloatArray
 from hughes._grid.engine.mesh import Side
 from hughes._jit import kernel, vector_kernel
 from hughes._recording.logs import add_to_bins
-from hughes._recording.tally import QUEUE_DENSITY
 
 _RUN = 8  # cells that are added up at a time
 
@@ -34,17 +33,3 @@ def _sum_of_run(density: FloatArray, first: int) -> float:
     for cell in range(_RUN):
         total += run[cell]
     return total
-
-
-@kernel
-def queue_on(side: Side, critical: float) -> tuple[float, bool]:
-    """The people in the queue that starts at the side's exit, and whether it fills the side."""
-    density, state, least = side.density, side.state, QUEUE_DENSITY * critical
-    people = 0.0
-    for cell in range(state.whole):
-        if density[cell] <= least:
-            return people, False
-        people += density[cell]
-    if state.width > 0 and density[state.whole] <= least:
-        return people, False
-    return people + state.width * density[state.whole], True

@@ -6,25 +6,12 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._model.piecewise import PiecewiseLinear
-from hughes._model.problem import Section
 
 
 class GridUnits(NamedTuple):
-    """The size of each grid unit, in the user's units."""
-
     span: tuple[float, float]
     cells: int
-    time: float
-    density: float
-    people: float
-    flow: float
-
-    @classmethod
-    def of(cls, section: Section, cells: int) -> "GridUnits":
-        span, width, law = section
-        cell_width = (span[1] - span[0]) / cells
-        time, people = cell_width / law.free_speed, law.jam_density * cell_width * width
-        return cls(span, cells, time, law.jam_density, people, people / time)
+    jam_density: float
 
     def to_grid(self, x: FloatArray) -> FloatArray:
         start, end = self.span
@@ -40,5 +27,5 @@ class GridUnits(NamedTuple):
     def crowd_to_grid(self, crowd: PiecewiseLinear) -> PiecewiseLinear:
         edges = self.to_grid(crowd.edges)
         wide = np.diff(edges) > 0
-        first, last = crowd.first[wide] / self.density, crowd.last[wide] / self.density
+        first, last = crowd.first[wide] / self.jam_density, crowd.last[wide] / self.jam_density
         return PiecewiseLinear(np.append(edges[:-1][wide], edges[-1]), first, last)

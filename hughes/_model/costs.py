@@ -68,5 +68,5 @@ def costs_at(cost: Cost, flux: Flux, r: FloatArray) -> FloatArray:
 
 def halfway(edges: FloatArray, costs: FloatArray) -> float:
     """The balance point: where both ends cost the same, for `costs` per length between `edges`."""
-    from_left = np.concatenate(([0.0], ((edges[1:] - edges[:-1]) * costs).cumsum()))
+    from_left = np.concatenate(([0.0], (np.diff(edges) * costs).cumsum()))
     return float(np.interp(from_left[-1] / 2, from_left, edges))

@@ -8,12 +8,19 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 
+_ROWS_PER_PIECE = 4
+_FAR_TAIL = 7.0  # standard deviations, beyond which are 1e-12 of the people
+
 
 class Readiness(NamedTuple):
     """The share that is ready, from 0 to 1 and linear between the times. Equal times are a jump."""
 
     times: FloatArray
     shares: FloatArray
+
+
+def evenly(earliest: float, latest: float) -> Readiness:
+    return Readiness(np.array([earliest, latest]), np.array([0.0, 1.0]))
 
 
 class LogNormal(NamedTuple):
@@ -27,29 +34,77 @@ class LogNormal(NamedTuple):
     def score(self, wait: float) -> float:
         return (math.log(wait) - self.mu) / self.sigma
 
-
-Delay = Readiness | LogNormal
-
-_FAR_TAIL = 7.0  # standard deviations, beyond which are 1e-12 of the people
-
-
-def evenly(earliest: float, latest: float) -> Readiness:
-    return Readiness(np.array([earliest, latest]), np.array([0.0, 1.0]))
-
-
-def readiness(delay: Delay, stretches: int) -> Readiness:
-    """The delay, with a smooth law cut into `stretches` of constant rate."""
-    return delay if isinstance(delay, Readiness) else _cut(delay, stretches)
+    def cut(self, pieces: int) -> Readiness:
+        last = min(self.score(self.latest - self.earliest), _FAR_TAIL)
+        fine = np.linspace(min(last, 0.0) - _FAR_TAIL, last, 8 * pieces)
+        waits = np.exp(self.sigma * (fine - last))
+        # Mostly even in time, for the stragglers, and partly in its logarithm, for an early rush.
+        spacing = 3 * waits + np.linspace(0, 1, len(fine))
+        scores = np.interp(np.linspace(spacing[0], spacing[-1], pieces + 1), spacing, fine)
+        shares = np.append(0.0, _below(scores[1:]))
+        times = np.minimum(self.earliest + np.exp(self.mu + self.sigma * scores), self.latest)
+        return Readiness(times, shares / shares[-1])
 
 
-@lru_cache(maxsize=64)
-def _cut(law: LogNormal, stretches: int) -> Readiness:
-    last = min(law.score(law.latest - law.earliest), _FAR_TAIL)
-    fine = np.linspace(min(last, 0.0) - _FAR_TAIL, last, 8 * stretches)
-    waits = np.exp(law.sigma * (fine - last))
-    # Mostly even in time, for the stragglers, and partly even in its logarithm, for an early rush.
-    spacing = 3 * waits + np.linspace(0, 1, len(fine))
-    scores = np.interp(np.linspace(spacing[0], spacing[-1], stretches + 1), spacing, fine)
-    shares = np.array([0.0, *(math.erfc(-score / math.sqrt(2)) for score in scores[1:])])
-    times = np.minimum(law.earliest + np.exp(law.mu + law.sigma * scores), law.latest)
-    return Readiness(times, shares / shares[-1])
+class Normal(NamedTuple):
+    """Cut at `earliest` and at `latest`, and scaled to hold everyone."""
+
+    mean: float
+    sd: float
+    earliest: float
+    latest: float
+
+    def cut(self, pieces: int) -> Readiness:
+        reach = _FAR_TAIL * self.sd
+        first, last = max(self.earliest, self.mean - reach), min(self.latest, self.mean + reach)
+        times = np.linspace(first, last, pieces + 1)
+        shares = _below((times - self.mean) / self.sd)
+        return Readiness(times, (shares - shares[0]) / (shares[-1] - shares[0]))
+
+
+class Triangular(NamedTuple):
+    earliest: float
+    mode: float
+    latest: float
+
+    def cut(self, pieces: int) -> Readiness:
+        times = np.union1d(np.linspace(self.earliest, self.latest, pieces + 1), [self.mode])
+        rates = np.interp(times, self, [0.0, 1.0, 0.0])
+        rates[times == self.mode] = 1.0  # also where it is an end
+        shares = np.append(0.0, (np.diff(times) * (rates[:-1] + rates[1:])).cumsum())
+        return Readiness(times, shares / shares[-1])
+
+
+Delay = Readiness | LogNormal | Normal | Triangular
+
+
+def _below(scores: FloatArray) -> FloatArray:
+    return np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in scores.tolist()])
+
+
+def readiness(delay: Delay, pieces: int) -> Readiness:
+    """The delay, with a smooth law cut into `pieces` of constant rate."""
+    return delay if isinstance(delay, Readiness) else _cut(delay, pieces)
+
+
+@lru_cache(maxsize=64, typed=True)
+def _cut(law: LogNormal | Normal | Triangular, pieces: int) -> Readiness:
+    return law.cut(pieces)
+
+
+def in_pieces(delay: Delay, pieces: int) -> Readiness:
+    """As `readiness`, but a table with many more rows is thinned to about as many pieces.
+
+    The rows that stay are spread evenly over the time, the share, and the logarithm of the share
+    that is still to come, since the last few people decide the time.
+    """
+    times, shares = ready = readiness(delay, pieces)
+    if len(times) <= _ROWS_PER_PIECE * pieces or times[0] == times[-1]:
+        return ready
+    last = 1 - shares[shares < 1][-1]
+    to_come = np.log1p((1 - shares) / last) / math.log1p(1 / last)
+    along = ((times - times[0]) / (times[-1] - times[0]) + shares + 1 - to_come) * pieces / 3
+    is_kept = np.diff(np.floor(along), prepend=-1) > 0
+    is_kept[:-1] |= np.diff(along) > 1  # both ends of a pause, or of a great jump
+    is_kept[-1] = True
+    return Readiness(times[is_kept], shares[is_kept])

@@ -12,6 +12,6 @@ class DoorRule(NamedTuple):
 
 
 DOOR_RULES = {
-    "sfpe": DoorRule(1.3, 0.15),  # for design, and cautious
-    "laboratory": DoorRule(1.95, 0.0),  # fitted to doors of 0.7 to 1.2 m; see docs/validation.md
+    "sfpe": DoorRule(1.3, 0.15),  # for design
+    "laboratory": DoorRule(1.95, 0.0),  # too quick for real drills; see docs/validation.md
 }

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 
 from hughes._model.delays import readiness
 from hughes._model.problem import Problem
@@ -27,7 +26,8 @@ def exit_outlets(problem: Problem) -> list[Outlet]:
 
 
 def last_ready(problem: Problem) -> float:
-    return max((float(readiness(room.delay, 16).times[-1]) for room in problem.rooms), default=0.0)
+    delays = {id(room.delay): room.delay for room in problem.rooms}.values()
+    return max((float(readiness(delay, 16).times[-1]) for delay in delays), default=0.0)
 
 
 def longest_time(problem: Problem) -> float:
@@ -47,7 +47,6 @@ def longest_time(problem: Problem) -> float:
     return guess
 
 
-@lru_cache(maxsize=1)  # a run and its checks ask in turn
 def expected_time(problem: Problem) -> float:
     """A quick guess that errs on the short side, by which to space out the records."""
     through_exits = time_to_pass(problem.people, exit_outlets(problem))

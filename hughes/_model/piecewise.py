@@ -22,7 +22,7 @@ class PiecewiseLinear(NamedTuple):
         return cls(np.append(x[:-1][wide], x[-1]), values[:-1][wide], values[1:][wide])
 
     def integral(self) -> float:
-        return float((self.edges[1:] - self.edges[:-1]) @ (self.first + self.last) / 2)
+        return float(np.diff(self.edges) @ (self.first + self.last) / 2)
 
     def peak(self) -> float:
         return float(max(self.first.max(), self.last.max()))

@@ -1,4 +1,4 @@
-"""Phrases that the terminal and the figures share."""
+"""Phrases that the terminal, the figures and the pages share."""
 
 from typing import Any
 
@@ -20,17 +20,21 @@ def exit_title(name: str) -> str:
 
 
 def exit_ending(exit: Summary, units: str) -> str:
-    """When the exit closed, or else cleared, as a clause to append. Empty if it did neither."""
-    for event in ("closed", "cleared"):
-        if exit[event] is not None:
-            return f", {event} at {amount(exit[event], unit_names(units).time)}"
-    return ""
+    """When the exit opened late, and when it closed or else cleared, as clauses to append."""
+    if exit["closed"] == 0:
+        return ", shut throughout"
+    events = ("opened", "cleared" if exit["closed"] is None else "closed")
+    times = ((event, exit[event]) for event in events if exit.get(event) is not None)
+    return "".join(f", {event} at {amount(t, unit_names(units).time)}" for event, t in times)
 
 
 def place_title(queue: Summary, units: str) -> str:
     if queue["kind"] == "exit":
         name = queue["name"]
         return f"the {name} exit" if name in ("left", "right") else f"the exit {name}"
+    if queue["kind"] == "stretch":
+        start, end = queue["span"]
+        return f"the stretch from {amount(start)} to {amount(end, unit_names(units).length)}"
     kind = "door of the room" if queue["kind"] == "room" else queue["kind"]
     return f"the {kind} at {amount(queue['at'], unit_names(units).length)}"
 

@@ -31,17 +31,17 @@ class Log(NamedTuple):
 
 def new_series(tally: Tally) -> Log:
     columns = FIRST_EXIT + len(tally.exits) + len(tally.xi)
-    return Log(np.empty((_SERIES_ROWS, columns)), new_record(LogState, interval=1.0))
+    return Log(np.zeros((_SERIES_ROWS, columns)), new_record(LogState, interval=1.0))
 
 
 def new_map(bins: int, expected_time: float) -> Log:
     """Columns: t, then the mean density in each of the equal bins."""
-    table = np.empty((_MAP_ROWS, 1 + bins))
+    table = np.zeros((_MAP_ROWS, 1 + bins))
     return Log(table, new_record(LogState, interval=expected_time / (0.5 * _MAP_ROWS)))
 
 
 def no_map() -> Log:
-    return Log(np.empty((0, 1)), new_record(LogState, due=np.inf))
+    return Log(np.zeros((0, 1)), new_record(LogState, due=np.inf))
 
 
 def freeze(log: Log) -> None:
@@ -58,7 +58,7 @@ def write_series(series: Log, tally: Tally, t: float) -> None:
     row = series.table[series.state.rows]
     row[TIME], row[REMAINING], row[WAITING] = t, tally.state.remaining, tally.state.waiting
     for exit in range(len(tally.exits)):
-        row[FIRST_EXIT + exit] = tally.places[tally.exits[exit]].out
+        row[FIRST_EXIT + exit] = tally.points[tally.exits[exit]].out
     for pair in range(len(tally.xi)):
         row[FIRST_EXIT + len(tally.exits) + pair] = tally.xi[pair]
 

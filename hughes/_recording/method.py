@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from hughes._arrays import BoolArray, FloatArray
+from hughes._arrays import FloatArray
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._model.routing import Routing
 from hughes._recording.record import Record
@@ -35,11 +35,17 @@ class Method(Protocol):
         It returns early at the evacuation, a few times a second, and soon after a stall.
         """
 
+    def work(self) -> float:
+        """What it has done so far, in steps or events."""
+
     def time(self) -> float:
         """How far it has come."""
 
-    def has_settled(self, dead_ends: BoolArray) -> bool:
-        """Whether those who head for these exits stand packed, and nobody else walks."""
+    def blur(self) -> float | None:
+        """How far behind a standing queue its last people may seem to be.
+
+        None while the method knows that some still move.
+        """
 
     def profile(self) -> PiecewiseLinear:
         """The method's own pieces of constant density, with an edge at every point."""

@@ -1,4 +1,4 @@
-"""Running totals of a run, in the method's own units."""
+"""Running totals of a run."""
 
 from typing import NamedTuple
 
@@ -8,19 +8,18 @@ from hughes._arrays import FloatArray, IntArray, Records
 from hughes._jit import kernel, new_record, new_records
 from hughes._model.problem import Problem
 
-#: A crowd belongs to a queue if it is denser than this many times the critical density.
-QUEUE_DENSITY = 1.001
 _SURVEYS = 256  # of the queues, while the time doubles
 
 
 class Place:
-    """A point of the facility, or a room."""
+    """A point of the facility, a room or a stretch."""
 
     out: float
     rounding: float  # Kahan's correction: millions of equal terms would drift
     peak_flow: float
     queue_time: float
     queue_peak: float
+    time_at_capacity: float
 
 
 class Turns:
@@ -44,8 +43,10 @@ class TallyState:
 
 
 class Tally(NamedTuple):
-    places: Records  # the points, then the rooms
-    exits: IntArray  # their places
+    points: Records
+    rooms: Records
+    stretches: Records
+    exits: IntArray  # their points
     xi: FloatArray  # for each pair of neighbouring exits
     turns: Records
     milestones: FloatArray  # people remaining, falling to the level that counts as evacuated
@@ -53,15 +54,16 @@ class Tally(NamedTuple):
     state: TallyState
 
 
-def new_tally(
-    problem: Problem, people: float, shares_remaining: list[float], expected_time: float
-) -> Tally:
+def new_tally(problem: Problem, shares_remaining: list[float], expected_time: float) -> Tally:
+    people = problem.people
     state = new_record(TallyState, remaining=people, expected_time=expected_time)
     if people == 0:
         state.reached, state.is_evacuated = len(shares_remaining), True
     pairs = max(len(problem.exits) - 1, 1)
     return Tally(
-        places=new_records(Place, len(problem.points) + len(problem.rooms)),
+        points=new_records(Place, len(problem.points)),
+        rooms=new_records(Place, len(problem.rooms)),
+        stretches=new_records(Place, len(problem.points) - 1),
         exits=problem.points.searchsorted([exit.at for exit in problem.exits]).astype(np.int64),
         xi=np.zeros(pairs),
         turns=new_records(Turns, pairs),

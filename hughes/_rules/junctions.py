@@ -4,10 +4,11 @@ import math
 
 from hughes._arrays import Records
 from hughes._jit import kernel
-from hughes._rules.line import LEFT, Line, RoomState
+from hughes._rules.line import LEFT, NONE, Line, RoomState
 
 _SAME_FLOW = 1e-9
 _NEARLY_FREE = 1e-3
+_FULL = 0.99  # of the greatest flow, which a queue that dissolves reaches only in the limit
 
 
 @kernel
@@ -41,12 +42,12 @@ def pass_exit(line: Line, index: int, left: float, right: float) -> tuple[float,
     streams[0].demand, streams[0].weight = left, line.stretches[max(index - 1, 0)].max_flow
     streams[1].demand, streams[1].weight = right, line.stretches[min(index, last)].max_flow
     level = merging_level(streams, 2, point.capacity)
-    point.is_holding = is_held(left + right, point.capacity)
+    point.is_holding = _is_held(left + right, point.capacity)
     return _granted(left, streams[0].weight, level), _granted(right, streams[1].weight, level)
 
 
 @kernel
-def is_held(demand: float, limit: float) -> bool:
+def _is_held(demand: float, limit: float) -> bool:
     return demand > limit * (1.0 + _SAME_FLOW)
 
 
@@ -58,7 +59,7 @@ def pass_through(
     point, streams, stretches = line.points[index], line.streams, line.stretches
     behind, ahead = (index, index - 1) if direction == LEFT else (index - 1, index)
     limit = min(point.door, stretches[ahead].max_flow)
-    point.is_holding = is_held(demand, limit) and supply > limit * (1.0 - _NEARLY_FREE)
+    point.is_holding = _is_held(demand, limit) and supply > limit * (1.0 - _NEARLY_FREE)
     demand = min(demand, point.door)
     entries = line.entries[point.first_entry : point.last_entry]
     if len(entries) == 0:
@@ -79,7 +80,19 @@ def pass_through(
             room.flow_left = flow if direction == LEFT else 0.0
         if room.right_point == index:
             room.flow_right = 0.0 if direction == LEFT else flow
-    return _granted(demand, weight, level), from_rooms
+    flow = _granted(demand, weight, level)
+    point.filled = ahead if is_full(flow + from_rooms, stretches[ahead].max_flow) else NONE
+    return flow, from_rooms
+
+
+@kernel
+def is_full(flow: float, greatest: float) -> bool:
+    return flow >= _FULL * greatest
+
+
+@kernel
+def sends_people(room: RoomState, point: int, direction: int) -> bool:
+    return room.offer * _share_entering(room, point, direction) > 0
 
 
 @kernel

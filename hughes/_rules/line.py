@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray, IntArray, Records
+from hughes._arrays import FloatArray, IntArray, Records, starts_of
 from hughes._jit import kernel, new_records
-from hughes._model.delays import readiness
+from hughes._model.delays import in_pieces
 from hughes._model.flux import Flux
 from hughes._model.parabolas import Parabolas
 from hughes._model.problem import Problem
@@ -28,11 +28,13 @@ NONE = -1
 class Point:
     x: float
     door: float  # its capacity, infinite if there is none
+    is_seamless: bool  # it has no door, and lies within a section
     first_entry: int  # in `entries`: the rooms whose people enter the corridor here
     last_entry: int
     is_target: bool  # people head for an exit here
     capacity: float  # of that exit, and 0 while it is shut
     is_holding: bool  # its own limit keeps people back
+    filled: int  # the stretch ahead, if rooms open here and it takes in all that it can; or NONE
 
 
 class Stretch:
@@ -107,14 +109,22 @@ def distinct_fluxes(problem: Problem, is_fine: bool) -> list[Flux]:
 
 
 def new_laws(fluxes: Sequence[Flux]) -> Laws:
-    rows, first = [], 0
-    for flux in fluxes:
-        rows.append((first, first := first + len(flux.pieces), *flux[2:]))
-    pieces, wave_speeds = (
-        np.concatenate(parts, dtype=parts[0].dtype) if len(parts) > 1 else parts[0]
-        for parts in zip(*(flux[:2] for flux in fluxes), strict=True)
+    starts = starts_of(flux.pieces for flux in fluxes)
+    table = new_records(
+        Law,
+        len(fluxes),
+        first_piece=starts[:-1],
+        last_piece=starts[1:],
+        critical=[flux.critical for flux in fluxes],
+        max_flow=[flux.max_flow for flux in fluxes],
+        max_wave_speed=[flux.max_wave_speed for flux in fluxes],
+        is_greenshields=[flux.is_greenshields for flux in fluxes],
     )
-    return Laws(new_records(Law, rows), pieces, wave_speeds)
+    if len(fluxes) == 1:  # a fine flux has thousands of pieces, and need not be copied
+        return Laws(table, fluxes[0].pieces, fluxes[0].wave_speeds)
+    kind = fluxes[0].pieces.dtype
+    pieces = np.concatenate([flux.pieces for flux in fluxes], dtype=kind)
+    return Laws(table, pieces, np.concatenate([flux.wave_speeds for flux in fluxes], dtype=kind))
 
 
 @kernel
@@ -130,46 +140,65 @@ def flux_of(laws: Laws, number: int) -> Flux:
     )
 
 
-def new_line(problem: Problem, is_fine: bool, delay_stretches: int) -> Line:
-    index = {x: point for point, x in enumerate(problem.points.tolist())}
-    doors = {door.at: door.capacity for door in problem.doors}
-    entering: list[list[int]] = [[] for _ in index]
-    rooms, delays, knots = [], {}, 0
-    for number, room in enumerate(problem.rooms):
-        left, right = (index[edge] for edge in room.span)
-        for point in {left, right}:
+def new_line(problem: Problem, is_fine: bool, delay_pieces: int) -> Line:
+    x, origin = problem.points.tolist(), problem.span[0]
+    edges = problem.points.searchsorted([room.span for room in problem.rooms]).reshape(-1, 2)
+    entering: list[list[int]] = [[] for _ in x]
+    for number, points in enumerate(edges.tolist()):
+        for point in set(points):
             entering[point].append(number)
-        if id(room.delay) not in delays:
-            ready = readiness(room.delay, delay_stretches)
-            delays[id(room.delay)] = ready, knots, (knots := knots + len(ready.times))
-        _, first, last = delays[id(room.delay)]
-        rooms.append((left, right, room.people, room.capacity, first, last))
-
-    points, first, origin = [], 0, problem.span[0]
-    for x, here in zip(index, entering, strict=True):
-        points.append((x - origin, doors.get(x, math.inf), first, first := first + len(here)))
-    pairs = [(one.at - origin, other.at - origin) for one, other in pairwise(problem.exits)]
+    doors, entries = {door.at: door.capacity for door in problem.doors}, starts_of(entering)
+    seams = {*doors, *problem.joints.tolist()}
+    delays = {id(room.delay): room.delay for room in problem.rooms}
+    ready = [in_pieces(delay, delay_pieces) for delay in delays.values()]
+    knots = dict(zip(delays, pairwise(starts_of(delay.times for delay in ready)), strict=True))
+    exits = [exit.at - origin for exit in problem.exits]
+    exits = exits if len(exits) > 1 else [0.0, problem.length]
     return Line(
-        points=new_records(Point, points),
+        points=new_records(
+            Point,
+            len(x),
+            x=problem.points - origin,
+            door=[doors.get(at, math.inf) for at in x],
+            is_seamless=[at not in seams for at in x],
+            first_entry=entries[:-1],
+            last_entry=entries[1:],
+        ),
         stretches=_new_stretches(problem, is_fine),
-        rooms=new_records(RoomState, rooms),
+        rooms=new_records(
+            RoomState,
+            len(problem.rooms),
+            left_point=edges[:, 0],
+            right_point=edges[:, 1],
+            people=[room.people for room in problem.rooms],
+            capacity=[room.capacity for room in problem.rooms],
+            knot=[knots[id(room.delay)][0] for room in problem.rooms],
+            last_knot=[knots[id(room.delay)][1] for room in problem.rooms],
+        ),
         entries=np.array([room for here in entering for room in here], dtype=np.int64),
         streams=new_records(Stream, 2 + max(map(len, entering))),
-        pairs=new_records(Pair, pairs or [(0.0, problem.length)]),
-        ready_times=np.concatenate([[], *(ready.times for ready, _, _ in delays.values())]),
-        ready_shares=np.concatenate([[], *(ready.shares for ready, _, _ in delays.values())]),
+        pairs=new_records(Pair, len(exits) - 1, low=exits[:-1], high=exits[1:]),
+        ready_times=np.concatenate([[], *(delay.times for delay in ready)]),
+        ready_shares=np.concatenate([[], *(delay.shares for delay in ready)]),
     )
 
 
 def _new_stretches(problem: Problem, is_fine: bool) -> Records:
     numbers = {id(flux): number for number, flux in enumerate(distinct_fluxes(problem, is_fine))}
-    rows = []
-    for _, width, law in problem.sections:
-        flux, holding = law.fine_flux if is_fine else law.flux, width * law.jam_density
-        max_flow = holding * law.free_speed * flux.max_flow
-        rows.append((numbers[id(flux)], law.free_speed, law.jam_density, holding, max_flow))
-    sections = problem.section_numbers(problem.points[:-1]).tolist()
-    return new_records(Stretch, [rows[section] for section in sections])
+    sections = [problem.sections[number] for number in problem.section_numbers(problem.points[:-1])]
+    laws = [section.speed_law for section in sections]
+    fluxes = [law.fine_flux if is_fine else law.flux for law in laws]
+    stretches = new_records(
+        Stretch,
+        len(sections),
+        law=[numbers[id(flux)] for flux in fluxes],
+        free_speed=[law.free_speed for law in laws],
+        jam_density=[law.jam_density for law in laws],
+        holding=[section.width * section.speed_law.jam_density for section in sections],
+    )
+    greatest = [flux.max_flow for flux in fluxes]
+    stretches["max_flow"] = stretches["holding"] * stretches["free_speed"] * greatest
+    return stretches
 
 
 def apply_routing(line: Line, problem: Problem, routing: Routing, xi: FloatArray) -> list[int]:
@@ -180,7 +209,7 @@ def apply_routing(line: Line, problem: Problem, routing: Routing, xi: FloatArray
     points, stretches, pairs = line.points, line.stretches, line.pairs
     exits = [problem.exits[target] for target in routing.targets]
     at = problem.points.searchsorted([exit.at for exit in exits]).tolist()
-    points["is_target"] = points["is_holding"] = False
+    points["is_target"], points["is_holding"], points["filled"] = False, False, NONE
     for point, target, exit in zip(at, routing.targets, exits, strict=True):
         points["is_target"][point] = True
         points["capacity"][point] = exit.capacity if routing.is_open[target] else 0.0

@@ -2,18 +2,17 @@
 
 from pathlib import Path
 
+from hughes._digest import PACKAGE
 from hughes._errors import ScenarioError, suggest
 from hughes._scenario.reading.text_files import read_text
 from hughes._scenario.reading.yaml_reader import read_yaml
 from hughes._scenario.scenario import load_scenario
 
-_PACKAGE = Path(__file__).parent.parent
-
 
 def _example_files() -> dict[str, Path]:
-    folder = _PACKAGE / "_examples"
+    folder = PACKAGE / "_examples"
     if not folder.is_dir():  # running from a checkout
-        folder = _PACKAGE.parent / "scenarios"
+        folder = PACKAGE.parent / "scenarios"
     return {file.stem: file for file in sorted(folder.glob("*.yaml"))}
 
 

@@ -60,3 +60,16 @@ def measured_laws(scenario: Scenario) -> list[MeasuredLaw]:
 
 def speed_fit(scenario: Scenario) -> dict[str, float] | None:
     return None if scenario.speed.points is None else measured_laws(scenario)[0].fit()
+
+
+def findings_of(scenario: Scenario) -> list[str]:
+    """A line for each file that it was read with."""
+    return scenario._advice.findings
+
+
+def door_rule_in_use(scenario: Scenario) -> str | None:
+    """None if no capacity comes from a width."""
+    parts: tuple[Any, ...] = (*scenario.exits.by_name().values(), *scenario.doors, *scenario.rooms)
+    if all(part.door_width is None or part.capacity is not None for part in parts):
+        return None
+    return scenario.door_rule if isinstance(scenario.door_rule, str) else "custom"

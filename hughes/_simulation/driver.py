@@ -1,12 +1,12 @@
 """Drives a method between the events that Python handles: snapshots, and exits that change."""
 
-import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from hughes._arrays import FloatArray
 from hughes._model import routing
+from hughes._model.durations import last_ready
+from hughes._model.heading import Inside
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._model.problem import Problem
 from hughes._recording.method import Method
@@ -82,23 +82,13 @@ class Driver:
             return "evacuated"
         return "end-time" if self.stalled_at is None else "stalled"
 
-    def heading(self) -> FloatArray:
-        """The people inside, with those in rooms, by the exit that they head for."""
-        problem = self.problem
-        curves = routing.joined_curves(problem, self.routing, self.record.xi())
-        on_left = problem.people_left_of(np.append(curves, math.inf), self.method.profile())
-        for room, people in zip(problem.rooms, self.method.waiting(), strict=True):
-            start, end = room.span
-            shares = (curves - start) / (end - start) if end > start else curves > start
-            on_left += people * np.append(np.clip(shares, 0.0, 1.0), 1.0)
-        heading = np.zeros(len(problem.exits))
-        heading[list(self.routing.targets)] = on_left - [0.0, *on_left[:-1]]
-        return heading
+    def inside(self) -> Inside:
+        curves = routing.joined_curves(self.problem, self.routing, self.record.xi())
+        profile, waiting = self.method.profile(), self.method.waiting()
+        return Inside(self.problem, profile, waiting, list(self.routing.targets), curves)
 
     def _has_stalled(self) -> bool:
-        """Some are trapped, they stand packed, and the rest have left."""
-        dead_ends = routing.dead_ends(self.problem, self.t)
-        if not (dead_ends.any() and self.method.has_settled(dead_ends)):
+        dead_ends, blur = routing.dead_ends(self.problem, self.t), self.method.blur()
+        if blur is None or not dead_ends.any() or self.t < last_ready(self.problem):
             return False
-        heading = self.heading()
-        return bool(heading[~dead_ends].sum() <= min(self.few, heading[dead_ends].sum()))
+        return self.inside().has_stalled(dead_ends, self.few, blur)

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 from hughes import _jit
 from hughes._fronts import laying, loop
-from hughes._grid import corridor_loop, facility_loop
+from hughes._grid import loop as grid_loop
 from hughes._scenario import limits
-from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.methods import FRONT_TRACKING, is_tracked, new_driver, new_method
 
@@ -18,9 +17,6 @@ class Engine(NamedTuple):
 
     def is_compiled(self) -> bool:
         return _jit.is_compiled(self.entry_point)
-
-    def can_cache(self) -> bool:
-        return _jit.can_cache(self.entry_point)
 
 
 def _tiny(**keys: Any) -> Scenario:
@@ -37,17 +33,13 @@ def _lay_fronts() -> None:
 def _track_fronts() -> None:
     """Without laying them, so that the two can compile side by side."""
     method: Any = new_method(_tiny(numerics={"method": FRONT_TRACKING}), keep_fields=False)
-    loop.advance(method.tracker, method.logs, 0.0, 0)
+    loop.advance(method.tracker, method.logs, 0.0, 0.0)
 
 
 #: The slowest to compile comes first.
 ENGINES = {
     "tracking": Engine(loop.advance, _track_fronts),
-    "facility": Engine(
-        facility_loop.advance,
-        lambda: new_driver(_tiny(exits={"left": "wall"}), False).run_to_the_end(),
-    ),
-    "corridor": Engine(corridor_loop.advance, lambda: new_driver(_tiny(), False).run_to_the_end()),
+    "grid": Engine(grid_loop.advance, lambda: new_driver(_tiny(), False).run_to_the_end()),
     "laying": Engine(laying.lay_fronts, _lay_fronts),
 }
 
@@ -58,5 +50,9 @@ def engines_for(scenarios: Iterable[Scenario]) -> list[str]:
         if is_tracked(scenario) or scenario.numerics.check:
             needed |= {"tracking", "laying"}
         if not is_tracked(scenario):
-            needed.add("corridor" if problem_of(scenario).is_plain else "facility")
+            needed.add("grid")
     return [name for name in ENGINES if name in needed]
+
+
+def can_cache(scenarios: Iterable[Scenario]) -> bool:
+    return all(_jit.can_cache(ENGINES[name].entry_point) for name in engines_for(scenarios))

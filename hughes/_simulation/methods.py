@@ -4,9 +4,8 @@ import math
 from dataclasses import replace
 
 from hughes._fronts.method import FrontTracking
-from hughes._grid.corridor import CorridorGrid
-from hughes._grid.facility import FacilityGrid
-from hughes._grid.settings import GridSettings
+from hughes._grid.legs import GridSettings
+from hughes._grid.method import Godunov
 from hughes._model.durations import expected_time
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._recording.method import Method
@@ -52,24 +51,24 @@ def _brief(scenario: Scenario, end: float, keep_fields: bool, keep_series: bool)
     return Brief(end, scenario.time.empty_fraction, expected, keep_fields, keep_series)
 
 
-def new_method(scenario: Scenario, keep_fields: bool) -> Method:
+def new_method(scenario: Scenario, keep_fields: bool, most_events: float = math.inf) -> Method:
     problem, numerics = problem_of(scenario), scenario.numerics
     brief = _brief(scenario, end_of(scenario), keep_fields, keep_series=True)
     if is_tracked(scenario):
-        return FrontTracking(problem, numerics.levels, brief, limits.FRONTS, limits.EVENTS)
+        return FrontTracking(problem, numerics.levels, brief, limits.FRONTS, most_events)
     is_moving = numerics.mesh == "moving"
     settings = GridSettings(numerics.cells, numerics.cfl, numerics.order or 1, is_moving)
-    return (CorridorGrid if problem.is_plain else FacilityGrid)(problem, settings, brief)
+    return Godunov(problem, settings, brief)
 
 
-def new_driver(scenario: Scenario, keep_fields: bool) -> Driver:
+def new_driver(scenario: Scenario, keep_fields: bool, most_events: float = math.inf) -> Driver:
     """A run by the scenario's own method."""
-    method = new_method(scenario, keep_fields)
+    method = new_method(scenario, keep_fields, most_events)
     return Driver(problem_of(scenario), method, end_of(scenario), scenario.time.empty_fraction)
 
 
 def bare_tracking(
-    scenario: Scenario, levels: int, end: float, most_events: int, crowd: PiecewiseLinear | None
+    scenario: Scenario, levels: int, end: float, most_events: float, crowd: PiecewiseLinear | None
 ) -> Driver:
     """A run by front tracking that records only its outcome, perhaps of a stand-in crowd."""
     problem = problem_of(scenario) if crowd is None else replace(problem_of(scenario), crowd=crowd)

@@ -128,3 +128,7 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Result {self.scenario.name!r}: {self.status}, time {self.evacuation_time}>"
+
+
+def time_shown(run: Run) -> float:
+    return run.evacuation_time or float(run.t[-1]) or 1.0

@@ -8,20 +8,23 @@ import numpy as np
 from hughes._progress import progress_bar
 from hughes._recording.method import TooMuchWorkError
 from hughes._recording.record import Series
-from hughes._scenario.interface import problem_of, source_of
+from hughes._scenario import limits
+from hughes._scenario.interface import given_keys, problem_of, source_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.engines import ENGINES, engines_for
 from hughes._simulation.error_bars import check_run
-from hughes._simulation.methods import new_driver
+from hughes._simulation.ladder import Ladder
+from hughes._simulation.methods import at_resolution, is_tracked, new_driver
 from hughes._simulation.result import DensityMap, Profile, Run, series_columns
 from hughes._simulation.summary import summarise
+
+_QUICK_EVENTS = 1_200_000  # about a second
 
 
 def record_run(scenario: Scenario, progress: bool = False) -> Run:
     with progress_bar(progress) as show:
-        driver = run_alone(scenario, show, keep_fields=True)
-        series, summary = _checked_summary(scenario, driver, show)
+        scenario, driver, series, summary = _checked_run(scenario, show, keep_fields=True)
     profiles = dict(driver.profiles)
     if driver.t not in profiles:
         profiles[driver.t] = driver.method.profile()
@@ -44,7 +47,7 @@ def record_run(scenario: Scenario, progress: bool = False) -> Run:
 
 def summary_of(scenario: Scenario, on_progress: OnProgress | None = None) -> dict[str, Any]:
     """The summary that `simulate` gives, without the cost of the profiles and the density map."""
-    return _checked_summary(scenario, run_alone(scenario, on_progress), on_progress)[1]
+    return _checked_run(scenario, on_progress, keep_fields=False)[-1]
 
 
 def profiles_at(scenario: Scenario, times: list[float]) -> dict[float, Profile]:
@@ -60,23 +63,49 @@ def run_alone(
     scenario: Scenario, on_progress: OnProgress | None = None, keep_fields: bool = False
 ) -> Driver:
     """The finished run, with no check."""
-    try:
-        driver = new_driver(scenario, keep_fields)
+    return _finish(scenario, Ladder(), on_progress, keep_fields)[1]
+
+
+def _finish(
+    scenario: Scenario, ladder: Ladder, on_progress: OnProgress | None, keep_fields: bool
+) -> tuple[Scenario, Driver]:
+    """Also return the scenario as it was run, which may have fewer levels than the default."""
+
+    def at(levels: int) -> Scenario:
+        is_own = levels == scenario.numerics.levels
+        return scenario if is_own else at_resolution(scenario, "levels", levels)
+
+    def run(levels: int, most_events: float) -> Driver:
+        driver = new_driver(at(levels), keep_fields, most_events)
         return driver.run_to_the_end(scenario.time.snapshots, on_progress)
+
+    try:
+        if not is_tracked(scenario) or "levels" in given_keys(scenario).numerics.model_fields_set:
+            return scenario, run(scenario.numerics.levels, limits.EVENTS)
+        levels, driver = ladder.finest(run, scenario.numerics.levels, _QUICK_EVENTS)
+        return at(levels), driver
     except TooMuchWorkError as error:
         message = (
-            f"front tracking {error}, which is the limit; use fewer levels, a smoother crowd, a "
-            "turning_curve.reaction_time, or numerics.method: godunov"
+            f"front tracking {error}, which is the limit; use fewer levels, or "
+            "numerics.method: godunov"
         )
         raise source_of(scenario).error(("numerics", "levels"), message) from None
 
 
-def _checked_summary(
-    scenario: Scenario, driver: Driver, on_progress: OnProgress | None
-) -> tuple[Series, dict[str, Any]]:
-    verdict = check_run(scenario, driver, lambda: on_progress(1.0) if on_progress else None)
+def _checked_run(
+    scenario: Scenario, on_progress: OnProgress | None, keep_fields: bool
+) -> tuple[Scenario, Driver, Series, dict[str, Any]]:
+    ladder = Ladder()
+    scenario, driver = _finish(scenario, ladder, on_progress, keep_fields)
+    verdict = check_run(scenario, driver, ladder, lambda: on_progress(1.0) if on_progress else None)
     series = driver.record.read_series(driver.t)
-    return series, summarise(scenario, driver, series, verdict)
+    summary = summarise(scenario, driver, series, verdict)
+    if ladder.was_cut_short:
+        summary["warnings"].append(
+            f"front tracking took {scenario.numerics.levels} levels, as the usual "
+            f"{limits.DEFAULT_LEVELS} would take long here; set numerics.levels to have more"
+        )
+    return scenario, driver, series, summary
 
 
 def compile_engine(scenarios: Iterable[Scenario] | None = None) -> None:

@@ -7,13 +7,13 @@ import numpy as np
 from hughes._arrays import FloatArray
 from hughes._model.routing import dead_ends
 from hughes._recording.record import Series, Totals
-from hughes._scenario.interface import speed_fit, warnings_of
+from hughes._scenario.interface import door_rule_in_use, speed_fit, warnings_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver
 from hughes._simulation.error_bars import Verdict
 from hughes._simulation.methods import resolution, resolution_key
 from hughes._simulation.observed import observed_errors
-from hughes._simulation.queues import bottleneck, queues_of
+from hughes._simulation.queues import bottlenecks, queues_of
 from hughes._simulation.result import RUN_FORMAT
 from hughes._simulation.target import against_target
 from hughes._version import __version__
@@ -25,7 +25,7 @@ _WALL = {"out": 0.0, "cleared": None, "closed": None, "peak_flow": 0.0}
 def summarise(
     scenario: Scenario, driver: Driver, series: Series, verdict: Verdict
 ) -> dict[str, Any]:
-    problem, totals, heading = driver.problem, driver.record.totals(), driver.heading()
+    problem, totals, heading = driver.problem, driver.record.totals(), driver.inside().heading()
     people, remaining = problem.people, float(heading.sum())
     evacuation_time = driver.record.evacuation_time()
     is_trapped = dead_ends(problem, driver.t) & (evacuation_time is None)
@@ -44,11 +44,7 @@ def summarise(
         warnings.append(f"{trapped:.4g} of {people:.4g} people are trapped behind a closed exit")
     counts = dict(zip(exits, series.out, strict=True))
     observed = observed_errors(scenario, series.t, counts, driver.status)
-    if observed and observed["people"] > 1.02 * people:
-        warnings.append(
-            f"observed counts {observed['people']:.4g} people, but the scenario has {people:.4g}"
-        )
-    error = verdict.time_error
+    error, (worst, ties) = verdict.time_error, bottlenecks(problem, totals, queues, until)
     return {
         "format": RUN_FORMAT,
         "version": __version__,
@@ -82,8 +78,9 @@ def summarise(
             **{side: exits.get(side, no_flow)["flow"] for side in ("left", "right")},
         },
         "queues": queues,
-        "bottleneck": bottleneck(queues, until),
-        "door_rule": _door_rule(scenario),
+        "bottleneck": worst,
+        "bottleneck_ties": ties,
+        "door_rule": door_rule_in_use(scenario),
         "observed": observed,
         "speed_fit": speed_fit(scenario),
         "warnings": [*warnings, *verdict.warnings],
@@ -98,22 +95,15 @@ def _exits(
     return {
         exit.name: {
             "at": exit.at,
-            "out": float(totals.out[point]),
+            "out": float(totals.points[point].out),
             "cleared": _cleared(series.t, out, inside, driver.few, time),
+            "opened": exit.opens_at if 0 < exit.opens_at <= (time or driver.t) else None,
             "closed": exit.closes_at if exit.closes_at <= (time or driver.t) else None,
-            "peak_flow": float(totals.peak_flow[point]),
+            "peak_flow": float(totals.points[point].peak_flow),
             "flow": (np.diff(np.interp(edges, series.t, out)) / edges[1:2]).tolist(),
         }
         for exit, point, out, inside in zip(problem.exits, points, series.out, heading, strict=True)
     }
-
-
-def _door_rule(scenario: Scenario) -> str | None:
-    """None if no capacity comes from a width."""
-    parts: tuple[Any, ...] = (*scenario.exits.by_name().values(), *scenario.doors, *scenario.rooms)
-    if all(part.door_width is None or part.capacity is not None for part in parts):
-        return None
-    return scenario.door_rule if isinstance(scenario.door_rule, str) else "custom"
 
 
 def _cleared(

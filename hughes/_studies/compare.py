@@ -1,9 +1,9 @@
 """How much does route choice matter?"""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, count
+from itertools import combinations, count, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +27,7 @@ from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._studies.margins import are_tied, failures_nearby
 from hughes._studies.strategies import strategies_for, under_strategy
 from hughes._studies.study import Study, summary_columns, until_empty
+from hughes._units import amount
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -150,18 +151,24 @@ def _run_strategies(scenario: Scenario, progress: bool) -> tuple[dict[str, Resul
         else:
             results[name] = simulate(variant, progress=progress)
     if (best := results.get("best-fixed-split")) is not None and best.status == "evacuated":
-        warnings += (
-            f"best-fixed-split: {w}"
-            for w in failures_nearby(until_empty(best.scenario), _splits(best))
-        )
+        warnings += _splits_that_nearly_trap(best)
     return results, warnings
 
 
-def _splits(result: Result) -> dict[str, tuple[float, float, float]]:
-    """By key, each fixed split between its two exits."""
-    at, curves = [exit.at for exit in problem_of(result.scenario).exits], result.curves
-    key = "turning_curve.start" if len(curves) == 1 else "turning_curve.curves.{}.start"
-    return {key.format(n): (at[n], float(xi[0]), at[n + 1]) for n, xi in enumerate(curves)}
+def _splits_that_nearly_trap(best: Result) -> Iterator[str]:
+    """An exit that is shut throughout gets nobody, which is no matter of a margin."""
+    pairs, scenario = list(pairwise(problem_of(best.scenario).exits)), until_empty(best.scenario)
+    key = "turning_curve.start" if len(pairs) == 1 else "turning_curve.curves.{}.start"
+    for number, ((left, right), xi) in enumerate(zip(pairs, best.curves, strict=True)):
+        split = float(xi[0])
+        ranges = {key.format(number): (left.at, split, right.at)}
+        for _, step, change in failures_nearby(scenario, ranges):
+            if (exit := left if step > 0 else right).closes_at > 0:
+                yield (
+                    f"best-fixed-split leaves no margin: with its split at {amount(split)} only "
+                    f"{change} further {'right' if step > 0 else 'left'}, some are trapped when "
+                    f"the exit '{exit.name}' closes"
+                )
 
 
 def _warnings_by_run(results: dict[str, Result]) -> list[str]:

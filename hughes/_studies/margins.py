@@ -23,8 +23,11 @@ def are_tied(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
 
 def failures_nearby(
     best: Scenario, ranges: Mapping[str, tuple[float, float, float]]
-) -> Iterator[str]:
-    """`ranges` holds each key's lowest, best and highest value."""
+) -> Iterator[tuple[str, float, str]]:
+    """`ranges` holds each key's lowest, best and highest value.
+
+    Yield each key with a small change by which not everyone gets out, and that change in words.
+    """
 
     def fails(key: str, value: float) -> bool:
         try:
@@ -41,8 +44,4 @@ def failures_nearby(
                 middle = (safe + failing) / 2
                 safe, failing = (safe, middle) if fails(key, middle) else (middle, failing)
             unit = getattr(unit_names(best.units), quantity_of(key) or "", "")
-            yield (
-                f"the optimum borders on failure: with {key} only "
-                f"{amount(float(f'{abs(failing - value):.2g}'), unit)} "
-                f"{'higher' if step > 0 else 'lower'}, not everyone gets out; keep a margin"
-            )
+            yield key, step, amount(float(f"{abs(failing - value):.2g}"), unit)

@@ -91,7 +91,11 @@ def optimize(
         ranges = {
             dotted(p): (low, best[dotted(p)], high) for p, (low, high) in search.bounds.items()
         }
-        warnings += failures_nearby(result.scenario, ranges)
+        warnings += (
+            f"the optimum borders on failure: with {key} only {change} "
+            f"{'higher' if step > 0 else 'lower'}, not everyone gets out; keep a margin"
+            for key, step, change in failures_nearby(result.scenario, ranges)
+        )
     if are_tied(best, baseline):
         notes.append(
             "the difference from the scenario as given is within the errors of the two times"

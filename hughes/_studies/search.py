@@ -15,7 +15,7 @@ from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.specs import Grid, Interval, Variation, drawn_value, read_variation
 from hughes._studies.arguments import check_count
 from hughes._studies.running.runner import run_variants
-from hughes._studies.running.workers import MOST_JOBS, available_cores, local_workers
+from hughes._studies.running.workers import MOST_JOBS, local_workers
 
 Bounds = dict[KeyPath, tuple[float, float]]
 
@@ -99,7 +99,7 @@ def run_search(
     rows: list[Row] = []
 
     with (
-        local_workers(search.jobs or available_cores(), scenario) as workers,
+        local_workers(search.jobs, budget, scenario) as workers,
         progress_bar(progress) as show,
     ):
 

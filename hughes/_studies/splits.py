@@ -10,12 +10,14 @@ from hughes._arrays import FloatArray
 from hughes._model.durations import longest_time
 from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.driver import OnProgress
-from hughes._simulation.methods import at_resolution, positions_resolved
+from hughes._simulation.driver import Driver, OnProgress
+from hughes._simulation.ladder import Ladder
+from hughes._simulation.methods import at_resolution, bare_tracking, end_of, positions_resolved
 from hughes._simulation.simulate import run_alone
 
 _SPLIT_TOLERANCE = 1 / 16  # cells
 _SEARCH_LEVELS = 256
+_SEARCH_EVENTS = 100_000  # in each of its many runs
 _TIME_TOLERANCE = 1e-4
 _PLACE_TOLERANCE = 1e-5  # of the distance between two exits
 
@@ -32,7 +34,13 @@ def best_splits(scenario: Scenario, on_progress: OnProgress) -> list[float]:
     scenario = scenario.with_changes({"time.snapshots": []})
     if len(problem_of(scenario).exits) == 2:
         return [min(_bisect_split(scenario, on_progress))[1]]
-    return _bisect_time(at_resolution(scenario, "levels", _SEARCH_LEVELS), on_progress)
+
+    def run(levels: int, most_events: float) -> Driver:
+        resting = scenario.with_changes({"turning_curve": None, "cost": "constant"})
+        return bare_tracking(resting, levels, end_of(scenario), most_events, None).run_to_the_end()
+
+    levels, _ = Ladder().finest(run, _SEARCH_LEVELS, _SEARCH_EVENTS)
+    return _bisect_time(at_resolution(scenario, "levels", levels), on_progress)
 
 
 def _bisect_split(
@@ -46,7 +54,7 @@ def _bisect_split(
     def attempt(position: float, share_done: float) -> tuple[tuple[float, float], bool]:
         variant = scenario.with_changes({"turning_curve": at_rest([position])})
         driver = run_alone(variant, lambda _: on_progress(share_done))
-        left, right = driver.heading()
+        left, right = driver.inside().heading()
         time = driver.record.evacuation_time()
         return (math.inf, left + right) if time is None else (time, 0.0), left > right
 
@@ -95,7 +103,7 @@ def _fill_from_the_left(
     def is_done(splits: FloatArray, exit: int) -> bool:
         changes = {"turning_curve": at_rest(splits.tolist()), "time.end": time}
         driver = run_alone(scenario.with_changes(changes | {"time.empty_fraction": 1e-9}))
-        return bool(driver.heading()[exit] <= allowance)
+        return bool(driver.inside().heading()[exit] <= allowance)
 
     allowance = 0.99 * scenario.time.empty_fraction * problem_of(scenario).people / (len(low) + 1)
     splits = high.copy()

@@ -3,15 +3,18 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from hughes._arrays import FloatArray
 from hughes._output.study_data import Row
 
 LEVELS = (0.05, 0.5, 0.9, 0.95, 0.99)
 CONFIDENCE = 0.95
 
 _FEWEST_TO_RANK = 16
+_MOST_PIECES = 16
 
 
 def time_quantiles(rows: list[Row]) -> list[dict[str, float | None]]:
@@ -72,25 +75,37 @@ def miss_probability(rows: list[Row]) -> dict[str, float | int | None] | None:
     }
 
 
+def without_intervals(statistics: dict[str, Any]) -> dict[str, Any]:
+    """For pooled groups. They share their draws, so the rows are not independent."""
+    unknown, odds = {"low": None, "high": None}, statistics["miss_probability"]
+    quantiles = [quantile | unknown for quantile in statistics["quantiles"]]
+    return {"quantiles": quantiles, "miss_probability": odds and odds | unknown}
+
+
 def influences(groups: Sequence[list[Row]], keys: Sequence[str]) -> list[dict[str, str | float]]:
     """Each key's own share of the time's variance within the groups, the largest first.
 
-    It is the correlation ratio over bins of equal size, less what so many bins explain by chance.
+    The time is fitted by a sum of broken lines, one in each key. Fitting all at once keeps one key
+    from being noise to the next, and a line follows a long tail, which a bin's mean does not.
     """
-    from scipy.stats import binned_statistic, rankdata
-
-    total, unexplained = 0.0, dict.fromkeys(keys, 0.0)
+    total, explained = 0.0, np.zeros(len(keys))
     for group in groups:
         rows = [row for row in group if row["evacuation_time"] is not None]
         times = np.array([row["evacuation_time"] for row in rows])
-        if len(rows) < _FEWEST_TO_RANK or np.ptp(times) <= 1e-9 * times.max():
+        if len(rows) < max(_FEWEST_TO_RANK, 2 * len(keys)) or np.ptp(times) <= 1e-9 * times.max():
             continue
-        total += float(times.var(ddof=1))
-        for key in keys:
-            ranks, bins = rankdata([row[key] for row in rows], "ordinal"), math.isqrt(len(rows))
-            means, _, numbers = binned_statistic(ranks, times, bins=bins)
-            unexplained[key] += float(np.sum((times - means[numbers - 1]) ** 2)) / (
-                len(rows) - bins
-            )
-    ranking = sorted(unexplained, key=unexplained.__getitem__) if total else []
-    return [{"key": key, "share": max(1 - unexplained[key] / total, 0.0)} for key in ranking]
+        pieces = min(max(math.isqrt(len(rows) // (2 * len(keys))), 1), _MOST_PIECES)
+        bases = [_broken_lines(np.array([row[key] for row in rows], float), pieces) for key in keys]
+        weights = np.linalg.lstsq(np.hstack(bases), times - times.mean())[0].reshape(len(keys), -1)
+        explained += [(basis @ own).var() for basis, own in zip(bases, weights, strict=True)]
+        total += float(times.var())
+    shares = (explained / max(total, explained.sum())).tolist() if total else []
+    ranking = sorted(zip(keys, shares, strict=False), key=lambda pair: -pair[1])
+    return [{"key": key, "share": float(share)} for key, share in ranking]
+
+
+def _broken_lines(values: FloatArray, pieces: int) -> FloatArray:
+    """A column for each ramp between two quantiles of the values, less its mean."""
+    knots = np.quantile(values, np.linspace(0, 1, pieces + 1))
+    ramps = values[:, None].clip(knots[:-1], knots[1:]) - knots[:-1]
+    return np.asarray((ramps - ramps.mean(axis=0)) / np.maximum(np.diff(knots), 1e-300))

@@ -1,6 +1,7 @@
 """What does the evacuation time depend on, and how sure is it?"""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping
 from concurrent.futures import Executor
@@ -22,12 +23,18 @@ from hughes._studies.running.design import Design
 from hughes._studies.running.journal import Journal
 from hughes._studies.running.runner import run_variants
 from hughes._studies.running.workers import MOST_JOBS, Workers, available_cores, local_workers
-from hughes._studies.statistics import influences, miss_probability, time_quantiles
+from hughes._studies.statistics import (
+    influences,
+    miss_probability,
+    time_quantiles,
+    without_intervals,
+)
 from hughes._studies.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_KINDS_OF_WARNING = 4
 _STATUSES = ("evacuated", "end-time", "stalled", "invalid")
 
 
@@ -159,7 +166,7 @@ def _workers(
         return cluster_workers(scheduler)
     if executor is not None:  # whose size is unknown, so keep plenty in its queue
         return nullcontext(Workers(executor, lambda: jobs or max(available_cores(), 32)))
-    return local_workers(min(jobs or available_cores(), runs), scenario)
+    return local_workers(jobs, runs, scenario)
 
 
 def _statistics(rows: list[Row], keys: list[str], design: Design) -> dict[str, Any]:
@@ -185,7 +192,7 @@ def _statistics(rows: list[Row], keys: list[str], design: Design) -> dict[str, A
         if design.samples and grids
     ]
     if design.samples:
-        statistics |= _of_sample(rows)
+        statistics |= _of_sample(rows) if len(groups) == 1 else without_intervals(_of_sample(rows))
         statistics["influences"] = influences(groups, [dotted(path) for path in design.draws])
     elif any(row["target"] is not None for row in rows):
         met = (row for row in rows if row["target_status"] == "met")
@@ -219,8 +226,12 @@ def _warnings(rows: list[Row]) -> list[str]:
             f"{len(invalid)} of {len(rows)} runs are invalid and have no time, so the statistics "
             f"allow for them ranking anywhere. The first: {invalid[0]['warnings']}"
         )
-    if flagged := [row for row in rows if row["status"] == "evacuated" and row["warnings"]]:
-        warnings.append(
-            f"{len(flagged)} of {len(rows)} runs warn. The first: {flagged[0]['warnings']}"
-        )
+    flagged = (row["warnings"] for row in rows if row["status"] != "invalid" and row["warnings"])
+    kinds: dict[str, list[str]] = {}
+    for text in flagged:
+        kinds.setdefault(re.sub(r"[\d.]+", "", text), []).append(text)
+    for texts in list(kinds.values())[:_MOST_KINDS_OF_WARNING]:
+        warnings.append(f"{len(texts)} of {len(rows)} runs warn. The first: {texts[0]}")
+    if others := sum(map(len, list(kinds.values())[_MOST_KINDS_OF_WARNING:])):
+        warnings.append(f"{others} more runs warn otherwise; see the table's column `warnings`")
     return warnings

@@ -129,7 +129,12 @@ def test_a_released_run_opens_whole(name, cli):
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_released_run_repeats(name):
     saved = hughes.load_result(shutil.copytree(TESTS / "fixtures" / name, "run"))
-    assert_holds(hughes.simulate(saved.scenario).summary, saved.summary)
+    expected = saved.summary
+    if RELEASED[name]:
+        # That release saw a room's queue late at few levels. The last room's stands from 2 s,
+        # when people get ready faster than its door lets them out, until 12 have passed at 1 a s.
+        expected["queues"][-1]["duration"] = pytest.approx(12, abs=1e-3)
+    assert_holds(hughes.simulate(saved.scenario).summary, expected)
 
 
 def test_a_newer_format_is_refused():

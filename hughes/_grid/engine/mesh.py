@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray
-from hughes._jit import kernel, new_record, vector_kernel
+from hughes._jit import kernel, vector_kernel
 from hughes._model.piecewise import PiecewiseLinear, steps
 
 MOST_PLATEAUS = 8
@@ -51,18 +51,6 @@ class Mesh(NamedTuple):
     left: Side
     right: Side
     state: MeshState
-
-
-def new_mesh(cells: int, order: int, is_moving: bool) -> Mesh:
-    # Rows start on cache lines, at staggered offsets within a page so that they do not alias.
-    stride = (cells + 512) // 512 * 512 + 80
-    memory = np.zeros(6 * stride + 8)
-    rows = memory[-memory.ctypes.data % 64 // 8 :][: 6 * stride].reshape(2, 3, stride)
-    left, right = (
-        Side(density, flow, face, np.zeros(2 * MOST_PLATEAUS, np.int64), new_record(SideState))
-        for density, flow, face in rows
-    )
-    return Mesh(left, right, new_record(MeshState, cells=cells, order=order, is_moving=is_moving))
 
 
 def fill(mesh: Mesh, density: PiecewiseLinear, xi: float) -> None:
@@ -103,11 +91,6 @@ def _edges(mesh: Mesh) -> FloatArray:
     left = np.arange(mesh.left.state.whole + 1.0)
     right = np.arange(float(cells - mesh.right.state.whole), cells + 1)
     return np.concatenate((left, [xi] if 0 < xi < cells else [], right))
-
-
-def people_on(side: Side) -> float:
-    state = side.state
-    return float(side.density[: state.whole].sum() + state.width * side.density[state.whole])
 
 
 @kernel

@@ -11,14 +11,6 @@ from hughes._rules.laws import flow_at
 
 
 @pasted
-def begin_step(mesh: Mesh, flux: Flux, dt: float) -> tuple[TurningCell, TurningCell]:
-    """Advance every cell that xi does not touch."""
-    sweep_side(mesh.left, flux, dt, mesh.state.order)
-    sweep_side(mesh.right, flux, dt, mesh.state.order)
-    return turning_cell(mesh.left, flux, 0.0), turning_cell(mesh.right, flux, 0.0)
-
-
-@pasted
 def sweep_side(side: Side, flux: Flux, dt: float, order: int) -> None:
     side.state.inner_outflow = sweep(side, flux, dt, order)
     side.state.flows_known = 0

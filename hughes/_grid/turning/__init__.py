@@ -1,1 +1,1 @@
-"""Where xi comes from: a prescribed curve, or the cost balance."""
+"""The outer module. Where xi comes from: a prescribed curve, or the cost balance."""

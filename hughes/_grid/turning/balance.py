@@ -17,7 +17,7 @@ _SLUGGISH = 16  # a drag at which the reaction takes several steps
 
 
 class Balance:
-    is_active: bool
+    has_stepped: bool  # since the curves were last laid out
     step_share: float  # of the CFL step
     shift: float  # the latest move of xi, from which the next search starts
     drag: float  # the imbalance that moves xi at unit speed; 0 with no reaction time

@@ -1,63 +1,61 @@
-"""A prescribed curve, which also keeps the time.
+"""Prescribed curves, as segments of constant speed that all share their corners."""
 
-Time counts from the start of the current segment, so that it keeps its precision on a segment
-however late, short or steep. A self-consistent run keeps time on one endless segment.
-"""
-
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, IntArray
+from hughes._grid.turning.clock import Reading, StepClock
 from hughes._jit import kernel, new_record
+from hughes._model.problem import Curve, Problem
+from hughes._model.routing import Routing
 
 
-class PathState:
-    segment: int
-    elapsed: float
+class Courses(NamedTuple):
+    """A row for each curve, and a column for each segment of the clock."""
 
-
-class Path(NamedTuple):
-    times: FloatArray  # of the corners, then infinity
     positions: FloatArray
     slopes: FloatArray
-    state: PathState
+    holders: IntArray  # the legs that they are in
+    fastest: FloatArray  # of all the curves
 
 
-def new_path(times: FloatArray, positions: FloatArray) -> Path:
-    slopes = np.append(np.diff(positions) / np.diff(times), 0.0)
-    return Path(np.append(times, np.inf), positions, slopes, new_record(PathState))
-
-
-@kernel
-def now(path: Path) -> float:
-    return float(path.times[path.state.segment] + path.state.elapsed)
-
-
-@kernel
-def time_to(path: Path, time: float) -> float:
-    return float(time - path.times[path.state.segment]) - path.state.elapsed
-
-
-@kernel
-def position(path: Path) -> float:
-    segment = path.state.segment
-    return float(path.positions[segment] + path.slopes[segment] * path.state.elapsed)
+def plan_courses(problem: Problem, routing: Routing) -> tuple[StepClock, Courses]:
+    """Without prescribed curves, there are no rows."""
+    points = problem.points
+    curves = [_with_crossings(curve, points) for curve in routing.curves or ()]
+    times = np.unique(np.concatenate([[routing.t], *(curve.times for curve in curves)]))
+    positions = np.array([np.interp(times, *curve) for curve in curves]).reshape(-1, len(times))
+    following = np.column_stack((positions[:, 1:], positions[:, -1]))
+    slopes = np.ascontiguousarray((following - positions) / np.append(np.diff(times), 1.0))
+    holders = points.searchsorted(np.minimum(positions, following), side="right") - 1
+    exits = points.searchsorted([problem.exits[target].at for target in routing.targets])
+    for own, (first, last) in zip(holders, pairwise(exits), strict=False):
+        own[:] = own.clip(first, last - 1)
+    fastest = np.abs(slopes).max(axis=0, initial=0.0)
+    courses = Courses(positions - problem.span[0], slopes, holders.astype(np.int64), fastest)
+    return StepClock(np.append(times, np.inf), new_record(Reading)), courses
 
 
 @kernel
-def walk(path: Path, longest: float, until: float) -> float:
-    """Take a step of at most `longest` that lands on `until` and on corners. Return its length."""
-    state = path.state
-    corner = path.times[state.segment + 1]
-    stop = min(corner, until)
-    to_stop = time_to(path, stop)
-    if to_stop > longest * (1 + 1e-9):
-        # The step is what the clock really gains, so rounding does not pile up between them.
-        before = state.elapsed
-        state.elapsed += longest
-        return state.elapsed - before
-    if stop == corner:
-        state.segment += 1
-    state.elapsed = stop - path.times[state.segment]
-    return to_stop
+def prescribed_xi(courses: Courses, clock: StepClock, curve: int) -> float:
+    segment, elapsed = clock.reading.segment, clock.reading.elapsed
+    return float(courses.positions[curve, segment] + courses.slopes[curve, segment] * elapsed)
+
+
+def _with_crossings(curve: Curve, points: FloatArray) -> Curve:
+    """With a corner wherever it passes a point, so that a step ends there."""
+    corners = list(zip(curve.times.tolist(), curve.positions.tolist(), strict=True))
+    legs = points.searchsorted(curve.positions)
+    for index in np.flatnonzero(np.diff(legs))[::-1].tolist():
+        (start, origin), (end, goal) = corners[index : index + 2]
+        passed = points[(points > min(origin, goal)) & (points < max(origin, goal))].tolist()
+        corners[index + 1 : index + 1] = [
+            (start + (end - start) * (x - origin) / (goal - origin), x)
+            for x in (passed if goal > origin else passed[::-1])
+        ]
+    times, positions = np.array(corners).T
+    while (ties := np.flatnonzero(np.diff(times) <= 0)).size:  # on a very steep segment
+        times[ties + 1] = np.nextafter(times[ties], np.inf)
+    return Curve(times, positions)

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from hughes._output.figures.drawing import XI, new_figure, time_shown
+from hughes._output.figures.drawing import XI, new_figure
 from hughes._output.figures.plan import draw_plan_on
 from hughes._output.palette import COLOURS
-from hughes._simulation.result import Run
+from hughes._simulation.result import Run, time_shown
 from hughes._units import amount, label, unit_names
 
 _FRAMES = 80

@@ -14,6 +14,7 @@ from matplotlib.image import AxesImage
 from hughes._arrays import FloatArray
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import outcome
+from hughes._output.plan_shapes import SHUT, shut_times
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.observed import observed_counts
 from hughes._simulation.result import Run
@@ -122,10 +123,6 @@ def headline(result: Run) -> str:
     return f"{name} ({scenario.turning_curve.mode}): {outcome(result.summary)}"
 
 
-def time_shown(result: Run) -> float:
-    return result.evacuation_time or float(result.t[-1]) or 1.0
-
-
 def draw_density_map(
     axes: Axes, result: Run, until: float, peak: float, density_unit: float = 1.0
 ) -> AxesImage:
@@ -148,6 +145,10 @@ def draw_density_map(
     for number, xi in enumerate(result.curves):
         name = None if number else XI
         axes.plot(xi, result.t, color="white", lw=1.4, path_effects=outline, label=name)
+    if shut := shut_times(result.scenario, last):
+        x, start, end = np.transpose(shut)
+        axes.vlines(x, start, end, color="white", lw=5, clip_on=False, zorder=3)
+        axes.vlines(x, start, end, color=SHUT, lw=3, clip_on=False, zorder=3, label="exit shut")
     axes.set(xlim=span, ylim=(0, until))
     axes.set(xlabel=label("position x", units.length), ylabel=label("time t", units.time))
     return image

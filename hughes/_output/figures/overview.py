@@ -17,13 +17,12 @@ from hughes._output.figures.drawing import (
     line_style,
     literal,
     new_figure,
-    time_shown,
 )
 from hughes._output.figures.plan import draw_plan_on
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import exit_ending, exit_title, exits_of
 from hughes._scenario.interface import problem_of
-from hughes._simulation.result import Run
+from hughes._simulation.result import Profile, Run, time_shown
 from hughes._units import UnitNames, amount, label, unit_names
 
 _MOST_PROFILES = 6
@@ -38,12 +37,18 @@ def draw_overview(result: Run) -> Figure:
     # Fixed margins, because solving for a layout would double the time to draw.
     figure = new_figure(headline(result), 11, 7, has_layout=False)
     map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.7))
-    draw_plan_on(figure.add_axes((0.075, 0.785, 0.375, 0.145)), scenario)
+    draw_plan_on(
+        figure.add_axes((0.075, 0.785, 0.375, 0.145)), scenario, list(_exit_styles(result))
+    )
     right = figure.add_gridspec(3, left=0.62, right=0.98, bottom=0.08, top=0.91, hspace=0.36)
     image = draw_density_map(map_axes, result, until, result.summary["peak_density"])
-    if result.curves:
+    if map_axes.get_legend_handles_labels()[0]:
         map_axes.legend(
-            loc="upper left", bbox_to_anchor=(-0.15, -0.045), fontsize="small", frameon=False
+            loc="upper left",
+            bbox_to_anchor=(-0.15, -0.035),
+            fontsize="small",
+            frameon=False,
+            labelspacing=0.2,
         )
     bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.7))
     figure.colorbar(image, cax=bar_axes, label=label("density", units.density))
@@ -53,11 +58,27 @@ def draw_overview(result: Run) -> Figure:
     return figure
 
 
-def _draw_profiles(axes: Axes, result: Run, units: UnitNames) -> None:
+def _profiles_shown(result: Run) -> list[Profile]:
+    """The snapshots. If the corridor is empty in all of them, rows of the density map."""
     count = min(len(result.profiles), _MOST_PROFILES)
     chosen = np.linspace(0, len(result.profiles) - 1, count).round().astype(int)
-    for index, shade in zip(chosen, np.linspace(0, 0.85, count), strict=True):
-        t, edges, density = result.profiles[index]
+    profiles, (t, x, density) = [result.profiles[index] for index in chosen], result.density_map
+    walking = density.mean(axis=1)
+    if (
+        max(np.diff(p.edges) @ p.density / np.ptp(p.edges) for p in profiles)
+        >= 0.02 * walking.max()
+    ):
+        return profiles
+    edges, passed = np.linspace(*result.scenario.corridor.span, len(x) + 1), walking.cumsum()
+    rows = np.unique(passed.searchsorted(passed[-1] * np.array([0.05, 0.3, 0.6, 0.9])))
+    return [Profile(float(t[row]), edges, density[row]) for row in rows]
+
+
+def _draw_profiles(axes: Axes, result: Run, units: UnitNames) -> None:
+    profiles = _profiles_shown(result)
+    for (t, edges, density), shade in zip(
+        profiles, np.linspace(0, 0.85, len(profiles)), strict=True
+    ):
         axes.plot(
             edges,
             np.append(density, density[-1]),
@@ -66,7 +87,7 @@ def _draw_profiles(axes: Axes, result: Run, units: UnitNames) -> None:
             lw=1.2,
             label=f"t = {amount(t, units.time)}",
         )
-    known = (recognised_solution(problem_of(result.scenario), result.profiles[i].t) for i in chosen)
+    known = (recognised_solution(problem_of(result.scenario), profile.t) for profile in profiles)
     for number, (_, (edges, first, last)) in enumerate(filter(None, known)):
         x, density = edges.repeat(2)[1:-1], np.column_stack((first, last)).ravel()
         axes.plot(x, density, "k:", lw=1, label=None if number else "exact")
@@ -77,10 +98,13 @@ def _draw_profiles(axes: Axes, result: Run, units: UnitNames) -> None:
 
 
 def _exit_styles(result: Run) -> dict[str, dict[str, Any]]:
-    """Of many exits, only the busiest have a colour and a name."""
-    out = result.out
-    busiest = sorted(out, key=lambda name: -out[name][-1])[:_MOST_NAMED_EXITS]
-    return {name: line_style(index) for index, name in enumerate(n for n in out if n in busiest)}
+    """Of many exits, only some have a colour and a name: the last to clear, then the busiest."""
+    out, exits = result.out, exits_of(result.summary)
+    last_used = {name: result.t[count.searchsorted(count[-1])] for name, count in out.items()}
+    latest = sorted(out, key=lambda name: -(exits[name]["cleared"] or last_used[name]))
+    busiest = sorted(out, key=lambda name: -out[name][-1])
+    named = list(dict.fromkeys(latest[: _MOST_NAMED_EXITS - 2] + busiest))[:_MOST_NAMED_EXITS]
+    return {name: line_style(index) for index, name in enumerate(n for n in out if n in named)}
 
 
 def _finish_panel(axes: Axes, top: float, columns: int) -> None:
@@ -99,6 +123,8 @@ def _draw_evacuation(axes: Axes, result: Run, units: UnitNames, until: float) ->
     for name, out in result.out.items():
         style = styles[name] | {"label": f"out {literal(name, 14)}"} if name in styles else _MINOR
         axes.plot(result.t, out, **style)
+    if others := len(result.out) - len(styles):
+        axes.plot([], [], label=f"{others} more", **_MINOR)
     scenario, top = result.scenario, result.summary["people"]
     if observed := result.summary.get("observed"):
         if len(result.out) > 1 and scenario.observed and scenario.observed.exit is None:
@@ -118,7 +144,9 @@ def _draw_flows(axes: Axes, result: Run, units: UnitNames, until: float) -> None
     exits, styles = exits_of(result.summary), _exit_styles(result)
     for name, out in result.out.items():
         flow, exit = np.diff(np.interp(edges, result.t, out)) / edges[1], exits[name]
-        text = literal(exit_title(name), 16) + exit_ending(exit, result.scenario.units)
+        text = literal(exit_title(name), 16) + exit_ending(
+            exit | {"opened": None}, result.scenario.units
+        )
         style = styles[name] | {"label": text} if name in styles else _MINOR
         axes.plot((edges[:-1] + edges[1:]) / 2, flow, **style)
         if exit["cleared"] is not None and exit["closed"] is None:

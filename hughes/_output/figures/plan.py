@@ -1,5 +1,6 @@
 """The plan of a facility, drawn."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -11,7 +12,7 @@ from hughes._output.figures.drawing import fonts_for, literal, new_figure
 from hughes._output.figures.saving import write_figure
 from hughes._output.files.folder import check_folder, replacing
 from hughes._output.names import FIGURE_FORMATS
-from hughes._output.plan_shapes import EXIT, ROOM, WALL, plan_of
+from hughes._output.plan_shapes import ROOM, WALL, plan_of
 from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
 from hughes._units import amount, label, unit_names
@@ -19,8 +20,8 @@ from hughes._units import amount, label, unit_names
 _CROWD = "#0072B2"
 
 
-def draw_plan_on(axes: Axes, scenario: Scenario) -> None:
-    plan = plan_of(scenario)
+def draw_plan_on(axes: Axes, scenario: Scenario, foremost: Sequence[str] = ()) -> None:
+    plan = plan_of(scenario, foremost)
     corners = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for x0, x1, y0, y1, _ in plan.boxes]
     colours = [box.colour for box in plan.boxes]
     outlines = [WALL if colour == ROOM else "none" for colour in colours]
@@ -29,11 +30,11 @@ def draw_plan_on(axes: Axes, scenario: Scenario) -> None:
     axes.add_collection(LineCollection(plan.steps, color=WALL, lw=0.4), autolim=False)
     walls = LineCollection(plan.walls, color=WALL, lw=1.4, capstyle="projecting", clip_on=False)
     axes.add_collection(walls, autolim=False)
-    for x, y, marker in plan.arrows:
-        axes.plot(x, y, marker, color=EXIT, ms=7, clip_on=False, zorder=3)
+    for x, y, marker, colour in plan.arrows:
+        axes.plot(x, y, marker, color=colour, ms=7, clip_on=False, zorder=3)
     for x, y, text, align, colour in plan.labels:
         style = {"color": colour, "fontsize": "x-small", "fontfamily": fonts_for(text)}
-        axes.text(x, y, literal(text, 20), ha=align, va="center", fontdict=style)
+        axes.text(x, y, literal(text, 60), ha=align, va="center", fontdict=style)
     axes.set(xlim=scenario.corridor.span, ylim=(-plan.reach, plan.reach))
     axes.set_axis_off()
 

@@ -23,10 +23,8 @@ def known_settings() -> Iterator[None]:
     """A user's matplotlibrc may ask for LaTeX, or for a crop that would shear an animation."""
     import matplotlib
 
-    defaults = dict.items(matplotlib.rcParamsDefault)
-    settings = {key: value for key, value in defaults if not key.startswith("backend")}
     with matplotlib.rc_context(), warnings.catch_warnings():
-        dict.update(matplotlib.rcParams, settings)  # they are valid, and checking them is slow
+        matplotlib.rcdefaults()
         warnings.filterwarnings(
             "ignore", "(Glyph .* missing|Matplotlib currently does not support)"
         )

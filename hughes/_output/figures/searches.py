@@ -11,12 +11,11 @@ from hughes._output.figures.drawing import (
     literal,
     mark_failures,
     new_panels,
-    time_shown,
 )
 from hughes._output.palette import COLOURS
 from hughes._output.study_data import StudyData
 from hughes._simulation.observed import predicted_counts
-from hughes._simulation.result import Run
+from hughes._simulation.result import Run, time_shown
 from hughes._units import amount, key_label, label, unit_names, with_error
 
 

@@ -17,13 +17,12 @@ from hughes._output.figures.drawing import (
     literal,
     new_figure,
     new_panels,
-    time_shown,
 )
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import outcome
 from hughes._output.study_data import StudyData
 from hughes._scenario.interface import problem_of
-from hughes._simulation.result import Run
+from hughes._simulation.result import Run, time_shown
 from hughes._units import UnitNames, amount, label, unit_names, with_error
 
 Gaps = Mapping[str, tuple[FloatArray, FloatArray]]

@@ -9,7 +9,8 @@ from bokeh.resources import Resources
 
 from hughes._output.pages import text
 from hughes._output.pages.views import Stage
-from hughes._output.phrases import exits_of, outcome, people, place_title, target_verdict
+from hughes._output.phrases import exits_of, outcome, people, target_verdict
+from hughes._output.sentences import about_input, about_run, about_study
 from hughes._output.study_data import StudyData
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.result import Run
@@ -20,18 +21,12 @@ _MOST_RUNS = 24
 
 
 def write_run_report(run: Run, path: Path) -> None:
-    summary, units = run.summary, unit_names(run.scenario.units)
-    facts = [
-        f"{people(summary['people'], summary['people'], run.scenario.units)} people",
-        target_verdict(summary),
-    ]
-    if queue := summary.get("bottleneck"):
-        place = place_title(queue, run.scenario.units)
-        facts.append(
-            f"the bottleneck is {place}, with a queue for {amount(queue['duration'], units.time)}"
-        )
-    lead = f'<p style="font-size: 1.25em"><b>{text.as_html(outcome(summary).capitalize())}</b></p>'
-    lead += f"<p>{text.as_html('; '.join(filter(None, facts)))}.</p>"
+    summary, headline = run.summary, outcome(run.summary)
+    crowd = f"{people(summary['people'], summary['people'], run.scenario.units)} people"
+    headline = text.as_html(headline[0].upper() + headline[1:])
+    lead = f'<p style="font-size: 1.25em"><b>{headline}</b></p>'
+    lead += f"<p>{text.as_html('; '.join(filter(None, (crowd, target_verdict(summary)))))}.</p>"
+    lead += text.bullets([*about_run(summary), *about_input([run.scenario])])
     details = f"<h2>Exits</h2>{_exits_table(summary)}<h2>Scenario</h2>{_listing(run.scenario, 1)}"
     _write(
         path,
@@ -49,17 +44,13 @@ def write_comparison_report(study: StudyData, runs: Mapping[str, Run], path: Pat
         for name, run in runs.items()
     ]
     lead = text.table([["run", "outcome", "target" if any(row[2] for row in rows) else ""], *rows])
-    notes = [note.capitalize() for note in summary["notes"][:8]]
-    if summary["lower_bound"] is not None:
-        notes.append(
-            "No strategy can take less than "
-            f"{amount(summary['lower_bound'], unit_names(summary['units']).time)}"
-        )
+    notes = about_study(summary)
     if len(shown) < len(runs):
-        notes.append(f"Only the first {len(shown)} runs are drawn")
-    lead += "".join(f"<p>{text.as_html(note)}.</p>" for note in notes)
+        notes.append(f"Only the first {len(shown)} runs are drawn.")
+    lead += text.bullets([*notes, *about_input(run.scenario for run in runs.values())])
     details = "".join(
-        f"<h2>{text.as_html(name)}</h2>{_exits_table(run.summary)}"
+        f"<h2>{text.as_html(name)}</h2>{text.bullets(about_run(run.summary))}"
+        f"{_exits_table(run.summary)}"
         f"<details><summary>Scenario</summary>{_listing(run.scenario, len(shown))}</details>"
         for name, run in shown.items()
     )
@@ -84,10 +75,10 @@ def _write(
 
 def _exits_table(summary: dict[str, Any]) -> str:
     units = unit_names(summary["units"])
-    times = [with_unit(event, units.time) for event in ("cleared", "closed")]
+    times = [with_unit(event, units.time) for event in ("opened", "cleared", "closed")]
     rows = [["exit", "people out", *times, with_unit("greatest flow", units.flow)]]
     for name, exit in exits_of(summary).items():
-        figures = (amount(exit[key]) for key in ("cleared", "closed", "peak_flow"))
+        figures = (amount(exit.get(key)) for key in ("opened", "cleared", "closed", "peak_flow"))
         rows.append([name, people(exit["out"], summary["people"], summary["units"]), *figures])
     return text.table(rows)
 

@@ -34,13 +34,15 @@ def frame(
     return names | {"lead": lead, "details": details, "has_controls": has_controls}
 
 
-def warnings_list(warnings: Iterable[str]) -> str:
-    items = "".join(f"<li>Warning: {as_html(warning)}</li>" for warning in warnings)
+def bullets(lines: Iterable[str], colour: str = "inherit") -> str:
+    items = "".join(f"<li>{as_html(line)}</li>" for line in lines)
     return (
-        f'<ul style="color: #8a4b00; margin: .3em 0; padding-left: 1.2em">{items}</ul>'
-        if items
-        else ""
+        items and f'<ul style="color: {colour}; margin: .3em 0; padding-left: 1.2em">{items}</ul>'
     )
+
+
+def warnings_list(warnings: Iterable[str]) -> str:
+    return bullets((f"Warning: {warning}" for warning in warnings), "#8a4b00")
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:

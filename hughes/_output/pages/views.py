@@ -12,15 +12,15 @@ from bokeh.plotting import figure
 
 from hughes._output.pages.text import as_html
 from hughes._output.palette import COLOURS, TARGET
-from hughes._output.plan_shapes import EXIT, WALL, plan_of
+from hughes._output.plan_shapes import SHUT, WALL, plan_of, shut_times
 from hughes._scenario.interface import problem_of
-from hughes._simulation.result import Run
+from hughes._simulation.result import Run, time_shown
 from hughes._units import label, unit_names
 
 _BINS, _ROWS, _CURVE_POINTS = 256, 240, 400
 _SLIDER_STEPS = 400
 _MARGINS = {"min_border_left": 52, "min_border_right": 14, "sizing_mode": "stretch_width"}
-_ARROW_ANGLES = {"<": np.pi / 2, ">": -np.pi / 2, "v": np.pi}
+_ARROW_ANGLES = {"<": np.pi / 2, ">": -np.pi / 2, "v": np.pi, "X": np.pi / 4}
 
 _FOLLOW_THE_CLOCK = """
 const {image: [image], dh: [duration]} = map.data
@@ -49,10 +49,6 @@ if (button.active) {
     }, 40)
 }
 """
-
-
-def duration_of(run: Run) -> float:
-    return run.evacuation_time or float(run.t[-1]) or 1.0
 
 
 def _plot(**options: Any) -> Any:
@@ -122,7 +118,7 @@ class Stage:
 
     def show(self, runs: Sequence[Run], captions: Sequence[str], headroom: float = 1.0) -> None:
         """Only what differs is sent again. With `headroom`, a scale moves only if it must."""
-        longest, target = max(map(duration_of, runs)), runs[0].scenario.time.target
+        longest, target = max(map(time_shown, runs)), runs[0].scenario.time.target
         self.times.end = until = _steady(self.times.end, longest, headroom)
         self.clock.update(end=until, step=until / _SLIDER_STEPS, value=min(self.clock.value, until))
         is_near = target is not None and target < 3 * longest
@@ -159,7 +155,8 @@ class RunView:
                 "crowd": "left right bottom top density",
                 "boxes": "left right bottom top colour",
                 "lines": "x0 y0 x1 y1 width",
-                "arrows": "x y angle",
+                "arrows": "x y angle marker colour",
+                "shut": "x start end",
                 "labels": "x y text align colour",
             }.items()
         }
@@ -197,10 +194,10 @@ class RunView:
         plot.segment(source=sources["lines"], color=WALL, line_width="width")
         plot.scatter(
             source=sources["arrows"],
-            marker="triangle",
+            marker="marker",
             angle="angle",
             size=13,
-            color=EXIT,
+            color="colour",
             level="overlay",
         )
         plot.text(
@@ -230,6 +227,10 @@ class RunView:
         image = plot.image(source=self.sources["map"], y=0, color_mapper=colours)
         for colour, width in (("black", 4), ("white", 2)):
             plot.multi_line("x", "t", source=self.sources["curves"], color=colour, width=width)
+        for colour, width in (("white", 7), (SHUT, 5)):
+            plot.segment(
+                "x", "start", "x", "end", source=self.sources["shut"], color=colour, width=width
+            )
         values = list(zip(names, ("$x{0.00}", "$y{0.00}", "@image{0.000}"), strict=True))
         plot.add_tools(models.HoverTool(renderers=[image], tooltips=values))
         bar = models.ColorBar(
@@ -249,7 +250,7 @@ class RunView:
         if run is self.run:
             return
         is_same_place = self.run is not None and plan_of(self.run.scenario) == plan_of(run.scenario)
-        self.run, (start, end), duration = run, run.scenario.corridor.span, duration_of(run)
+        self.run, (start, end), duration = run, run.scenario.corridor.span, time_shown(run)
         density = run.density_map.at(np.linspace(0, duration, self.rows))
         if density.shape[1] == 2 * _BINS:
             density = density.reshape(self.rows, _BINS, 2).mean(axis=2)
@@ -263,6 +264,7 @@ class RunView:
         self.sources["curves"].data = {"x": curves, "t": [t.astype(np.float32)] * len(curves)}
         self.sources["series"].data = {"t": t, "inside": np.interp(t, run.t, run.remaining)}
         self.sources["marker"].data = {"t": [0.0], "inside": [float(run.remaining[0])]}
+        self._fill("shut", shut_times(run.scenario, duration))
         image = density.astype(np.float32)  # last, because the browser then moves all to the clock
         self.sources["map"].data = {
             "image": [image],
@@ -286,15 +288,15 @@ class RunView:
             "density": np.where(density > 1e-4, density, np.nan),
         }
         lines = [(*a, *b, w) for group, w in ((plan.steps, 0.5), (plan.walls, 2)) for a, b in group]
-        arrows = [(x, y, _ARROW_ANGLES[marker]) for x, y, marker in plan.arrows]
-        tables: dict[str, Sequence[Any]] = {
-            "boxes": plan.boxes,
-            "lines": lines,
-            "arrows": arrows,
-            "labels": plan.labels,
-        }
-        for name, rows in tables.items():
-            source = self.sources[name]
-            source.data = {
-                key: [row[index] for row in rows] for index, key in enumerate(source.data)
-            }
+        arrows = [
+            (x, y, _ARROW_ANGLES[sign], "plus" if sign == "X" else "triangle", colour)
+            for x, y, sign, colour in plan.arrows
+        ]
+        self._fill("boxes", plan.boxes)
+        self._fill("lines", lines)
+        self._fill("arrows", arrows)
+        self._fill("labels", plan.labels)
+
+    def _fill(self, name: str, rows: Sequence[Any]) -> None:
+        source = self.sources[name]
+        source.data = {key: [row[index] for row in rows] for index, key in enumerate(source.data)}

@@ -68,6 +68,7 @@ def doubts(given: ScenarioKeys, built: Built) -> Iterator[Doubt]:
         yield from _about_stairs(built.keys)
         yield from _about_capacities(built)
     yield from _about_crowd_tables(built.keys)
+    yield from map(Doubt, _about_observed(built))
 
 
 def _about_units(given: ScenarioKeys, length: float) -> Iterator[str]:
@@ -85,7 +86,7 @@ def _about_units(given: ScenarioKeys, length: float) -> Iterator[str]:
 
 
 def _about_sizes(built: Built) -> Iterator[Doubt]:
-    keys, problem, laws = built
+    keys, problem, laws = built.keys, built.problem, built.laws
     for pattern, sizes in _SIZES.items():
         for path, value in found(keys, pattern):
             if isinstance(value, float):
@@ -130,7 +131,7 @@ def _about_stairs(keys: ScenarioKeys) -> Iterator[Doubt]:
 
 
 def _about_capacities(built: Built) -> Iterator[Doubt]:
-    keys, problem, _ = built
+    keys, problem = built.keys, built.problem
     given = keys.exits.by_name()
     for exit in problem.exits:
         most, key = sum(problem.flows_beside(exit.at)), f"exits.{exit.name}.capacity"
@@ -165,3 +166,15 @@ def _about_crowd_tables(keys: ScenarioKeys) -> Iterator[Doubt]:
                 key=name,
                 kind="pairs",
             )
+
+
+def _about_observed(built: Built) -> Iterator[str]:
+    observed, people = built.keys.observed, built.problem.people
+    if observed is None or observed.points is None:
+        return
+    total = observed.points[-1][1]
+    fault = f"observed counts {amount(total)} people, but the scenario has {amount(people)}"
+    if total > 1.02 * people:
+        yield f"{fault}; check both"
+    elif total < 0.9 * people and observed.exit is None:
+        yield f"{fault}; if they were counted at one exit, name it as observed.exit"

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hughes._scenario.advice.findings import findings
 from hughes._scenario.advice.measurements import MeasuredLaw, measured_laws
 from hughes._scenario.advice.slips import Doubt, doubts
 from hughes._scenario.building.problem import Built
@@ -18,6 +19,7 @@ class Advice(NamedTuple):
     slips: list[str]  # which likely make the result wrong, and so come first
     remarks: list[str]
     measured: list[MeasuredLaw]
+    findings: list[str]
 
     def warnings(self, peak_density: float) -> list[str]:
         of_laws = (warning for law in self.measured for warning in law.warnings(peak_density))
@@ -30,6 +32,7 @@ def advise(given: ScenarioKeys, built: Built, source: Source) -> Advice:
         slips=[*source.notes(), *_merged([doubt for doubt in every if doubt.is_slip])],
         remarks=[*_about_settings(built), *_merged([d for d in every if not d.is_slip])],
         measured=measured_laws(built, source),
+        findings=list(findings(built, source)),
     )
 
 
@@ -45,7 +48,7 @@ def _merged(every: list[Doubt]) -> Iterator[str]:
 
 
 def _about_settings(built: Built) -> Iterator[str]:
-    keys, problem, _ = built
+    keys, problem = built.keys, built.problem
     end, law = keys.time.end, problem.speed_law
     if late := [t for t in keys.time.snapshots if end is not None and t > end]:
         yield f"time.snapshots from {min(late):g} on come after time.end and are left out"

@@ -7,13 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from hughes._errors import BadValueError, KeyPath
-from hughes._model import delays, speed_laws
+from hughes._model import speed_laws
 from hughes._model.doors import DOOR_RULES, DoorRule
 from hughes._model.problem import Door, Exit, Room, Section
 from hughes._model.speed_laws import SpeedLaw
 from hughes._scenario import limits
+from hughes._scenario.building.delays import build_delay
 from hughes._scenario.building.laws import build_speed_law
-from hughes._scenario.building.refusals import check_counts, is_outside, leaves
+from hughes._scenario.building.refusals import is_outside, leaves
 from hughes._scenario.keys import facility as facility_keys
 from hughes._scenario.keys.schema import ScenarioKeys
 
@@ -161,7 +162,7 @@ class FacilityBuilder:
             path = ("rooms", index)
             capacity, delay = (
                 self._room_capacity(given, path),
-                _delay(given.delay, (*path, "delay")),
+                build_delay(given.delay, (*path, "delay")),
             )
             for at in given.places():
                 rooms.append(Room(self._doorway(at, given, path), given.people, capacity, delay))
@@ -199,36 +200,3 @@ class FacilityBuilder:
 def _are_alike(one: Section, other: Section) -> bool:
     law, other_law = one.speed_law, other.speed_law
     return one.width == other.width and law[:2] == other_law[:2] and law.flux is other_law.flux
-
-
-def _delay(delay: facility_keys.DelayKeys | float, path: KeyPath) -> delays.Delay:
-    if not isinstance(delay, facility_keys.DelayKeys):
-        return delays.evenly(delay, delay)
-    needed = {"uniform": ("max",), "lognormal": ("mu", "sigma", "max"), "table": ("points",)}
-    for key in needed[str(delay.law)]:
-        if getattr(delay, key) is None:
-            message = f"is missing; a {delay.law} delay needs it"
-            raise BadValueError(message, *path, "file" if key == "points" else key)
-    if delay.points is not None:
-        return _tabled_delay(delay.points.array, (*path, "points"))
-    earliest, latest = delay.min or 0.0, delay.max or 0.0
-    if latest < earliest or (latest == earliest and delay.law == "lognormal"):
-        raise BadValueError(
-            f"must be later than min ({earliest:g}); swap or widen them", *path, "max"
-        )
-    if delay.mu is None or delay.sigma is None:
-        return delays.evenly(earliest, latest)
-    law = delays.LogNormal(delay.mu, delay.sigma, earliest, latest)
-    if law.score(latest - earliest) < -5:
-        message = (
-            f"puts the median wait at {math.exp(law.mu):.4g}, far past max; mu is the mean of the "
-            "time's logarithm, like 3.44"
-        )
-        raise BadValueError(message, *path, "mu")
-    return law
-
-
-def _tabled_delay(points: np.typing.NDArray[np.float64], path: KeyPath) -> delays.Readiness:
-    times, counts = points.T
-    check_counts(points, path)
-    return delays.Readiness(np.append(times[0], times), np.append(0.0, counts / counts[-1]))

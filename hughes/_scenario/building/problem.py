@@ -33,6 +33,7 @@ class Built(NamedTuple):
     keys: ScenarioKeys  # with their defaults
     problem: Problem
     laws: dict[KeyPath, SpeedLaw]  # by their keys: the scenario's own, then those of its sections
+    groups: list[float]  # the people in each
 
 
 def build(keys: ScenarioKeys) -> Built:
@@ -44,10 +45,10 @@ def build(keys: ScenarioKeys) -> Built:
     parts = [
         _group(group, keys.corridor, sections, ("crowd", i)) for i, group in enumerate(keys.crowd)
     ]
-    groups = (
+    groups = [
         _people(part, sections) if group.people is None else group.people
         for group, part in zip(keys.crowd, parts, strict=True)
-    )
+    ]
     curves = build_curves(keys.turning_curve, facility.exits, span)
     cost, fine_cost = build_cost(keys.cost, law.jam_density)
     problem = Problem(
@@ -67,7 +68,7 @@ def build(keys: ScenarioKeys) -> Built:
     _check_peak(keys, problem, parts)
     if keys.observed is not None:
         _check_observed(keys.observed, problem)
-    return Built(keys, problem, facility.laws)
+    return Built(keys, problem, facility.laws, groups)
 
 
 def _check_observed(observed: schema.ObservedKeys, problem: Problem) -> None:

@@ -34,8 +34,8 @@ def _resolve_sections(corridor: CorridorKeys, units: str) -> CorridorKeys:
 def _resolve_room(room: RoomKeys, index: int) -> RoomKeys:
     if not isinstance(delay := room.delay, DelayKeys):
         return room
-    is_skewed = delay.mu is not None or delay.sigma is not None
-    law = delay.law or ("table" if delay.points else "lognormal" if is_skewed else "uniform")
+    takers = (laws for key, laws in delay.laws_taking.items() if getattr(delay, key) is not None)
+    law = delay.law or min(takers, key=len, default=("uniform",))[0]  # by its most telling key
     _check_keys_suit_law(delay, law, ("rooms", index, "delay"))
     filled = {"law": law, "min": None if law == "table" else delay.min or 0.0}
     return room.model_copy(update={"delay": delay.model_copy(update=filled)})

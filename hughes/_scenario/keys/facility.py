@@ -30,7 +30,7 @@ from hughes._scenario.keys.laws import SpeedKeys
 from hughes._scenario.reading.values import exit_name, key_name
 
 ENDS = ("left", "right")
-DelayLawName = Literal["uniform", "lognormal", "table"]
+DelayLawName = Literal["uniform", "normal", "triangular", "lognormal", "table"]
 
 
 def _either(is_first: Any, first: Any, second: Any) -> WrapValidator:
@@ -146,10 +146,14 @@ class ExitsKeys(Keys):
 
 
 class DelayKeys(TabledKeys):
-    rivals = (("file",), ("points",))
+    rivals = (("file",), ("points",), ("mu",), ("median",), ("mean",))
     laws_taking: ClassVar[dict[str, tuple[str, ...]]] = {
-        "min": ("uniform", "lognormal"),
-        "max": ("uniform", "lognormal"),
+        "min": ("uniform", "normal", "triangular", "lognormal"),
+        "max": ("uniform", "normal", "triangular", "lognormal"),
+        "mode": ("triangular",),
+        "mean": ("normal", "lognormal"),
+        "sd": ("normal", "lognormal"),
+        "median": ("lognormal",),
         "mu": ("lognormal",),
         "sigma": ("lognormal",),
         "file": ("table",),
@@ -160,11 +164,15 @@ class DelayKeys(TabledKeys):
     )
     min: NonNegative | None = Field(default=None, description="The earliest time. Default: 0.")
     max: NonNegative | None = Field(default=None, description="The latest time.")
+    mode: NonNegative | None = Field(default=None, description="The likeliest time.")
+    mean: Positive | None = Field(default=None, description="The mean time, before any cut.")
+    sd: Positive | None = Field(default=None, description="The times' standard deviation.")
+    median: Positive | None = Field(default=None, description="The median time, before any cut.")
     mu: Annotated[float, Field(ge=-25, le=25), number] | None = Field(
         default=None, description="Mean of the logarithm of the time after min."
     )
     sigma: Annotated[float, Field(ge=1e-6, le=10), number] | None = Field(
-        default=None, description="Its standard deviation."
+        default=None, description="Standard deviation of that logarithm."
     )
     points: Points | None = Field(default=None, description="[t, cumulative count] pairs.")
 

@@ -117,7 +117,7 @@ class TabledKeys(Keys):
     """Keys that may come from a table. These two are spent once it is read, and give `points`."""
 
     file: Text | None = Field(default=None, description="A CSV file, relative to the scenario.")
-    columns: dict[str, str | int] | None = Field(
+    columns: dict[str, str | int | list[str | int]] | None = Field(
         default=None, description="Which column is which, by name or by number from 1."
     )
 

@@ -20,8 +20,10 @@ _BOUNDS = {
 _ADVICE = {
     "cfl": "; the scheme is stable up to 0.5, and the default is 0.45",
     "capacity": "; to shut an exit, use closes_at: 0",
-    "mu": "; it is the mean of the time's logarithm, like 3.44",
+    "mu": "; it is the mean of the time's logarithm, like 3.44, so give a time as median",
+    "sigma": "; it is the sd of the time's logarithm, like 0.94, so give a time as sd",
 }
+_LOGARITHMS = {"mu": "median", "sigma": "sd"}
 
 
 def validate(content: dict[str, Any]) -> ScenarioKeys:
@@ -51,6 +53,9 @@ def _converted(faults: list[Any], units: str) -> dict[KeyPath, Any]:
             continue
         if path[-1] in ("closes_at", "end") and key_name(value) == "never":
             changes[path] = None
+        elif split_unit(value) and path[-1] in _LOGARITHMS:
+            fix = f"in its place write {_LOGARITHMS[path[-1]]}: {value}"
+            raise BadValueError(f"describes the time's logarithm, and has no unit; {fix}", *path)
         elif split_unit(value):
             try:
                 changes[path] = in_si(value, quantity_of(dotted(path)), units)

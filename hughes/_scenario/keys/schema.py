@@ -170,7 +170,10 @@ class ScenarioKeys(Keys):
         list_like("[{at: 25, door_width: 1.2}]"),
     ] = Field(default=(), description="Doors across the corridor.")
     exits: ExitsKeys = ExitsKeys()
-    door_rule: AnyDoorRule = Field(default="sfpe", description="From door_width to capacity.")
+    door_rule: AnyDoorRule = Field(
+        default="sfpe",
+        description="From door_width to capacity. laboratory errs on the unsafe side in drills.",
+    )
     cost: CostKeys = CostKeys()
     turning_curve: TurningCurveKeys = TurningCurveKeys()
     time: TimeKeys = TimeKeys()

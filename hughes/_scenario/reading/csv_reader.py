@@ -1,27 +1,41 @@
 """Columns of numbers from a CSV file, as spreadsheets, programs and people write it."""
 
-import csv
 import io
 import math
 import re
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import islice
 
 import numpy as np
 
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, IntArray
 from hughes._errors import ScenarioError, shown
 from hughes._scenario import limits
-from hughes._scenario.reading.headings import Heading, candidates, is_unit_of, only_one
-from hughes._scenario.reading.values import plain, to_number
+from hughes._scenario.reading import cells
+from hughes._scenario.reading.headers import (
+    LINES_BEFORE_HEADER,
+    Layouts,
+    find_header,
+    layout_of,
+    rows_of,
+)
+from hughes._scenario.reading.headings import (
+    STOPWATCH,
+    Chosen,
+    Heading,
+    candidates,
+    is_unit_of,
+    only_one,
+    quantity_in,
+)
+from hughes._scenario.reading.point_table import PointTable
+from hughes._scenario.reading.quantities import to_si
+from hughes._scenario.reading.source import ColumnRange, Table
+from hughes._scenario.reading.values import to_number
 
-_DELIMITERS = ",;\t|"
-_LINES_BEFORE_HEADER = 100
-_GAP = re.compile(r"|-|[-+]?(nan|inf|infinity)|n/?a|null|none|#.*", re.IGNORECASE)
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
-
-Layouts = Sequence[tuple[str, ...]]
+_FEWEST_ABOVE_A_SUM = 5  # rows; with fewer, a last row that is their sum may be chance
+_MOST_NAMED = 4
 
 
 class Sheet:
@@ -30,88 +44,36 @@ class Sheet:
     `chosen` says which column is which, where the header does not. Errors name `origin`.
     """
 
-    def __init__(self, origin: str, text: str, layouts: Layouts, chosen: Mapping[str, str]) -> None:
-        if text.count("\n") > 2 * limits.POINTS + _LINES_BEFORE_HEADER or (
+    def __init__(self, origin: str, text: str, layouts: Layouts, chosen: Chosen) -> None:
+        if text.count("\n") > 2 * limits.POINTS + LINES_BEFORE_HEADER or (
             sum(1 for _ in re.finditer(r"\n[^\n\d]{0,20}\d", text)) > limits.POINTS
         ):
             raise ScenarioError(
                 f"{origin}: has more than the limit of {limits.POINTS:,} rows; thin it"
             )
         self.origin, self.text, self.chosen = origin, text, chosen
-        self.notes: list[str] = []
-        self.header_line, self.delimiter, self.header = self._find_header(layouts)
+        self.notes: list[str] = []  # what is doubtful
+        self.ranges: list[ColumnRange] = []  # of the columns that were read
+        self.rows, self.has_stopwatch_times = 0, False
+        self.header_line, self.delimiter, self.header = find_header(origin, text, layouts, chosen)
         self.headings = [Heading.of(cell) for cell in self._aligned(self.header)]
-        self.layout = self._layout(self.headings, layouts) or layouts[0]
-        self.columns = {name: self._index(name) for name in self.layout}
+        self.layout = layout_of(self.headings, layouts, chosen) or layouts[0]
 
     def error(self, line: int, message: str) -> ScenarioError:
         return ScenarioError(f"{self.origin}, line {line}: {message}")
 
-    def _rows(self, text: str, delimiter: str, skip: int) -> Iterator[tuple[int, list[str]]]:
-        lines: Iterator[str] = islice(io.StringIO(text), skip, None)
-        if delimiter == " ":
-            lines = (" ".join(line.split()) for line in lines)
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        try:
-            for row in reader:
-                yield skip + reader.line_num, [plain(cell).strip("'") for cell in row]
-        except csv.Error as error:
-            raise self.error(skip + reader.line_num, f"{error}; check the quotes") from None
+    def table(self, first: FloatArray, second: FloatArray, lines: IntArray, gaps: int = 0) -> Table:
+        points = PointTable(np.column_stack((first, second)))
+        return Table(points, lines, self.notes, gaps, self.rows, self.ranges)
 
-    def _body(self) -> Iterator[tuple[int, list[str]]]:
-        for line, row in self._rows(self.text, self.delimiter, self.header_line):
-            if any(row) and not _is_comment(row) and row != self.header:
+    def body(self) -> Iterator[tuple[int, list[str]]]:
+        for line, row in rows_of(self.origin, self.text, self.delimiter, self.header_line):
+            if any(row) and not cells.is_comment(row) and row != self.header:
                 yield line, row
-
-    def _layout(self, headings: list[Heading], layouts: Layouts) -> tuple[str, ...] | None:
-        for layout in layouts:
-            found = [tuple(candidates(headings, name, self.chosen)) for name in layout]
-            if all(found) and len(set(found)) == len(found) and set(self.chosen) <= {*layout, "t"}:
-                return layout
-        return None
-
-    def _find_header(self, layouts: Layouts) -> tuple[int, str, list[str]]:
-        """The last line above the numbers that names the columns, since a title may do so too."""
-        lines = list(islice(io.StringIO(self.text), _LINES_BEFORE_HEADER))
-        best = None
-        for delimiters in (_DELIMITERS, " "):
-            for line, content in enumerate(lines, start=1):
-                names, is_header = content[:100_000].lstrip("# "), False
-                for delimiter in delimiters:
-                    for _, row in self._rows(names, delimiter, 0):
-                        if _are_numbers(row) or (content[0] == "#" and _are_numbers(row[:1])):
-                            continue
-                        layout = self._layout([Heading.of(cell) for cell in row], layouts)
-                        rank = line, len(layout or ()), len(row) * (delimiter != " ")
-                        if layout and (best is None or rank > best[0]):
-                            best, is_header = (rank, (line, delimiter, row)), True
-                if best and not is_header and re.match(r"[^\w#]*\d|[^#].*\d.*[,;|\s].*\d", content):
-                    break
-            if best and best[0][1] > 1:
-                break
-        return best[1] if best else self._without_header(lines, layouts)
-
-    def _without_header(self, lines: list[str], layouts: Layouts) -> tuple[int, str, list[str]]:
-        """Numbers from the first line on will do, if it is clear which column is which."""
-        first = next((line.strip() for line in lines if line.strip()[:1] not in ("", "#")), "")
-        delimiter = next((d for d in ";\t|, " if d in first), ",")
-        row = next((row for _, row in self._rows(first, delimiter, 0)), [])
-        if _are_numbers(row) and len(row) == 1 and len(layouts[-1]) == 1:
-            return 0, ";", list(layouts[-1])
-        if _are_numbers(row) and self._layout([Heading.of("")] * len(row), layouts):
-            return 0, delimiter, [f"column {number + 1}" for number in range(len(row))]
-        names = next(layout for layout in layouts if len(layout) == 2)
-        numbers = ", ".join(f"{name}: {n}" for n, name in enumerate(names, start=1))
-        wanted = (f"{n} (as {shown(self.chosen[n])})" if n in self.chosen else n for n in names)
-        raise ScenarioError(
-            f"{self.origin}: no header names the columns {' and '.join(wanted)} (the file starts "
-            f"with {shown(first)}); say which they are by name or number, as in columns: "
-            f"{{{numbers}}}"
-        )
 
     def _aligned(self, header: list[str]) -> list[str]:
         """Some programs pad a header with empty cells, and R leaves out that of its row names."""
-        rows = [row for _, row in islice(self._body(), 50)]
+        rows = [row for _, row in islice(self.body(), 50)]
         widths, named = {len(row) for row in rows}, [cell for cell in header if cell]
         if widths == {len(named)} and self.delimiter == "\t":
             return named
@@ -121,32 +83,40 @@ class Sheet:
         )
         return ["", *header] if has_row_names and widths == {len(header) + 1} else header
 
-    def _index(self, name: str) -> int:
+    def find(self, name: str) -> list[int]:
+        return candidates(self.headings, name, self.chosen)
+
+    def index(self, name: str) -> int:
         try:
-            return only_one(self.headings, name, candidates(self.headings, name, self.chosen))
+            return only_one(self.headings, name, self.find(name))
         except ValueError as error:
             raise self.error(self.header_line, str(error)) from None
 
-    def want(self, name: str) -> bool:
-        """Read this column too, if there is one. Say whether there is."""
-        if found := set(candidates(self.headings, name, self.chosen)) - {*self.columns.values()}:
-            self.columns[name] = min(found)
-        return bool(found)
+    def read_named(
+        self, *optional: str, may_have_gaps: bool = False
+    ) -> tuple[dict[str, FloatArray], IntArray]:
+        """The layout's columns, and any of the `optional` ones that there are."""
+        names = {self.index(name): name for name in self.layout}
+        for name in optional:
+            if found := set(self.find(name)) - names.keys():
+                names[min(found)] = name
+        columns, lines = self.read(names, may_have_gaps)
+        return {name: columns[index] for index, name in names.items()}, lines
 
-    def read(self, may_have_gaps: bool = False) -> tuple[dict[str, FloatArray], Sequence[int]]:
-        """The columns in SI, with NaN for a gap, and each row's line."""
+    def read(
+        self, names: Mapping[int, str], may_have_gaps: bool = False
+    ) -> tuple[dict[int, FloatArray], IntArray]:
+        """These columns in SI, with NaN for a gap, and each row's line."""
         # Under a comma, a value in a nameless last column is more likely half of a decimal number.
         named = max(index for index, heading in enumerate(self.headings) if heading.text) + 1
         width = named if self.delimiter == "," else len(self.headings)
-        numbers, lines, marks = array("d"), array("q"), _DecimalMarks(self.delimiter)
-        spare = [
-            i + 1
-            for i in self.columns.values()
-            if i + 1 < width and i + 1 not in self.columns.values()
-        ]
-        for line, row in self._body():
-            if not lines and self._takes_units_from(row):
-                continue
+        numbers, lines, marks = array("d"), array("q"), cells.DecimalMarks(self.delimiter)
+        spare, has_spare_digits = (
+            [i + 1 for i in names if i + 1 < width and i + 1 not in names],
+            False,
+        )
+        last_rows: list[list[str]] = []
+        for line, row in self._data_rows(names):
             if any(row[width:]) or (self.delimiter == " " and len(row) != width):
                 raise self.error(
                     line,
@@ -154,97 +124,142 @@ class Sheet:
                     "separate the columns by semicolons",
                 )
             row += [""] * (width - len(row))
-            for name, index in self.columns.items():
+            for index, name in names.items():
                 cell = row[index]
-                if may_have_gaps and _GAP.fullmatch(cell):
-                    numbers.append(math.nan)
-                    continue
-                if not cell:
-                    raise self.error(line, f"column {name} is empty; fill it or delete the row")
                 try:
-                    numbers.append(to_number(marks.noted(cell, line, name)))
+                    if may_have_gaps and cells.GAP.fullmatch(cell):
+                        numbers.append(math.nan)
+                    elif ":" in cell and name == "t":
+                        numbers.append(self._stopwatch_time(cell, index))
+                    elif cell:
+                        numbers.append(to_number(marks.noted(cell, line, name)))
+                    else:
+                        raise self.error(line, f"column {name} is empty; fill it or delete the row")
+                except ScenarioError:
+                    raise
                 except ValueError as error:
                     raise self.error(line, f"column {name}: {error}") from None
             spare = [i for i in spare if row[i].isdecimal() or not row[i]]
-            marks.has_spare_digits |= any(row[i] for i in spare)
+            has_spare_digits |= any(row[i] for i in spare)
             lines.append(line)
+            last_rows = [*last_rows[-1:], row]
         if not lines:
             raise ScenarioError(f"{self.origin}: has no rows under its header; add some")
-        marks.has_spare_digits &= bool(spare)
-        marks.check(self)
+        if fault := marks.fault():
+            raise self.error(*fault)
+        if self.delimiter == "," and spare and has_spare_digits and not marks.first:
+            self.notes.append(
+                "has only whole numbers, with more digits in the next column; if those are "
+                "decimals after a comma, separate the columns by semicolons"
+            )
         table = np.frombuffer(numbers).reshape(len(lines), -1)
-        return {
-            name: table[:, i] * self._factor(name) for i, name in enumerate(self.columns)
-        }, lines
+        self.rows = rows = len(lines) - self._ends_in_a_statistic(table, lines, last_rows)
+        columns = {
+            index: self._in_si(table[:rows, place], index, name)
+            for place, (index, name) in enumerate(names.items())
+        }
+        return columns, np.array(lines[:rows])
 
-    def _takes_units_from(self, row: list[str]) -> bool:
-        cells = {name: row[i] if i < len(row) else "" for name, i in self.columns.items()}
-        if not any(map(str.isalpha, "".join(cells.values()))) and set(cells.values()) != {"-"}:
+    def _data_rows(self, names: Mapping[int, str]) -> Iterator[tuple[int, list[str]]]:
+        """Without a row of units, and without totals, unless the table has nothing else."""
+        summaries: list[tuple[int, list[str], str]] = []
+        has_data = follows_one = False
+        for line, row in self.body():
+            if not has_data and self._takes_units_from(row, names):
+                continue
+            if label := cells.summary_label(row, follows_one):
+                summaries.append((line, row, label))
+            else:
+                has_data = True
+                yield line, row
+            follows_one = bool(label)
+        if not has_data:
+            yield from ((line, row) for line, row, _ in summaries)
+        elif summaries:
+            listed = [f"line {line} ({shown(label)})" for line, _, label in summaries[:_MOST_NAMED]]
+            more = f" and {len(summaries) - len(listed)} more" * (len(summaries) > len(listed))
+            self.notes.append(
+                f"sums up its other rows in {', '.join(listed)}{more}, which is left out; if that "
+                "is data, give it another label"
+            )
+
+    def _ends_in_a_statistic(
+        self, table: FloatArray, lines: "array[int]", last_rows: list[list[str]]
+    ) -> bool:
+        """One with no label, or a label that is not known."""
+        label = next((cell for cell in last_rows[-1] if cell[:1].isalpha()), "")
+        if (statistic := cells.statistic_in_last_row(table, label)) is None:
             return False
-        if is_units := all(is_unit_of(name, cell) for name, cell in cells.items()):
-            for name, index in self.columns.items():
-                if (unit := cells[name].strip("([]) ")) in ("", "-"):
-                    continue
-                above, before = self.headings[index].unit, self._factor(name)
+        before, last = ([(bool(cell), cell[:1].isalpha()) for cell in row] for row in last_rows)
+        is_set_apart = before != last or lines[-1] - lines[-2] > lines[-2] - lines[-3]
+        is_long = len(table) > _FEWEST_ABOVE_A_SUM
+        is_sure = is_set_apart or statistic in ("min", "max") or (statistic == "sum" and is_long)
+        if is_sure or is_long or statistic == "sum":
+            fate = (
+                "is left out; if it is data, move it up"
+                if is_sure
+                else "is read as data; if it is not, delete it"
+            )
+            self.notes.append(
+                f"has the {statistic} of its other rows in line {lines[-1]}, which {fate}"
+            )
+        return is_sure
+
+    def _takes_units_from(self, row: list[str], names: Mapping[int, str]) -> bool:
+        units = {index: row[index] if index < len(row) else "" for index in names}
+        if not any(map(str.isalpha, "".join(units.values()))) and set(units.values()) != {"-"}:
+            return False
+        if not all(is_unit_of(names[index], cell) for index, cell in units.items()):
+            return False
+        for index, name in names.items():
+            if (unit := units[index].strip("([]) ")) not in ("", "-"):
+                above = self.headings[index].unit and self._unit(index, name)
                 self.headings[index] = self.headings[index]._replace(unit=unit)
-                if above and not math.isclose(before, self._factor(name)):
+                if above and not math.isclose(*(self._size(u, name) for u in (above, unit))):
                     message = f"column {name} has both {shown(above)} and {shown(unit)} as its unit"
                     raise self.error(self.header_line, f"{message}; keep one")
-        return is_units
+        return True
 
-    def _factor(self, name: str) -> float:
+    def _unit(self, index: int, name: str) -> str:
         try:
-            return self.headings[self.columns[name]].factor(name)
+            unit = self.headings[index].unit_of(name)
+            self._size(unit, name)
         except ValueError as error:
             raise self.error(self.header_line, f"column {name}: {error}") from None
+        return unit
 
+    def _size(self, unit: str, name: str) -> float:
+        is_si = not unit or (name == "t" and STOPWATCH.fullmatch(unit))
+        return 1.0 if is_si else float(to_si(1.0, unit, quantity_in(name)))
 
-class _DecimalMarks:
-    """Watches the points and commas in a table's numbers, for readings that are in doubt."""
+    def _stopwatch_time(self, cell: str, index: int) -> float:
+        """In the column's unit."""
+        self.has_stopwatch_times = True
+        unit = self._unit(index, "t")
+        size = self._size(unit, "t")
+        has_hours_first = size == 3600 or bool(re.fullmatch(r"(?i)h+:m+(in)?", unit))
+        return cells.stopwatch_seconds(cell, has_hours_first) / size
 
-    def __init__(self, delimiter: str) -> None:
-        self.delimiter, self.has_spare_digits = delimiter, False
-        self.first: dict[str, tuple[int, str, str]] = {}
-        self.counts = {",": 0, ".": 0}
-        self.may_group = {",": True, ".": True}
-
-    def noted(self, cell: str, line: int, column: str) -> str:
-        for mark in ",.":
-            if mark in cell:
-                self.first.setdefault(mark, (line, column, cell))
-                self.counts[mark] += 1
-                self.may_group[mark] = self.may_group[mark] and bool(_THOUSANDS.fullmatch(cell))
-        if cell.count(",") + cell.count(".") > 1 and re.fullmatch(r"[-+\d.,]+", cell):
-            raise ValueError(f"{shown(cell)} has a thousands separator; remove it")
-        return cell.replace(",", ".")
-
-    def check(self, sheet: Sheet) -> None:
-        # The mark that the delimiter does not suggest may group thousands, as in 1,200 or 1.200.
-        odd, message = "." if self.delimiter == ";" else ",", ""
-        if len(self.first) == 2:
-            odd = min(self.counts, key=self.counts.__getitem__)
-            message = ": the file mixes '.' and ',' in numbers; use only '.'"
-        elif odd in self.first and self.may_group[odd]:
-            message = (
-                " could hold decimals or thousands; add a final 0, or remove the "
-                "thousands separator"
+    def _in_si(self, values: FloatArray, index: int, name: str) -> FloatArray:
+        heading, unit = self.headings[index], self._unit(index, name)
+        if doubt := heading.doubt(name):
+            self.notes.append(f"is read in SI: {doubt}")
+        try:
+            is_si = not unit or STOPWATCH.fullmatch(unit)
+            converted: FloatArray = (
+                values.copy() if is_si else to_si(values, unit, quantity_in(name))
             )
-        if message:
-            line, column, cell = self.first[odd]
-            raise sheet.error(line, f"column {column}: {shown(cell)}{message}")
-        if self.delimiter == "," and not self.first and self.has_spare_digits:
-            sheet.notes.append(
-                "has only whole numbers, with more digits in the next column; if those "
-                "are decimals after a comma, separate the columns by semicolons"
+        except ValueError as error:
+            raise self.error(self.header_line, f"column {name}: {error}") from None
+        if name == "t" and self.has_stopwatch_times:
+            unit = (
+                unit
+                if STOPWATCH.fullmatch(unit) or self._size(unit, name) == 3600
+                else "m:ss or h:mm:ss"
             )
-
-
-def _are_numbers(row: list[str]) -> bool:
-    return any(row) and all(re.fullmatch(r"[-+\d.,;|eE\s]*", cell) for cell in row)
-
-
-def _is_comment(row: list[str]) -> bool:
-    """A line after #, unless that starts a spreadsheet's error such as #DIV/0! or #N/A."""
-    if not row[0].startswith("#"):
-        return False
-    return not (re.fullmatch(r"##+|#[^\s\d.-]\S*", row[0]) and any(row[1:]))
+            if converted.min() >= 3600:
+                self.notes.append("may hold times of day; count them from the alarm")
+        if not np.isnan(converted).all():
+            extremes = float(np.nanmin(converted)), float(np.nanmax(converted))
+            self.ranges.append(ColumnRange(heading.text, quantity_in(name), unit, *extremes))
+        return converted

@@ -1,11 +1,16 @@
 """Which column of a table is which, and in what unit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import combinations
 from typing import NamedTuple
 
 from hughes._errors import shown
-from hughes._scenario.reading.quantities import unit_factor
+from hughes._scenario.reading.quantities import is_area_for_each, measure_of, unit_factor
+from hughes._units import unit_names
+
+#: For each column, the names or the numbers by which the user has chosen it.
+Chosen = Mapping[str, list[str]]
 
 # Each column's quantity, and the words that stand for it besides its own name.
 _COLUMNS = {
@@ -14,15 +19,27 @@ _COLUMNS = {
     "x_right": ("length", ""),
     "y": ("length", ""),
     "xi": ("length", "\u03be"),
-    "t": ("time", "time seconds"),
+    "t": ("time", "time seconds minutes"),
     "frame": ("people", "timestep"),  # a plain count
     "density": ("density", "rho \u03c1 dens"),
     "speed": ("speed", "velocity vel v"),
-    "count": ("people", "cumulative evacuated"),
+    "count": ("people", "cumulative cummulative evacuated exited"),
+    "remaining": ("people", "inside"),
 }
 # With one of these, a column holds something else than its other word says.
 _OTHER = {"std", "sd", "stdev", "var", "variance", "err", "error", "max", "step", "left", "right"}
 _NO_UNIT = ("", "-", "1", "dimensionless")
+_QUALIFIER = r"total|all|mean|avg|average|median|raw|out|end|pre|abs|rel|obs|sim|exp|fit|id|\d+"
+# Words that may well be units, but whose size is not known.
+_FOREIGN = (
+    r"px|pix|pixels?|frames?|ticks?|steps?|cells?|[unm\u03bc]sec|[un\u03bc]s|[un\u03bc]m|mn|rpm"
+    r"|pct|percent|%|thousands?|k"
+)
+STOPWATCH = re.compile(r"(h+:)?m+:s+(\.\w+)?|min:s(ec)?|h+:m+(in)?", re.IGNORECASE)
+
+
+def quantity_in(column: str) -> str:
+    return _COLUMNS[column][0]
 
 
 class Heading(NamedTuple):
@@ -33,7 +50,8 @@ class Heading(NamedTuple):
     @classmethod
     def of(cls, cell: str) -> "Heading":
         text = cell.strip(" #:*")
-        name, unit = (*re.split(r"[(\[]|\s(?:in|/)\s|/(?=[a-z])", text, maxsplit=1), "")[:2]
+        name = re.sub(rf"(?i)[(\[]({_QUALIFIER})[)\]]", " ", text)
+        name, unit = (*re.split(r"[(\[]|\s(?:in|/)\s|/(?=[a-z])", name, maxsplit=1), "")[:2]
         words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
         return cls(text, tuple(words), re.sub(r"[)\]]\s*$", "", unit).strip())
 
@@ -51,47 +69,99 @@ class Heading(NamedTuple):
         # A letter counts only at the start: v_mean is a speed, but pos_x and speed_x are doubtful.
         return int(any(w in names and (len(w) > 1 or not i) for i, w in enumerate(self.words)))
 
-    def factor(self, column: str) -> float:
-        """From its unit to SI. With none in brackets, the name may end in one, as x_cm does."""
-        quantity = _COLUMNS[column][0]
+    def unit_of(self, column: str) -> str:
+        """In brackets, or else among its words, as in x_cm. Empty if it has none."""
+        quantity = quantity_in(column)
+        if quantity == "people":  # whose brackets may name an exit
+            scaled = (w for w in (*self.words[1:], self.unit.lower()) if re.fullmatch(_FOREIGN, w))
+            return "" if column == "frame" else next(scaled, "")
         if self.unit.lower() not in _NO_UNIT:
-            return unit_factor(self.unit, quantity)
-        for first in range(1, len(self.words)):
-            for joint in (" ", "/"):
-                if (size := _size_of_suffix(self.words[first:], joint, quantity)) is not None:
-                    return size
-        return 1.0
+            return self.unit
+        for unit in self._readings(quantity):
+            if is_unit_of(column, unit):
+                return unit
+        for word in self.words[1:]:
+            is_measure = (measure := measure_of(word)) and (measure.length or measure.time)
+            if re.fullmatch(_FOREIGN, word) or (is_measure and word not in ("in", "min")):
+                raise ValueError(self._about(word, column, "is no known unit of it"))
+        return ""
 
+    def _readings(self, quantity: str) -> Iterator[str]:
+        """The units that its words may spell, the longest first. min_time is a minimum."""
+        first = int(len(self.words) > 1 and self.words[0] not in ("minutes", "hours"))
+        spans = sorted(
+            combinations(range(first, len(self.words) + 1), 2), key=lambda s: s[0] - s[1]
+        )
+        for start, end in spans:
+            words = self.words[start:end]
+            is_english = words[-1] in ("in", "second") and end < len(self.words)
+            if is_english or "day" in words:
+                continue
+            if not any(word.isdecimal() for word in words):
+                yield from (" ".join(words), "/".join(words))
+            if quantity == "density" and len(words) == 1:  # as in density_pm2
+                yield "/" + words[0].removeprefix("p")
+            elif words == ("ms",):
+                yield "m/s"
 
-def _size_of_suffix(words: tuple[str, ...], joint: str, quantity: str) -> float | None:
-    usual = r"[ckm]?m2?|ft2?|feet|m?s|sec|min|minutes|h|hours|kmh|kph|mph|mps|per|p|pax|ped|persons"
-    if not all(re.fullmatch(usual, word) for word in words):
+    def doubt(self, column: str) -> str | None:
+        """About a short last word, which may be a unit that is not known."""
+        last = self.words[-1] if len(self.words) > 1 else ""
+        is_short = last.isalpha() and 2 <= len(last) <= 4 and not re.fullmatch(_QUALIFIER, last)
+        is_plain = last in (
+            "in",
+            "exit",
+            "door",
+            "left",
+            "time",
+            "pos",
+            "dens",
+            "vel",
+            "rho",
+            "ped",
+        )
+        if (
+            is_short
+            and not is_plain
+            and quantity_in(column) != "people"
+            and not self.unit_of(column)
+        ):
+            return self._about(last, column, "is not read as a unit")
         return None
-    try:
-        return unit_factor(joint.join(words), quantity)
-    except ValueError:
-        return None
+
+    def _about(self, word: str, column: str, fault: str) -> str:
+        unit = getattr(unit_names("si"), quantity_in(column)).replace("\xb2", "2")
+        return (
+            f"{shown(word)} in {shown(self.text)} {fault}; give the column's unit in brackets, as "
+            f"in '{column} ({unit})'"
+        )
 
 
 def is_unit_of(column: str, cell: str) -> bool:
-    unit = cell.strip("([]) ")
+    unit, quantity = cell.strip("([]) "), quantity_in(column)
+    if unit.lower() in _NO_UNIT or (quantity == "time" and STOPWATCH.fullmatch(unit)):
+        return True
     try:
-        return unit.lower() in _NO_UNIT or unit_factor(unit, _COLUMNS[column][0]) > 0
+        return (quantity == "density" and is_area_for_each(unit)) or unit_factor(unit, quantity) > 0
     except ValueError:
         return False
 
 
-def candidates(headings: list[Heading], column: str, chosen: Mapping[str, str]) -> list[int]:
+def candidates(headings: list[Heading], column: str, chosen: Chosen) -> list[int]:
     """The positions of the headings that fit best. A number in `chosen` counts from 1."""
     if column in chosen:
-        wanted = Heading.of(chosen[column])
-        named = [i for i, h in enumerate(headings) if h.text.lower() == wanted.text.lower()]
-        named = named or [i for i, h in enumerate(headings) if h.words == wanted.words != ()]
-        if named or not wanted.text.isdecimal():
-            return named
-        return [int(wanted.text) - 1] if 1 <= int(wanted.text[:9]) <= len(headings) else []
+        each = [_named(headings, Heading.of(name)) for name in chosen[column]]
+        return [index for named in each for index in named] if all(each) else []
     fits = [heading.fit(column) for heading in headings]
     return [i for i, fit in enumerate(fits) if fit == max(fits) > 0]
+
+
+def _named(headings: list[Heading], wanted: Heading) -> list[int]:
+    named = [i for i, h in enumerate(headings) if h.text.lower() == wanted.text.lower()]
+    named = named or [i for i, h in enumerate(headings) if h.words == wanted.words != ()]
+    if named or not wanted.text.isdecimal():
+        return named
+    return [int(wanted.text) - 1] if 1 <= int(wanted.text[:9]) <= len(headings) else []
 
 
 def only_one(headings: list[Heading], column: str, found: list[int]) -> int:

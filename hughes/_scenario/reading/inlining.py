@@ -43,7 +43,7 @@ def inline_files(content: Any, source: Source, under: KeyPath = ()) -> tuple[Any
         earlier, kind = source.tables.get((*path, "points")), _TABLES[pattern_of(path)]
         if "t" in given and kind is not tables.CROWD:
             return section  # for the schema to refuse
-        file, key = section.get("file"), "file"
+        file, key, exit = section.get("file"), "file", section.get("exit")
         if file is not None:
             for rival in ("points", "start", "slopes", "curves", "density", "people"):
                 if section.get(rival) is not None:
@@ -53,7 +53,7 @@ def inline_files(content: Any, source: Source, under: KeyPath = ()) -> tuple[Any
             file = _locate(file, (*path, key), source)
         elif _is_frame(section.get("points")):
             key, earlier = "points", None
-        elif given and earlier is not None and earlier.file is not None:
+        elif earlier and earlier.file and (given or earlier.options.get("exit") != exit):
             file = earlier.file
         elif given:
             raise BadValueError(
@@ -62,7 +62,7 @@ def inline_files(content: Any, source: Source, under: KeyPath = ()) -> tuple[Any
         else:
             return section
 
-        options = {**(earlier.options if earlier else {}), **given}
+        options = {**(earlier.options if earlier else {}), **given, "exit": exit}
         try:
             text = read_text(file).content if file else tables.frame_as_text(section["points"])
             table = kind.table(str(file or "the table"), text, options)
@@ -72,9 +72,7 @@ def inline_files(content: Any, source: Source, under: KeyPath = ()) -> tuple[Any
             raise BadValueError(str(error), *path, key) from None
         if (points := points + len(table.points)) > limits.POINTS:
             raise BadValueError(TOO_MANY_POINTS, *path, key)
-        origins[(*path, "points")] = TableOrigin(
-            file, table.lines, options, table.notes, table.gaps
-        )
+        origins[(*path, "points")] = TableOrigin(file, options, table)
         return {**section, **dict.fromkeys((*given, "file")), "points": table.points}
 
     for pattern in _TABLES:
@@ -117,6 +115,8 @@ def inline_changes(
     sections: dict[KeyPath, dict[Any, Any]] = {}
     read = source
     for path, value in with_other_columns(changes, source).items():
+        if path == ("observed", "exit") and source.tables.get(("observed", "points"), [None])[0]:
+            sections.setdefault(("observed",), {})["exit"] = value  # it chooses rows of the file
         if (table := table_read_by(path)) is None or value is None:
             inlined[path], read = inline_files(value, read, path)
             continue
@@ -124,8 +124,11 @@ def inline_changes(
         others = section[key] if isinstance(section.get(key), Mapping) else {}
         section[key] = {**others, inner[0]: value} if inner else value
     for table, section in sections.items():
+        if (origin := source.tables.get((*table, "points"))) and origin.options["exit"]:
+            section.setdefault("exit", origin.options["exit"])
         content, read = inline_files(section, read, table)
-        inlined[(*table, "points")] = content["points"]
+        if "points" in content:
+            inlined[(*table, "points")] = content["points"]
     return inlined, [] if read is source else [n for n in read.notes() if n not in source.notes()]
 
 

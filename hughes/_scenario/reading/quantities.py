@@ -1,14 +1,53 @@
-"""Units as people write them, and their conversion to SI."""
+"""Units as people write them, and their conversion to SI. Only those listed here are known."""
 
 import re
-from functools import cache
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from hughes._errors import shown
 from hughes._scenario.reading.values import NUMBER, plain, to_number
 from hughes._units import unit_names
 
-# Powers of length and of time, and an example. People are counted, so they have no dimension.
+
+class Measure(NamedTuple):
+    """Its size in SI, and its powers of length, of time and of people."""
+
+    size: float
+    length: int = 0
+    time: int = 0
+    people: int = 0
+
+
+_METRE = r"met(er|re)s?"
+_PEOPLE = r"n|p|pax|pers|peds?|persons?|people|pedestrians?|passengers?|occupants?|agents?"
+_MEASURES = {
+    rf"mm|milli{_METRE}": Measure(0.001, length=1),
+    rf"cm|centi{_METRE}": Measure(0.01, length=1),
+    rf"dm|deci{_METRE}": Measure(0.1, length=1),
+    rf"m|{_METRE}": Measure(1.0, length=1),
+    rf"km|kilo{_METRE}": Measure(1000.0, length=1),
+    r"in|inch(es)?": Measure(0.0254, length=1),
+    r"ft|foot|feet": Measure(0.3048, length=1),
+    r"yds?|yards?": Measure(0.9144, length=1),
+    r"mi|miles?": Measure(1609.344, length=1),
+    r"ms|msecs?|millis|millisec(ond)?s?": Measure(0.001, time=1),
+    r"s|secs?|seconds?": Measure(1.0, time=1),
+    r"mins?|minutes?": Measure(60.0, time=1),
+    r"h|hrs?|hours?": Measure(3600.0, time=1),
+    r"days?": Measure(86400.0, time=1),
+    r"mps": Measure(1.0, length=1, time=-1),
+    r"mpm": Measure(1 / 60, length=1, time=-1),
+    r"kmh|kph|kmph": Measure(1 / 3.6, length=1, time=-1),
+    r"fps": Measure(0.3048, length=1, time=-1),
+    r"fpm": Measure(0.3048 / 60, length=1, time=-1),
+    r"mph": Measure(1609.344 / 3600, length=1, time=-1),
+    r"kn|knots?": Measure(1852 / 3600, length=1, time=-1),
+    r"1": Measure(1.0),
+    _PEOPLE: Measure(1.0, people=1),
+}
+# Powers of length and of time, and an example. People are counted, so they may be left out.
 _KINDS = {
     "length": ((1, 0), "60 m"),
     "time": ((0, 1), "2 min"),
@@ -18,66 +57,68 @@ _KINDS = {
     "flow": ((0, -1), "70 persons/min"),
     "specific_flow": ((-1, -1), "1.3 persons/m/s"),
 }
-_PEOPLE = r"1|n|p|pax|pers|peds?|persons?|people|pedestrians?|passengers?|occupants?|agents?"
 _SPELLINGS = (
+    (r"^(\"|''|\u2032\u2032|\u201d)$", "in"),
+    (r"^['\u2032\u2019]$", "ft"),
     (r"\xb2", "2"),
     (r"\xb9", "1"),
     (r"[\u207b\u2212]", "-"),
-    (r"/ ?\((\w+)[ .*\xb7]+(\w+)\)", r"/\1/\2"),
     (r"\*\*|[\^(){}\[\]]", ""),
-    (r"[_.*\xb7]", " "),
+    (r"[_.*\xb7\xd7\u2022\u2219\u22c5]", " "),
     (r"\bper\b|(?<=s)per(?=[ms])|\bper(?=m2|sqm)", "/"),
-    (r"\b(sq ?|square )(\w+)", r"\g<2>2"),
-    (r"\b(kmh|kph|kmph)\b", "km/h"),
-    (r"\b(mps|ms-1)\b", "m/s"),
-    (r"\b(p|ped|persons?)m-2", "/m2"),
-    (r"\bmins\b", "min"),
+    (r"\b(square |sq ?)([a-z]+)", r"\g<2>2"),
+    (r" squared\b", "2"),
+    (r"\bms-1\b", "m/s"),
+    (rf"\b({_PEOPLE})(?=(m|ft|s|min|h)-\d)", r"\1 "),
+    (rf"^({_PEOPLE}|1) ?/ ?ms$", "/m/s"),
 )
 _TERM = re.compile(r" *(/)? *([a-z]{1,20}|1)(-?[123])? *")
 
 
-def unit_factor(unit: str, quantity: str) -> float:
-    """The size of `unit` in SI. It raises ValueError if that is no unit of this quantity."""
-    (wanted, example), text = _KINDS[quantity], plain(unit).lower()[:60]
+@lru_cache(maxsize=256)
+def measure_of(unit: str) -> Measure | None:
+    """Whatever follows a slash divides, as in persons/m s."""
+    text = plain(unit).lower()[:60]
     for pattern, replacement in _SPELLINGS:
         text = re.sub(pattern, replacement, text)
-    factor, length, time, position = 1.0, 0, 0, 0
+    whole, position, divides = Measure(1.0), 0, False
     while position < len(text):
-        term = _TERM.match(text, position)
-        if term is None or (known := _word(term[2])) is None:
-            raise ValueError(f"the unit {shown(unit)} is not known; write it as in {example}")
-        power, position = int(term[3] or 1) * (-1 if term[1] else 1), term.end()
-        factor *= known[0] ** power
-        length, time = length + known[1] * power, time + known[2] * power
-    if (length, time) != wanted:
+        if (term := _TERM.match(text, position)) is None:
+            return None
+        part = next((m for names, m in _MEASURES.items() if re.fullmatch(names, term[2])), None)
+        if part is None:
+            return None
+        power, position, divides = int(term[3] or 1), term.end(), divides or bool(term[1])
+        power = -abs(power) if divides else power
+        powers = (mine + power * its for mine, its in zip(whole[1:], part[1:], strict=True))
+        whole = Measure(whole.size * part.size**power, *powers)
+    return whole
+
+
+def unit_factor(unit: str, quantity: str) -> float:
+    """The size of `unit` in SI. It raises ValueError if that is no unit of this quantity."""
+    (wanted, example), measure = _KINDS[quantity], measure_of(unit)
+    if measure is None:
+        raise ValueError(f"the unit {shown(unit)} is not known; write it as in {example}")
+    if (measure.length, measure.time) != wanted:
         kind = {"people": "head count"}.get(quantity, quantity.replace("_", " "))
         raise ValueError(f"{shown(unit)} is no unit of a {kind}; write it as in {example}")
-    return factor
+    return measure.size
 
 
-def _word(word: str) -> tuple[float, int, int] | None:
-    """Its size, and its powers of length and of time. SI needs no library to load."""
-    if re.fullmatch(_PEOPLE, word):
-        return 1.0, 0, 0
-    if re.fullmatch(r"m|met(er|re)s?", word):
-        return 1.0, 1, 0
-    if re.fullmatch(r"s|secs?|seconds?", word):
-        return 1.0, 0, 1
-    try:
-        size = _registry().Quantity(1.0, _registry().Unit(word)).to_base_units()
-    except Exception:  # a strange word fails in many ways
-        return None
-    powers = dict(size.dimensionality)
-    if not powers or not powers.keys() <= {"[length]", "[time]"}:
-        return None
-    return float(size.magnitude), int(powers.get("[length]", 0)), int(powers.get("[time]", 0))
+def is_area_for_each(unit: str) -> bool:
+    """Like m2/person, the reciprocal of a density."""
+    return (measure_of(unit) or Measure(1.0))[1:] == (2, 0, -1)
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
+def to_si(number: Any, unit: str, quantity: str) -> Any:
+    """For a number or an array."""
+    area = measure_of(unit)
+    if area is None or quantity != "density" or not is_area_for_each(unit):
+        return number * unit_factor(unit, quantity)
+    if np.any(np.asarray(number) == 0):
+        raise ValueError(f"0 {unit} leaves a person no room; make it more")
+    return 1 / (number * area.size)
 
 
 def split_unit(value: Any) -> tuple[str, str] | None:
@@ -86,7 +127,8 @@ def split_unit(value: Any) -> tuple[str, str] | None:
         return None
     number = NUMBER.match(text := plain(value))
     unit = text[number.end() :].strip() if number else ""
-    return (number[0], unit) if number and re.match(r"(1? ?/ ?)?[^\W\d]", unit) else None
+    is_unit = re.match(r"(1? ?/ ?)?[^\W\d]|[\"'\u2019\u201d\u2032]+$", unit)
+    return (number[0], unit) if number and is_unit else None
 
 
 def in_si(value: Any, quantity: str | None, units: str) -> float:
@@ -94,8 +136,8 @@ def in_si(value: Any, quantity: str | None, units: str) -> float:
     if (parts := split_unit(value)) is None:
         return to_number(value)
     if quantity is None:
-        raise ValueError(f"is a plain number, with no unit; write {parts[0]}")
-    converted = float(f"{to_number(parts[0]) * unit_factor(parts[1], quantity):.15g}")
+        raise ValueError(f"is a plain number, with no unit; leave out {shown(parts[1])}")
+    converted = float(f"{to_si(to_number(parts[0]), parts[1], quantity):.15g}")
     if not unit_names(units).length:
         raise ValueError(f"{shown(value)} has a unit, but the scenario has none; set units: si")
     return to_number(converted)

@@ -1,19 +1,35 @@
 """Where each part of a scenario came from, so that an error can point there."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hughes._arrays import IntArray
 from hughes._errors import KeyPath, ScenarioError, dotted
+from hughes._scenario.reading.point_table import PointTable
+
+
+class ColumnRange(NamedTuple):
+    heading: str
+    quantity: str
+    unit: str  # as given; empty if it is not
+    least: float  # in SI
+    most: float
+
+
+class Table(NamedTuple):
+    points: PointTable
+    lines: IntArray  # of each point
+    notes: list[str]  # what is doubtful
+    gaps: int  # rows that were left out for lack of a number
+    rows: int
+    columns: list[ColumnRange]
 
 
 class TableOrigin(NamedTuple):
     file: Path | None  # None for a data frame
-    lines: Sequence[int]
     options: dict[str, Any]  # with which it was read
-    notes: list[str]
-    gaps: int  # rows left out for lack of a number
+    table: Table
 
 
 @dataclass(frozen=True)
@@ -33,18 +49,22 @@ class Source:
         tables = self.tables.values()
         return [
             *self.warnings,
-            *(f"{t.file.name} {note}" for t in tables if t.file for note in t.notes),
+            *(
+                f"{file.name if file else 'a table'} {note}"
+                for file, _, t in tables
+                for note in t.notes
+            ),
         ]
 
     def gaps(self, path: KeyPath) -> int:
-        return self.tables[table].gaps if (table := (*path, "points")) in self.tables else 0
+        return self.tables[table].table.gaps if (table := (*path, "points")) in self.tables else 0
 
     def error(self, path: KeyPath, message: str) -> ScenarioError:
         key = dotted(path) or "scenario"
-        for table, (file, lines, *_) in self.tables.items():
+        for table, (file, _, read) in self.tables.items():
             if file and path[: len(table)] == table:
                 row = path[len(table) :]
-                line = f", line {lines[int(row[0])]}" if row else ""
+                line = f", line {read.lines[int(row[0])]}" if row else ""
                 return ScenarioError(f"{file}{line}: {dotted(table[:-1])}.file: {message}")
         if self.file is None:
             return ScenarioError(f"{key}: {message}")

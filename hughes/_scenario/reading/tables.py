@@ -2,25 +2,18 @@
 
 import csv
 import io
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._errors import BadValueError, shown, suggest
-from hughes._scenario.reading.csv_reader import Layouts, Sheet
-from hughes._scenario.reading.point_table import PointTable
+from hughes._scenario.reading.counts import read_counts
+from hughes._scenario.reading.csv_reader import Sheet
+from hughes._scenario.reading.headers import Layouts
 from hughes._scenario.reading.quantities import in_si
-
-_IDENTIFIERS = {"", "id", "pid", "person", "pedestrian", "agent", "name", "note", "comment"}
-
-
-class Table(NamedTuple):
-    points: PointTable
-    lines: Sequence[int]
-    notes: list[str]
-    gaps: int = 0  # rows that were left out for lack of a number
+from hughes._scenario.reading.source import Table
 
 
 class Kind(NamedTuple):
@@ -28,9 +21,9 @@ class Kind(NamedTuple):
     read: Callable[[Sheet, Mapping[str, Any]], Table]
 
     def table(self, origin: str, text: str, options: Mapping[str, Any]) -> Table:
-        """`options` holds the keys `columns` and `t`. A BadValueError names one of them."""
+        """`options` holds the keys `columns`, `t` and `exit`. A BadValueError names one of them."""
         chosen, known = options.get("columns") or {}, {n for names in self.layouts for n in names}
-        known |= {"t"} if self is CROWD else set()
+        known |= {"t"} if self is CROWD else {"exit"} if self is COUNTS else set()
         if not isinstance(chosen, Mapping):
             example = f"{{{self.layouts[0][-1]}: NAME}}"
             raise BadValueError(f"must be like {example}, not {shown(chosen)}", "columns")
@@ -39,7 +32,13 @@ class Kind(NamedTuple):
                 raise BadValueError(
                     f"unknown column; {suggest(str(name), sorted(known))}", "columns", name
                 )
-        sheet = Sheet(origin, text, self.layouts, {name: str(v) for name, v in chosen.items()})
+        listed = {
+            name: [str(item) for item in value]
+            if isinstance(value, list | tuple) and value
+            else [str(value)]
+            for name, value in chosen.items()
+        }
+        sheet = Sheet(origin, text, self.layouts, listed)
         return self.read(sheet, options)
 
 
@@ -56,55 +55,27 @@ def frame_as_text(frame: Any) -> str:
     return text.getvalue().replace("<NA>", "")
 
 
-def _pairs(sheet: Sheet, first: FloatArray, second: FloatArray, lines: Any, gaps: int = 0) -> Table:
-    return Table(PointTable(np.column_stack((first, second))), lines, sheet.notes, gaps)
-
-
 def _read_curve(sheet: Sheet, _: Mapping[str, Any]) -> Table:
-    columns, lines = sheet.read()
-    return _pairs(sheet, columns["t"], columns["xi"], lines)
+    columns, lines = sheet.read_named()
+    return sheet.table(columns["t"], columns["xi"], lines)
 
 
 def _read_speeds(sheet: Sheet, _: Mapping[str, Any]) -> Table:
-    columns, lines = sheet.read(may_have_gaps=True)
+    columns, lines = sheet.read_named(may_have_gaps=True)
     density, speed = columns["density"], columns["speed"]
     speed[(density == 0) & np.isnan(speed)] = 0.0  # an empty frame, which is no fault
     kept = ~np.isnan(density + speed)
     if not kept.any():
         raise sheet.error(lines[0], "no row has both a density and a speed; add measurements")
-    return _pairs(sheet, density[kept], speed[kept], np.array(lines)[kept], int((~kept).sum()))
-
-
-def _read_counts(sheet: Sheet, _: Mapping[str, Any]) -> Table:
-    columns, lines = sheet.read()
-    if "count" in columns:
-        return _pairs(sheet, columns["t"], columns["count"], lines)
-    own = sheet.columns["t"]
-    for index, heading in enumerate(sheet.headings):
-        if (
-            index != own
-            and "t" not in sheet.chosen
-            and "_".join(heading.words[-1:]) not in _IDENTIFIERS
-        ):
-            raise sheet.error(
-                sheet.header_line,
-                f"is {shown(heading.text)} a running count? If so, add columns: "
-                f"{{count: {index + 1}}}. If each row is one person, add columns: {{t: {own + 1}}}",
-            )
-    order = columns["t"].argsort().repeat(2)  # the count jumps at each person
-    return _pairs(
-        sheet, columns["t"][order], np.arange(1.0, len(order) + 1) // 2, np.array(lines)[order]
-    )
+    return sheet.table(density[kept], speed[kept], lines[kept], int((~kept).sum()))
 
 
 def _read_crowd(sheet: Sheet, options: Mapping[str, Any]) -> Table:
-    clock = next((name for name in ("t", "frame") if sheet.want(name)), None)
-    sheet.want("y")
-    columns, all_lines = sheet.read()
-    kept = _one_time(sheet, columns.get(clock or ""), options.get("t"))
+    columns, all_lines = sheet.read_named("t" if sheet.find("t") else "frame", "y")
+    kept = _one_time(sheet, columns.get("t", columns.get("frame")), options.get("t"))
     columns, lines = (
         {name: column[kept] for name, column in columns.items()},
-        np.array(all_lines)[kept],
+        all_lines[kept],
     )
     x = columns.get("x", columns.get("x_left"))
     if "y" in columns and np.ptp(columns["y"]) > 0 and len(np.unique(np.array(x))) < len(lines):
@@ -114,7 +85,7 @@ def _read_crowd(sheet: Sheet, options: Mapping[str, Any]) -> Table:
             "corridor; average the rows of each x over y",
         )
     if "x" in columns:
-        return _pairs(sheet, columns["x"], columns["density"], lines)
+        return sheet.table(columns["x"], columns["density"], lines)
 
     order = columns["x_left"].argsort(kind="stable")
     left, right, density = (columns[name][order] for name in sheet.layout)
@@ -133,9 +104,7 @@ def _read_crowd(sheet: Sheet, options: Mapping[str, Any]) -> Table:
     corners = np.column_stack((left, np.where(has_gap, right, following), right, following))
     is_used = np.column_stack((np.ones((len(left), 2), bool), has_gap, has_gap))
     heights = np.outer(density, [1, 1, 0, 0])
-    return _pairs(
-        sheet, corners[is_used], heights[is_used], lines[order].repeat(is_used.sum(axis=1))
-    )
+    return sheet.table(corners[is_used], heights[is_used], lines[order].repeat(is_used.sum(axis=1)))
 
 
 def _one_time(sheet: Sheet, times: FloatArray | None, wanted: Any) -> Any:
@@ -163,5 +132,5 @@ def _one_time(sheet: Sheet, times: FloatArray | None, wanted: Any) -> Any:
 
 CURVE = Kind([("t", "xi")], _read_curve)
 SPEEDS = Kind([("density", "speed")], _read_speeds)
-COUNTS = Kind([("t", "count"), ("t",)], _read_counts)
+COUNTS = Kind([("t", "count"), ("t", "remaining"), ("t",)], read_counts)
 CROWD = Kind([("x_left", "x_right", "density"), ("x", "density")], _read_crowd)

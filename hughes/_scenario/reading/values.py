@@ -30,7 +30,8 @@ def plain(text: str) -> str:
         text = "".join(
             c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text
         )
-        text = text.translate(_LOOKALIKES).strip().strip(_QUOTES)
+        text = text.translate(_LOOKALIKES).strip()
+        text = text.strip(_QUOTES) if text[:1] in _QUOTES else text  # after a number, it is a unit
     return text.strip()
 
 
@@ -70,7 +71,7 @@ def _read_number(text: str) -> float:
     elif with_unit := re.fullmatch(r"([+-]?\d+,\d+)( ?[^\W\d].*)", text):
         fix = f"write {readings(with_unit[1], with_unit[2])}"
     elif re.fullmatch(r"\d+(:\d+)+", text):
-        fix = "write one plain number, with a time in seconds"
+        fix = "write one number and its unit, like 90 s or 1.5 min"
     raise ValueError(f"{shown(text)} is not a number; {fix}")
 
 

@@ -22,7 +22,7 @@ from hughes._errors import (
 from hughes._scenario import limits
 from hughes._scenario.building.functions import has_function
 from hughes._scenario.keys.overrides import apply_changes, parse_key
-from hughes._scenario.reading.quantities import in_si, split_unit
+from hughes._scenario.reading.quantities import in_si, is_area_for_each, split_unit
 from hughes._scenario.reading.values import (
     as_list,
     number_or_same,
@@ -192,6 +192,11 @@ def _distribution(name: str, listed: str, number: Callable[[Any], float]) -> Dis
     )
     if (form := _DISTRIBUTIONS.get((name, len(arguments)))) is None:
         raise ValueError(f"'{name}' with {len(arguments)} numbers is not known; {_FORMS}")
+    units = [parts[1] for parts in map(split_unit, arguments) if parts]
+    if units and name == "lognormal":
+        raise ValueError(f"{form} takes the mean and sd of the logarithm of the value in SI")
+    if any(map(is_area_for_each, units)):
+        raise ValueError(f"{form} draws a density; give it in persons/m2")
     first, second, *more = parameters = tuple(
         map(to_number if name == "lognormal" else number, arguments)
     )

@@ -19,7 +19,7 @@ class Journal:
 
     def __init__(self, folder: Path, scenario: Scenario, design: Design) -> None:
         digest = hashlib.sha256(digest_of_results().encode())
-        given = given_keys(scenario).model_dump_json(exclude={"vary"})
+        given = given_keys(scenario).model_dump_json(exclude={"vary"}, exclude_unset=True)
         digest.update(repr((given, design.paths, design.fingerprints(scenario))).encode())
         for values in design.draws.values():
             digest.update(values.tobytes())

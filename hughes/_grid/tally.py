@@ -1,16 +1,21 @@
-"""Counting and recording a facility's steps."""
+"""Counting and recording the steps."""
 
 from hughes._arrays import FloatArray
 from hughes._grid.junctions import entry_cell
 from hughes._grid.legs import BOTH_WAYS, Legs, side_of
-from hughes._grid.surveys import add_side_to_bins, queue_on
+from hughes._grid.surveys import add_side_to_bins
 from hughes._jit import kernel
 from hughes._recording.logs import Log, empty_bins, keep_row, write_series
 from hughes._recording.tally import Tally, count_exit, count_leaving, plan_next_survey
 from hughes._rules.junctions import people_ready
-from hughes._rules.line import LEFT, RIGHT, Laws, Line, report_curves
-
-_LEAST_QUEUE = 1e-6  # of a room's people
+from hughes._rules.line import RIGHT, Laws, Line, report_curves
+from hughes._rules.queues import (
+    count_point_queue,
+    count_room_queue,
+    is_queued,
+    least_queue,
+    measure_queues,
+)
 
 
 @kernel
@@ -18,19 +23,14 @@ def count_step(tally: Tally, line: Line, laws: Laws, legs: Legs, t: float, dt: f
     """Count the step that has just ended at `t`."""
     state, count, leaving = tally.state, len(legs.table), 0.0
     state.steps += 1
-    is_survey_due = t >= state.survey_due
-    if is_survey_due:
-        plan_next_survey(state, t)
     for point in range(count + 1):
-        place = tally.places[point]
+        count_point_queue(tally, line, point, dt)
         if line.points[point].is_target:
-            leaving += count_exit(
-                place, _outflow(legs, point - 1, 1) + _outflow(legs, point, 0), dt
-            )
-        if line.points[point].is_holding:
-            place.queue_time += dt
-            if is_survey_due:
-                place.queue_peak = max(place.queue_peak, _queue(line, laws, legs, point))
+            flow = _outflow(legs, point - 1, 1) + _outflow(legs, point, 0)
+            leaving += count_exit(tally.points[point], flow, dt)
+    if t >= state.survey_due:
+        plan_next_survey(state, t)
+        measure_queues(tally, line, _queued_in, (line, laws, legs))
     count_leaving(tally, t, dt, leaving)
 
     # By the maximum principle, a new peak can only arise at a point.
@@ -40,13 +40,13 @@ def count_step(tally: Tally, line: Line, laws: Laws, legs: Legs, t: float, dt: f
         state.peak_density = max(state.peak_density, r * line.stretches[index >> 1].jam_density)
     state.waiting = 0.0
     for number in range(len(line.rooms)):
-        room, place = line.rooms[number], tally.places[count + 1 + number]
+        room, place = line.rooms[number], tally.rooms[number]
         count_exit(place, room.flow_left + room.flow_right, dt)
         room.released = place.out
         state.waiting += max(room.people - room.released, 0.0)
         queue = people_ready(line, room, t)[0] - room.released
-        if queue > _LEAST_QUEUE * room.people:
-            place.queue_time, place.queue_peak = place.queue_time + dt, max(place.queue_peak, queue)
+        if queue > least_queue(room):
+            count_room_queue(place, room, queue, dt)
 
 
 @kernel
@@ -58,18 +58,17 @@ def _outflow(legs: Legs, number: int, is_right: int) -> float:
 
 
 @kernel
-def _queue(line: Line, laws: Laws, legs: Legs, point: int) -> float:
-    people = 0.0
-    for is_right in range(2):
-        direction, number, goes_on = RIGHT if is_right else LEFT, point - is_right, True
-        while goes_on and 0 <= number < len(legs.table):
-            leg, law = legs.table[number], laws.table[line.stretches[number].law]
-            if leg.direction == -direction:
-                break
-            queue, is_full = queue_on(side_of(legs, number, is_right), law.critical)
-            people += queue * leg.people
-            goes_on, number = is_full and leg.direction != BOTH_WAYS, number - direction
-    return people
+def _queued_in(crowds: tuple[Line, Laws, Legs], number: int, direction: int) -> tuple[float, bool]:
+    line, laws, legs = crowds
+    leg, critical = legs.table[number], laws.table[line.stretches[number].law].critical
+    if leg.direction == -direction:
+        return 0.0, False
+    side, people = side_of(legs, number, int(direction == RIGHT)), 0.0
+    for cell in range(entry_cell(side) + 1):
+        if not is_queued(side.density[cell], critical):
+            return people * leg.people, False
+        people += side.density[cell] * (side.state.width if cell == side.state.whole else 1.0)
+    return people * leg.people, leg.direction != BOTH_WAYS
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The time loop of a facility. The leg that holds a curve steps as a plain corridor does."""
+"""The time loop, for both modes, both orders, both meshes and every law."""
 
 from typing import NamedTuple
 
@@ -6,13 +6,14 @@ from hughes._arrays import FloatArray, IntArray, Records
 from hughes._grid.engine.mesh import Side, trim
 from hughes._grid.engine.plateaus import STEPS_BETWEEN_TRIMS, find_plateaus
 from hughes._grid.engine.step import finish_step, sweep_side, turning_cell
-from hughes._grid.facility_tally import count_step, record
 from hughes._grid.junctions import entry_cell, make_offers, set_capacities
 from hughes._grid.legs import BOTH_WAYS, Legs, mesh_of, side_of
+from hughes._grid.tally import count_step, record
 from hughes._grid.turning.balance import balanced_xi
+from hughes._grid.turning.clock import StepClock, now, take_step, time_to
 from hughes._grid.turning.cost_sums import cost_of_whole_cells
-from hughes._grid.turning.prescribed import Path, now, time_to, walk
-from hughes._jit import entry_point, kernel, pasted
+from hughes._grid.turning.prescribed import Courses, prescribed_xi
+from hughes._jit import entry_point, kernel, pasted, subroutine
 from hughes._model.costs import Cost
 from hughes._model.flux import Flux
 from hughes._recording.logs import Log
@@ -22,7 +23,7 @@ from hughes._rules.line import LEFT, NONE, RIGHT, Laws, Line, flux_of
 
 
 class Steering(NamedTuple):
-    """An entry for each curve, and for prescribed ones a column for each segment of the path."""
+    """An entry for each curve."""
 
     is_balancing: bool
     xi: FloatArray
@@ -30,10 +31,8 @@ class Steering(NamedTuple):
     balances: Records
     drags: FloatArray  # in the user's units
     imbalances: FloatArray  # of the legs that a curve weighs but is not in, as a time
-    path: Path  # its slopes are those of the fastest curve
-    positions: FloatArray
-    slopes: FloatArray
-    planned_holders: IntArray
+    clock: StepClock
+    courses: Courses
 
 
 class Stepper(NamedTuple):
@@ -60,14 +59,14 @@ def advance(stepper: Stepper, until: float, most_steps: int) -> bool:
         stepper.steering,
         stepper.tally,
     )
-    path, was_evacuated = steering.path, tally.state.is_evacuated
+    clock, was_evacuated = steering.clock, tally.state.is_evacuated
     last_step = tally.state.steps + most_steps
     while True:
-        has_arrived = time_to(path, until) <= 0
+        has_arrived = time_to(clock, until) <= 0
         is_over = tally.state.steps == last_step or tally.state.is_evacuated != was_evacuated
         is_last = has_arrived or is_over
         record(
-            stepper.series, stepper.density_map, tally, line, legs, steering.xi, now(path), is_last
+            stepper.series, stepper.density_map, tally, line, legs, steering.xi, now(clock), is_last
         )
         if is_last:
             return has_arrived
@@ -79,13 +78,13 @@ def advance(stepper: Stepper, until: float, most_steps: int) -> bool:
             share = min(share, steering.balances[curve].step_share)
             steering.imbalances[curve] = 0.0
             _hand_on(line, legs, steering, curve)
-        fastest = max(stepper.wave_speed, path.slopes[path.state.segment])
-        dt = walk(path, share * stepper.reach / fastest, until)
-        make_offers(line, steering.xi, now(path), dt)
+        fastest = max(stepper.wave_speed, steering.courses.fastest[clock.reading.segment])
+        dt = take_step(clock, share * stepper.reach / fastest, until)
+        make_offers(line, steering.xi, now(clock), dt)
         set_capacities(line, laws, legs, dt)
         _sweep(stepper, dt)
         _finish(stepper, dt)
-        count_step(tally, line, laws, legs, now(path), dt)
+        count_step(tally, line, laws, legs, now(clock), dt)
 
 
 @kernel
@@ -104,13 +103,13 @@ def _hand_on(line: Line, legs: Legs, steering: Steering, curve: int) -> None:
     """A curve stops at each point, and passes on to the next leg between two steps."""
     old = new = steering.holders[curve]
     if not steering.is_balancing:
-        new = steering.planned_holders[curve, steering.path.state.segment]
-    elif steering.balances[curve].is_active:  # it has had a step in this leg
+        new = steering.courses.holders[curve, steering.clock.reading.segment]
+    elif steering.balances[curve].has_stepped:
         if legs.meshes[old].xi >= legs.meshes[old].cells and not line.points[old + 1].is_target:
             new = old + 1
         elif legs.meshes[old].xi <= 0 and not line.points[old].is_target:
             new = old - 1
-    steering.balances[curve].is_active = True
+    steering.balances[curve].has_stepped = True
     if new != old:
         legs.table[old].direction = LEFT if new > old else RIGHT
         legs.table[new].direction, steering.holders[curve] = BOTH_WAYS, new
@@ -147,47 +146,56 @@ def _cost_of_side(side: Side, cost: Cost, flux: Flux, dt: float, entering: float
 @pasted
 def _finish(stepper: Stepper, dt: float) -> None:
     """From the curves downstream, so that each leg takes in just what the one behind let out."""
-    line, legs, steering = stepper.line, stepper.legs, stepper.steering
-    count = len(legs.table)
-    for turn in range(3 * count):
-        direction, number = (BOTH_WAYS, turn) if turn < count else (RIGHT, turn - count)
-        if turn >= 2 * count:
-            direction, number = LEFT, 3 * count - 1 - turn
-        leg = legs.table[number]
-        if leg.direction != direction:
-            continue
-        mesh, curve = mesh_of(legs, number), line.stretches[number].curve
-        flux = flux_of(stepper.laws, line.stretches[number].law)
-        entering = _entering(legs, number, dt)
-        if not mesh.state.is_moving and entering > 0:
-            _add_to_last_cell(mesh.right if direction == RIGHT else mesh.left, entering)
-        left = turning_cell(mesh.left, flux, entering if direction == LEFT else 0.0)
-        right = turning_cell(mesh.right, flux, entering if direction == RIGHT else 0.0)
-        start, end = line.points[number].x, line.points[number + 1].x
-        xi, cells = mesh.state.xi, mesh.state.cells
-        if direction == BOTH_WAYS and steering.is_balancing:
-            balance = steering.balances[curve]
-            balance.elsewhere = steering.imbalances[curve] * leg.pace
-            balance.drag = steering.drags[curve] * leg.cell_width * leg.pace**2
-            balance.reach = max(0.5, stepper.reach / leg.cell_width)
-            xi = balanced_xi(balance, mesh, flux, stepper.cost, left, right, dt * leg.pace)
-            xi = min(max(xi, 0.0), cells)
-            steering.xi[curve] = end if xi == cells else min(start + xi * leg.cell_width, end)
-        elif direction == BOTH_WAYS:
-            at, segment = steering.path.state.elapsed, steering.path.state.segment
-            x = steering.positions[curve, segment] + steering.slopes[curve, segment] * at
-            steering.xi[curve] = min(max(x, start), end)
-            xi = (steering.xi[curve] - start) / (end - start) * cells
-        turned = finish_step(mesh, flux, left, right, dt * leg.pace, xi)
-        if direction == BOTH_WAYS:
-            count_turns(stepper.tally.turns[curve], turned * leg.people)
+    table = stepper.legs.table
+    for curve in range(len(stepper.steering.xi)):
+        _finish_at_curve(stepper, curve, dt)
+    for number in range(len(table)):
+        if table[number].direction == RIGHT:
+            _finish_one_way(stepper.line, stepper.laws, stepper.legs, number, dt)
+    for number in range(len(table) - 1, -1, -1):
+        if table[number].direction == LEFT:
+            _finish_one_way(stepper.line, stepper.laws, stepper.legs, number, dt)
+
+
+@pasted
+def _finish_at_curve(stepper: Stepper, curve: int, dt: float) -> None:
+    line, steering, number = stepper.line, stepper.steering, stepper.steering.holders[curve]
+    leg, mesh = stepper.legs.table[number], mesh_of(stepper.legs, number)
+    flux = flux_of(stepper.laws, line.stretches[number].law)
+    left, right = turning_cell(mesh.left, flux, 0.0), turning_cell(mesh.right, flux, 0.0)
+    start, end, cells = line.points[number].x, line.points[number + 1].x, mesh.state.cells
+    if steering.is_balancing:
+        balance = steering.balances[curve]
+        balance.elsewhere = steering.imbalances[curve] * leg.pace
+        balance.drag = steering.drags[curve] * leg.cell_width * leg.pace**2
+        balance.reach = max(0.5, stepper.reach / leg.cell_width)
+        xi = balanced_xi(balance, mesh, flux, stepper.cost, left, right, dt * leg.pace)
+        xi = min(max(xi, 0.0), cells)
+        steering.xi[curve] = end if xi == cells else min(start + xi * leg.cell_width, end)
+    else:
+        x = prescribed_xi(steering.courses, steering.clock, curve)
+        steering.xi[curve] = min(max(x, start), end)
+        xi = (steering.xi[curve] - start) / (end - start) * cells
+    turned = finish_step(mesh, flux, left, right, dt * leg.pace, xi)
+    count_turns(stepper.tally.turns[curve], turned * leg.people)
+
+
+@subroutine
+def _finish_one_way(line: Line, laws: Laws, legs: Legs, number: int, dt: float) -> None:
+    leg, mesh = legs.table[number], mesh_of(legs, number)
+    flux, entering = flux_of(laws, line.stretches[number].law), _entering(legs, number, dt)
+    if not mesh.state.is_moving and entering > 0:
+        _add_to_last_cell(mesh.right if leg.direction == RIGHT else mesh.left, entering)
+    left = turning_cell(mesh.left, flux, entering if leg.direction == LEFT else 0.0)
+    right = turning_cell(mesh.right, flux, entering if leg.direction == RIGHT else 0.0)
+    finish_step(mesh, flux, left, right, dt * leg.pace, mesh.state.xi)
 
 
 @kernel
 def _entering(legs: Legs, number: int, dt: float) -> float:
     leg = legs.table[number]
     behind, flow = number - leg.direction, leg.from_rooms
-    if leg.direction != BOTH_WAYS and 0 <= behind < len(legs.table):
+    if 0 <= behind < len(legs.table):
         side = legs.sides[2 * behind + int(leg.direction == RIGHT)]
         flow += side.exit_flow * legs.table[behind].people * legs.table[behind].pace
     return float(dt * flow / leg.people)

@@ -1,0 +1,156 @@
+"""The paper's scheme as a method: a mesh for each stretch, joined at the points."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._grid.engine.mesh import fill, profile
+from hughes._grid.legs import BOTH_WAYS, GridSettings, meshes_of, new_legs
+from hughes._grid.loop import Steering, Stepper, advance
+from hughes._grid.turning.balance import Balance
+from hughes._grid.turning.clock import now
+from hughes._grid.turning.prescribed import plan_courses
+from hughes._grid.units import GridUnits
+from hughes._jit import in_python, new_records
+from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
+from hughes._model.problem import Problem
+from hughes._model.routing import Routing, reaction_drag, starting_positions
+from hughes._recording.record import MAP_BINS, Brief, Record
+from hughes._rules.line import (
+    LEFT,
+    NONE,
+    apply_routing,
+    distinct_fluxes,
+    new_laws,
+    new_line,
+    people_waiting,
+)
+
+_DELAY_PIECES = 2048
+_JITTER_CELLS = 4  # in a dense crowd, a self-consistent xi trembles by as many at every merge
+_NEGLIGIBLE = 1e-25  # of the mean density; thinner cells are emptied
+_UPDATES_PER_CALL = 50_000_000  # compiled code ignores Ctrl-C, so it returns after about so many
+_CELLS_PER_LEG = 500  # that cost as much as a leg's share of a step
+
+
+class Godunov:
+    def __init__(self, problem: Problem, settings: GridSettings, brief: Brief) -> None:
+        self.problem, self.settings = problem, settings
+        self.line = new_line(problem, False, _DELAY_PIECES)
+        self.laws = new_laws(distinct_fluxes(problem, is_fine=False))
+        self.legs = new_legs(self.line, settings)
+        self.meshes = meshes_of(self.legs)
+        laws = [section.speed_law for section in problem.sections]
+        self.wave_speed = max(law.free_speed * law.flux.max_wave_speed for law in laws)
+        self.reach = settings.cfl * problem.length / settings.cells
+        brief = brief._replace(expected_time=max(brief.expected_time, self.reach / self.wave_speed))
+        self.record = Record(problem, brief, min(settings.cells, MAP_BINS))
+        self.record.tally.state.waiting = sum(room.people for room in problem.rooms)
+        self.units = list(
+            map(
+                GridUnits,
+                pairwise(problem.points.tolist()),
+                self.legs.meshes["cells"].tolist(),
+                self.line.stretches["jam_density"].tolist(),
+            )
+        )
+
+    def steer(self, routing: Routing) -> None:
+        problem, legs, tally = self.problem, self.legs, self.record.tally
+        crowd = self.profile() if routing.t > 0 else problem.crowd_between_points
+        in_cells = self._in_cells(crowd) if routing.t == 0 and routing.curves is None else crowd
+        xi = starting_positions(problem, routing, in_cells, is_fine=False)
+        holders = apply_routing(self.line, problem, routing, xi)
+        tally.xi[:] = self.line.pairs["resting"]
+        self._cut_meshes(crowd, xi, holders, is_new=routing.t == 0)
+        legs.table["from_rooms"] = legs.table["expected"] = legs.sides["exit_flow"] = 0.0
+        if routing.t == 0:
+            peaks = np.maximum.reduceat(legs.density, legs.table["first"])
+            tally.state.peak_density = (peaks * self.line.stretches["jam_density"]).max()
+            densest = max(float(peaks.max()), 0.5 if problem.rooms else 0.0)
+            cell = self.line.stretches["holding"].max() * problem.length / self.settings.cells
+            tally.turns["jitter"] = _JITTER_CELLS * densest * cell if problem.curves is None else 0
+        gaps = pairwise(problem.exits[target].at for target in routing.targets)
+        clock, courses = plan_courses(problem, routing)
+        mean = problem.people / float(legs.table["people"] @ legs.meshes["cells"])
+        self.stepper = Stepper(
+            line=self.line,
+            laws=self.laws,
+            legs=legs,
+            cost=routing.costed(problem.cost),
+            steering=Steering(
+                is_balancing=routing.curves is None,
+                xi=xi - problem.span[0],
+                holders=np.array(holders, dtype=np.int64),
+                balances=new_records(Balance, len(xi), step_share=1.0),
+                drags=np.array([reaction_drag(problem, *gap) for gap in gaps], float),
+                imbalances=np.zeros(len(xi)),
+                clock=clock,
+                courses=courses,
+            ),
+            tally=tally,
+            series=self.record.series,
+            density_map=self.record.density_map,
+            reach=self.reach,
+            wave_speed=self.wave_speed,
+            negligible_density=_NEGLIGIBLE * min(mean, 1.0),
+        )
+
+    def _in_cells(self, crowd: PiecewiseLinear) -> PiecewiseLinear:
+        cuts = (units.position(np.arange(float(units.cells))) for units in self.units)
+        edges = np.concatenate([*cuts, self.problem.points[-1:]])
+        return steps(edges, crowd.means(edges))
+
+    def _cut_meshes(
+        self, crowd: PiecewiseLinear, xi: FloatArray, holders: list[int], is_new: bool
+    ) -> None:
+        """Each at its curve, or else at the end where people come in."""
+        pieces = pairwise(crowd.edges.searchsorted(self.problem.points))
+        for number, (units, (first, last)) in enumerate(zip(self.units, pieces, strict=True)):
+            stretch, mesh = self.line.stretches[number], self.meshes[number]
+            direction = stretch.direction
+            if stretch.curve != NONE:
+                direction = int(np.sign(number - holders[stretch.curve]))
+            if direction == BOTH_WAYS:
+                cut = float(units.to_grid(xi[stretch.curve]))
+            else:
+                cut = units.cells if direction == LEFT else 0.0
+            if is_new or cut != mesh.state.xi:
+                part = PiecewiseLinear(
+                    crowd.edges[first : last + 1], crowd.first[first:last], crowd.last[first:last]
+                )
+                fill(mesh, units.crowd_to_grid(part), cut)
+            self.legs.table["direction"][number] = direction
+
+    def advance(self, until: float, may_stall: bool) -> bool:
+        cells = self.settings.cells
+        most_steps = max(_UPDATES_PER_CALL // (cells + _CELLS_PER_LEG * len(self.units)), 1)
+        if may_stall:
+            most_steps = min(most_steps, max(cells // 16, self.record.tally.state.steps // 64, 4))
+        return advance(self.stepper, until, int(most_steps))
+
+    def work(self) -> float:
+        return float(self.record.tally.state.steps)
+
+    def time(self) -> float:
+        return in_python(now)(self.stepper.steering.clock)
+
+    def blur(self) -> float:
+        """The widest that a turning cell can be."""
+        return 2 * float(self.legs.table["cell_width"].max())
+
+    def profile(self) -> PiecewiseLinear:
+        edges, density = [], []
+        for units, mesh in zip(self.units, self.meshes, strict=True):
+            cells = profile(mesh)
+            edges.append(units.position(cells.edges[:-1]).clip(*units.span))
+            density.append(cells.first * units.jam_density)
+        whole = np.concatenate([*edges, self.problem.points[-1:]]), np.concatenate(density)
+        return without_slivers(steps(*whole))
+
+    def waiting(self) -> FloatArray:
+        return people_waiting(self.line)
+
+    def fronts(self) -> None:
+        return None

@@ -1,0 +1,68 @@
+"""Who heads for which exit, and when those who are trapped have come to rest."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hughes._arrays import BoolArray, FloatArray, IntArray
+from hughes._model.piecewise import PiecewiseLinear
+from hughes._model.problem import Problem
+
+
+class Inside(NamedTuple):
+    """The people inside at one time."""
+
+    problem: Problem
+    profile: PiecewiseLinear
+    waiting: FloatArray  # in each room
+    targets: list[int]  # the exits that they head for
+    curves: FloatArray  # between those
+
+    def heading(self) -> FloatArray:
+        """By exit."""
+        start, end = self.problem.span
+        bounds = np.concatenate(([start], self.curves, [end]))
+        by_target = np.diff(self.problem.people_left_of(bounds, self.profile))
+        for targets, people in self._parts_of_rooms():
+            np.add.at(by_target, targets, people)
+        heading = np.zeros(len(self.problem.exits))
+        heading[self.targets] = by_target
+        return heading
+
+    def has_stalled(self, dead_ends: BoolArray, few: float, blur: float) -> bool:
+        """Whether all but a `few` stand packed before the `dead_ends`, or in rooms behind them."""
+        heading = self.heading()
+        trapped, most = heading[dead_ends].sum(), min(few, heading[dead_ends].sum())
+        if trapped == 0 or heading[~dead_ends].sum() > most:
+            return False
+        return bool(heading.sum() - self._packed(blur)[dead_ends[self.targets]].sum() <= most)
+
+    def _packed(self, blur: float) -> FloatArray:
+        """By target: those within the length that its people would fill at the jam density."""
+        problem, (start, end) = self.problem, self.problem.span
+        exits = np.array([problem.exits[target].at for target in self.targets])
+        low, high = np.append(start, self.curves), np.append(self.curves, end)
+        on_left = problem.people_left_of(np.array([low, exits, high]), self.profile)
+        holding = [section.width * section.speed_law.jam_density for section in problem.sections]
+        room = np.append(0.0, np.cumsum(np.diff(problem.joints) * holding))
+        tails = np.interp(
+            np.interp(exits, problem.joints, room) + on_left - on_left[1], room, problem.joints
+        )
+        low, high = np.maximum(tails[0] - blur, low), np.minimum(tails[2] + blur, high)
+        (packed,) = np.diff(problem.people_left_of(np.array([low, high]), self.profile), axis=0)
+        starts, ends = self._doors()
+        for targets, people in self._parts_of_rooms():
+            np.add.at(packed, targets, people * (starts <= high[targets]) * (ends >= low[targets]))
+        return np.asarray(packed)
+
+    def _doors(self) -> FloatArray:
+        return np.array([room.span for room in self.problem.rooms]).reshape(-1, 2).T
+
+    def _parts_of_rooms(self) -> list[tuple[IntArray, FloatArray]]:
+        """A curve may cut a room's door, so each room has two parts: their targets and people."""
+        starts, ends = self._doors()
+        first = self.curves.searchsorted(starts, side="right")
+        cuts = np.append(self.curves, np.inf)[first]
+        is_cut = cuts < ends
+        beyond = np.divide(ends - cuts, ends - starts, np.zeros(len(ends)), where=is_cut)
+        return [(first, self.waiting * (1 - beyond)), (first + is_cut, self.waiting * beyond)]

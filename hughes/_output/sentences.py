@@ -1,0 +1,107 @@
+"""What the terminal and the pages both say about a run, under its headline."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from hughes._output.phrases import Summary, people, place_title
+from hughes._units import amount, unit_names
+
+if TYPE_CHECKING:  # --help imports this file, and must not wait for numpy
+    from hughes._scenario.scenario import Scenario
+
+_DOOR_RULES = {
+    "sfpe": "by the SFPE design rule. door_rule: laboratory is quicker, but errs on the unsafe "
+    "side in real drills",
+    "laboratory": "by the laboratory rule, which errs on the unsafe side: it let people out too "
+    "fast in two real drills, and one of them ended 32 % early",
+}
+_MOST_TIES = 2
+_MOST_NOTES = 8
+
+
+def about_run(summary: Summary) -> list[str]:
+    """A run from an earlier release may lack some of the keys."""
+    turned = people(summary["turned"], summary["people"], summary["units"])
+    return [
+        *about_bottleneck(summary),
+        f"turned round: {turned}",
+        *([f"method: {_method(summary)}"] if "method" in summary else []),
+        *about_observed(summary.get("observed"), summary["units"]),
+        *about_fit(summary.get("speed_fit"), summary["units"]),
+    ]
+
+
+def about_input(scenarios: Iterable["Scenario"]) -> list[str]:
+    """The rule for doors, and what was found in each file."""
+    from hughes._scenario.interface import door_rule_in_use
+
+    lines = []
+    for scenario in scenarios:
+        if rule := _DOOR_RULES.get(door_rule_in_use(scenario) or ""):
+            lines.append(f"doors: {rule}")
+        lines += about_files(scenario)
+    return list(dict.fromkeys(lines))
+
+
+def about_files(scenario: "Scenario") -> list[str]:
+    from hughes._scenario.interface import findings_of
+
+    return [f"read {finding}" for finding in findings_of(scenario)]
+
+
+def about_bottleneck(summary: Summary) -> list[str]:
+    if not (worst := summary.get("bottleneck")):
+        return ["bottleneck: none, as no queue stood for long"] if "bottleneck" in summary else []
+    system, ties = summary["units"], summary.get("bottleneck_ties", [])
+    time = amount(worst.get("at_capacity", worst["duration"]), unit_names(system).time)
+    line = f"bottleneck: {place_title(worst, system)}, "
+    if worst["kind"] == "stretch":
+        line += f"which is full for {time}"
+    else:
+        count = people(worst["most_people"], summary["people"], system)
+        line += f"with a queue for {time}, of at most {count} people"
+    tied = [place_title(place, system) for place in ties[:_MOST_TIES]]
+    tied += [f"{len(ties) - _MOST_TIES} more"] if len(ties) > _MOST_TIES else []
+    return [f"{line}; it ties with {' and '.join(tied)}" if tied else line]
+
+
+def _method(summary: Summary) -> str:
+    key = "cells" if summary["cells"] else "levels"
+    text, reference = f"{summary['method']} at {summary[key]} {key}", summary["reference_time"]
+    if summary["evacuation_time"] is not None and summary["time_error"] is None:
+        return f"{text}; the error of the time is not known"
+    if reference in (None, summary["evacuation_time"]):
+        return text
+    unit = unit_names(summary["units"]).time
+    return f"{text}, checked against front tracking's {reference:.5g} {unit}".strip()
+
+
+def about_observed(errors: Summary | None, system: str) -> list[str]:
+    if errors is None:
+        return []
+    units = unit_names(system)
+    line = (
+        f"against the observed: counts off by {amount(errors['rms_count_error'], units.people)}, "
+        f"and times by {amount(errors['rms_time_error'], units.time)} (root mean square)"
+    )
+    if (last := errors["last_time_error"]) is not None:
+        side = "late" if last > 0 else "early"
+        line += f"; the last is out {amount(abs(last), units.time)} too {side}"
+    return [line]
+
+
+def about_fit(fit: dict[str, float] | None, system: str) -> list[str]:
+    if fit is None:
+        return []
+    rms, most = (amount(fit[key], unit_names(system).speed) for key in ("rms_error", "max_error"))
+    return [f"speed law fitted to the data: off by {rms} (root mean square), {most} at most"]
+
+
+def about_study(summary: Summary) -> list[str]:
+    notes, unit = summary["notes"], unit_names(summary["units"]).time
+    lines = [f"Note: {note}." for note in notes[:_MOST_NOTES]]
+    if len(notes) > _MOST_NOTES:
+        lines.append(f"The summary has {len(notes) - _MOST_NOTES} more notes.")
+    if "strategies" in summary and summary["lower_bound"] is not None:
+        lines.insert(0, f"No strategy can take less than {amount(summary['lower_bound'], unit)}.")
+    return lines

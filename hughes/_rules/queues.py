@@ -1,0 +1,71 @@
+"""What counts as a queue. One stands at a point while that `is_holding`, by `junctions`."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from hughes._jit import kernel, pasted
+from hughes._recording.tally import Place, Tally
+from hughes._rules.line import LEFT, NONE, RIGHT, Line, RoomState
+
+Crowds = TypeVar("Crowds")
+
+_QUEUE_DENSITY = 1.001  # times the density of greatest flow
+_LEAST_IN_A_ROOM = 2.0**-18  # of its people
+_AT_CAPACITY = 0.999
+
+
+@kernel
+def is_queued(r: float, critical: float) -> bool:
+    return r > _QUEUE_DENSITY * critical
+
+
+@kernel
+def least_queue(room: RoomState) -> float:
+    """Fewer who wait in a room are no queue."""
+    return _LEAST_IN_A_ROOM * room.people
+
+
+@kernel
+def count_room_queue(place: Place, room: RoomState, people: float, dt: float) -> None:
+    place.queue_time += dt
+    place.queue_peak = max(place.queue_peak, people)
+    if room.flow_left + room.flow_right >= _AT_CAPACITY * room.capacity:
+        place.time_at_capacity += dt
+
+
+@kernel
+def count_point_queue(tally: Tally, line: Line, number: int, dt: float) -> None:
+    point, place = line.points[number], tally.points[number]
+    if point.is_holding:
+        place.queue_time += dt
+        place.time_at_capacity += dt
+    if point.filled != NONE:
+        tally.stretches[point.filled].time_at_capacity += dt
+
+
+@pasted
+def measure_queues(
+    tally: Tally,
+    line: Line,
+    queued_in: Callable[[Crowds, int, int], tuple[float, bool]],
+    crowds: Crowds,
+) -> None:
+    """Walk back along the unbroken queue behind each point that holds people up.
+
+    `queued_in(crowds, stretch, direction)` counts those who queue in that direction at the
+    stretch's end, and says whether they fill it.
+    """
+    for number in range(len(line.points)):
+        point, people = line.points[number], 0.0
+        if not point.is_holding and point.filled == NONE:
+            continue
+        for direction in (RIGHT, LEFT):
+            stretch, goes_on = number - 1 if direction == RIGHT else number, True
+            while goes_on and 0 <= stretch < len(line.stretches):
+                more, goes_on = queued_in(crowds, stretch, direction)
+                people, stretch = people + more, stretch - direction
+        if point.is_holding:
+            tally.points[number].queue_peak = max(tally.points[number].queue_peak, people)
+        if point.filled != NONE:
+            filled = tally.stretches[point.filled]
+            filled.queue_peak = max(filled.queue_peak, people)

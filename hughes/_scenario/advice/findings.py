@@ -1,0 +1,41 @@
+"""What was found in each file, in one line, so that a misreading shows."""
+
+from collections.abc import Iterator
+
+from hughes._errors import KeyPath, dotted, shown
+from hughes._scenario.building.problem import Built
+from hughes._scenario.reading.source import ColumnRange, Source, Table
+from hughes._units import UnitNames, amount, unit_names
+
+_MOST_COLUMNS = 6
+
+
+def findings(built: Built, source: Source) -> Iterator[str]:
+    units = unit_names(built.keys.units)
+    for path, (file, _, table) in source.tables.items():
+        if file is not None:
+            rows = f"{table.rows} row{'s' * (table.rows != 1)}{_people(path, table, built)}"
+            columns = [_range(column, units) for column in table.columns[:_MOST_COLUMNS]]
+            columns += [f"and {len(table.columns) - _MOST_COLUMNS} more"] * (
+                len(table.columns) > _MOST_COLUMNS
+            )
+            yield f"{file.name} as {dotted(path[:-1])}: {'; '.join([rows, *columns])}"
+
+
+def _people(path: KeyPath, table: Table, built: Built) -> str:
+    if path[0] == "crowd":
+        return f", {amount(built.groups[int(path[1])])} people"
+    if path[0] not in ("observed", "rooms"):
+        return ""
+    counted = float(table.points[-1][1])
+    own = built.keys.rooms[int(path[1])].people if path[0] == "rooms" else counted
+    scaled = f", scaled to the room's {amount(own)}" if own != counted else ""
+    return f", {amount(counted)} people{scaled}"
+
+
+def _range(column: ColumnRange, units: UnitNames) -> str:
+    unit = "" if column.quantity == "people" else getattr(units, column.quantity)
+    text = f"{shown(column.heading)} from {amount(column.least)} to {amount(column.most, unit)}"
+    if column.unit:
+        return text if column.unit == unit else f"{text}, given in {column.unit}"
+    return f"{text}, as no unit is given" if unit else text
