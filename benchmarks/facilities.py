@@ -1,22 +1,24 @@
-"""What a facility's parts cost, and that a plain corridor does not pay for them.
+"""What a facility's parts cost, and a plain corridor beside the latest release.
 
 python benchmarks/facilities.py        (in a git clone)
 """
 
+import json
 import os
 import subprocess
 import sys
 from functools import partial
 from pathlib import Path
 
-from measuring import ROOT, SCENARIOS, best_times, first_release, on_one_core, report
+from measuring import ROOT, SCENARIOS, best_times, latest_release, on_one_core, report
 
 import hughes
 
+MODES = ("prescribed", "self-consistent")
 # Answers each line of input with the time of one run.
 _TIMER = """
 import json, sys, time, hughes
-scenario = hughes.load_scenario(sys.argv[1], {"numerics": json.loads(sys.argv[2])})
+scenario = hughes.load_scenario(sys.argv[1], json.loads(sys.argv[2]))
 for _ in sys.stdin:
     start = time.perf_counter()
     hughes.simulate(scenario)
@@ -24,27 +26,26 @@ for _ in sys.stdin:
 """
 
 
-def timer(tree: Path, numerics: str) -> subprocess.Popen:
-    command = [sys.executable, "-c", _TIMER, SCENARIOS / "corridor.yaml", f"{{{numerics}}}"]
+def timer(tree: Path, name: str, changes: dict[str, object]) -> subprocess.Popen:
+    command = [sys.executable, "-c", _TIMER, SCENARIOS / f"{name}.yaml", json.dumps(changes)]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     return subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(tree)}, **pipes)
 
 
 def plain_corridor() -> None:
-    print("The shipped corridor on the grid, at order 1 and with no check")
-    first = first_release(Path("first"))
-    for cells, rounds in ((2048, 200), (16384, 15)):
-        numerics = f'"cells": {cells}, "order": 1'
-        timers = timer(first, numerics), timer(ROOT, f'{numerics}, "check": false')
+    print("The grid's rate at 16384 cells, with no check, to the latest release's")
+    trees = latest_release(Path("release")), ROOT
+    for name, mode in (("corridor", "self-consistent"), *(("example_a", mode) for mode in MODES)):
+        changes = {"numerics": {"cells": 16384, "check": False}, "turning_curve.mode": mode}
+        timers = [timer(tree, name, changes) for tree in trees]
         times: list[list[float]] = [[], []]
-        for _ in range(rounds):
+        for _ in range(20):
             for process, own in zip(timers, times, strict=True):
                 print(file=process.stdin, flush=True)
                 own.append(float(process.stdout.readline()))
         for process in timers:
             process.communicate()
-        ratio = min(times[1]) / min(times[0])
-        report(f"now / the first release, at {cells} cells", ratio, at_most=1.05)
+        report(f"{name}, {mode}", min(times[0]) / min(times[1]), at_least=0.9)
 
 
 def ten_parts() -> None:

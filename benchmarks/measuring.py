@@ -17,7 +17,7 @@ Key = TypeVar("Key")
 
 ROOT = Path(__file__).parent.parent.resolve()
 SCENARIOS = ROOT / "scenarios"
-FIRST_RELEASE = "1da6441"
+LATEST_RELEASE = "72ec9e1"
 # Without these, PyClaw hands its work arrays back to the system at every step, and crawls.
 ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": "1000000000", "MALLOC_MMAP_THRESHOLD_": "1000000000"}
 
@@ -33,6 +33,8 @@ def best_times(tasks: Mapping[Key, Callable[[], object]], rounds: int) -> dict[K
 
 
 def report(what: str, value: float, at_least: float = 0.0, at_most: float = float("inf")) -> None:
+    if not at_least and at_most == float("inf"):
+        return print(f"  {what:68}{value:8.2f}", flush=True)
     target = f"at least {at_least:.3g}" if at_least else f"at most {at_most:.3g}"
     verdict = "met" if at_least <= value <= at_most else "MISSED"
     print(f"  {what:68}{value:8.2f}   {target}: {verdict}", flush=True)
@@ -57,10 +59,10 @@ def on_one_core() -> Iterator[None]:
         yield
 
 
-def first_release(folder: Path) -> Path:
-    """Unpack the first release from the git history, to be put on PYTHONPATH."""
+def latest_release(folder: Path) -> Path:
+    """Unpack the latest release from the git history, to be put on PYTHONPATH."""
     folder.mkdir()
-    archive = subprocess.check_output(["git", "-C", ROOT, "archive", FIRST_RELEASE])
+    archive = subprocess.check_output(["git", "-C", ROOT, "archive", LATEST_RELEASE])
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     return folder.resolve()
 

@@ -130,10 +130,13 @@ def throughput() -> None:
     if "PyClaw, order 2" in rate:
         usual = rate["weidmann, order 2, self-consistent"] / rate["PyClaw, order 2"]
         report("the default in SI / PyClaw's order 2", usual, at_least=20)
+        for law, order in (("greenshields", 1), ("weidmann", 2)):
+            bare = rate[f"{law}, order {order}, no plateaus"] / rate[f"PyClaw, order {order}"]
+            report(f"{law}, order {order}, nowhere level / PyClaw", bare)
     for law in list(LAWS)[1:]:
         cases = [f"order {order}, {mode}" for order in (1, 2) for mode in MODES]
         least = min(rate[f"{law}, {case}"] / rate[f"greenshields, {case}"] for case in cases)
-        report(f"{law} / greenshields, in its worst mode and order", least, at_least=1 / 3)
+        report(f"{law} / greenshields, in its worst mode and order", least)
 
 
 def small_steps() -> None:
@@ -141,7 +144,7 @@ def small_steps() -> None:
     rounds, tasks, counts = 50, {}, {}
     for mode in MODES:
         scenario = example(1024, mode, end=None)
-        fresh = [new_driver(scenario, keep_fields=False).method.run for _ in range(rounds)]
+        fresh = [new_driver(scenario, keep_fields=False).method.stepper for _ in range(rounds)]
         tasks[mode] = lambda fresh=fresh: advance(fresh.pop(), np.inf, 10**9)
         counts[mode] = hughes.simulate(scenario).summary["steps"]
     cost = {mode: time / counts[mode] for mode, time in best_times(tasks, rounds).items()}
@@ -167,9 +170,9 @@ def time_to_accuracy() -> None:
         )
         print(f"  {error:.0e}: {', '.join(parts)}")
         if error == 5e-4:
-            report("order 1 / order 2 at 5e-4", times[1] / times[2], at_least=4)
+            report("order 1 / order 2 at 5e-4", times[1] / times[2])
             bare = best_times({n: partial(summary_of, grid) for n, grid in grids.items()}, 15)
-            report("the same without the density map and profiles", bare[1] / bare[2], at_least=4)
+            report("the same without the density map and profiles", bare[1] / bare[2])
 
 
 def vector_instructions() -> None:

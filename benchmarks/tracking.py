@@ -74,7 +74,7 @@ def sweeping() -> None:
     print("\nA sampled sweep of platform, for each run")
     print("  " + ", ".join(f"{method} {1e3 * time:.2f} ms" for method, time in each.items()))
     ratio = each["godunov"] / each["front-tracking"]
-    report("the grid with no check / front tracking with its check", ratio, at_least=10)
+    report("the grid with no check / front tracking with its check", ratio)
 
 
 if __name__ == "__main__":

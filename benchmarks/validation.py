@@ -10,6 +10,7 @@ import numpy as np
 from measuring import ROOT, SCENARIOS
 
 import hughes
+from hughes._model.doors import DOOR_RULES
 from hughes._output.figures.drawing import new_figure
 from hughes._output.figures.saving import write_figure
 from hughes._output.palette import COLOURS
@@ -18,6 +19,7 @@ LENGTH, WIDTH = 8, 1.8
 TRACKED = {"units": "si", "numerics": {"method": "front-tracking"}}
 STEPS = {"riser": 0.18, "tread": 0.28}
 RULES = {"Weidmann and SFPE doors": {"speed": "weidmann"}, "SFPE": {"speed": "sfpe"}}
+STAIR_DOOR, STAIR_FLOW = 1.07, 1.35  # VTT Working Papers 85, at second hand
 FITTED = "Laboratory"
 
 
@@ -236,9 +238,30 @@ def test_cases() -> str:
     )
 
 
+def drills() -> str:
+    library, rules = ROOT / "tests" / "reference" / "library-drill.yaml", ("sfpe", "laboratory")
+    runs = [hughes.simulate(hughes.load_scenario(library, {"door_rule": r})) for r in rules]
+    last = runs[0].summary["observed"]["last_time"]
+    times = (f"{r.evacuation_time:.0f} s ({r.evacuation_time / last - 1:+.0%})" for r in runs)
+    flows = (DOOR_RULES[rule].capacity(STAIR_DOOR) for rule in rules)
+    return table(
+        [
+            ["Drill", "Measured", "`sfpe`", "`laboratory`"],
+            ["A library: the last of 103 is out at", f"{last:.0f} s", *times],
+            [
+                f"A staircase of six floors: its door of {STAIR_DOOR} m passes",
+                f"{STAIR_FLOW} persons/s",
+                *(f"{flow:.2f} ({flow / STAIR_FLOW - 1:+.0%})" for flow in flows),
+            ],
+        ]
+    )
+
+
 def page(figure_file: Path | None = None) -> str:
     text = (Path(__file__).parent / "validation.template.md").read_text("utf-8")
-    return text.format(**laboratory(measured_runs(), figure_file), tests=test_cases())
+    return text.format(
+        **laboratory(measured_runs(), figure_file), tests=test_cases(), drills=drills()
+    )
 
 
 if __name__ == "__main__":

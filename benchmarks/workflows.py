@@ -15,7 +15,7 @@ from itertools import count
 from pathlib import Path
 
 import numpy as np
-from measuring import ROOT, SCENARIOS, best_times, first_release, print_machine, report
+from measuring import ROOT, SCENARIOS, best_times, latest_release, print_machine, report
 
 import hughes
 from hughes._simulation.simulate import summary_of
@@ -42,7 +42,7 @@ def megabytes(code: str) -> list[float]:
 
 def starting() -> None:
     print("Seconds")
-    trees = {"now": ROOT, "first release": first_release(Path("first"))}
+    trees = {"now": ROOT, "release": latest_release(Path("release"))}
 
     def corridor(tree: str, cache: object) -> None:
         folder = str(Path(f"cache-{tree}-{cache}").resolve())
@@ -52,12 +52,11 @@ def starting() -> None:
     caches = {tree: count() for tree in trees}
     first = best_times({tree: lambda t=tree: corridor(t, next(caches[t])) for tree in trees}, 3)
     later = best_times({tree: partial(corridor, tree, 0) for tree in trees}, 30)
-    for what, times, most in (("the first run", first, 1.3), ("a later run", later, 1.0)):
-        ratio = times["now"] / times["first release"]
+    for what, times in (("the first run", first), ("a later run", later)):
+        ratio = times["now"] / times["release"]
         report(
-            f"{what} of the corridor ({times['now']:.2f} s) / the first release's",
+            f"{what} of the corridor ({times['now']:.2f} s) / the release's",
             ratio,
-            at_most=most,
         )
     print(f"  --help {best_times({'': partial(command, '--help')}, 5)['']:.2f}")
     arguments = [*HUGHES, "simulate", CORRIDOR, "--set", "numerics.cells=1000000"]

@@ -14,6 +14,7 @@ from PIL import Image
 from support import HUGHES, SCENARIOS, TWO_LEVELS, contents, read_csv, run, uniform
 
 import hughes
+from hughes._cli.compiling import _start_helper
 from hughes._digest import digest_of
 from hughes._output.files import folder
 from hughes._output.names import folder_name
@@ -200,3 +201,52 @@ def test_the_digest_sees_edits_but_not_line_ends():
         return digest_of(Path(), ("a.py",))
 
     assert digest(b"a\nb\n") == digest(b"a\r\nb\r\n") != digest(b"a\nc\n")
+
+
+TRAP = "open('imported', 'w').close()"
+
+
+def test_no_process_imports_from_the_users_folder():
+    for name in ("random", "gc", "click"):
+        Path(f"{name}.py").write_text(TRAP)
+    assert command("check", CORRIDOR).returncode == 0
+    with _start_helper("laying") as helper:
+        assert helper.wait() == 0
+    assert not Path("imported").exists()
+
+
+UNGUARDED = """
+import threading, hughes
+from hughes._studies.running import workers
+
+print("started")
+workers._UPDATES_WORTH_A_PROCESS, workers._threads = 0, None
+threading.Thread(target=threading.Event().wait, daemon=True).start()  # as in a notebook
+scenario = hughes.Scenario(crowd=[{"span": [-1, 1], "density": 0.6}], numerics={"cells": 256})
+for row in hughes.sweep(scenario, {"speed.free_speed": [1, 2]}, jobs=2).rows:
+    print(round(row["evacuation_time"], 1))
+"""
+
+
+def test_where_forking_is_unsafe_a_long_sweep_starts_fresh_processes(tmp_path_factory):
+    script = tmp_path_factory.mktemp("scripts") / "study.py"
+    script.write_text(UNGUARDED)
+    Path("random.py").write_text(TRAP)
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert (done.stdout.split(), done.stderr) == (["started", "2.4", "1.2"], "")
+    assert not Path("imported").exists()
+
+
+RENAMED = """
+import inspect, numba.core.caching as caching
+source = inspect.getsource(caching).replace("_load_overload", "_load").replace("_index_path", "_at")
+exec(source, vars(caching))
+import numba.core.dispatcher; numba.core.dispatcher.FunctionCache = caching.FunctionCache
+"""
+
+
+def test_the_cache_works_without_numbas_private_names():
+    check = "\nfrom adding import add; from hughes._jit import is_compiled"
+    check += "\nadd.overloads.clear(); print(is_compiled(add))"
+    assert adding(RENAMED + check)[0] == ["3", "True", "0", "True"]
+    assert adding(RENAMED + check)[0] == ["3", "True", "1", "True"]

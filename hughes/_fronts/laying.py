@@ -19,12 +19,10 @@ def lay_fronts(
 
     Return False if the storage is too small.
     """
-    fronts, line, clock, chain = (
-        tracker.fronts,
-        tracker.line,
-        tracker.clock,
-        chain_of(tracker),
-    )
+    fronts = tracker.fronts
+    line = tracker.line
+    clock = tracker.clock
+    chain = chain_of(tracker)
     last, piece, end = 0, 0, len(line.stretches)
     _place(fronts[end], line.points[end].x, clock.now, end - 1, LEFT)
     for number in range(end):

@@ -154,10 +154,8 @@ class FrontTracking:
 
 def _new_tracker(problem: Problem, levels: int, brief: Brief) -> state.Tracker:
     """All but the fronts and the curves, which each routing lays out afresh."""
-    fluxes, line = (
-        distinct_fluxes(problem, is_fine=True),
-        new_line(problem, True, delay_pieces(problem, levels)),
-    )
+    fluxes = distinct_fluxes(problem, is_fine=True)
+    line = new_line(problem, True, delay_pieces(problem, levels))
     tables = [levels_of(flux, levels) for flux in fluxes]
     covering: list[list[int]] = [[] for _ in line.stretches]
     for room, (left, right) in enumerate(line.rooms[["left_point", "right_point"]].tolist()):

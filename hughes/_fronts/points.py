@@ -30,10 +30,8 @@ def solve_point(tracker: Tracker, tally: Tally, number: int) -> None:
     chain, outflow, passage.density = chain_of(tracker), 0.0, 0.0
     for side in range(2):
         if 0 <= number - 1 + side < len(line.stretches):
-            stretch, medium = (
-                line.stretches[number - 1 + side],
-                medium_of(tracker, number - 1 + side),
-            )
+            stretch = line.stretches[number - 1 + side]
+            medium = medium_of(tracker, number - 1 + side)
             holder = fronts[number] if side else fronts[fronts[number].left]
             unit = stretch.holding * stretch.free_speed
             is_behind = holder.direction == (LEFT if side else RIGHT)
@@ -66,10 +64,8 @@ def _flows(tracker: Tracker, number: int) -> tuple[float, float]:
     for side in range(2):
         if 0 <= number - 1 + side < len(line.stretches):
             stretch = line.stretches[number - 1 + side]
-            flux, holder = (
-                flux_of(tracker.laws, stretch.law),
-                front if side else tracker.fronts[front.left],
-            )
+            flux = flux_of(tracker.laws, stretch.law)
+            holder = front if side else tracker.fronts[front.left]
             if holder.direction == (LEFT if side else RIGHT):
                 most = demand(flux, holder.density, holder.flow)
             else:

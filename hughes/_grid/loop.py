@@ -52,13 +52,11 @@ class Stepper(NamedTuple):
 @entry_point
 def advance(stepper: Stepper, until: float, most_steps: int) -> bool:
     """Step until the time `until`, the evacuation or `most_steps`. Say whether it is `until`."""
-    line, laws, legs, steering, tally = (
-        stepper.line,
-        stepper.laws,
-        stepper.legs,
-        stepper.steering,
-        stepper.tally,
-    )
+    line = stepper.line
+    laws = stepper.laws
+    legs = stepper.legs
+    steering = stepper.steering
+    tally = stepper.tally
     clock, was_evacuated = steering.clock, tally.state.is_evacuated
     last_step = tally.state.steps + most_steps
     while True:

@@ -58,6 +58,7 @@ def broken_cost_assumption(costs: FloatArray, jam_density: float) -> str | None:
 
 
 def costs_at(cost: Cost, flux: Flux, r: FloatArray) -> FloatArray:
+    """The rules' `cost_at`, for arrays in Python."""
     if cost.kind == RAMP:
         return np.maximum(1.0, cost.base + cost.slope * r)
     if cost.kind == SAMPLED:

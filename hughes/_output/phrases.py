@@ -65,11 +65,9 @@ def people_left(count: float, units: str) -> str:
 def target_verdict(summary: Summary) -> str | None:
     if summary.get("target") is None:
         return None
-    unit, margin, status = (
-        unit_names(summary["units"]).time,
-        summary["target_margin"],
-        summary["target_status"],
-    )
+    unit = unit_names(summary["units"]).time
+    margin = summary["target_margin"]
+    status = summary["target_status"]
     target = f"the target of {amount(summary['target'], unit)}"
     if status == "unknown":
         return f"the run ends before {target}; raise time.end"

@@ -114,9 +114,10 @@ def _label(x: float, y: float, text: str, colour: str, span: tuple[float, float]
 def _name_exits(plan: Plan, scenario: Scenario, half: float, foremost: Sequence[str]) -> None:
     """In two rows under the corridor, as far as there is room."""
     problem, unit = problem_of(scenario), unit_names(scenario.units).time
-    rows: list[list[tuple[float, float]]] = [[], []]
+    below = [(box.left, box.right) for box in plan.boxes if box.colour == ROOM and box.top < 0]
+    rows: list[list[tuple[float, float]]] = [below, []]
     for exit in sorted(
-        problem.exits, key=lambda e: (e.name not in foremost, _colour_of(e) == EXIT)
+        problem.exits, key=lambda e: (_colour_of(e) == EXIT, e.name not in foremost)
     ):
         is_long = len(exit.name) > _LONGEST_NAME
         name = exit.name[: _LONGEST_NAME - 1] + "\u2026" if is_long else exit.name

@@ -56,5 +56,10 @@ def cost_at(cost: Cost, flux: Flux, r: float) -> float:
 
 
 @kernel
+def empty_cost(cost: Cost) -> float:
+    return 1.0 if cost.kind == RAMP else 1.0 / (1.0 + cost.least_speed)
+
+
+@kernel
 def inverse_speed(cost: Cost, r: float, flow: float) -> float:
     return r / (flow + cost.least_speed * r)

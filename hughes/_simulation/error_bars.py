@@ -70,10 +70,8 @@ def converged_time(scenario: Scenario) -> tuple[Reference, bool] | None:
         return None
     if not reference.time or reference.error is None:
         return reference, bool(reference.time)
-    run, rungs = (
-        _runner(scenario, math.inf, lambda: None),
-        (reference.levels // n for n in (8, 16, 32)),
-    )
+    run = _runner(scenario, math.inf, lambda: None)
+    rungs = (reference.levels // n for n in (8, 16, 32))
     times = [run(rung, math.inf).record.evacuation_time() for rung in rungs if rung >= 128]
     spread = max([reference.error, *(2 * abs(time - reference.time) for time in times if time)])
     is_sensitive = spread > SENSITIVE * reference.time
@@ -158,9 +156,12 @@ def sensitivity_warning(scenario: Scenario, reference: Reference) -> str:
         if error is None
         else f"anything from {amount(max(time - error, 0.0))} to {amount(time + error, unit)}"
     )
-    fixes = []
-    if problem_of(scenario).curves is None:
+    problem, fixes = problem_of(scenario), []
+    opens_late = any(exit.opens_at > 0 for exit in problem.exits)
+    if problem.curves is None and not opens_late:
         fixes.append("set or raise turning_curve.reaction_time, which calms the choice of exit")
-    if not fixes or reference.levels < limits.DEFAULT_LEVELS:
+    if problem.curves is not None or reference.levels < limits.DEFAULT_LEVELS:
         fixes.append("try more numerics.levels")
-    return f"the model is sensitive here, and front tracking gives {spread}; {', or '.join(fixes)}"
+    # An exit that opens on a queue makes xi jump, whatever the reaction time.
+    fix = ", or ".join(fixes) or "an exit that opens unsettles the choice, so allow for all of that"
+    return f"the model is sensitive here, and front tracking gives {spread}; {fix}"

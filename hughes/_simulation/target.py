@@ -17,10 +17,8 @@ def against_target(
         return dict.fromkeys(TARGET_KEYS)
     if status == "end-time" and series.t[-1] < target:
         return dict(zip(TARGET_KEYS, (target, "unknown", None, None), strict=True))
-    margin, inside = (
-        None if time is None else target - time,
-        float(np.interp(target, series.t, series.remaining)),
-    )
+    margin = None if time is None else target - time
+    inside = float(np.interp(target, series.t, series.remaining))
     if margin is None:
         verdict = "missed"
     elif error and abs(margin) <= error:

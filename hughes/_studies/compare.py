@@ -227,10 +227,8 @@ def _by_section(problem: Problem, density: FloatArray) -> tuple[FloatArray, Floa
     bins = np.linspace(*problem.span, density.shape[1] + 1)
     edges = np.union1d(bins, problem.points)
     sections = problem.section_numbers(edges[:-1])
-    first, last = (
-        bins.searchsorted(problem.joints[:-1]),
-        bins.searchsorted(problem.joints[1:], "right") - 2,
-    )
+    first = bins.searchsorted(problem.joints[:-1])
+    last = bins.searchsorted(problem.joints[1:], "right") - 2
     own = bins[1:-1].searchsorted(edges[:-1], side="right")
     has_a_bin = (first <= last)[sections]
     jams = np.array([section.speed_law.jam_density for section in problem.sections])[sections]

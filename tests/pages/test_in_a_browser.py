@@ -120,6 +120,19 @@ def test_steering_by_hand(browser):
                 visit, number
             )
             assert result.summary["people"] == 36 + 120 + 60
+
+        assert visit.read("crowd.1.people", "title") == "Group at 35 to 55 m: people"
+        visit.page.evaluate(
+            f"""() => {{
+                const status = {visit.model("status")}
+                window.seen = []
+                status.properties.text.change.connect(() => seen.push(status.text))
+            }}"""
+        )
+        visit.page.get_by_text("Reset the curve").click()
+        visit.page.wait_for_function("() => seen.length > 1 && seen.at(-1) == ''")
+        assert "Working" in visit.page.evaluate("() => seen[0]")
+        assert (shown_time(visit, 1), visit.read("crowd.1.people", "value")) == (own_choice, 180)
         assert_clean(visit, address)
 
 

@@ -39,6 +39,8 @@ def with_crowd(text, **options):
         "rho (pax/m2),speed (km/h)\n0.5,4.5\n1.5,2.7\n3,0.9\n",
         "Density in P/m2;Speed / m/min\n0,5;75\n1,5;45\n3;15\n",
         "density,speed_std,mean_speed_km_h\n0.5,9,4.5\n1.5,9,2.7\n3,9,0.9\n",
+        f"density_pm2,speed_fps\n0.5,{1.25 / 0.3048}\n1.5,{0.75 / 0.3048}\n3,{0.25 / 0.3048}\n",
+        f"density (m2/person),speed_ms\n2,1.25\n{1 / 1.5},0.75\n{1 / 3},0.25\n",
         "\u03c1,v\n1/m\xb2,cm/s\n0.5,125\n1.5,75\n3,25\n",
     ],
 )
@@ -52,6 +54,7 @@ def test_headers_of_speeds(text):
         ("Position (m),rho", 1),
         ("x_m,density", 1),
         ("x_cm,density", 100),
+        ("x_in,density_m2", 1 / 0.0254),
         ("x [ft],density", 1 / 0.3048),
     ],
 )
@@ -161,6 +164,7 @@ def test_speeds_in_another_unit_warn():
         ("time,x,density\n0,0,1\n0,40,1\n5,0,1\n5,40,1\n", "several times .*add t: 0"),
         ("frame,x,density\n0,0,1\n1,0,1\n0,40,1\n1,40,1\n", "several times"),
         ("x_left,x_right,density\n0,20,1\n10,30,1\n", "line 3: overlaps"),
+        ("x (px),density\n0,1\n30,1\n", "'px' is not known"),
     ],
 )
 def test_a_crowd_that_is_not_one_profile_is_refused(text, cause):

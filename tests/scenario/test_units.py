@@ -33,6 +33,19 @@ def hall(changes=None, text=HALL):
         ("speed.free_speed", "1.2 m s-1", 1.2),
         ("crowd.0.density", "2 pax/m\xb2", 2),
         ("crowd.0.density", "2 m^(-2)", 2),
+        ("crowd.0.density", "2 persons per square metre", 2),
+        ("crowd.0.density", "2 Pm-2", 2),
+        ("crowd.0.density", "0.5 m2/person", 2),
+        ("crowd.0.density", "10 sq ft per person", float(f"{1 / 0.9290304:.15g}")),
+        ("exits.left.capacity", "0.8 Ps-1", 0.8),
+        ("exits.left.door_width", '44"', 1.1176),
+        ("exits.left.door_width", "44\u201d", 1.1176),
+        ("exits.left.door_width", "4'", 1.2192),
+        ("speed.free_speed", "200 fpm", 1.016),
+        ("door_rule.specific_flow", "1.5 P/(m\xb7s)", 1.5),
+        ("door_rule.specific_flow", "1.5 P/(m\u22c5s)", 1.5),
+        ("door_rule.specific_flow", "1.5 P/ms", 1.5),
+        ("door_rule.specific_flow", "1.5 persons/m s", 1.5),
         ("crowd.0.people", "80 people", 80),
         ("time.snapshots", ["500 ms", "1 h"], [0.5, 3600]),
         ("turning_curve.points", [["1 min", "900 cm"]], [[60, 9]]),
@@ -59,6 +72,10 @@ def test_a_unit_is_converted(key, typed, value):
         ("speed: {jam_density: 5 persons/m}", "no unit of a density"),
         ("time: {end: 2 fortnites}", "not known"),
         ("time: {end: 2 kg}", "not known"),
+        ("exits: {left: {capacity: 70 rpm}}", "not known"),
+        ("speed: {free_speed: 1.3 c}", "not known"),
+        ("time: {end: 2 Ps}", "not known"),
+        ("speed: {jam_density: 0 m2/person}", "no room"),
         ("cost: {slope: 2 m}", "plain number"),
         ("time: {end: 1,5 min}", "1.5 min"),
         ("time:\n  end: 1,200", "1200 if the comma marks thousands, or else 1.2"),
@@ -161,3 +178,22 @@ def test_the_door_rule_serves_every_door(rule, flow):
     )._problem
     capacities = [part.capacity for part in (*problem.exits[:2], *problem.doors, *problem.rooms)]
     assert capacities == pytest.approx([flow] * 4)
+
+
+def test_repeats_merge_and_a_slip_comes_first():
+    sections = [
+        {"span": [4 * n, 4 * n + 3], "stairs": {"riser": riser, "tread": 0.3}}
+        for n, riser in enumerate([0.15] * 8 + [150])
+    ]
+    slip, unusual = warnings_of(hall({"corridor.sections": sections, "numerics.cells": 16}))
+    assert "sections.8.stairs.riser" in slip
+    assert "write 150 mm" in slip
+    assert "sections.3.stairs.riser and 4 more" in unusual
+
+
+def test_no_warning_is_dropped():
+    rooms = [{"at": n + 1, "people": 1, "door_width": 0.9, "delay": 4e4 + n} for n in range(30)]
+    warnings = warnings_of(hall({"rooms": rooms, "speed.free_speed": 4.5, "numerics.cells": 16}))
+    assert len(warnings) == 2
+    assert "26 more" in warnings[0]
+    assert "4.5 km/h" in warnings[1]

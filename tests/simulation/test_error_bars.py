@@ -87,17 +87,20 @@ def test_a_noisy_crowd_is_checked_on_its_averages():
     assert summary["reference_time"] == pytest.approx(4 * summary["people"] * (1 - 1e-4), rel=1e-5)
 
 
-@pytest.mark.parametrize(("events", "is_known"), [(1500, True), (10, False)])
-def test_a_costly_check_is_coarsened_or_skipped(events, is_known, monkeypatch):
+@pytest.mark.parametrize("events", [1500, 10])
+def test_a_costly_check_is_coarsened(events, monkeypatch):
     monkeypatch.setattr("hughes._simulation.error_bars._EVENTS_ALWAYS_ALLOWED", events)
     monkeypatch.setattr("hughes._simulation.error_bars._UPDATES_PER_EVENT", 10**12)
     result = hughes.simulate(shipped("three-groups"))
-    assert result.status == "evacuated"
-    if is_known:
-        assert abs(result.evacuation_time - 2.5182672) <= result.time_error
-    else:
-        assert result.time_error is None
-        assert "unknown" in result.summary["warnings"][0]
+    assert abs(result.evacuation_time - 2.5182672) <= result.time_error
+    assert ("only 16 levels" in "".join(result.summary["warnings"])) == (events == 10)
+
+
+def test_a_check_that_does_not_fit_into_memory_is_skipped(monkeypatch):
+    monkeypatch.setattr("hughes._scenario.limits.FRONTS", 10)
+    result = hughes.simulate(shipped("three-groups"))
+    assert (result.status, result.time_error) == ("evacuated", None)
+    assert "unknown" in result.summary["warnings"][0]
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,14 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import stats
+from scipy.stats import qmc
 from support import SCENARIOS, journal_rows, read_csv, shipped, start, uniform, wait_for
 
 import hughes
-from hughes._studies.statistics import time_quantiles
+from hughes._studies.statistics import influences, time_quantiles
 
 # Above the critical density, a uniform crowd leaves at t = 4 * density.
 DENSE = hughes.Scenario(crowd=uniform(0.6), numerics={"cells": 512})
@@ -150,3 +153,50 @@ def test_an_interrupted_sweep_resumes(cli, ending, code):
     cli(*command, "--out", "whole", "--jobs", "1")
     assert Path("out/sweep.csv").read_bytes() == Path("whole/sweep.csv").read_bytes()
     assert not journal.exists()
+
+
+TWO_GROUPS = hughes.Scenario(
+    units="si",
+    corridor={"span": [0, 20], "width": 40},
+    exits={"left": {"capacity": 1}, "right": "wall"},
+    crowd=[{"span": [0, 10], "people": 50}, {"span": [10, 20], "people": 50}],
+    time={"target": 100},
+    numerics={"method": "front-tracking", "levels": 16, "check": False},
+)
+
+
+@pytest.mark.parametrize("samples", [64, 256])
+def test_shares_of_the_variance(samples):
+    """The time is the sum of the two head counts, whose variances are as 9 to 1."""
+    vary = {"crowd.0.people": "uniform(35,65)", "crowd.1.people": "uniform(45,55)"}
+    summary = hughes.sweep(TWO_GROUPS, vary, samples=samples, jobs=1).summary
+    assert [one["share"] for one in summary["influences"]] == pytest.approx([0.9, 0.1], abs=0.015)
+
+
+def test_shares_follow_long_tails_and_leave_out_interactions():
+    a, b, c = qmc.Sobol(3, rng=0).random(1024).T
+    tail = stats.lognorm(1).ppf(a)
+
+    def shares(times, **columns):
+        rows = pd.DataFrame({"evacuation_time": times, **columns}).to_dict("records")
+        return {one["key"]: one["share"] for one in influences([rows], list(columns))}
+
+    assert shares(tail, a=tail, b=b) == pytest.approx({"a": 1, "b": 0}, abs=0.005)
+    x, y, z = np.pi * (2 * np.array([a, b, c]) - 1)  # Ishigami's function, whose shares are known
+    times = 20 + np.sin(x) + 7 * np.sin(y) ** 2 + 0.1 * z**4 * np.sin(x)
+    expected = {"x": 0.3139, "y": 0.4424, "z": 0}
+    assert shares(times, x=x, y=y, z=z) == pytest.approx(expected, abs=0.015)
+
+
+def test_groups_that_share_their_draws_have_no_pooled_interval():
+    vary = {"exits.left.capacity": [1, 1.1], "crowd.0.people": "uniform(35,65)"}
+    summary = hughes.sweep(TWO_GROUPS, vary, samples=32, jobs=1).summary
+    for statistics in (summary, *summary["groups"]):
+        for figure in (statistics["quantiles"][1], statistics["miss_probability"]):
+            assert (figure["low"] is None) == (figure["high"] is None) == (statistics is summary)
+
+
+def test_a_sweep_hides_no_kind_of_warning():
+    vary = {"speed.free_speed": [4.4, 4.5, 80]}
+    first, second = hughes.sweep(TWO_GROUPS, vary, jobs=1).summary["warnings"]
+    assert (first[:6], "km/h" in first, "m/min" in second) == ("2 of 3", True, True)

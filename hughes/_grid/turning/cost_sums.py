@@ -1,4 +1,4 @@
-"""The cost of walking through cells."""
+"""The cost of walking through cells: `cost_at`, written again so that its sums vectorise."""
 
 from hughes._arrays import FloatArray
 from hughes._grid.engine.fluxes import evaluate_cells
@@ -7,18 +7,18 @@ from hughes._grid.engine.plateaus import live_cells
 from hughes._jit import subroutine, vector_kernel
 from hughes._model.costs import LEAST_DENSITY, RAMP, SAMPLED, Cost
 from hughes._model.flux import Flux
-from hughes._rules.laws import cost_at
+from hughes._rules.laws import cost_at, empty_cost
 
 
 @subroutine
 def cost_of_whole_cells(side: Side, cost: Cost, flux: Flux) -> float:
     state, reached = side.state, 0
-    total = float(state.whole - state.occupied)  # an empty cell costs 1
+    total = (state.whole - state.occupied) * empty_cost(cost)
     for part in range(state.plateaus + 1):
         start, end = live_cells(side, part)
         if start > reached:
             r = side.density[reached]
-            total += (start - reached) * (cost_at(cost, flux, r) if r > 0 else 1.0)
+            total += (start - reached) * (cost_at(cost, flux, r) if r > 0 else empty_cost(cost))
         density, reached = side.density[start:end], end
         if cost.kind == RAMP:
             total += _sum_ramp(density, cost.base, cost.slope)
@@ -61,8 +61,8 @@ def _sum_reciprocals(values: FloatArray, offset: float, factor: float) -> float:
 def _inverse_speed(
     density: FloatArray, flow: FloatArray, cell: int, least_speed: float
 ) -> tuple[float, float]:
-    r = density[cell]
-    return r + LEAST_DENSITY, flow[cell] + least_speed * r + LEAST_DENSITY
+    r = density[cell] + LEAST_DENSITY
+    return r, flow[cell] + least_speed * r + LEAST_DENSITY
 
 
 @vector_kernel

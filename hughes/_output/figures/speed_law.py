@@ -14,10 +14,8 @@ _MOST_LAWS = 4
 
 
 def draw_speed_law(result: Run) -> Figure:
-    laws, units = (
-        measured_laws(result.scenario)[:_MOST_LAWS],
-        unit_names(result.scenario.units),
-    )
+    laws = measured_laws(result.scenario)[:_MOST_LAWS]
+    units = unit_names(result.scenario.units)
     figure = new_figure(f"{result.scenario.name}: fitted speed law", 9, 0.4 + 3.6 * len(laws))
     for panels, measured in zip(figure.subplots(len(laws), 2, squeeze=False), laws, strict=True):
         law, (x, speed, *_) = measured.law, measured.rows

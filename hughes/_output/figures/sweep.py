@@ -115,10 +115,8 @@ def _draw_against(axes: Axes, sweep: StudyData, key: str, joined: bool) -> None:
 def _draw_heat_map(figure: Figure, sweep: StudyData) -> None:
     axes, keys = figure.subplots(), sweep.summary["keys"]
     (x_levels, x), (y_levels, y) = (_levels([row[key] for row in sweep.rows]) for key in keys)
-    grid, meets = (
-        np.full((len(y_levels), len(x_levels)), np.nan),
-        np.zeros((len(y_levels), len(x_levels)), bool),
-    )
+    grid = np.full((len(y_levels), len(x_levels)), np.nan)
+    meets = np.zeros((len(y_levels), len(x_levels)), bool)
     grid[y, x] = _column(sweep.rows, "evacuation_time")
     meets[y, x] = [row["target_status"] == "met" for row in sweep.rows]
     axes.set_facecolor("lightgrey")

@@ -182,10 +182,8 @@ class RunView:
         sources["map"].js_on_change("data", follow)
 
     def _plan(self) -> Any:
-        plot, sources = (
-            _plot(height=110, x_range=self.places, y_range=models.Range1d(start=-1, end=1)),
-            self.sources,
-        )
+        plot = _plot(height=110, x_range=self.places, y_range=models.Range1d(start=-1, end=1))
+        sources = self.sources
         plot.axis.visible = plot.grid.visible = False
         plot.outline_line_color = None
         plot.quad(source=sources["boxes"], fill_color="colour", line_color=None)

@@ -160,10 +160,8 @@ class FacilityBuilder:
         rooms = []
         for index, given in enumerate(self.keys.rooms):
             path = ("rooms", index)
-            capacity, delay = (
-                self._room_capacity(given, path),
-                build_delay(given.delay, (*path, "delay")),
-            )
+            capacity = self._room_capacity(given, path)
+            delay = build_delay(given.delay, (*path, "delay"))
             for at in given.places():
                 rooms.append(Room(self._doorway(at, given, path), given.people, capacity, delay))
         return tuple(rooms)
@@ -192,6 +190,7 @@ class FacilityBuilder:
         for exit in self.exits:
             if start <= exit.at <= end:
                 fix = f", or set exits.{exit.name}: wall" if exit.name in facility_keys.ENDS else ""
+                fix += f", or check its door_width of {2 * half:g}" if half else ""
                 message = f"the door at {at:g} touches the exit '{exit.name}'; move it{fix}"
                 raise BadValueError(message, *path, "at")
         return start, end

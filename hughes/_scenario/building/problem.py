@@ -123,10 +123,8 @@ def _group(
 
 def _check_peak(keys: ScenarioKeys, problem: Problem, parts: list[PiecewiseLinear]) -> None:
     crowd, jams = problem.crowd, np.array([s.speed_law.jam_density for s in problem.sections])
-    peaks, jams = (
-        np.maximum(crowd.first, crowd.last),
-        jams[problem.section_numbers(crowd.edges[:-1])],
-    )
+    peaks = np.maximum(crowd.first, crowd.last)
+    jams = jams[problem.section_numbers(crowd.edges[:-1])]
     densest = (peaks / jams).argmax()
     peak, jam, x = peaks[densest], jams[densest], crowd.edges[densest : densest + 2].mean()
     has_infinite_cost = keys.cost.law == "inverse-speed" or None in (keys.cost.values or ())[-1:]

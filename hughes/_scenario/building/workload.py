@@ -50,10 +50,8 @@ def check_workload(keys: ScenarioKeys, problem: Problem) -> None:
             "time",
             "snapshots",
         )
-    steps, most = (
-        estimated_steps(keys, problem),
-        min(limits.STEPS, limits.CELL_UPDATES / _updates_per_step(keys, problem)),
-    )
+    steps = estimated_steps(keys, problem)
+    most = min(limits.STEPS, limits.CELL_UPDATES / _updates_per_step(keys, problem))
     if steps > most:
         raise BadValueError(
             f"the run could need about {steps:.2g} steps, and the limit at {cells:,} cells is "

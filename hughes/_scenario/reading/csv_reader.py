@@ -111,10 +111,9 @@ class Sheet:
         named = max(index for index, heading in enumerate(self.headings) if heading.text) + 1
         width = named if self.delimiter == "," else len(self.headings)
         numbers, lines, marks = array("d"), array("q"), cells.DecimalMarks(self.delimiter)
-        spare, has_spare_digits = (
-            [i + 1 for i in names if i + 1 < width and i + 1 not in names],
-            False,
-        )
+        spare = [i + 1 for i in names if i + 1 < width and i + 1 not in names]
+        has_spare_digits = False
+        spare = [i for i in spare if not any(map(self.headings[i].fit, ("count", "remaining")))]
         last_rows: list[list[str]] = []
         for line, row in self._data_rows(names):
             if any(row[width:]) or (self.delimiter == " " and len(row) != width):

@@ -105,10 +105,8 @@ def find_header(origin: str, text: str, layouts: Layouts, chosen: Chosen) -> Hea
 
 def _spaced_names(line: str) -> list[list[str]]:
     """Where spaces separate the columns, a name may hold some too."""
-    wide, with_units = (
-        re.split(r"\s{2,}|\t", line.strip()),
-        re.split(r"\s+(?![\s(\[])", line.strip()),
-    )
+    wide = re.split(r"\s{2,}|\t", line.strip())
+    with_units = re.split(r"\s+(?![\s(\[])", line.strip())
     return [[plain(name) for name in names] for names in (wide, with_units)]
 
 

@@ -82,7 +82,9 @@ class Heading(NamedTuple):
                 return unit
         for word in self.words[1:]:
             is_measure = (measure := measure_of(word)) and (measure.length or measure.time)
-            if re.fullmatch(_FOREIGN, word) or (is_measure and word not in ("in", "min")):
+            if re.fullmatch(_FOREIGN, word) or (
+                is_measure and word not in ("in", "min", "day", "second")
+            ):
                 raise ValueError(self._about(word, column, "is no known unit of it"))
         return ""
 

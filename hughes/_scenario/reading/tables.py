@@ -73,10 +73,8 @@ def _read_speeds(sheet: Sheet, _: Mapping[str, Any]) -> Table:
 def _read_crowd(sheet: Sheet, options: Mapping[str, Any]) -> Table:
     columns, all_lines = sheet.read_named("t" if sheet.find("t") else "frame", "y")
     kept = _one_time(sheet, columns.get("t", columns.get("frame")), options.get("t"))
-    columns, lines = (
-        {name: column[kept] for name, column in columns.items()},
-        all_lines[kept],
-    )
+    columns = {name: column[kept] for name, column in columns.items()}
+    lines = all_lines[kept]
     x = columns.get("x", columns.get("x_left"))
     if "y" in columns and np.ptp(columns["y"]) > 0 and len(np.unique(np.array(x))) < len(lines):
         raise sheet.error(

@@ -31,7 +31,8 @@ def plain(text: str) -> str:
             c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text
         )
         text = text.translate(_LOOKALIKES).strip()
-        text = text.strip(_QUOTES) if text[:1] in _QUOTES else text  # after a number, it is a unit
+        is_quoted = len(text) > 1 and text[0] in _QUOTES  # after a number, a quote is a unit
+        text = text.strip(_QUOTES) if is_quoted else text
     return text.strip()
 
 
@@ -71,7 +72,7 @@ def _read_number(text: str) -> float:
     elif with_unit := re.fullmatch(r"([+-]?\d+,\d+)( ?[^\W\d].*)", text):
         fix = f"write {readings(with_unit[1], with_unit[2])}"
     elif re.fullmatch(r"\d+(:\d+)+", text):
-        fix = "write one number and its unit, like 90 s or 1.5 min"
+        fix = "write one plain number, with a time in seconds"
     raise ValueError(f"{shown(text)} is not a number; {fix}")
 
 
