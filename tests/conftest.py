@@ -1,15 +1,23 @@
 import pytest
 from click.testing import CliRunner
 
+import hughes
+from hughes._cli.compiling import collecting_little, load_engine
 from hughes._cli.main import main
-from hughes._simulation.simulate import compile_engine
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtestloop():
+    with collecting_little():
+        return (yield)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
     """Fill the disk cache once, before the workers start or any test starts a process."""
     if not hasattr(session.config, "workerinput"):
-        compile_engine()
+        with collecting_little():
+            load_engine([hughes.Scenario(crowd=[])], quiet=True)
 
 
 @pytest.fixture(autouse=True)

@@ -165,7 +165,7 @@ def _splits_that_nearly_trap(best: Result) -> Iterator[str]:
         for _, step, change in failures_nearby(scenario, ranges):
             if (exit := left if step > 0 else right).closes_at > 0:
                 yield (
-                    f"best-fixed-split leaves no margin: with its split at {amount(split)} only "
+                    f"best-fixed-split borders on failure: with its split at {amount(split)} only "
                     f"{change} further {'right' if step > 0 else 'left'}, some are trapped when "
                     f"the exit '{exit.name}' closes"
                 )

@@ -10,7 +10,6 @@ from hughes._grid.engine.mesh import Side, SideState
 from hughes._grid.turning.cost_sums import cost_of_whole_cells
 from hughes._jit import new_record, vector_kernel
 from hughes._model.costs import costs_at
-from hughes._model.flux import SPEED_TOLERANCE
 from hughes._rules.laws import cost_at
 from hughes._scenario.interface import problem_of
 
@@ -35,5 +34,10 @@ def test_every_copy_gives_the_same_cost(least_speed):
                 state = new_record(SideState, whole=37, occupied=37 if r else 20)
                 side = Side(*np.full((3, 64), r), np.zeros(16, np.int64), state)
                 copies = compiled(cost, flux, side, np.zeros((0, 2)))
-                slack = 1e-9 if r else SPEED_TOLERANCE  # a sampled law only nears its free speed
-                assert copies == pytest.approx([expected] * 3, rel=slack), (speed, given, r)
+                # The methods skip a vacuum at its exact cost, which a sampled law only nears.
+                exact = expected if r or given != "inverse-speed" else 1 / (1 + least_speed)
+                assert copies == pytest.approx([expected, exact, exact], rel=1e-9), (
+                    speed,
+                    given,
+                    r,
+                )

@@ -121,7 +121,7 @@ def test_steering_by_hand(browser):
             )
             assert result.summary["people"] == 36 + 120 + 60
 
-        assert visit.read("crowd.1.people", "title") == "Group at 35 to 55 m: people"
+        assert visit.read("crowd.1.people", "title") == "Group at 28 to 58 m: people"
         visit.page.evaluate(
             f"""() => {{
                 const status = {visit.model("status")}

@@ -30,6 +30,7 @@ _COLUMNS = {
 _OTHER = {"std", "sd", "stdev", "var", "variance", "err", "error", "max", "step", "left", "right"}
 _NO_UNIT = ("", "-", "1", "dimensionless")
 _QUALIFIER = r"total|all|mean|avg|average|median|raw|out|end|pre|abs|rel|obs|sim|exp|fit|id|\d+"
+_PLAIN = r"in|at|day|exit|door|left|time|pos|dens|vel|rho|ped"
 # Words that may well be units, but whose size is not known.
 _FOREIGN = (
     r"px|pix|pixels?|frames?|ticks?|steps?|cells?|[unm\u03bc]sec|[un\u03bc]s|[un\u03bc]m|mn|rpm"
@@ -109,27 +110,11 @@ class Heading(NamedTuple):
     def doubt(self, column: str) -> str | None:
         """About a short last word, which may be a unit that is not known."""
         last = self.words[-1] if len(self.words) > 1 else ""
-        is_short = last.isalpha() and 2 <= len(last) <= 4 and not re.fullmatch(_QUALIFIER, last)
-        is_plain = last in (
-            "in",
-            "exit",
-            "door",
-            "left",
-            "time",
-            "pos",
-            "dens",
-            "vel",
-            "rho",
-            "ped",
-        )
-        if (
-            is_short
-            and not is_plain
-            and quantity_in(column) != "people"
-            and not self.unit_of(column)
-        ):
-            return self._about(last, column, "is not read as a unit")
-        return None
+        is_short = last.isalpha() and 2 <= len(last) <= 4
+        if not is_short or quantity_in(column) == "people" or self.unit_of(column):
+            return None
+        is_plain = re.fullmatch(f"{_QUALIFIER}|{_PLAIN}", last)
+        return None if is_plain else self._about(last, column, "is not read as a unit")
 
     def _about(self, word: str, column: str, fault: str) -> str:
         unit = getattr(unit_names("si"), quantity_in(column)).replace("\xb2", "2")
