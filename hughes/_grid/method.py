@@ -29,6 +29,7 @@ from hughes._rules.line import (
 
 _DELAY_PIECES = 2048
 _JITTER_CELLS = 4  # in a dense crowd, a self-consistent xi trembles by as many at every merge
+_TINY_STEPS_PER_CELL = 16
 _NEGLIGIBLE = 1e-25  # of the mean density; thinner cells are emptied
 _UPDATES_PER_CALL = 50_000_000  # compiled code ignores Ctrl-C, so it returns after about so many
 _CELLS_PER_LEG = 500  # that cost as much as a leg's share of a step
@@ -83,7 +84,12 @@ class Godunov:
                 is_balancing=routing.curves is None,
                 xi=xi - problem.span[0],
                 holders=np.array(holders, dtype=np.int64),
-                balances=new_records(Balance, len(xi), step_share=1.0),
+                balances=new_records(
+                    Balance,
+                    len(xi),
+                    step_share=1.0,
+                    tiny_steps=_TINY_STEPS_PER_CELL * self.settings.cells,
+                ),
                 drags=np.array([reaction_drag(problem, *gap) for gap in gaps], float),
                 imbalances=np.zeros(len(xi)),
                 clock=clock,

@@ -67,3 +67,20 @@ def test_waves_pass_idle_doors_unchanged():
     plain, lined = summary_of(scenario), summary_of(scenario.with_changes({"rooms": rooms}))
     assert lined["evacuation_time"] == pytest.approx(plain["evacuation_time"], rel=1e-5)
     assert lined["mass_error"] < 1e-11
+
+
+def test_exits_that_open_on_a_queue_do_not_hold_up_the_grid_either():
+    door, cells = {"door_width": 0.9, "opens_at": 30}, 512
+    summary = summary_of(
+        hughes.Scenario(
+            units="si",
+            corridor={"span": [0, 30], "width": 2},
+            rooms=[{"at": 5, "people": 150, "door_width": 1.2}],
+            exits={"left": door, "right": door},
+            turning_curve={"reaction_time": 2},
+            numerics={"cells": cells, "check": False},
+        )
+    )
+    usual_steps = summary["evacuation_time"] * 1.34 / (0.45 * 30 / cells)
+    assert summary["evacuation_time"] >= 30 + 150 / (2 * 0.78)
+    assert summary["steps"] < 2 * usual_steps + 16 * cells

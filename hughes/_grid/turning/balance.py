@@ -13,12 +13,14 @@ from hughes._rules.laws import cost_at
 _LAG_TOLERANCE = 1e-4  # cells
 _MOST_ITERATIONS = 60
 _LEAST_STEP_SHARE = 2.0**-10
+_TINY_STEP_SHARE = 2.0**-3  # and the least, once the tiny steps are used up
 _SLUGGISH = 16  # a drag at which the reaction takes several steps
 
 
 class Balance:
     has_stepped: bool  # since the curves were last laid out
     step_share: float  # of the CFL step
+    tiny_steps: int  # that are left. Near the jam density, xi would take them without end.
     shift: float  # the latest move of xi, from which the next search starts
     drag: float  # the imbalance that moves xi at unit speed; 0 with no reaction time
     reach: float  # the most cells that xi moves in a step: a half, or more in a very short mesh
@@ -62,16 +64,16 @@ def balanced_xi(
     low, high = max(-balance.reach, -state.xi), min(balance.reach, state.cells - state.xi)
     trial = Trial(imbalance, left, right, dt, drag)
     balance.shift, lag = _find_root(trial, flux, cost, balance.shift, low, high)
+    balance.tiny_steps -= balance.step_share < _TINY_STEP_SHARE
+    least = _LEAST_STEP_SHARE if balance.tiny_steps > 0 else _TINY_STEP_SHARE
+    growth = 1.0
     if lag > balance.reach:
-        balance.step_share = max(0.5 * balance.step_share, _LEAST_STEP_SHARE)
+        growth = 0.5
     elif lag == 0.0:
-        # A sluggish xi never makes up for a clamped step, so its steps must shorten beforehand.
-        growth = (
-            min(1.25, 0.9 * balance.reach / abs(balance.shift))
-            if drag > _SLUGGISH and balance.shift
-            else 1.25
-        )
-        balance.step_share = min(max(growth * balance.step_share, _LEAST_STEP_SHARE), 1.0)
+        growth = 1.25
+        if drag > _SLUGGISH and balance.shift:  # it never makes up for a clamped step
+            growth = min(growth, 0.9 * balance.reach / abs(balance.shift))
+    balance.step_share = min(max(growth * balance.step_share, least), 1.0)
     return state.xi + balance.shift
 
 
