@@ -50,6 +50,7 @@ class CurveState:
     solved_at: float
     imbalance: float  # G at the time `since`
     since: float
+    is_blurred: bool  # the cost of a jam has left rounding in G and its rate
     wave_pull: float  # G', without the curve's own pull
     rested_at: float  # it may be solved again from then
     deadline: float  # for coming back into the band

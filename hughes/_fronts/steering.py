@@ -43,6 +43,8 @@ def steered_speed(
         curve.has_started, curve.solved_at, curve.rested_at = True, clock.now, -math.inf
     if is_due:
         curve.barred = 0
+    if is_due and curve.is_blurred:
+        _weigh_afresh(tracker.fronts, clock, curve)
     is_rested = clock.now >= curve.rested_at
     needs_new_speed = has_left_band if curve.is_sluggish else is_rested
     if curve.waves > _WAVES_PER_LEVEL * clock.levels:
@@ -123,18 +125,13 @@ def _speed_for_a_tick(tracker: Tracker, curve: CurveState, front: Front) -> floa
     curve.solved_at, curve.rested_at = clock.now, clock.now + tick
     curve.deadline = curve.rested_at
     horizon = _TICKS_TO_BALANCE * tick
-    return _way_to_balance(tracker.fronts, clock, curve, front, curve.drag / horizon) / horizon
+    return _way_to_balance(tracker.fronts, clock.now, curve, front, curve.drag / horizon) / horizon
 
 
 @subroutine
-def _way_to_balance(
-    fronts: Records, clock: Clock, curve: CurveState, front: Front, drag: float
-) -> float:
-    """The move of xi that makes G + drag move = 0 in the frozen crowd.
-
-    G is summed afresh, because after the cost of a jam its running total is all rounding.
-    """
-    curve.imbalance = curve.wave_pull = 0.0
+def _weigh_afresh(fronts: Records, clock: Clock, curve: CurveState) -> None:
+    """Sum G and its rate over all the pieces between the two exits."""
+    curve.imbalance, curve.wave_pull, curve.is_blurred = 0.0, 0.0, False
     number = curve.left_exit
     while number != curve.right_exit:
         piece = fronts[number]
@@ -142,12 +139,19 @@ def _way_to_balance(
         curve.imbalance -= piece.direction * max(length, 0.0) * piece.cost
         curve.wave_pull += piece.pull if number >= clock.first_wave else 0.0
         number, clock.work = piece.right, clock.work + 1 / _FRONTS_PER_EVENT
+
+
+@subroutine
+def _way_to_balance(
+    fronts: Records, now: float, curve: CurveState, front: Front, drag: float
+) -> float:
+    """The move of xi that makes G + drag move = 0 in the frozen crowd."""
     excess, way = abs(curve.imbalance), 0.0
     is_leftward = curve.imbalance > 0
     number = front.left if is_leftward else fronts[front.right].left
     while True:
         piece = fronts[number]
-        length = position(fronts[piece.right], clock.now) - position(piece, clock.now)
+        length = position(fronts[piece.right], now) - position(piece, now)
         part = min(max(length, 0.0), excess / (2.0 * piece.cost + drag)) if length > 0 else 0.0
         excess, way = excess - part * (2.0 * piece.cost + drag), way + part
         is_at_exit = number == curve.left_exit if is_leftward else piece.right == curve.right_exit

@@ -27,6 +27,8 @@ from hughes._fronts.state import (
 from hughes._jit import kernel, pasted, subroutine
 from hughes._rules.line import NONE
 
+_HUGE_PULL = 1e4  # an ordinary one is about 1
+
 
 class Chain(NamedTuple):
     """The part of a Tracker that a change to the list touches."""
@@ -82,6 +84,7 @@ def _set_pull(chain: Chain, wave: Front, pull: float) -> None:
         curve = chain.curves[number]
         catch_up(curve, chain.fronts[chain.clock.first_curve + number].pull, chain.clock.now)
         curve.wave_pull += pull - wave.pull
+        curve.is_blurred |= abs(pull - wave.pull) > _HUGE_PULL
     wave.pull = pull
 
 

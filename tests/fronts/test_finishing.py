@@ -84,3 +84,14 @@ def test_exits_that_open_on_a_queue_do_not_hold_up_the_grid_either():
     usual_steps = summary["evacuation_time"] * 1.34 / (0.45 * 30 / cells)
     assert summary["evacuation_time"] >= 30 + 150 / (2 * 0.78)
     assert summary["steps"] < 2 * usual_steps + 16 * cells
+
+
+@pytest.mark.parametrize(("seed", "levels"), [(403, 64), (403, 128), (304, 64), (520, 256)])
+def test_a_jam_leaves_no_lasting_error_in_the_balance(seed, levels):
+    """Its huge cost must not keep the curve on an exit that then stands idle."""
+    scenario = hughes.Scenario(**demanding_floor(seed), numerics={"check": False})
+    tracked = scenario.with_changes(
+        {"numerics.method": "front-tracking", "numerics.levels": levels}
+    )
+    on_the_grid = summary_of(scenario.with_changes({"numerics.cells": 256}))["evacuation_time"]
+    assert summary_of(tracked)["evacuation_time"] == pytest.approx(on_the_grid, rel=0.05)
