@@ -20,7 +20,7 @@ SHUT, TIMED = "#B00020", "#B36B00"  # exits that never open, and that open late 
 _ROOM_DEPTH = 0.7  # these three are shares of half the greatest width
 _ARROW = 0.55
 _MARGIN = 2.5
-_LETTER = 0.019  # its width in the smallest plan, as a share of the length
+_LETTER = 0.021  # its width in the smallest plan, as a share of the length
 _LONGEST_NAME = 20
 _STEPS_ACROSS = 130  # lines that would hatch the whole length as stairs
 

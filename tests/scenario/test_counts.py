@@ -116,6 +116,17 @@ def test_exits_that_are_counted_at_different_times():
     assert counts("t,exit,count\n10,A,2\n5,B,1\n10,B,2\n") == [[5, 2], [10, 4]]
 
 
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        (BY_EXIT + "30,left,3\n30,rihgt,1\n", "one row for an exit 'rihgt'"),
+        ("t,count\n10,1\n10,1\n20,4\n20,4\n", "several rows for each time"),
+    ],
+)
+def test_exits_that_may_be_mixed_up_warn(text, doubt):
+    assert doubt in warnings_of(observing(text))[0]
+
+
 @pytest.mark.parametrize("text", [BY_EXIT, "t,out_left,out_right\n10,1,0\n20,3,1\n"])
 def test_the_key_exit_takes_its_own_counts(text):
     every = observing(text)

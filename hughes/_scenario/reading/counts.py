@@ -50,7 +50,18 @@ def read_counts(sheet: Sheet, options: Mapping[str, Any]) -> Table:
     counts = np.sum([columns[index] for index in counted], axis=0)
     if len(set(exits)) > 1 and _is_by_exit(sheet, t, counts, exits, labels or 0):
         chosen = [_pick(sheet, exits, wanted)] if wanted else sorted(set(exits))
+        names, rows = np.unique(exits, return_counts=True)
+        if rows.min() == 1 < rows.max():
+            lone = shown(str(names[rows.argmin()]))
+            sheet.notes.append(f"has one row for an exit {lone}; if that is a slip, mend its name")
         return _added_up(sheet, t, counts, lines, [np.flatnonzero(exits == e) for e in chosen])
+    is_last_of_a_time = np.diff(t) > 0
+    repeats_all = len(t) >= 4 and np.unique(t, return_counts=True)[1].min() > 1
+    if repeats_all and np.diff(counts)[is_last_of_a_time].all():  # which is no staircase of people
+        sheet.notes.append(
+            "has several rows for each time, which are read as one running count; if they are of "
+            "several exits, name those in a column `exit`"
+        )
     return sheet.table(t, counts, lines)
 
 

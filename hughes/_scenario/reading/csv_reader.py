@@ -137,7 +137,10 @@ class Sheet:
                 except ScenarioError:
                     raise
                 except ValueError as error:
-                    raise self.error(line, f"column {name}: {error}") from None
+                    message = str(error).replace(
+                        ", 3/5 or 60 m", " or 3/5, with any unit in the header"
+                    )
+                    raise self.error(line, f"column {name}: {message}") from None
             spare = [i for i in spare if row[i].isdecimal() or not row[i]]
             has_spare_digits |= any(row[i] for i in spare)
             lines.append(line)
