@@ -8,7 +8,7 @@ import numpy as np
 from hughes._errors import BadValueError, KeyPath, dotted
 from hughes._model.durations import longest_time
 from hughes._scenario.interface import problem_of, source_of
-from hughes._scenario.patterns import value_at
+from hughes._scenario.patterns import found, value_at
 from hughes._scenario.reading.inlining import table_read_by
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.grids import ready_grids
@@ -55,13 +55,20 @@ def knobs_of(scenario: Scenario) -> dict[str, list[Knob]]:
 
 def plain_label(scenario: Scenario, path: KeyPath) -> str:
     """Such as "Group at 5 to 20 m: people" for crowd.0.people."""
-    units, content = unit_names(scenario.units), scenario.to_dict()
+    units = unit_names(scenario.units)
     depth = next((i + 1 for i, step in enumerate(path) if isinstance(step, int)), 0)
     owner, rest = "", [step for step in path if step != "turning_curve"]
     if path[0] == "exits" and len(path) > 2:
         owner, rest = _END_NAMES.get(str(path[1]), str(path[1])), list(path[2:])
     elif depth and path[depth - 2] in _PART_NAMES:
-        part, owner = value_at(content, path[:depth]) or {}, _PART_NAMES[str(path[depth - 2])]
+        owner = _PART_NAMES[str(path[depth - 2])]
+        part: dict[str, Any] = next(
+            (
+                keys.model_dump(include={"span", "at"}, exclude_none=True)
+                for _, keys in found(scenario, path[:depth])
+            ),
+            {},
+        )
         places, rest = np.ravel(part.get("span", part.get("at", []))), list(path[depth:])
         ends = " to ".join(dict.fromkeys(amount(x) for x in (*places[:1], *places[-1:])))
         owner += "s" * ("at" in part and len(places) > 1)

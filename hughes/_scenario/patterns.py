@@ -36,7 +36,7 @@ def found(node: Any, pattern: Pattern, path: KeyPath = ()) -> Iterator[tuple[Key
     if not pattern:
         yield path, node
     elif pattern[0] is ... or isinstance(pattern[0], int):
-        for index in range(len(node)) if pattern[0] is ... else pattern[:1]:
+        for index in range(len(node)) if pattern[0] is ... else range(len(node))[pattern[0] :][:1]:
             yield from found(node[index], pattern[1:], (*path, index))
     else:
         yield from found(
