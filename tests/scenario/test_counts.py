@@ -108,6 +108,11 @@ def test_hours_and_minutes_need_their_header():
     assert "times of day" in warnings_of(observing("t\n14:02:10\n"))[0]
 
 
+def test_the_key_exit_takes_its_own_people():
+    text = "id,time,door\n1,12.9,left\n2,10.0,right\n3,8.5,Left\n"
+    assert people(text, exit="left") == [8.5, 12.9]
+
+
 def test_one_count_over_all_exits_is_not_added_up():
     assert counts("t,door,count\n5,A,1\n6,B,2\n7,A,3\n8,B,4\n")[-1] == [8, 4]
 

@@ -35,7 +35,7 @@ def read_counts(sheet: Sheet, options: Mapping[str, Any]) -> Table:
     clock, wanted = sheet.index("t"), options.get("exit")
     numeric, texts = _other_columns(sheet, clock)
     labels = _exit_column(sheet, numeric, texts)
-    numeric.pop(labels, None)  # type: ignore[arg-type]
+    numeric = {index: values for index, values in numeric.items() if index != labels}
     counted = _counting_columns(sheet, numeric, wanted)
     if not counted and sheet.layout == ("t", "remaining"):
         return _from_remaining(sheet)
@@ -44,8 +44,9 @@ def read_counts(sheet: Sheet, options: Mapping[str, Any]) -> Table:
     columns, lines = sheet.read({clock: "t"} | dict.fromkeys(counted, "count"))
     t, exits = columns[clock], _labels(sheet, labels, lines)
     if not counted:
-        kept = exits == _pick(sheet, exits, wanted) if len(set(exits)) > 1 and wanted else t == t
-        order = np.flatnonzero(kept)[t[kept].argsort()].repeat(2)  # the count jumps at each person
+        order = t.argsort().repeat(2)  # the count jumps at each person
+        if wanted and len(set(exits)) > 1:
+            order = order[exits[order] == _pick(sheet, exits, wanted)]
         return sheet.table(t[order], np.arange(1.0, len(order) + 1) // 2, lines[order])
     counts = np.sum([columns[index] for index in counted], axis=0)
     if len(set(exits)) > 1 and _is_by_exit(sheet, t, counts, exits, labels or 0):
