@@ -17,7 +17,7 @@ from hughes._fronts.state import (
     set_crowd_after,
 )
 from hughes._fronts.steering import steered_speed
-from hughes._fronts.waves import catch_up, chain_of, emit_left, emit_right, foresee_both, link
+from hughes._fronts.waves import catch_up, chain_of, emit_left, emit_right, foresee_both, swap
 from hughes._jit import kernel, new_records
 from hughes._model.problem import Problem
 from hughes._model.routing import Routing, empty_walk, reaction_drag
@@ -90,10 +90,7 @@ def cross(tracker: Tracker, number: int, point: int, direction: int) -> None:
     """Swap a curve and the point that it has reached, with a vacuum between them."""
     fronts, source = tracker.fronts, tracker.clock.first_curve + number
     first, second = (source, point) if direction == RIGHT else (point, source)
-    before, after = fronts[first].left, fronts[second].right
-    link(fronts, before, second)
-    link(fronts, second, first)
-    link(fronts, first, after)
+    swap(fronts, first, second)
     set_crowd_after(fronts[first], crowd_after(fronts[second]))
     fronts[source].stretch = point if direction == RIGHT else point - 1
     fronts[point].direction = -direction

@@ -93,6 +93,15 @@ def link(fronts: Records, left: int, right: int) -> None:
     fronts[left].right, fronts[right].left = right, left
 
 
+@kernel
+def swap(fronts: Records, left: int, right: int) -> None:
+    """Two neighbours change places in the list."""
+    before, after = fronts[left].left, fronts[right].right
+    link(fronts, before, right)
+    link(fronts, right, left)
+    link(fronts, left, after)
+
+
 @subroutine
 def emit(
     chain: Chain, medium: Medium, after: int, x: float, final: Crowd, slowest: float, fastest: float
@@ -173,12 +182,10 @@ def pass_point(chain: Chain, number: int, point: int) -> None:
     """Take a wave to the other side of the point that it has reached."""
     fronts, wave = chain.fronts, chain.fronts[number]
     first, second = (number, point) if wave.right == point else (point, number)
-    before, after = fronts[first].left, fronts[second].right
+    before = fronts[first].left
     set_crowd_after(fronts[point], crowd_after(fronts[before] if first == number else wave))
     wave.stretch = point if first == number else point - 1
-    link(fronts, before, second)
-    link(fronts, second, first)
-    link(fronts, first, after)
+    swap(fronts, first, second)
     for changed in (before, second, first):
         foresee_meeting(fronts, chain.agenda, chain.clock, changed)
 

@@ -42,7 +42,7 @@ def check_run(
     outcome, levels = outcome_of(driver), scenario.numerics.levels
     try:
         if is_tracked(scenario):
-            reference = ladder.estimate(_runner(scenario, math.inf, on_pause), levels, outcome)
+            reference = ladder.estimate(bare_runner(scenario, math.inf, on_pause), levels, outcome)
         else:
             updates = driver.method.work() * scenario.numerics.cells
             events = max(updates / _UPDATES_PER_EVENT, _EVENTS_ALWAYS_ALLOWED)
@@ -70,7 +70,7 @@ def converged_time(scenario: Scenario) -> tuple[Reference, bool] | None:
         return None
     if not reference.time or reference.error is None:
         return reference, bool(reference.time)
-    run = _runner(scenario, math.inf, lambda: None)
+    run = bare_runner(scenario, math.inf, lambda: None)
     rungs = (reference.levels // n for n in (8, 16, 32))
     times = [run(rung, math.inf).record.evacuation_time() for rung in rungs if rung >= 128]
     spread = max([reference.error, *(2 * abs(time - reference.time) for time in times if time)])
@@ -81,13 +81,13 @@ def converged_time(scenario: Scenario) -> tuple[Reference, bool] | None:
 def _reference(
     scenario: Scenario, end: float, events: float, on_pause: Callable[[], None], is_averaged: bool
 ) -> Reference:
-    ladder, run = Ladder(), _runner(scenario, end, on_pause, is_averaged)
+    ladder, run = Ladder(), bare_runner(scenario, end, on_pause, is_averaged)
     levels, driver = ladder.finest(run, scenario.numerics.levels, events)
-    run = _runner(scenario, math.inf, on_pause, is_averaged)
+    run = bare_runner(scenario, math.inf, on_pause, is_averaged)
     return ladder.estimate(run, levels, outcome_of(driver))
 
 
-def _runner(
+def bare_runner(
     scenario: Scenario, end: float, on_pause: Callable[[], None], is_averaged: bool = False
 ) -> Runner:
     def run(levels: int, most_events: float) -> Driver:

@@ -10,9 +10,10 @@ from hughes._arrays import FloatArray
 from hughes._model.durations import longest_time
 from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.driver import Driver, OnProgress
+from hughes._simulation.driver import OnProgress
+from hughes._simulation.error_bars import bare_runner
 from hughes._simulation.ladder import Ladder
-from hughes._simulation.methods import at_resolution, bare_tracking, end_of, positions_resolved
+from hughes._simulation.methods import at_resolution, end_of, positions_resolved
 from hughes._simulation.simulate import run_alone
 
 _SPLIT_TOLERANCE = 1 / 16  # cells
@@ -35,10 +36,8 @@ def best_splits(scenario: Scenario, on_progress: OnProgress) -> list[float]:
     if len(problem_of(scenario).exits) == 2:
         return [min(_bisect_split(scenario, on_progress))[1]]
 
-    def run(levels: int, most_events: float) -> Driver:
-        resting = scenario.with_changes({"turning_curve": None, "cost": "constant"})
-        return bare_tracking(resting, levels, end_of(scenario), most_events, None).run_to_the_end()
-
+    resting = scenario.with_changes({"turning_curve": None, "cost": "constant"})
+    run = bare_runner(resting, end_of(scenario), lambda: None)
     levels, _ = Ladder().finest(run, _SEARCH_LEVELS, _SEARCH_EVENTS)
     return _bisect_time(at_resolution(scenario, "levels", levels), on_progress)
 

@@ -15,18 +15,22 @@ def stairwell(storeys, **numerics):
     return shipped("stairwell", numerics=TRACKED | numerics).with_changes(changes)
 
 
-def test_exits_that_open_on_a_standing_queue():
-    """An independent prototype gives 67 to 68 s."""
-    door = {"door_width": 1.2, "opens_at": 30}
-    summary = summary_of(
+def behind_late_exits(people, door_width, **keys):
+    door = {"door_width": door_width, "opens_at": 30}
+    return summary_of(
         hughes.Scenario(
             units="si",
             corridor={"span": [0, 30], "width": 2},
-            rooms=[{"at": 5, "people": 60, "door_width": 1.2}],
+            rooms=[{"at": 5, "people": people, "door_width": 1.2}],
             exits={"left": door, "right": door},
-            numerics=TRACKED,
+            **keys,
         )
     )
+
+
+def test_exits_that_open_on_a_standing_queue():
+    """An independent prototype gives 67 to 68 s."""
+    summary = behind_late_exits(60, 1.2, numerics=TRACKED)
     assert abs(summary["evacuation_time"] - 67.5) <= summary["time_error"] < 1.5
     assert (summary["levels"], summary["mass_error"] < 1e-9) == (512, True)
     assert "reaction_time" not in "".join(summary["warnings"])
@@ -70,17 +74,9 @@ def test_waves_pass_idle_doors_unchanged():
 
 
 def test_exits_that_open_on_a_queue_do_not_hold_up_the_grid_either():
-    door, cells = {"door_width": 0.9, "opens_at": 30}, 512
-    summary = summary_of(
-        hughes.Scenario(
-            units="si",
-            corridor={"span": [0, 30], "width": 2},
-            rooms=[{"at": 5, "people": 150, "door_width": 1.2}],
-            exits={"left": door, "right": door},
-            turning_curve={"reaction_time": 2},
-            numerics={"cells": cells, "check": False},
-        )
-    )
+    cells = 512
+    numerics = {"cells": cells, "check": False}
+    summary = behind_late_exits(150, 0.9, turning_curve={"reaction_time": 2}, numerics=numerics)
     usual_steps = summary["evacuation_time"] * 1.34 / (0.45 * 30 / cells)
     assert summary["evacuation_time"] >= 30 + 150 / (2 * 0.78)
     assert summary["steps"] < 2 * usual_steps + 16 * cells

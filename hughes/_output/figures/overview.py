@@ -25,6 +25,8 @@ from hughes._scenario.interface import problem_of
 from hughes._simulation.result import Profile, Run, time_shown
 from hughes._units import UnitNames, amount, label, unit_names
 
+_Styles = dict[str, dict[str, Any]]  # of the exits that are named
+
 _MOST_PROFILES = 6
 _MOST_NAMED_EXITS = 6
 _FLOW_INTERVALS = 300
@@ -34,12 +36,11 @@ _MINOR: dict[str, Any] = {"color": "lightgrey", "lw": 0.8, "zorder": 1}
 def draw_overview(result: Run) -> Figure:
     scenario = result.scenario
     units, until = unit_names(scenario.units), time_shown(result)
+    styles = _exit_styles(result)
     # Fixed margins, because solving for a layout would double the time to draw.
     figure = new_figure(headline(result), 11, 7, has_layout=False)
     map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.7))
-    draw_plan_on(
-        figure.add_axes((0.075, 0.785, 0.375, 0.145)), scenario, list(_exit_styles(result))
-    )
+    draw_plan_on(figure.add_axes((0.075, 0.785, 0.375, 0.145)), scenario, list(styles))
     right = figure.add_gridspec(3, left=0.62, right=0.98, bottom=0.08, top=0.91, hspace=0.36)
     image = draw_density_map(map_axes, result, until, result.summary["peak_density"])
     if map_axes.get_legend_handles_labels()[0]:
@@ -53,8 +54,8 @@ def draw_overview(result: Run) -> Figure:
     bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.7))
     figure.colorbar(image, cax=bar_axes, label=label("density", units.density))
     _draw_profiles(figure.add_subplot(right[0]), result, units)
-    _draw_evacuation(figure.add_subplot(right[1]), result, units, until)
-    _draw_flows(figure.add_subplot(right[2]), result, units, until)
+    _draw_evacuation(figure.add_subplot(right[1]), result, units, until, styles)
+    _draw_flows(figure.add_subplot(right[2]), result, units, until, styles)
     return figure
 
 
@@ -97,7 +98,7 @@ def _draw_profiles(axes: Axes, result: Run, units: UnitNames) -> None:
     axes.legend(loc="upper center", ncols=3, fontsize="x-small", frameon=False)
 
 
-def _exit_styles(result: Run) -> dict[str, dict[str, Any]]:
+def _exit_styles(result: Run) -> _Styles:
     """Of many exits, only some have a colour and a name: the last to clear, then the busiest."""
     out, exits = result.out, exits_of(result.summary)
     last_used = {name: result.t[count.searchsorted(count[-1])] for name, count in out.items()}
@@ -115,11 +116,12 @@ def _finish_panel(axes: Axes, top: float, columns: int) -> None:
     axes.set_ylim(0, (top or 1.0) / (0.92 - 0.105 * -(-len(names) // columns)))
 
 
-def _draw_evacuation(axes: Axes, result: Run, units: UnitNames, until: float) -> None:
+def _draw_evacuation(
+    axes: Axes, result: Run, units: UnitNames, until: float, styles: _Styles
+) -> None:
     axes.plot(result.t, result.remaining, color="black", label="inside")
     if result.scenario.rooms:
         axes.plot(result.t, result.waiting, color="grey", lw=1.2, label="in rooms")
-    styles = _exit_styles(result)
     for name, out in result.out.items():
         style = styles[name] | {"label": f"out {literal(name, 14)}"} if name in styles else _MINOR
         axes.plot(result.t, out, **style)
@@ -139,9 +141,9 @@ def _draw_evacuation(axes: Axes, result: Run, units: UnitNames, until: float) ->
     _finish_panel(axes, top, 3)
 
 
-def _draw_flows(axes: Axes, result: Run, units: UnitNames, until: float) -> None:
+def _draw_flows(axes: Axes, result: Run, units: UnitNames, until: float, styles: _Styles) -> None:
     edges, highest = np.linspace(0, until, _FLOW_INTERVALS + 1), 0.0
-    exits, styles = exits_of(result.summary), _exit_styles(result)
+    exits = exits_of(result.summary)
     for name, out in result.out.items():
         flow, exit = np.diff(np.interp(edges, result.t, out)) / edges[1], exits[name]
         text = literal(exit_title(name), 16) + exit_ending(
