@@ -1,4 +1,4 @@
-"""Hughes' pedestrian model along a line: corridors, tunnels, platforms and floors.
+"""Hughes' pedestrian model, from a corridor with two exits to tunnels, stations and floors.
 
 The names in `__all__` are the public API. Each loads on first use, so importing is instant.
 """

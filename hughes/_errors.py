@@ -7,6 +7,8 @@ from contextvars import ContextVar
 #: Keys and list indices from the top of a scenario, such as ("crowd", 0, "density").
 KeyPath = tuple[str | int, ...]
 
+_MOST_LISTED = 24
+
 
 class ScenarioError(ValueError):
     """Bad input. The message names the file, the line, the key and the fix, where known."""
@@ -45,5 +47,7 @@ def shown(value: object) -> str:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     known = list(known)
-    near = difflib.get_close_matches(word[:60].lower(), known, n=1)
-    return (f"did you mean '{near[0]}'? " if near else "") + f"Use one of: {', '.join(known)}"
+    spellings = {name.lower(): name for name in known}
+    near = [spellings[name] for name in difflib.get_close_matches(word[:60].lower(), spellings, 1)]
+    listed = ", ".join(known[:_MOST_LISTED]) + ", ..." * (len(known) > _MOST_LISTED)
+    return (f"did you mean '{near[0]}'? " if near else "") + f"Use one of: {listed}"

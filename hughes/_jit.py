@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import cache
 from operator import itemgetter
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -72,6 +73,14 @@ def entry_point(function: Function) -> Function:
             compiled.enable_caching()
             compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)
+
+
+def variant(function: Function, name: str) -> Function:
+    """An entry point once more, to be compiled and cached apart for other types of argument."""
+    source = in_python(function)
+    copy = FunctionType(source.__code__, source.__globals__, source.__name__)
+    copy.__qualname__ = f"{source.__name__}_{name}"
+    return entry_point(cast(Function, copy))
 
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hughes._arrays import FloatArray
-from hughes._errors import ScenarioError
+from hughes._errors import ScenarioError, suggest
 from hughes._output.run_files import load_run, save_run
 from hughes._scenario import limits
+from hughes._scenario.interface import unrolled
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.result import Profile, Run
 from hughes._simulation.simulate import profiles_at, record_run
@@ -47,13 +48,14 @@ class Result(Run):
 
         return draw_fronts(self)
 
-    def density_at(self, x: Any, t: Any) -> Any:
+    def density_at(self, x: Any, t: Any, corridor: str | None = None) -> Any:
         """The density of the method's own cell or piece, for numbers or arrays that broadcast.
 
         At a jump it is that on the right, and outside the corridor 0. Times that are no snapshots
-        are run again, once for each call.
+        are run again, once for each call. In a network, x counts from a `corridor`'s `from` end.
         """
         places, times = np.broadcast_arrays(_numbers(x, "x"), _numbers(t, "t"))
+        span = self._span_of(corridor)
         if times.size and not 0 <= times.min() <= times.max() <= self.t[-1]:
             raise ScenarioError(f"t must lie within the run, from 0 to {self.t[-1]:.10g}")
         profiles = {profile.t: profile for profile in self.profiles}
@@ -68,8 +70,20 @@ class Result(Run):
         density = np.empty(places.shape)
         for group, time in enumerate(wanted.tolist()):
             chosen = groups.reshape(places.shape) == group
-            density[chosen] = _sample(profiles[time], places[chosen])
+            density[chosen] = _sample(profiles[time], places[chosen], span)
         return density if density.ndim else float(density)
+
+    def _span_of(self, corridor: str | None) -> tuple[float, float] | None:
+        network = unrolled(self.scenario)
+        if network is None and corridor is not None:
+            raise ScenarioError("a line has no corridors by name; leave out `corridor`")
+        if network is None:
+            return None
+        if corridor not in network.names:
+            hint = suggest(str(corridor or ""), network.names)
+            raise ScenarioError(f"corridor must name one of this network's; {hint}")
+        number = network.names.index(corridor)
+        return network.bounds[number], network.bounds[number + 1]
 
 
 def _numbers(values: Any, name: str) -> FloatArray:
@@ -82,8 +96,11 @@ def _numbers(values: Any, name: str) -> FloatArray:
     return numbers
 
 
-def _sample(profile: Profile, x: FloatArray) -> FloatArray:
+def _sample(profile: Profile, x: FloatArray, span: tuple[float, float] | None) -> FloatArray:
     _, edges, density = profile
+    if span is not None:
+        first, last = edges.searchsorted(span)
+        edges, density, x = edges[first : last + 1], density[first:last], span[0] + x.round(9)
     inside = density[edges[1:-1].searchsorted(x, side="right")]
     return np.where((x < edges[0]) | (x > edges[-1]), 0.0, inside)
 

@@ -12,15 +12,27 @@ class UnitNames(NamedTuple):
     people: str = ""
     flow: str = ""
     specific_flow: str = ""
+    area: str = ""
 
 
-_SI = UnitNames("m", "s", "m/s", "persons/m\xb2", "persons", "persons/s", "persons/(m s)")
+_SI = UnitNames("m", "s", "m/s", "persons/m\xb2", "persons", "persons/s", "persons/(m s)", "m\xb2")
 
 _QUANTITY_OF_KEY = {
-    "length": ("span", "width", "door_width", "start", "at", "riser", "tread", "boundary"),
+    "length": (
+        "span",
+        "width",
+        "door_width",
+        "start",
+        "at",
+        "riser",
+        "tread",
+        "boundary",
+        "length",
+    ),
+    "area": ("area",),
     "time": (
         *("closes_at", "opens_at", "until", "end", "snapshots", "target", "reaction_time"),
-        *("delay", "min", "max", "mean", "sd", "median", "t"),
+        *("delay", "min", "max", "mean", "sd", "median", "t", "penalty", "indifference"),
     ),
     "speed": ("free_speed",),
     "density": ("density", "jam_density", "gamma"),
@@ -41,6 +53,10 @@ _QUANTITIES_OF_POINTS = {
 def quantity_of(key: str) -> str | None:
     """What a dotted key of a scenario measures, as a field of UnitNames."""
     parts = key.split(".")
+    if parts[:2] == ["turning_curve", "shares"]:
+        return None
+    if parts[0] == "places" and parts[-1] != "area":
+        return "length"
     *before, word = [part for part in parts if not part.isdigit()] or [""]
     if word == "points" and before and key.endswith((".0", ".1")) and parts[-2].isdigit():
         return _QUANTITIES_OF_POINTS.get(before[-1], (None, None))[int(parts[-1])]

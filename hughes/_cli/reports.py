@@ -15,6 +15,7 @@ from hughes._units import amount, unit_names, with_error
 
 Summary = dict[str, Any]
 
+_MOST_EXITS = 100
 _BLOCKS, _ASCII_BLOCKS = " \u2581\u2582\u2583\u2584\u2585\u2586\u2587\u2588", " .:-=+*#"
 
 
@@ -56,14 +57,18 @@ def describe_run(summary: Summary) -> list[str]:
     lines = [f"{summary['name']} ({summary['mode']}): {headline}"]
     lines += [f"  {verdict}"] if (verdict := target_verdict(summary)) else []
     highest = max(exit["peak_flow"] for exit in summary["exits"].values()) or 1.0
-    titles = {name: f"{exit_title(name)}:" for name in summary["exits"]}
-    for name, exit in summary["exits"].items():
+    exits = summary["exits"]
+    shown = set(sorted(exits, key=lambda name: -(exits[name]["cleared"] or 0))[:_MOST_EXITS])
+    titles = {name: f"{exit_title(name)}:" for name in exits if name in shown}
+    for name, exit in ((name, exits[name]) for name in titles):
         line = f"  {titles[name].ljust(max(map(len, titles.values())))} "
         line += f"{count(exit['out'])} out{exit_ending(exit, summary['units'])}"
         if exit["out"] > 1e-5 * total:
             line += f"; flow over time [{_sparkline(exit['flow'], highest)}]"
             line += f", at most {amount(exit['peak_flow'], units.flow)}"
         lines.append(line)
+    if len(exits) > len(titles):
+        lines.append(f"  and {len(exits) - len(titles)} more exits, which cleared sooner")
     return lines + indented(about_run(summary))
 
 

@@ -23,7 +23,9 @@ def describe_comparison(summary: Summary) -> list[str]:
     units = unit_names(summary["units"])
     exits = [k.removeprefix("share_") for k in summary["strategies"][0] if k.startswith("share_")]
     exits = [e for e in exits if any(row[f"share_{e}"] for row in summary["strategies"])][:8]
-    distances = ("xi_start", "xi_distance", "density_distance", "balance_gap")
+    distances = ["xi_start", "xi_distance", "density_distance", "balance_gap"]
+    if all(row["xi_start"] is None for row in summary["strategies"]):  # networks
+        distances = distances[1:3]
     rows = [["strategy", with_unit("time", units.time), *exits, "turned", *distances]]
     for row in summary["strategies"]:
         shares = [

@@ -1,4 +1,4 @@
-"""A steward's curve against the crowd's own choice, for the settings on the page."""
+"""The crowd's own choice against a steward's curve, or in a network against the nearest exit."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,7 +11,7 @@ from hughes._errors import KeyPath, ScenarioError
 from hughes._model.lower_bound import least_time
 from hughes._runs import Result, simulate
 from hughes._scenario.building.curves import build_curves
-from hughes._scenario.interface import changed, problem_of
+from hughes._scenario.interface import changed, problem_of, solved_problem
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.methods import is_tracked
 from hughes._studies.margins import are_tied
@@ -26,24 +26,27 @@ _MOST_POINTS = 60  # to start with, for each curve
 
 class Contest(NamedTuple):
     changes: Changes
-    steward: Result
+    steward: Result  # in a network, with all sent to the nearest exit
     crowd: Result
 
     def verdict(self) -> str:
         scenario, unit = self.crowd.scenario, unit_names(self.crowd.scenario.units).time
         steward, crowd = self.steward.evacuation_time, self.crowd.evacuation_time
+        is_line = scenario.corridors is None
+        rival, under = (
+            ("The steward", "under the steward")
+            if is_line
+            else ("The nearest exit", "by the nearest exit")
+        )
         if steward is None or crowd is None:
-            text = (
-                "Not everyone gets out "
-                f"{'under the steward' if steward is None else 'by their own choice'}."
-            )
+            text = f"Not everyone gets out {under if steward is None else 'by their own choice'}."
         elif are_tied(self.steward.summary, self.crowd.summary):
-            text = "The steward and the crowd tie, within the errors of their times."
+            text = f"{rival} and the crowd tie, within the errors of their times."
         else:
             error = (self.steward.time_error or 0) + (self.crowd.time_error or 0)
             lead = with_error(abs(steward - crowd), error, unit)
-            text = f"The steward {'beats' if steward < crowd else 'loses to'} the crowd by {lead}."
-        bound = least_time(problem_of(scenario), scenario.time.empty_fraction)
+            text = f"{rival} {'beats' if steward < crowd else 'loses to'} the crowd by {lead}."
+        bound = least_time(solved_problem(scenario), scenario.time.empty_fraction)
         return text + ("" if bound is None else f" Lower bound: {amount(bound, unit)}.")
 
 
@@ -63,6 +66,8 @@ def playable(scenario: Scenario, prepare: Callable[[Scenario], None]) -> tuple[S
 
 def first_points(crowd: Result) -> Points:
     """The scenario's own curves, or else a rest where the crowd starts in balance."""
+    if crowd.scenario.corridors is not None:
+        return {"t": [], "x": [], "curve": []}
     problem, end = problem_of(crowd.scenario), float(crowd.t[-1]) or 1.0
     given = build_curves(crowd.scenario.turning_curve, problem.exits, problem.span)
     resting = [(np.array([0, end / 2]), np.full(2, xi[0])) for xi in crowd.curves]
@@ -80,8 +85,11 @@ def hold_contest(
 ) -> Contest:
     is_known = before is not None and before.changes == changes
     crowd = before.crowd if before and is_known else simulate(changed(base, changes))
+    if base.corridors is not None:
+        return Contest(changes, simulate(crowd.scenario.with_changes({"cost": "constant"})), crowd)
     curves = [{"points": corners} for corners in _corners(crowd.scenario, points)]
-    curve = curves[0] if len(curves) == 1 else {"curves": curves}
+    curve: dict[str, Any] = curves[0] if len(curves) == 1 else {"curves": curves}
+    curve["walk_past"] = base.turning_curve.walk_past
     return Contest(changes, simulate(crowd.scenario.with_changes({"turning_curve": curve})), crowd)
 
 

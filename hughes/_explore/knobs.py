@@ -1,6 +1,7 @@
 """Which keys the page offers to change, and within what ranges."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +11,16 @@ from hughes._model.durations import longest_time
 from hughes._scenario.interface import problem_of, source_of
 from hughes._scenario.patterns import found, value_at
 from hughes._scenario.reading.inlining import table_read_by
+from hughes._scenario.reading.values import key_name
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.grids import ready_grids
-from hughes._scenario.varying.specs import Distribution, Grid, Interval, read_variation
+from hughes._scenario.varying.specs import (
+    Distribution,
+    Grid,
+    Interval,
+    prescribes_routes,
+    read_variation,
+)
 from hughes._units import amount, quantity_of, unit_names, with_unit
 
 _MOST_OF_A_KIND = 6
@@ -58,7 +66,12 @@ def plain_label(scenario: Scenario, path: KeyPath) -> str:
     units = unit_names(scenario.units)
     depth = next((i + 1 for i, step in enumerate(path) if isinstance(step, int)), 0)
     owner, rest = "", [step for step in path if step != "turning_curve"]
-    if path[0] == "exits" and len(path) > 2:
+    if path[0] in ("corridors", "places") and len(path) > 2:
+        owner, rest = str(path[1]), list(path[2:])
+    elif path[0] == "rooms" and scenario.corridors is not None and len(path) > 2:
+        first, *others = scenario.rooms[int(path[1])].places()
+        owner, rest = f"Room at {first}" + f" and {len(others)} more" * bool(others), list(path[2:])
+    elif path[0] == "exits" and len(path) > 2:
         owner, rest = _END_NAMES.get(str(path[1]), str(path[1])), list(path[2:])
     elif depth and path[depth - 2] in _PART_NAMES:
         owner = _PART_NAMES[str(path[depth - 2])]
@@ -82,11 +95,11 @@ def plain_label(scenario: Scenario, path: KeyPath) -> str:
 
 def _crowd(scenario: Scenario) -> Iterator[Knob]:
     jam = problem_of(scenario).speed_law.jam_density
-    for index, group in enumerate(scenario.crowd[:_MOST_OF_A_KIND]):
-        if group.density is not None:
-            yield Range(("crowd", index, "density"), 0, max(jam, group.density), group.density)
-        elif group.people is not None:
-            yield Range(("crowd", index, "people"), 0, 3 * group.people or 100, group.people)
+    for where in (("crowd", ...), ("corridors", ...), ("corridors", ..., "crowd", ...)):
+        for path, density in islice(found(scenario, (*where, "density")), _MOST_OF_A_KIND):
+            yield Range(path, 0, max(jam, density), density)
+        for path, people in islice(found(scenario, (*where, "people")), _MOST_OF_A_KIND):
+            yield Range(path, 0, 3 * people or 100, people)
     for index, room in enumerate(scenario.rooms[:_MOST_OF_A_KIND]):
         yield Range(("rooms", index, "people"), 0, 3 * room.people or 100, room.people)
         if isinstance(room.delay, float):
@@ -96,13 +109,16 @@ def _crowd(scenario: Scenario) -> Iterator[Knob]:
 
 
 def _doors(scenario: Scenario) -> Iterator[Knob]:
-    problem, exits = problem_of(scenario), scenario.exits.by_name()
+    problem = problem_of(scenario)
+    exits = {key_name(name): exit for name, exit in scenario.exits.by_name().items()}
+    doors = (*found(scenario, ("doors", ...)), *found(scenario, ("corridors", ..., "doors", ...)))
+    limiting = [(path, door, 0.0) for path, door in doors if door.capacity or door.door_width]
     openings: list[tuple[KeyPath, Any, float]] = [
         *(
-            (("exits", e.name), exits[e.name], problem.greatest_flow(e))
+            (("exits", e.name), exits[key_name(e.name)], problem.greatest_flow(e))
             for e in problem.exits[:_MOST_OF_A_KIND]
         ),
-        *((("doors", i), door, 0.0) for i, door in enumerate(scenario.doors[:_MOST_OF_A_KIND])),
+        *limiting[:_MOST_OF_A_KIND],
     ]
     for path, opening, unlimited in openings:
         if opening.door_width is not None:
@@ -134,7 +150,7 @@ def _varied(scenario: Scenario) -> Iterator[Knob]:
     specs = read_variation(scenario, None).specs if scenario.vary else {}
     content, lists = scenario.to_dict(), {}
     for path, spec in specs.items():
-        if path[0] == "turning_curve" and path[-1] != "reaction_time":
+        if prescribes_routes(path):
             continue
         if isinstance(spec, Grid) and (table_read_by(path) or not _is_range(spec.values)):
             lists[path] = spec.values[:_MOST_CHOICES]

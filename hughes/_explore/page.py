@@ -13,6 +13,7 @@ from hughes._explore.knobs import Choice, Knob, plain_label
 from hughes._explore.latest import Latest
 from hughes._output.names import folder_name
 from hughes._output.pages import text
+from hughes._output.pages.network_view import view_for
 from hughes._output.pages.views import Stage
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import outcome, target_verdict
@@ -22,6 +23,7 @@ from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.specs import drawn_value
 
 _TITLES = ("A steward's curve", "The crowd's own choice")
+_NETWORK_TITLES = ("The nearest exit", _TITLES[1])
 _HEADROOM = 1.15
 _SLIDER_STEPS = 200
 _HELP = (
@@ -45,21 +47,29 @@ class Page:
         self, base: Scenario, first: Result, knobs: dict[str, list[Knob]], document: Document
     ) -> None:
         self.base, self.document, self.worker = base, document, Latest()
+        is_line = base.corridors is None
         self.settings: dict[Any, Changes] = {}
-        self.stage = Stage(_TITLES, base.units)
+        self.stage = Stage(
+            _TITLES if is_line else _NETWORK_TITLES, base.units, [view_for(base)] * 2
+        )
         self.verdict = models.Div(disable_math=True, sizing_mode="stretch_width", name="verdict")
         self.status = models.Div(height=24, sizing_mode="stretch_width", name="status")
         self.requests = 0
         self.starts: list[tuple[Any, Any]] = []  # each widget, with its first value
         self.texts = models.ColumnDataSource(data={"yaml": ["", ""]}, name="scenarios")
         self.points: Any = models.ColumnDataSource(data=dict(first_points(first)), name="points")
-        self._add_handles()
+        if is_line:
+            self._add_handles()
         self.contest = hold_contest(base, {}, self._points(), Contest({}, first, first))
         self._show(self.contest)
-        controls = [models.Div(text=_HELP), self._remove_button(), self._reset_button(first)]
+        controls = [models.Div(text=_HELP), self._remove_button()] if is_line else []
+        controls.append(self._reset_button(first))
         for heading, group in knobs.items():
             controls += [models.Div(text=f"<b>{heading}</b>"), *map(self._widget, group)]
-        controls += [self._download_button(0, "steward"), self._download_button(1, "crowd")]
+        controls += [
+            self._download_button(0, "steward" if is_line else "nearest-exit"),
+            self._download_button(1, "crowd"),
+        ]
         for control in controls:
             control.sizing_mode = "stretch_width"
         document.title, document.template = base.name, text.template()
@@ -111,12 +121,14 @@ class Page:
             self.points.selected.indices, self.points.data = [], dict(first_points(first))
             self._rerun()
 
-        button = models.Button(label="Reset the curve and all settings", name="reset")
+        what = "the curve and all settings" if self.base.corridors is None else "all settings"
+        button = models.Button(label=f"Reset {what}", name="reset")
         button.on_click(reset)
         return button
 
     def _download_button(self, index: int, whose: str) -> Any:
-        button = models.Button(label=f"Download the {whose}'s scenario", name=f"download-{whose}")
+        owner = whose if "-" in whose else f"{whose}'s"
+        button = models.Button(label=f"Download the {owner} scenario", name=f"download-{whose}")
         name = f"{folder_name(self.base.name)}-{whose}.yaml"
         button.js_on_click(
             models.CustomJS(

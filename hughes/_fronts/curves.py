@@ -1,14 +1,13 @@
 """The turning curves as fronts: prescribed, or steered by the cost balance."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
 from hughes._arrays import Records, starts_of
-from hughes._fronts.agenda import schedule
 from hughes._fronts.riemann import beside_curve, crowd_of
 from hughes._fronts.state import (
+    Clock,
     CurveState,
     Front,
     Tracker,
@@ -17,30 +16,33 @@ from hughes._fronts.state import (
     set_crowd_after,
 )
 from hughes._fronts.steering import steered_speed
-from hughes._fronts.waves import catch_up, chain_of, emit_left, emit_right, foresee_both, swap
+from hughes._fronts.waves import catch_up, emit_left, emit_right, foresee_both, links_of, swap
 from hughes._jit import kernel, new_records
 from hughes._model.problem import Problem
-from hughes._model.routing import Routing, empty_walk, reaction_drag
+from hughes._model.routing import Routing, empty_walks, reaction_drags
+from hughes._rules.agenda import schedule
 from hughes._rules.line import RIGHT
+from hughes._rules.starts import Start
 
 
-def new_curves(problem: Problem, routing: Routing, levels: int) -> Records:
-    if routing.curves is not None:
-        corners = starts_of(curve.times for curve in routing.curves)
-        return new_records(
-            CurveState, len(routing.curves), corner=corners[:-1], last_corner=corners[1:]
-        )
-    gaps = list(pairwise(problem.exits[target].at for target in routing.targets))
-    horizons = np.array([empty_walk(problem, *gap) / (2 * levels) for gap in gaps])
+def new_curves(problem: Problem, routing: Routing, start: Start, levels: int) -> Records:
+    """In a network, ticks steer the curves that are not prescribed."""
+    corners = starts_of(() if curve is None else curve.times for curve in routing.curves)
+    gaps = problem.points[start.bounds]
+    horizons = empty_walks(problem, gaps) / (2 * levels)
     return new_records(
         CurveState,
         len(gaps),
-        is_steered=True,
-        left_exit=problem.points.searchsorted([start for start, _ in gaps]),
-        right_exit=problem.points.searchsorted([end for _, end in gaps]),
+        corner=corners[:-1],
+        last_corner=np.where(start.parked, corners[:-1], corners[1:]),
+        is_steered=[curve is None and routing.choices is None for curve in routing.curves],
+        left_exit=start.bounds[:, 0],
+        right_exit=start.bounds[:, 1],
+        toll=start.tolls,
+        is_blurred=start.tolls != 0,
         least_horizon=horizons,
         band=(horizons + problem.reaction_time) / levels,
-        drag=[reaction_drag(problem, *gap) for gap in gaps],
+        drag=reaction_drags(problem, gaps),
         is_sluggish=problem.reaction_time > horizons / levels,
     )
 
@@ -48,7 +50,7 @@ def new_curves(problem: Problem, routing: Routing, levels: int) -> Records:
 @kernel
 def solve_curve(tracker: Tracker, number: int, x: float, is_due: bool) -> None:
     """Give the curve at x its speed, and emit its waves. Its own slot rang if it `is_due`."""
-    chain, clock, curve = chain_of(tracker), tracker.clock, tracker.curves[number]
+    links, clock, curve = links_of(tracker), tracker.clock, tracker.curves[number]
     source, now = clock.first_curve + number, clock.now
     front = tracker.fronts[source]
     medium, old_speed = medium_of(tracker, front.stretch), front.speed
@@ -62,22 +64,29 @@ def solve_curve(tracker: Tracker, number: int, x: float, is_due: bool) -> None:
     clock.is_corner |= front.speed != old_speed
 
     left, right, turning = beside_curve(medium, left, right, front.speed)
-    clock.turned += curve.turning * (now - curve.turning_since)
     stretch = tracker.line.stretches[front.stretch]
-    curve.turning, curve.turning_since = turning * stretch.holding * stretch.free_speed, now
+    count_turning(clock, curve, turning * stretch.holding * stretch.free_speed)
     front.pull = front.speed * (left.cost + right.cost)
     spare = clock.spare
-    emit_left(chain, medium, source, x, left)
-    emit_right(chain, medium, source, x, right)
+    emit_left(links, medium, source, x, left)
+    emit_right(links, medium, source, x, right)
     curve.waves += spare - clock.spare
-    foresee_both(chain, source)
+    foresee_both(links, source)
+
+
+@kernel
+def count_turning(clock: Clock, curve: CurveState, turning: float) -> None:
+    """Count those who have crossed the curve, which from now on `turning` do in a unit of time."""
+    clock.turned += curve.turning * (clock.now - curve.turning_since)
+    curve.turning, curve.turning_since = turning, clock.now
 
 
 @kernel
 def _turn_corner(tracker: Tracker, number: int, front: Front) -> float:
     curve, corners, due = tracker.curves[number], tracker.corners, math.inf
-    front.born, front.origin, front.speed = corners[curve.corner, 0], corners[curve.corner, 1], 0.0
-    curve.corner += 1
+    if curve.corner < curve.last_corner:  # or else a tick has set its speed
+        front.born, front.origin = corners[curve.corner, 0], corners[curve.corner, 1]
+        front.speed, curve.corner = 0.0, curve.corner + 1
     if curve.corner < curve.last_corner:
         due = corners[curve.corner, 0]
         front.speed = (corners[curve.corner, 1] - front.origin) / (due - front.born)
@@ -97,4 +106,4 @@ def cross(tracker: Tracker, number: int, point: int, direction: int) -> None:
     vacuum = crowd_of(medium_of(tracker, fronts[source].stretch), 0.0, 0.0)
     set_crowd_after(fronts[second], vacuum)
     tracker.curves[number].barred = -direction
-    foresee_both(chain_of(tracker), point)
+    foresee_both(links_of(tracker), point)

@@ -1,13 +1,13 @@
-"""Building the list of fronts from a profile: at the start, and when an exit opens or closes."""
+"""Building the list of fronts from a profile: at the start, and when the routing changes."""
 
 import math
 
 from hughes._arrays import FloatArray, IntArray
-from hughes._fronts.agenda import schedule
 from hughes._fronts.riemann import Crowd, crowd_at
 from hughes._fronts.state import Front, Tracker, medium_of, set_crowd_after
-from hughes._fronts.waves import chain_of, emit, foresee_meeting, link, trace
+from hughes._fronts.waves import emit, foresee_meeting, link, links_of, trace
 from hughes._jit import entry_point, kernel
+from hughes._rules.agenda import schedule
 from hughes._rules.line import LEFT, NONE, RIGHT
 
 
@@ -17,12 +17,12 @@ def lay_fronts(
 ) -> bool:
     """Lay out steps that have an edge at every point, with each curve in the stretch that holds it.
 
-    Return False if the storage is too small.
+    A parked curve's holder lies just beyond its chain. Return False if the storage is too small.
     """
     fronts = tracker.fronts
     line = tracker.line
     clock = tracker.clock
-    chain = chain_of(tracker)
+    links = links_of(tracker)
     last, piece, end = 0, 0, len(line.stretches)
     _place(fronts[end], line.points[end].x, clock.now, end - 1, LEFT)
     for number in range(end):
@@ -40,7 +40,7 @@ def lay_fronts(
             if fronts[last].origin == edges[piece]:
                 set_crowd_after(fronts[last], crowd)
             else:
-                last = emit(chain, medium, last, edges[piece], crowd, -math.inf, math.inf)
+                last = emit(links, medium, last, edges[piece], crowd, -math.inf, math.inf)
             piece += 1
             if is_curve_ahead and xi[curve] <= edges[piece]:
                 is_curve_ahead, source = False, clock.first_curve + curve
@@ -52,7 +52,15 @@ def lay_fronts(
                 last = _append(tracker, last, source)
     _append(tracker, last, end)
     for slot in range(clock.meeting_slots):
-        schedule(tracker.agenda, slot, clock.now)
+        curve_is_parked = slot < len(xi) and not (
+            tracker.curves[slot].left_exit <= holders[slot] < tracker.curves[slot].right_exit
+        )
+        if curve_is_parked:
+            first, last = tracker.curves[slot].left_exit, tracker.curves[slot].right_exit - 1
+            stretch_number = min(max(holders[slot], first), last)
+            _place(fronts[clock.first_curve + slot], xi[slot], clock.now, stretch_number, RIGHT)
+        else:
+            schedule(tracker.agenda, slot, clock.now)
     return True
 
 
@@ -78,11 +86,11 @@ def _append(tracker: Tracker, last: int, number: int) -> int:
 @entry_point
 def trace_living(tracker: Tracker, first: int) -> int:
     """Trace the paths up to now, from the front `first`. Return where room ran out, or NONE."""
-    fronts, chain, number = tracker.fronts, chain_of(tracker), first
+    fronts, links, number = tracker.fronts, links_of(tracker), first
     while number != len(tracker.line.stretches):
         if tracker.traces.rows == len(tracker.paths):
             return number
         if number >= tracker.clock.first_wave:
-            trace(chain, fronts[number], fronts[fronts[number].left].density, 0.0)
+            trace(links, fronts[number], fronts[fronts[number].left].density, 0.0)
         number = fronts[number].right
     return NONE

@@ -2,18 +2,21 @@
 
 import math
 
-from hughes._fronts.agenda import schedule
-from hughes._fronts.curves import cross, solve_curve
+from hughes._fronts.curves import count_turning, cross, solve_curve
+from hughes._fronts.places import solve_place
 from hughes._fronts.points import catch_up_point, lets_pass, solve_point
 from hughes._fronts.rooms import catch_up_room, solve_room, wake_rooms_along
 from hughes._fronts.state import Logs, Tracker, medium_of, position
 from hughes._fronts.steering import watch_band
 from hughes._fronts.surveys import survey_queues, write_map, write_row
-from hughes._fronts.waves import absorb, chain_of, merge, pass_point
-from hughes._jit import entry_point, pasted
+from hughes._fronts.ticks import park, tick
+from hughes._fronts.waves import absorb, links_of, merge, pass_point
+from hughes._jit import entry_point, kernel, pasted, variant
 from hughes._recording.logs import keep_corner, keep_row
 from hughes._recording.tally import Tally, count_leaving, plan_next_survey
+from hughes._rules.agenda import schedule
 from hughes._rules.line import LEFT, NONE, RIGHT
+from hughes._rules.ways import Ways
 
 #: Why `advance` returned.
 ARRIVED, DECIDED, PAUSED = range(3)
@@ -24,10 +27,11 @@ _SAVED_BY_PASSING = 0.5  # of an event's work
 
 
 @entry_point
-def advance(tracker: Tracker, logs: Logs, until: float, most_work: float) -> int:
+def advance(tracker: Tracker, logs: Logs, ways: Ways | None, until: float, most_work: float) -> int:
     """Run to the time `until`, the evacuation, or the last event that there will be.
 
-    It pauses after `most_work`, and when the storage for fronts or their paths runs short.
+    It pauses after `most_work`, and when the storage for fronts or their paths runs short. A line
+    has no `ways`, and what depends on them is then not compiled.
     """
     clock, agenda, tally = tracker.clock, tracker.agenda, logs.tally
     work_done, outcome = clock.work + most_work, PAUSED
@@ -35,19 +39,26 @@ def advance(tracker: Tracker, logs: Logs, until: float, most_work: float) -> int
         is_short = 0 < len(tracker.paths) < tracker.traces.rows + _PATHS_PER_EVENT
         if is_short or clock.spare < clock.needed or clock.work >= work_done:
             return PAUSED
-        due = agenda.times[1]
+        due = min(agenda.times[1], clock.tick_due)
         if due > clock.now or clock.now == until > 0:
-            outcome = _pass_time(tracker, logs, due, until)
+            outcome = _pass_time(tracker, logs, ways, due, until)
         if outcome == PAUSED:
-            _handle(tracker, tally, agenda.slots[1])
+            is_handled = False
+            if ways is not None:
+                is_handled = _handle_in_network(tracker, tally, ways)
+            if not is_handled:
+                _handle(tracker, tally, agenda.slots[1])
             tally.state.steps += 1
             clock.work += 1
-    _close_books(tracker, logs)
+    _close_books(tracker, logs, ways)
     return outcome
 
 
+advance_network = variant(advance, "network")
+
+
 @pasted
-def _pass_time(tracker: Tracker, logs: Logs, due: float, until: float) -> int:
+def _pass_time(tracker: Tracker, logs: Logs, ways: Ways | None, due: float, until: float) -> int:
     """Go on to the next event, unless the run has to stop before it, and record on the way."""
     clock, tally, series = tracker.clock, logs.tally, logs.series
     state, start, few = tally.state, clock.now, tally.milestones[-1]
@@ -73,7 +84,7 @@ def _pass_time(tracker: Tracker, logs: Logs, due: float, until: float) -> int:
         write_map(tracker, logs, t)
         keep_row(logs.density_map, t)
     while state.survey_due < end:
-        survey_queues(tracker, tally, state.survey_due)
+        survey_queues(tracker, tally, ways, state.survey_due)
         plan_next_survey(state, state.survey_due)
 
     clock.now = end
@@ -81,6 +92,35 @@ def _pass_time(tracker: Tracker, logs: Logs, due: float, until: float) -> int:
         leaving *= 1 + 1e-15
     count_leaving(tally, end, end - start, leaving)
     return outcome
+
+
+@kernel
+def _handle_in_network(tracker: Tracker, tally: Tally, ways: Ways) -> bool:
+    """A tick, a place, or a curve that reaches one. Return False for any other event."""
+    clock, slot, points = tracker.clock, tracker.agenda.slots[1], tracker.line.points
+    if clock.tick_due <= clock.now:
+        tick(tracker, ways)
+    elif slot >= clock.meeting_slots + clock.first_wave:
+        return False
+    elif slot >= clock.meeting_slots:
+        left = slot - clock.meeting_slots
+        point, mover = min(left, tracker.fronts[left].right), max(left, tracker.fronts[left].right)
+        curve = mover - clock.first_curve
+        if (
+            mover >= clock.first_wave
+            or points[point].place == NONE
+            or not ways.chains[curve].is_free
+        ):
+            return False
+        park(tracker, ways, curve, RIGHT if mover == left else LEFT)
+    elif clock.point_slots <= slot < clock.room_slots:
+        point = points[slot - clock.point_slots]
+        if point.place == NONE or point.is_target:
+            return False
+        solve_place(tracker, tally, ways, point.place)
+    else:
+        return False
+    return True
 
 
 @pasted
@@ -113,31 +153,32 @@ def _meet(tracker: Tracker, left: int) -> tuple[int, float]:
 
     That place is the other front's, because a very fast curve's own is blurred by rounding in t.
     """
-    clock, fronts, chain = tracker.clock, tracker.fronts, chain_of(tracker)
+    clock, fronts, links = tracker.clock, tracker.fronts, links_of(tracker)
     right = fronts[left].right
     fixture, mover = min(left, right), max(left, right)  # points before curves before waves
     x = position(fronts[fixture if mover < clock.first_wave else mover], clock.now)
     if fixture >= clock.first_wave:
-        merge(chain, medium_of(tracker, fronts[left].stretch), left)
+        merge(links, medium_of(tracker, fronts[left].stretch), left)
         return NONE, x
     if mover >= clock.first_wave:
         if fixture < clock.first_curve and lets_pass(tracker, fixture, mover):
-            pass_point(chain, mover, fixture)
+            pass_point(links, mover, fixture)
             clock.work -= _SAVED_BY_PASSING
             return NONE, x
-        absorb(chain, mover, mover == right)
+        absorb(links, mover, mover == right)
         if fixture >= clock.first_curve:
             return fixture - clock.first_curve, x
         schedule(tracker.agenda, clock.point_slots + fixture, clock.now)
         return NONE, x
 
     curve, direction = mover - clock.first_curve, RIGHT if mover == left else LEFT
-    if not tracker.line.points[fixture].is_target:
+    if fixture != tracker.curves[curve].left_exit and fixture != tracker.curves[curve].right_exit:
         wake_rooms_along(tracker, fronts[mover].stretch)
         cross(tracker, curve, fixture, direction)
         schedule(tracker.agenda, clock.point_slots + fixture, clock.now)
     elif tracker.curves[curve].is_steered:
         tracker.curves[curve].barred = direction
+        tracker.curves[curve].is_pressed = tracker.curves[curve].toll != 0
     else:  # a prescribed curve ends its segment on the exit, but for rounding
         schedule(tracker.agenda, clock.meeting_slots + left, math.inf)
         return NONE, x
@@ -145,7 +186,7 @@ def _meet(tracker: Tracker, left: int) -> tuple[int, float]:
 
 
 @pasted
-def _close_books(tracker: Tracker, logs: Logs) -> None:
+def _close_books(tracker: Tracker, logs: Logs, ways: Ways | None) -> None:
     """Bring the tally up to the present, and write the latest rows."""
     clock, tally = tracker.clock, logs.tally
     for point in range(len(tracker.passages)):
@@ -153,11 +194,9 @@ def _close_books(tracker: Tracker, logs: Logs) -> None:
     for room in range(len(tracker.doorways)):
         catch_up_room(tracker, tally, room)
     for number in range(len(tracker.curves)):
-        curve = tracker.curves[number]
-        clock.turned += curve.turning * (clock.now - curve.turning_since)
-        curve.turning_since = clock.now
+        count_turning(clock, tracker.curves[number], tracker.curves[number].turning)
     tally.turns[0].total = clock.turned
-    survey_queues(tracker, tally, clock.now)
+    survey_queues(tracker, tally, ways, clock.now)
     write_row(tracker, logs, clock.now, tally.state.remaining)
     if len(logs.density_map.table):
         write_map(tracker, logs, clock.now)

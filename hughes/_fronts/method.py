@@ -6,28 +6,32 @@ import numpy as np
 
 from hughes._arrays import FloatArray, starts_of
 from hughes._fronts import loop, state
-from hughes._fronts.agenda import doubled, new_agenda
 from hughes._fronts.curves import new_curves
 from hughes._fronts.laying import lay_fronts, trace_living
 from hughes._fronts.levels import crowd_as_steps, delay_pieces, levels_of
 from hughes._fronts.surveys import read_pieces
 from hughes._jit import new_record, new_records
+from hughes._model.network.layout import NetworkProblem
+from hughes._model.network.routes import has_choices
 from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
 from hughes._model.problem import Problem
-from hughes._model.routing import Routing, empty_walk, starting_positions
+from hughes._model.routing import Routing, empty_walks
 from hughes._recording.method import Fronts, TooMuchWorkError
 from hughes._recording.record import MAP_BINS, Brief, Record
+from hughes._rules.agenda import doubled, new_agenda
 from hughes._rules.line import (
     NONE,
-    apply_routing,
     distinct_fluxes,
     new_laws,
     new_line,
     people_waiting,
 )
+from hughes._rules.starts import take_up, ways_of
+from hughes._rules.ways import carried_on
 
 # Compiled code ignores Ctrl-C, so it returns after so many events.
 _EVENTS_PER_CALL = 200_000
+_EVENTS_BETWEEN_LOOKS = 20_000.0
 _MOST_PATHS = 40_000
 _CONTOURS = 48
 _PIECES_OF_A_PATH = 400
@@ -40,13 +44,17 @@ class FrontTracking:
         self.problem, self.levels = problem, levels
         self.most_fronts, self.most_events = most_fronts, most_events
         # A thin crowd takes far longer than the exits need.
-        walk = empty_walk(problem, *problem.span) / (2 * len(problem.exits))
+        walk = empty_walks(problem, problem.joints[[0, -1]]).sum() / (2 * len(problem.exits))
+        walk = 0.0 if isinstance(problem, NetworkProblem) and brief.expected_time else walk
         brief = brief._replace(expected_time=min(max(brief.expected_time, walk), brief.end or walk))
         self.record = record = Record(problem, brief, MAP_BINS)
         record.series.state.interval = 0.0
-        positions = np.zeros(len(problem.exits))
+        positions = np.zeros(len(problem.curve_spans))
         self.logs = state.Logs(record.tally, record.series, record.density_map, positions)
         self.tracker = _new_tracker(problem, levels, brief)
+        self.ways = ways_of(problem, self.tracker.line)
+        if self.ways is not None:  # a place sends waves into all its ends at once
+            self.tracker.clock.needed *= (np.bincount(self.ways.ends["place"]).max() + 1) // 2
 
     def steer(self, routing: Routing) -> None:
         problem, clock, tally = self.problem, self.tracker.clock, self.record.tally
@@ -57,8 +65,8 @@ class FrontTracking:
             profile = crowd_as_steps(problem, self.levels)
             tally.state.peak_density = profile.peak()
         line, origin = self.tracker.line, problem.span[0]
-        xi = starting_positions(problem, routing, profile, is_fine=True)
-        holders = np.array(apply_routing(line, problem, routing, xi), dtype=np.int64)
+        start = take_up(line, self.ways, problem, routing, profile, is_fine=True)
+        xi, holders = start.xi, start.holders - start.parked
         tally.xi[:] = line.pairs["resting"]
 
         clock.first_wave = clock.first_curve + len(xi)
@@ -66,7 +74,10 @@ class FrontTracking:
         clock.room_slots = clock.point_slots + len(line.points)
         clock.meeting_slots = clock.room_slots + len(line.rooms)
         clock.is_corner, clock.has_jumped, clock.is_at_rest = True, routing.t > 0, False
-        corners = [np.column_stack((c.times, c.positions - origin)) for c in routing.curves or ()]
+        clock.ticked_at = clock.now
+        clock.tick_due = clock.now if has_choices(problem, routing) else math.inf
+        prescribed = filter(None, routing.curves)
+        corners = [np.column_stack((c.times, c.positions - origin)) for c in prescribed]
         wanted = clock.meeting_slots + clock.first_wave + 2 * clock.needed + len(profile.first)
         size = 1 << math.ceil(math.log2(wanted))
         while True:
@@ -76,7 +87,7 @@ class FrontTracking:
             self.tracker = self.tracker._replace(
                 fronts=new_records(state.Front, size),
                 agenda=new_agenda(size),
-                curves=new_curves(problem, routing, self.levels),
+                curves=new_curves(problem, routing, start, self.levels),
                 corners=np.concatenate([np.zeros((0, 2)), *corners]),
                 cost=routing.costed(problem.fine_cost),
             )
@@ -106,7 +117,12 @@ class FrontTracking:
             clock.spare += size
         self._thin_paths()
         most_events = float(min(events_left, _EVENTS_PER_CALL))
-        return loop.advance(self.tracker, self.logs, until, most_events) == loop.ARRIVED
+        if self.ways is None:
+            return loop.advance(self.tracker, self.logs, None, until, most_events) == loop.ARRIVED
+        if may_stall:  # ticks would go on among the trapped
+            most_events = min(most_events, max(self.work() / 8, _EVENTS_BETWEEN_LOOKS))
+        outcome = loop.advance_network(self.tracker, self.logs, self.ways, until, most_events)
+        return outcome == loop.ARRIVED
 
     def work(self) -> float:
         return float(self.tracker.clock.work)
@@ -126,6 +142,9 @@ class FrontTracking:
 
     def waiting(self) -> FloatArray:
         return people_waiting(self.tracker.line)
+
+    def destinations(self, people: FloatArray) -> FloatArray:
+        return people if self.ways is None else carried_on(self.ways, people)
 
     def fronts(self) -> Fronts:
         self._trace_living()

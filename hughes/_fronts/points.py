@@ -2,16 +2,16 @@
 
 import math
 
-from hughes._fronts.agenda import schedule
 from hughes._fronts.riemann import are_same, beside_point, fan_levels
 from hughes._fronts.rooms import catch_up_room, watch_room
-from hughes._fronts.state import Tracker, crowd_after, medium_of
-from hughes._fronts.waves import chain_of, emit_left, emit_right, foresee_both
+from hughes._fronts.state import Clock, Passage, Tracker, crowd_after, medium_of
+from hughes._fronts.waves import emit_left, emit_right, foresee_both, links_of
 from hughes._jit import kernel, pasted
-from hughes._recording.tally import Tally, count_exit
+from hughes._recording.tally import Tally, count_exit, count_traffic
+from hughes._rules.agenda import schedule
 from hughes._rules.junctions import is_full, pass_exit, pass_through, sends_people
 from hughes._rules.laws import demand, supply
-from hughes._rules.line import LEFT, NONE, RIGHT, flux_of
+from hughes._rules.line import LEFT, NONE, RIGHT, flux_of, is_walkable
 from hughes._rules.queues import count_point_queue
 
 _INSTANT = 1e-12  # as a share of the time; what lasts no longer sets no record
@@ -19,7 +19,7 @@ _INSTANT = 1e-12  # as a share of the time; what lasts no longer sets no record
 
 @kernel
 def solve_point(tracker: Tracker, tally: Tally, number: int) -> None:
-    line, clock, fronts = tracker.line, tracker.clock, tracker.fronts
+    line, clock = tracker.line, tracker.clock
     point, passage = line.points[number], tracker.passages[number]
     entries = line.entries[point.first_entry : point.last_entry]
     catch_up_point(tracker, tally, number)
@@ -27,52 +27,83 @@ def solve_point(tracker: Tracker, tally: Tally, number: int) -> None:
         catch_up_room(tracker, tally, room)
     flows = _flows(tracker, number)
 
-    chain, outflow, passage.density = chain_of(tracker), 0.0, 0.0
+    outflow = 0.0
     for side in range(2):
-        if 0 <= number - 1 + side < len(line.stretches):
-            stretch = line.stretches[number - 1 + side]
-            medium = medium_of(tracker, number - 1 + side)
-            holder = fronts[number] if side else fronts[fronts[number].left]
-            unit = stretch.holding * stretch.free_speed
-            is_behind = holder.direction == (LEFT if side else RIGHT)
-            crowd = beside_point(medium, crowd_after(holder), flows[side] / unit, is_behind)
-            if side:
-                emit_right(chain, medium, number, point.x, crowd)
-            else:
-                emit_left(chain, medium, number, point.x, crowd)
-            # What the crowd carries, not what was shared out, which may differ by rounding.
-            carried = fronts[number if side else fronts[number].left].flow * unit
+        if is_walkable(line, number - 1 + side):
+            carried = carry(tracker, number, side, flows[side])
             outflow += carried if point.is_target and flows[side] > 0 else 0.0
-            passage.density = max(passage.density, crowd.density * stretch.jam_density)
-    foresee_both(chain, number)
+    foresee_both(links_of(tracker), number)
 
-    if outflow != passage.outflow:
-        clock.flowing_exits += int(outflow > 0) - int(passage.outflow > 0)
-        clock.outflow = clock.outflow - passage.outflow + outflow if clock.flowing_exits else 0.0
-        passage.outflow, clock.is_corner = outflow, True
+    set_outflow(clock, passage, outflow)
     for room in entries:
         watch_room(tracker, room)
     schedule(tracker.agenda, clock.point_slots + number, math.inf)
 
 
+@kernel
+def set_outflow(clock: Clock, passage: Passage, outflow: float) -> None:
+    if outflow != passage.outflow:
+        clock.flowing_exits += int(outflow > 0) - int(passage.outflow > 0)
+        clock.outflow = clock.outflow - passage.outflow + outflow if clock.flowing_exits else 0.0
+        passage.outflow, clock.is_corner = outflow, True
+
+
+@kernel
+def carry(tracker: Tracker, number: int, side: int, flow: float) -> float:
+    """Put the crowd that carries `flow` on one side of a point, 0 for the left.
+
+    Return what it does carry, which may differ by rounding.
+    """
+    fronts, passage, x = tracker.fronts, tracker.passages[number], tracker.line.points[number].x
+    stretch, medium = (
+        tracker.line.stretches[number - 1 + side],
+        medium_of(tracker, number - 1 + side),
+    )
+    holder, unit = (
+        fronts[number if side else fronts[number].left],
+        stretch.holding * stretch.free_speed,
+    )
+    is_behind = holder.direction == (LEFT if side else RIGHT)
+    crowd = beside_point(medium, crowd_after(holder), flow / unit, is_behind)
+    if side:
+        emit_right(links_of(tracker), medium, number, x, crowd)
+        passage.from_right = crowd.flow * unit * is_behind
+        passage.right_density = crowd.density * stretch.jam_density
+    else:
+        emit_left(links_of(tracker), medium, number, x, crowd)
+        passage.from_left = crowd.flow * unit * is_behind
+        passage.left_density = crowd.density * stretch.jam_density
+    return float(fronts[number if side else fronts[number].left].flow * unit)
+
+
+@kernel
+def most_beside(tracker: Tracker, number: int, side: int) -> tuple[float, bool]:
+    """In people: the demand of a side that walks toward the point and True, else its supply."""
+    stretch, fronts = tracker.line.stretches[number - 1 + side], tracker.fronts
+    flux, holder = (
+        flux_of(tracker.laws, stretch.law),
+        fronts[number if side else fronts[number].left],
+    )
+    is_behind = holder.direction == (LEFT if side else RIGHT)
+    if is_behind:
+        most = demand(flux, holder.density, holder.flow)
+    else:
+        most = supply(flux, holder.density, holder.flow)
+    return most * (stretch.holding * stretch.free_speed), is_behind
+
+
 @pasted
 def _flows(tracker: Tracker, number: int) -> tuple[float, float]:
     """In people, on the left and on the right of the point."""
-    line, front = tracker.line, tracker.fronts[number]
-    direction = RIGHT if number == 0 else tracker.fronts[front.left].direction
-    left = right = 0.0  # the demand of a side that walks toward the point, else its supply
+    line, is_target = tracker.line, tracker.line.points[number].is_target
+    direction = RIGHT if number == 0 else tracker.fronts[tracker.fronts[number].left].direction
+    left = right = 0.0
     for side in range(2):
-        if 0 <= number - 1 + side < len(line.stretches):
-            stretch = line.stretches[number - 1 + side]
-            flux = flux_of(tracker.laws, stretch.law)
-            holder = front if side else tracker.fronts[front.left]
-            if holder.direction == (LEFT if side else RIGHT):
-                most = demand(flux, holder.density, holder.flow)
-            else:
-                most = supply(flux, holder.density, holder.flow)
-            most *= stretch.holding * stretch.free_speed
+        if is_walkable(line, number - 1 + side):
+            most, is_behind = most_beside(tracker, number, side)
+            most = most if is_behind or not is_target else 0.0
             left, right = (left, most) if side else (most, right)
-    if line.points[number].is_target:
+    if is_target:
         return pass_exit(line, number, left, right)
     behind, ahead = (left, right) if direction == RIGHT else (right, left)
     flow, from_rooms = pass_through(line, number, direction, behind, ahead)
@@ -107,11 +138,21 @@ def lets_pass(tracker: Tracker, number: int, wave: int) -> bool:
 @kernel
 def catch_up_point(tracker: Tracker, tally: Tally, number: int) -> None:
     """Count what has passed the point since it was last solved."""
-    passage, place, now = tracker.passages[number], tally.points[number], tracker.clock.now
-    dt, peak_flow, passage.since = now - passage.since, place.peak_flow, now
-    count_exit(place, passage.outflow, dt)
+    passage, site, now = tracker.passages[number], tally.points[number], tracker.clock.now
+    dt, peak_flow, passage.since = now - passage.since, site.peak_flow, now
+    count_exit(site, passage.outflow, dt)
     if dt <= _INSTANT * now:
-        place.peak_flow = peak_flow
+        site.peak_flow = peak_flow
     else:
-        tally.state.peak_density = max(tally.state.peak_density, passage.density)
+        tally.state.peak_density = max(
+            tally.state.peak_density, passage.left_density, passage.right_density
+        )
         count_point_queue(tally, tracker.line, number, dt)
+        for side in range(2):
+            stretch = number - 1 + side
+            if is_walkable(tracker.line, stretch):
+                flow = passage.from_right if side else passage.from_left
+                count_traffic(tally, stretch, 1 - side, flow, now, dt)
+                traffic = tally.traffic[stretch]
+                density = passage.right_density if side else passage.left_density
+                traffic.peak_density = max(traffic.peak_density, density)

@@ -2,10 +2,10 @@
 
 import math
 
-from hughes._fronts.agenda import schedule
 from hughes._fronts.state import Tracker, position
 from hughes._jit import kernel
 from hughes._recording.tally import Tally
+from hughes._rules.agenda import schedule
 from hughes._rules.junctions import people_ready, share_going_left
 from hughes._rules.line import LEFT, NONE
 from hughes._rules.queues import count_room_queue, least_queue
@@ -16,12 +16,12 @@ _NEXT_NOTCH = 0.52  # over a half, so that a trembling xi does not flip the shar
 @kernel
 def catch_up_room(tracker: Tracker, tally: Tally, number: int) -> None:
     room, doorway, now = tracker.line.rooms[number], tracker.doorways[number], tracker.clock.now
-    place, dt = tally.rooms[number], now - doorway.since
+    site, dt = tally.rooms[number], now - doorway.since
     flow = room.flow_left + room.flow_right
     room.released += flow * dt
     doorway.queue, doorway.since = doorway.queue + (doorway.rate - flow) * dt, now
     if doorway.is_queueing:
-        count_room_queue(place, room, doorway.queue, dt)
+        count_room_queue(site, room, doorway.queue, dt)
 
 
 @kernel

@@ -10,12 +10,12 @@ one for each front's meeting with its right neighbour. So at one instant, meetin
 from typing import NamedTuple
 
 from hughes._arrays import FloatArray, IntArray, Records
-from hughes._fronts.agenda import Agenda
 from hughes._fronts.riemann import Crowd, Medium
 from hughes._jit import kernel
 from hughes._model.costs import Cost
 from hughes._recording.logs import Log
 from hughes._recording.tally import Tally
+from hughes._rules.agenda import Agenda
 from hughes._rules.line import Laws, Line, flux_of
 
 
@@ -39,8 +39,10 @@ class CurveState:
     corner: int  # the next one, if it is prescribed
     last_corner: int
     is_steered: bool  # by the cost balance
-    left_exit: int  # its point
+    left_exit: int  # its point, or that of its chain's end
     right_exit: int
+    toll: float  # the part of G that lies beyond those two
+    is_pressed: bool  # against an exit, by the toll
     waves: int  # that it has emitted
     least_horizon: float  # within which it seeks to cancel an error
     band: float  # the imbalance that calls for a new speed
@@ -64,7 +66,10 @@ class Passage:
 
     since: float
     outflow: float
-    density: float  # the higher of those beside it, in the user's unit
+    left_density: float  # in the user's unit
+    right_density: float
+    from_left: float  # the flow that comes toward it
+    from_right: float
 
 
 class Doorway:
@@ -100,6 +105,8 @@ class Clock:
     is_corner: bool  # the time series bends at this instant
     has_jumped: bool  # an exit has just opened or closed
     is_at_rest: bool
+    tick_due: float  # in a network
+    ticked_at: float
 
 
 class Traces:

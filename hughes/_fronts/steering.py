@@ -12,11 +12,11 @@ toward the balance of the crowd as it then stands. That is of first order, but i
 import math
 
 from hughes._arrays import Records
-from hughes._fronts.agenda import schedule
 from hughes._fronts.riemann import Crowd, Medium, beside_curve, pull_of_jump
 from hughes._fronts.state import Clock, CurveState, Front, Tracker, position
 from hughes._fronts.waves import catch_up
 from hughes._jit import kernel, pasted, subroutine
+from hughes._rules.agenda import schedule
 from hughes._rules.line import LEFT, NONE, RIGHT
 
 _WAVES_PER_LEVEL = 128  # the allowance
@@ -54,6 +54,7 @@ def steered_speed(
         speed = _speed_for_the_band(curve, clock, medium, left, right, speed, has_left_band)
     if speed * curve.barred > 0:
         speed, curve.deadline = 0.0, clock.now
+    curve.is_pressed &= speed == 0 and not is_due
     fastest = clock.levels * medium.free_speed
     return min(max(speed, -fastest), fastest)
 
@@ -125,13 +126,13 @@ def _speed_for_a_tick(tracker: Tracker, curve: CurveState, front: Front) -> floa
     curve.solved_at, curve.rested_at = clock.now, clock.now + tick
     curve.deadline = curve.rested_at
     horizon = _TICKS_TO_BALANCE * tick
-    return _way_to_balance(tracker.fronts, clock.now, curve, front, curve.drag / horizon) / horizon
+    return way_to_balance(tracker.fronts, clock.now, curve, front, curve.drag / horizon) / horizon
 
 
 @subroutine
 def _weigh_afresh(fronts: Records, clock: Clock, curve: CurveState) -> None:
     """Sum G and its rate over all the pieces between the two exits."""
-    curve.imbalance, curve.wave_pull, curve.is_blurred = 0.0, 0.0, False
+    curve.imbalance, curve.wave_pull, curve.is_blurred = curve.toll, 0.0, False
     number = curve.left_exit
     while number != curve.right_exit:
         piece = fronts[number]
@@ -142,7 +143,7 @@ def _weigh_afresh(fronts: Records, clock: Clock, curve: CurveState) -> None:
 
 
 @subroutine
-def _way_to_balance(
+def way_to_balance(
     fronts: Records, now: float, curve: CurveState, front: Front, drag: float
 ) -> float:
     """The move of xi that makes G + drag move = 0 in the frozen crowd."""
@@ -172,7 +173,9 @@ def watch_band(tracker: Tracker, stretch: int) -> None:
     catch_up(curve, front.pull, now)
     error, rate = curve.imbalance + curve.drag * front.speed, curve.wave_pull + front.pull
     due = now + (math.copysign(curve.band, rate) - error) / rate if rate != 0 else math.inf
-    if abs(error) > curve.band:
+    if curve.is_pressed and error * curve.barred < 0:  # it rests until the balance comes back
+        due = now - error / rate if error * rate < 0 else math.inf
+    elif abs(error) > curve.band:
         due = min(due, curve.deadline)
     pause = max(_LEAST_PAUSE * curve.band, 1e-14 * now)
     schedule(tracker.agenda, number, max(due, curve.solved_at + pause, curve.rested_at, now))

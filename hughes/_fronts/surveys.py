@@ -4,11 +4,12 @@ import math
 
 from hughes._arrays import FloatArray, Records
 from hughes._fronts.state import Logs, Tracker, position
-from hughes._jit import entry_point, kernel
+from hughes._jit import entry_point, kernel, subroutine
 from hughes._recording.logs import FIRST_EXIT, REMAINING, add_to_bins, empty_bins, write_series
 from hughes._recording.tally import Tally
 from hughes._rules.line import RIGHT, report_curves
-from hughes._rules.queues import is_queued, measure_queues
+from hughes._rules.queues import is_queued, measure_backlogs, measure_queues
+from hughes._rules.ways import Ways
 
 
 @kernel
@@ -33,20 +34,34 @@ def write_row(tracker: Tracker, logs: Logs, t: float, remaining: float) -> None:
 
 @kernel
 def write_map(tracker: Tracker, logs: Logs, t: float) -> None:
-    fronts, stretches, last = tracker.fronts, tracker.line.stretches, len(tracker.passages) - 1
-    bins, length = empty_bins(logs.density_map, t), fronts[last].origin
-    number, start, scale = 0, 0.0, len(bins) / length
-    while number != last:
-        front = fronts[number]
-        end = min(max(scale * position(fronts[front.right], t), start), len(bins))
-        if front.density > 0:
-            add_to_bins(bins, start, end, front.density * stretches[front.stretch].jam_density)
-        number, start = front.right, end
+    fronts, marks, bins = tracker.fronts, logs.tally.bins, empty_bins(logs.density_map, t)
+    for number in range(len(marks) - 1):
+        front, start, origin = fronts[number], marks[number], fronts[number].origin
+        scale = (marks[number + 1] - start) / (fronts[number + 1].origin - origin)
+        while start < marks[number + 1]:
+            end = marks[number] + scale * (position(fronts[front.right], t) - origin)
+            end = (
+                marks[number + 1]
+                if front.right == number + 1
+                else min(max(end, start), marks[number + 1])
+            )
+            if front.density > 0:
+                add_to_bins(
+                    bins, start, end, front.density * tracker.line.stretches[number].jam_density
+                )
+            front, start = fronts[front.right], end
 
 
 @kernel
-def survey_queues(tracker: Tracker, tally: Tally, t: float) -> None:
+def survey_queues(tracker: Tracker, tally: Tally, ways: Ways | None, t: float) -> None:
+    if ways is not None:
+        _survey_backlogs(tracker, ways, t)
     measure_queues(tally, tracker.line, _queued_in, (tracker, t))
+
+
+@subroutine
+def _survey_backlogs(tracker: Tracker, ways: Ways, t: float) -> None:
+    measure_backlogs(tracker.line, ways, _queued_in, (tracker, t))
 
 
 @kernel

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from hughes._arrays import FloatArray, Records
-from hughes._fronts.agenda import Agenda, schedule
 from hughes._fronts.riemann import (
     Crowd,
     Medium,
@@ -25,12 +24,13 @@ from hughes._fronts.state import (
     set_crowd_after,
 )
 from hughes._jit import kernel, pasted, subroutine
+from hughes._rules.agenda import Agenda, schedule
 from hughes._rules.line import NONE
 
 _HUGE_PULL = 1e4  # an ordinary one is about 1
 
 
-class Chain(NamedTuple):
+class Links(NamedTuple):
     """The part of a Tracker that a change to the list touches."""
 
     fronts: Records
@@ -43,10 +43,10 @@ class Chain(NamedTuple):
 
 
 @pasted
-def chain_of(tracker: Tracker) -> Chain:
+def links_of(tracker: Tracker) -> Links:
     fronts, agenda, curves = tracker.fronts, tracker.agenda, tracker.curves
     stretches = tracker.line.stretches
-    return Chain(fronts, agenda, curves, stretches, tracker.clock, tracker.paths, tracker.traces)
+    return Links(fronts, agenda, curves, stretches, tracker.clock, tracker.paths, tracker.traces)
 
 
 @subroutine
@@ -62,12 +62,12 @@ def foresee_meeting(fronts: Records, agenda: Agenda, clock: Clock, number: int) 
 
 
 @kernel
-def foresee_both(chain: Chain, number: int) -> None:
-    fronts = chain.fronts
+def foresee_both(links: Links, number: int) -> None:
+    fronts = links.fronts
     if number != 0:
-        foresee_meeting(fronts, chain.agenda, chain.clock, fronts[number].left)
-    if number != chain.clock.first_curve - 1:
-        foresee_meeting(fronts, chain.agenda, chain.clock, number)
+        foresee_meeting(fronts, links.agenda, links.clock, fronts[number].left)
+    if number != links.clock.first_curve - 1:
+        foresee_meeting(fronts, links.agenda, links.clock, number)
 
 
 @kernel
@@ -78,11 +78,11 @@ def catch_up(curve: CurveState, own_pull: float, now: float) -> None:
 
 
 @kernel
-def _set_pull(chain: Chain, wave: Front, pull: float) -> None:
-    number = chain.stretches[wave.stretch].curve
+def _set_pull(links: Links, wave: Front, pull: float) -> None:
+    number = links.stretches[wave.stretch].curve
     if number != NONE:
-        curve = chain.curves[number]
-        catch_up(curve, chain.fronts[chain.clock.first_curve + number].pull, chain.clock.now)
+        curve = links.curves[number]
+        catch_up(curve, links.fronts[links.clock.first_curve + number].pull, links.clock.now)
         curve.wave_pull += pull - wave.pull
         curve.is_blurred |= abs(pull - wave.pull) > _HUGE_PULL
     wave.pull = pull
@@ -104,14 +104,14 @@ def swap(fronts: Records, left: int, right: int) -> None:
 
 @subroutine
 def emit(
-    chain: Chain, medium: Medium, after: int, x: float, final: Crowd, slowest: float, fastest: float
+    links: Links, medium: Medium, after: int, x: float, final: Crowd, slowest: float, fastest: float
 ) -> int:
     """Insert waves at x that lead from the crowd after the front `after` to `final`.
 
     Return the last of them. Their speeds are kept within bounds, so that rounding cannot send one
     back into what emits it. The last one's meeting is left to the caller.
     """
-    fronts, clock = chain.fronts, chain.clock
+    fronts, clock = links.fronts, links.clock
     left, direction = crowd_after(fronts[after]), fronts[after].direction
     if are_same(left.density, final.density):
         return after
@@ -129,99 +129,99 @@ def emit(
         wave.origin = wave.drawn_x = x
         wave.born = wave.drawn_t = clock.now
         wave.speed = min(max(front_speed(medium, left, crowd, direction), slowest), fastest)
-        _set_pull(chain, wave, wave_pull(wave.speed, left, crowd, direction))
+        _set_pull(links, wave, wave_pull(wave.speed, left, crowd, direction))
         link(fronts, number, fronts[after].right)
         link(fronts, after, number)
-        foresee_meeting(fronts, chain.agenda, clock, after)
+        foresee_meeting(fronts, links.agenda, clock, after)
         after, left = number, crowd
     return after
 
 
 @kernel
-def emit_left(chain: Chain, medium: Medium, source: int, x: float, crowd: Crowd) -> None:
+def emit_left(links: Links, medium: Medium, source: int, x: float, crowd: Crowd) -> None:
     """Make `crowd` the one just left of a point or a curve."""
-    front = chain.fronts[source]
-    emit(chain, medium, front.left, x, crowd, -math.inf, front.speed)
+    front = links.fronts[source]
+    emit(links, medium, front.left, x, crowd, -math.inf, front.speed)
 
 
 @kernel
-def emit_right(chain: Chain, medium: Medium, source: int, x: float, crowd: Crowd) -> None:
-    front = chain.fronts[source]
+def emit_right(links: Links, medium: Medium, source: int, x: float, crowd: Crowd) -> None:
+    front = links.fronts[source]
     old = crowd_after(front)
     if not are_same(old.density, crowd.density):
         set_crowd_after(front, crowd)
-        last = emit(chain, medium, source, x, old, front.speed, math.inf)
-        foresee_meeting(chain.fronts, chain.agenda, chain.clock, last)
+        last = emit(links, medium, source, x, old, front.speed, math.inf)
+        foresee_meeting(links.fronts, links.agenda, links.clock, last)
 
 
 @kernel
-def remove(chain: Chain, number: int) -> None:
+def remove(links: Links, number: int) -> None:
     """Take a wave out. The crowd on its left then reaches to the next front."""
-    fronts, clock = chain.fronts, chain.clock
+    fronts, clock = links.fronts, links.clock
     wave = fronts[number]
-    _set_pull(chain, wave, 0.0)
+    _set_pull(links, wave, 0.0)
     link(fronts, wave.left, wave.right)
-    schedule(chain.agenda, clock.meeting_slots + number, math.inf)
+    schedule(links.agenda, clock.meeting_slots + number, math.inf)
     wave.right, clock.freed, clock.spare = clock.freed, number, clock.spare + 1
 
 
 @kernel
-def absorb(chain: Chain, number: int, is_from_right: bool) -> None:
+def absorb(links: Links, number: int, is_from_right: bool) -> None:
     """End a wave that has reached the point or the curve on its left, or on its right."""
-    wave = chain.fronts[number]
+    wave = links.fronts[number]
     left = wave.left
-    trace(chain, wave, chain.fronts[left].density, 0.0)
+    trace(links, wave, links.fronts[left].density, 0.0)
     if is_from_right:
-        set_crowd_after(chain.fronts[left], crowd_after(wave))
-    remove(chain, number)
-    foresee_meeting(chain.fronts, chain.agenda, chain.clock, left)
+        set_crowd_after(links.fronts[left], crowd_after(wave))
+    remove(links, number)
+    foresee_meeting(links.fronts, links.agenda, links.clock, left)
 
 
 @kernel
-def pass_point(chain: Chain, number: int, point: int) -> None:
+def pass_point(links: Links, number: int, point: int) -> None:
     """Take a wave to the other side of the point that it has reached."""
-    fronts, wave = chain.fronts, chain.fronts[number]
+    fronts, wave = links.fronts, links.fronts[number]
     first, second = (number, point) if wave.right == point else (point, number)
     before = fronts[first].left
     set_crowd_after(fronts[point], crowd_after(fronts[before] if first == number else wave))
     wave.stretch = point if first == number else point - 1
     swap(fronts, first, second)
     for changed in (before, second, first):
-        foresee_meeting(fronts, chain.agenda, chain.clock, changed)
+        foresee_meeting(fronts, links.agenda, links.clock, changed)
 
 
 @kernel
-def merge(chain: Chain, medium: Medium, number: int) -> None:
+def merge(links: Links, medium: Medium, number: int) -> None:
     """Join a wave and its right neighbour for good. Splitting again can loop on a straight flux."""
-    fronts, now = chain.fronts, chain.clock.now
+    fronts, now = links.fronts, links.clock.now
     wave = fronts[number]
     other, before = fronts[wave.right], wave.left
     left, right, between = crowd_after(fronts[before]), crowd_after(other), wave.density
     is_stronger = abs(between - left.density) >= abs(right.density - between)
     is_cancelled = are_same(left.density, right.density)
-    goes_on = 0.0 if is_cancelled else chain.traces.shortest
-    trace(chain, wave, left.density, goes_on if is_stronger else 0.0)
-    trace(chain, other, between, 0.0 if is_stronger else goes_on)
+    goes_on = 0.0 if is_cancelled else links.traces.shortest
+    trace(links, wave, left.density, goes_on if is_stronger else 0.0)
+    trace(links, other, between, 0.0 if is_stronger else goes_on)
     if not is_stronger:
         wave.drawn_t, wave.drawn_x = other.drawn_t, other.drawn_x
     wave.origin, wave.born = position(wave if is_stronger else other, now), now
-    remove(chain, wave.right)
+    remove(links, wave.right)
     if is_cancelled:
-        remove(chain, number)
+        remove(links, number)
     else:
         set_crowd_after(wave, right)
         wave.speed = front_speed(medium, left, right, wave.direction)
-        _set_pull(chain, wave, wave_pull(wave.speed, left, right, wave.direction))
-        foresee_meeting(fronts, chain.agenda, chain.clock, number)
-    foresee_meeting(fronts, chain.agenda, chain.clock, before)
+        _set_pull(links, wave, wave_pull(wave.speed, left, right, wave.direction))
+        foresee_meeting(fronts, links.agenda, links.clock, number)
+    foresee_meeting(fronts, links.agenda, links.clock, before)
 
 
 @kernel
-def trace(chain: Chain, wave: Front, left: float, shortest: float) -> None:
+def trace(links: Links, wave: Front, left: float, shortest: float) -> None:
     """Add the wave's path so far to the drawing, unless that is shorter than `shortest`."""
-    if len(chain.paths) and chain.clock.now - wave.drawn_t > shortest:
-        jam = chain.stretches[wave.stretch].jam_density
-        _add_path(chain.paths, chain.traces, wave, chain.clock.now, left * jam, wave.density * jam)
+    if len(links.paths) and links.clock.now - wave.drawn_t > shortest:
+        jam = links.stretches[wave.stretch].jam_density
+        _add_path(links.paths, links.traces, wave, links.clock.now, left * jam, wave.density * jam)
 
 
 @subroutine

@@ -15,8 +15,8 @@ from hughes._grid.engine.mesh import MOST_PLATEAUS, Mesh, MeshState, Side, SideS
 from hughes._jit import in_python, new_records, pasted
 from hughes._rules.line import Line
 
-#: The direction of the leg that holds a curve.
-BOTH_WAYS = 0
+#: The direction of a network's gap.
+NO_WAY = 2
 
 
 class GridSettings(NamedTuple):
@@ -32,7 +32,8 @@ class Leg:
     cell_width: float
     pace: float  # its own units of time in one of the user's
     people: float  # in one of its cells at the jam density
-    direction: int
+    direction: int  # BOTH_WAYS if it holds a curve that is not parked
+    cost: float  # of walking through it, as a time
     from_rooms: float  # people per time who come in, in this step
     expected: float  # and those expected from the leg behind
 
@@ -50,7 +51,8 @@ class Legs(NamedTuple):
 def new_legs(line: Line, settings: GridSettings) -> Legs:
     """A leg's cells are at least as wide as the settings ask, or else it has only one."""
     lengths, stretches = np.diff(line.points["x"]), line.stretches
-    ratios = lengths / lengths.sum() * settings.cells * (1 + 1e-12)
+    walked = lengths * (stretches["holding"] > 0)
+    ratios = walked / walked.sum() * settings.cells * (1 + 1e-12)
     cells, is_short, count = np.maximum(ratios.astype(np.int64), 1), ratios < 1, len(lengths)
     widths, slots = lengths / cells, (cells + 24) // 8 * 8  # whole cache lines
     ends = (2 * slots).cumsum()

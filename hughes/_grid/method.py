@@ -6,8 +6,9 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._grid.engine.mesh import fill, profile
-from hughes._grid.legs import BOTH_WAYS, GridSettings, meshes_of, new_legs
-from hughes._grid.loop import Steering, Stepper, advance
+from hughes._grid.legs import NO_WAY, GridSettings, meshes_of, new_legs
+from hughes._grid.loop import advance, advance_network
+from hughes._grid.state import Steering, Stepper
 from hughes._grid.turning.balance import Balance
 from hughes._grid.turning.clock import now
 from hughes._grid.turning.prescribed import plan_courses
@@ -15,17 +16,18 @@ from hughes._grid.units import GridUnits
 from hughes._jit import in_python, new_records
 from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
 from hughes._model.problem import Problem
-from hughes._model.routing import Routing, reaction_drag, starting_positions
+from hughes._model.routing import Routing, reaction_drags
 from hughes._recording.record import MAP_BINS, Brief, Record
 from hughes._rules.line import (
     LEFT,
     NONE,
-    apply_routing,
     distinct_fluxes,
     new_laws,
     new_line,
     people_waiting,
 )
+from hughes._rules.starts import Start, take_up, ways_of
+from hughes._rules.ways import BOTH_WAYS, carried_on
 
 _DELAY_PIECES = 2048
 _JITTER_CELLS = 4  # in a dense crowd, a self-consistent xi trembles by as many at every merge
@@ -39,12 +41,13 @@ class Godunov:
     def __init__(self, problem: Problem, settings: GridSettings, brief: Brief) -> None:
         self.problem, self.settings = problem, settings
         self.line = new_line(problem, False, _DELAY_PIECES)
+        self.ways = ways_of(problem, self.line)
         self.laws = new_laws(distinct_fluxes(problem, is_fine=False))
         self.legs = new_legs(self.line, settings)
         self.meshes = meshes_of(self.legs)
         laws = [section.speed_law for section in problem.sections]
         self.wave_speed = max(law.free_speed * law.flux.max_wave_speed for law in laws)
-        self.reach = settings.cfl * problem.length / settings.cells
+        self.reach = settings.cfl * problem.walked_length / settings.cells
         brief = brief._replace(expected_time=max(brief.expected_time, self.reach / self.wave_speed))
         self.record = Record(problem, brief, min(settings.cells, MAP_BINS))
         self.record.tally.state.waiting = sum(room.people for room in problem.rooms)
@@ -60,20 +63,22 @@ class Godunov:
     def steer(self, routing: Routing) -> None:
         problem, legs, tally = self.problem, self.legs, self.record.tally
         crowd = self.profile() if routing.t > 0 else problem.crowd_between_points
-        in_cells = self._in_cells(crowd) if routing.t == 0 and routing.curves is None else crowd
-        xi = starting_positions(problem, routing, in_cells, is_fine=False)
-        holders = apply_routing(self.line, problem, routing, xi)
+        is_balancing = any(curve is None for curve in routing.curves)
+        in_cells = self._in_cells(crowd) if routing.t == 0 and is_balancing else crowd
+        start = take_up(self.line, self.ways, problem, routing, in_cells, is_fine=False)
         tally.xi[:] = self.line.pairs["resting"]
-        self._cut_meshes(crowd, xi, holders, is_new=routing.t == 0)
+        self._cut_meshes(crowd, start, is_new=routing.t == 0)
+        legs.table["cost"] = 0.0
         legs.table["from_rooms"] = legs.table["expected"] = legs.sides["exit_flow"] = 0.0
         if routing.t == 0:
             peaks = np.maximum.reduceat(legs.density, legs.table["first"])
             tally.state.peak_density = (peaks * self.line.stretches["jam_density"]).max()
             densest = max(float(peaks.max()), 0.5 if problem.rooms else 0.0)
-            cell = self.line.stretches["holding"].max() * problem.length / self.settings.cells
+            cell = (
+                self.line.stretches["holding"].max() * problem.walked_length / self.settings.cells
+            )
             tally.turns["jitter"] = _JITTER_CELLS * densest * cell if problem.curves is None else 0
-        gaps = pairwise(problem.exits[target].at for target in routing.targets)
-        clock, courses = plan_courses(problem, routing)
+        clock, courses = plan_courses(problem, routing, start)
         mean = problem.people / float(legs.table["people"] @ legs.meshes["cells"])
         self.stepper = Stepper(
             line=self.line,
@@ -81,17 +86,19 @@ class Godunov:
             legs=legs,
             cost=routing.costed(problem.cost),
             steering=Steering(
-                is_balancing=routing.curves is None,
-                xi=xi - problem.span[0],
-                holders=np.array(holders, dtype=np.int64),
+                is_weighing=is_balancing,
+                xi=start.xi - problem.span[0],
+                holders=start.holders,
+                bounds=start.bounds,
                 balances=new_records(
                     Balance,
-                    len(xi),
+                    len(start.xi),
+                    toll=start.tolls,
                     step_share=1.0,
                     tiny_steps=_TINY_STEPS_PER_CELL * self.settings.cells,
                 ),
-                drags=np.array([reaction_drag(problem, *gap) for gap in gaps], float),
-                imbalances=np.zeros(len(xi)),
+                drags=reaction_drags(problem, problem.points[start.bounds]),
+                imbalances=np.zeros(len(start.xi)),
                 clock=clock,
                 courses=courses,
             ),
@@ -108,10 +115,9 @@ class Godunov:
         edges = np.concatenate([*cuts, self.problem.points[-1:]])
         return steps(edges, crowd.means(edges))
 
-    def _cut_meshes(
-        self, crowd: PiecewiseLinear, xi: FloatArray, holders: list[int], is_new: bool
-    ) -> None:
+    def _cut_meshes(self, crowd: PiecewiseLinear, start: Start, is_new: bool) -> None:
         """Each at its curve, or else at the end where people come in."""
+        xi, holders = start.xi, start.holders - start.parked
         pieces = pairwise(crowd.edges.searchsorted(self.problem.points))
         for number, (units, (first, last)) in enumerate(zip(self.units, pieces, strict=True)):
             stretch, mesh = self.line.stretches[number], self.meshes[number]
@@ -127,14 +133,15 @@ class Godunov:
                     crowd.edges[first : last + 1], crowd.first[first:last], crowd.last[first:last]
                 )
                 fill(mesh, units.crowd_to_grid(part), cut)
-            self.legs.table["direction"][number] = direction
+            self.legs.table["direction"][number] = direction if stretch.holding else NO_WAY
 
     def advance(self, until: float, may_stall: bool) -> bool:
         cells = self.settings.cells
         most_steps = max(_UPDATES_PER_CALL // (cells + _CELLS_PER_LEG * len(self.units)), 1)
         if may_stall:
             most_steps = min(most_steps, max(cells // 16, self.record.tally.state.steps // 64, 4))
-        return advance(self.stepper, until, int(most_steps))
+        run = advance if self.ways is None else advance_network
+        return run(self.stepper, self.ways, until, int(most_steps))
 
     def work(self) -> float:
         return float(self.record.tally.state.steps)
@@ -157,6 +164,9 @@ class Godunov:
 
     def waiting(self) -> FloatArray:
         return people_waiting(self.line)
+
+    def destinations(self, people: FloatArray) -> FloatArray:
+        return people if self.ways is None else carried_on(self.ways, people)
 
     def fronts(self) -> None:
         return None

@@ -2,7 +2,7 @@
 
 from hughes._arrays import FloatArray
 from hughes._grid.junctions import entry_cell
-from hughes._grid.legs import BOTH_WAYS, Legs, side_of
+from hughes._grid.legs import Legs, side_of
 from hughes._grid.surveys import add_side_to_bins
 from hughes._jit import kernel
 from hughes._recording.logs import Log, empty_bins, keep_row, write_series
@@ -16,6 +16,7 @@ from hughes._rules.queues import (
     least_queue,
     measure_queues,
 )
+from hughes._rules.ways import BOTH_WAYS
 
 
 @kernel
@@ -26,11 +27,11 @@ def count_step(tally: Tally, line: Line, laws: Laws, legs: Legs, t: float, dt: f
     for point in range(count + 1):
         count_point_queue(tally, line, point, dt)
         if line.points[point].is_target:
-            flow = _outflow(legs, point - 1, 1) + _outflow(legs, point, 0)
+            flow = outflow_of(legs, point - 1, 1) + outflow_of(legs, point, 0)
             leaving += count_exit(tally.points[point], flow, dt)
     if t >= state.survey_due:
         plan_next_survey(state, t)
-        measure_queues(tally, line, _queued_in, (line, laws, legs))
+        measure_queues(tally, line, queued_in, (line, laws, legs))
     count_leaving(tally, t, dt, leaving)
 
     # By the maximum principle, a new peak can only arise at a point.
@@ -40,17 +41,17 @@ def count_step(tally: Tally, line: Line, laws: Laws, legs: Legs, t: float, dt: f
         state.peak_density = max(state.peak_density, r * line.stretches[index >> 1].jam_density)
     state.waiting = 0.0
     for number in range(len(line.rooms)):
-        room, place = line.rooms[number], tally.rooms[number]
-        count_exit(place, room.flow_left + room.flow_right, dt)
-        room.released = place.out
+        room, site = line.rooms[number], tally.rooms[number]
+        count_exit(site, room.flow_left + room.flow_right, dt)
+        room.released = site.out
         state.waiting += max(room.people - room.released, 0.0)
         queue = people_ready(line, room, t)[0] - room.released
         if queue > least_queue(room):
-            count_room_queue(place, room, queue, dt)
+            count_room_queue(site, room, queue, dt)
 
 
 @kernel
-def _outflow(legs: Legs, number: int, is_right: int) -> float:
+def outflow_of(legs: Legs, number: int, is_right: int) -> float:
     if not 0 <= number < len(legs.table):
         return 0.0
     leg = legs.table[number]
@@ -58,7 +59,7 @@ def _outflow(legs: Legs, number: int, is_right: int) -> float:
 
 
 @kernel
-def _queued_in(crowds: tuple[Line, Laws, Legs], number: int, direction: int) -> tuple[float, bool]:
+def queued_in(crowds: tuple[Line, Laws, Legs], number: int, direction: int) -> tuple[float, bool]:
     line, laws, legs = crowds
     leg, critical = legs.table[number], laws.table[line.stretches[number].law].critical
     if leg.direction == -direction:
@@ -90,17 +91,16 @@ def record(
         if not last:
             keep_row(series, float(steps))
     if len(density_map.table) and (last or t >= density_map.state.due):
-        bins, length = empty_bins(density_map, t), line.points[len(legs.table)].x
-        width = length / len(bins)
+        bins, marks = empty_bins(density_map, t), tally.bins
         for index in range(len(legs.sides)):
             number, is_right = index >> 1, index & 1
-            start = length - line.points[number + 1].x if is_right else line.points[number].x
-            add_side_to_bins(
-                side_of(legs, number, is_right),
-                bins[:: 1 - 2 * is_right],
-                start / width,
-                width / legs.table[number].cell_width,
-                line.stretches[number].jam_density,
-            )
+            if marks[number] < marks[number + 1]:
+                add_side_to_bins(
+                    side_of(legs, number, is_right),
+                    bins[:: 1 - 2 * is_right],
+                    max(len(bins) - marks[number + 1], 0.0) if is_right else marks[number],
+                    legs.meshes[number].cells / (marks[number + 1] - marks[number]),
+                    line.stretches[number].jam_density,
+                )
         if not last:
             keep_row(density_map, t)

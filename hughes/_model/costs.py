@@ -35,6 +35,10 @@ def named_cost(law: str, slope: float) -> Cost:
     }[law]
 
 
+def is_constant(cost: Cost) -> bool:
+    return cost.kind == RAMP and cost.slope == 0
+
+
 @lru_cache(maxsize=8)
 def sampled_cost(costs: tuple[float, ...]) -> tuple[Cost, Cost]:
     """A user's cost, given at SAMPLES: in few pieces, and through every sample.
@@ -67,7 +71,7 @@ def costs_at(cost: Cost, flux: Flux, r: FloatArray) -> FloatArray:
     return 1 / (parabolas.evaluate(flux.pieces, r) / r + cost.least_speed)
 
 
-def halfway(edges: FloatArray, costs: FloatArray) -> float:
-    """The balance point: where both ends cost the same, for `costs` per length between `edges`."""
+def balance_point(edges: FloatArray, costs: FloatArray, toll: float = 0.0) -> float:
+    """Where both ends cost the same, for `costs` per length. The left end costs `toll` more."""
     from_left = np.concatenate(([0.0], (np.diff(edges) * costs).cumsum()))
-    return float(np.interp(from_left[-1] / 2, from_left, edges))
+    return float(np.interp((from_left[-1] - toll) / 2, from_left, edges))

@@ -35,13 +35,13 @@ def longest_time(problem: Problem) -> float:
     people = problem.people
     queue = max(min(people / flow, closes) for flow, _, closes in exit_outlets(problem))
     narrowest = min(
-        [section.max_flow for section in problem.sections]
+        [section.max_flow for section in problem.sections if section.width]
         + [door.capacity for door in problem.doors]
     )
     rooms = (room.people / room.capacity for room in problem.rooms)
     slowest = min(section.speed_law.free_speed for section in problem.sections)
     guess = max(queue, people / narrowest, *rooms) + problem.length / slowest
-    guess += max(last_ready(problem), *(exit.opens_at for exit in problem.exits))
+    guess += max(last_ready(problem), *(opening.opens_at for opening in problem.openings))
     if any(math.isfinite(exit.closes_at) for exit in problem.exits):  # the trapped wait for a curve
         guess += max((float(curve.times[-1]) for curve in problem.curves or ()), default=0.0)
     return guess

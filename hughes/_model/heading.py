@@ -7,6 +7,18 @@ import numpy as np
 from hughes._arrays import BoolArray, FloatArray, IntArray
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._model.problem import Problem
+from hughes._model.routing import dead_ends
+
+
+class Outlook(NamedTuple):
+    heading: FloatArray  # the people who head for each exit
+    remaining: float
+    trapped: float
+
+
+def dead_doors(problem: Problem, t: float) -> FloatArray:
+    """The places of those that have closed for good, from the left."""
+    return np.array([door.at for door in problem.doors if door.closes_at <= t])
 
 
 class Inside(NamedTuple):
@@ -18,16 +30,42 @@ class Inside(NamedTuple):
     targets: list[int]  # the exits that they head for
     curves: FloatArray  # between those
 
-    def heading(self) -> FloatArray:
-        """By exit."""
+    def by_target(self) -> FloatArray:
         start, end = self.problem.span
         bounds = np.concatenate(([start], self.curves, [end]))
         by_target = np.diff(self.problem.people_left_of(bounds, self.profile))
         for targets, people in self._parts_of_rooms():
             np.add.at(by_target, targets, people)
+        return by_target
+
+    def heading(self) -> FloatArray:
+        """By exit."""
         heading = np.zeros(len(self.problem.exits))
-        heading[self.targets] = by_target
+        heading[self.targets] = self.by_target()
         return heading
+
+    def barred(self, goals: FloatArray, doors: FloatArray) -> FloatArray:
+        """By target: those who have one of these `doors` between them and its place in `goals`."""
+        bounds = np.concatenate(([-np.inf], self.curves, [np.inf]))
+        barred = np.zeros(len(goals))
+        nearest = np.concatenate(([-np.inf], doors, [np.inf]))
+        lows = np.maximum(nearest[doors.searchsorted(goals, side="right")], bounds[:-1])
+        highs = np.minimum(nearest[doors.searchsorted(goals) + 1], bounds[1:])
+        for target in np.flatnonzero((lows > bounds[:-1]) | (highs < bounds[1:])):
+            x = np.array([bounds[target], lows[target], highs[target], bounds[target + 1]])
+            starts, ends = self._doors()
+            in_rooms = ((x[:, None] - starts) / np.maximum(ends - starts, 1e-200)).clip(0, 1)
+            counts = np.diff(self.problem.people_left_of(x, self.profile) + in_rooms @ self.waiting)
+            barred[target] = counts[0] + counts[2]
+        return barred
+
+    def outlook(self, t: float) -> Outlook:
+        problem, heading = self.problem, self.heading()
+        at = np.array([problem.exits[target].at for target in self.targets])
+        barred = np.zeros(len(heading))
+        barred[self.targets] = self.barred(at, np.setdiff1d(dead_doors(problem, t), at))
+        trapped = np.where(dead_ends(problem, t), heading, barred).sum()
+        return Outlook(heading, float(heading.sum()), float(trapped))
 
     def has_stalled(self, dead_ends: BoolArray, few: float, blur: float) -> bool:
         """Whether all but a `few` stand packed before the `dead_ends`, or in rooms behind them."""

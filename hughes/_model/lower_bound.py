@@ -10,22 +10,36 @@ from itertools import combinations
 import numpy as np
 
 from hughes._arrays import FloatArray
-from hughes._model.delays import readiness
+from hughes._model.delays import Readiness, readiness
 from hughes._model.durations import exit_outlets, time_to_pass
+from hughes._model.network.cuts import Cut, FlowGraph
+from hughes._model.network.layout import NetworkProblem
 from hughes._model.piecewise import steps
 from hughes._model.problem import Problem, Room
 
 _MOST_CUTS = 24  # the tightest ones
 _STARTS = 64
+_NETWORK_STARTS = 16
 
 
 def least_time(problem: Problem, empty_fraction: float) -> float | None:
     """None if the exits shut too soon for everyone."""
-    if problem.is_plain:
+    if isinstance(problem, NetworkProblem):
+        time = minimum_cut(problem, empty_fraction).time
+    elif problem.is_plain:
         time = time_to_pass(problem.people, exit_outlets(problem))
     else:  # a delay's last stragglers may be among the few who do not count
         time = _least_in_facility(problem, empty_fraction * problem.people)
     return time if time < math.inf else None
+
+
+def minimum_cut(problem: NetworkProblem, empty_fraction: float) -> Cut:
+    starts = _starts(problem)
+    starts = np.unique(np.quantile(starts, np.linspace(0, 1, _NETWORK_STARTS), method="nearest"))
+    jumps = {room.delay.times[0] for room in problem.rooms if isinstance(room.delay, Readiness)}
+    starts = np.union1d(starts, sorted(jumps)[-_NETWORK_STARTS:])
+    unready = np.array([_unready(room, starts) for room in problem.rooms]).reshape(-1, len(starts))
+    return FlowGraph(problem).latest_cut(starts, unready, empty_fraction * problem.people)
 
 
 def _least_in_facility(problem: Problem, few: float) -> float:

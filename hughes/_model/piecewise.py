@@ -50,6 +50,10 @@ class PiecewiseLinear(NamedTuple):
         means = np.bincount(cell_of_mass, masses) / np.diff(edges)
         return np.clip(means, 0.0, self.peak())
 
+    def within(self, start: float, end: float) -> "PiecewiseLinear":
+        inner = self.edges[(self.edges > start) & (self.edges < end)]
+        return self.refined(np.concatenate(([start], inner, [end])))
+
 
 def steps(edges: FloatArray, values: FloatArray) -> PiecewiseLinear:
     return PiecewiseLinear(edges, values, values)

@@ -1,7 +1,9 @@
 """A facility along a line, its crowd and its exits, in the user's units."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +28,8 @@ class Section(NamedTuple):
 class Door(NamedTuple):
     at: float
     capacity: float
+    opens_at: float = 0.0
+    closes_at: float = math.inf
 
 
 class Exit(NamedTuple):
@@ -34,9 +38,19 @@ class Exit(NamedTuple):
     capacity: float  # infinite if only the corridor limits it
     opens_at: float
     closes_at: float  # infinite if it never does
+    penalty: float = 0.0  # a time, which is added to the cost of every way to it
 
-    def is_open(self, t: float) -> bool:
-        return self.opens_at <= t < self.closes_at
+
+def is_open(opening: Door | Exit, t: float) -> bool:
+    return opening.opens_at <= t < opening.closes_at
+
+
+def will_open(opening: Door | Exit, t: float) -> bool:
+    return t < opening.opens_at < opening.closes_at
+
+
+def is_timed(opening: Door | Exit) -> bool:
+    return opening.opens_at > 0 or opening.closes_at < math.inf
 
 
 class Room(NamedTuple):
@@ -79,6 +93,14 @@ class Problem:
     def length(self) -> float:
         return self.span[1] - self.span[0]
 
+    @property
+    def walked_length(self) -> float:
+        return self.length
+
+    @property
+    def openings(self) -> tuple[Door | Exit, ...]:
+        return (*self.exits, *self.doors)
+
     @cached_property
     def peak_density(self) -> float:
         """At the start."""
@@ -92,9 +114,23 @@ class Problem:
     @cached_property
     def points(self) -> FloatArray:
         """Every place where the flow may be held up, joined or let out. Stretches lie between."""
-        doors = (door.at for door in self.doors if door.capacity < self.greatest_passing(door.at))
+        doors = (
+            door.at
+            for door in self.doors
+            if is_timed(door) or door.capacity < self.greatest_passing(door.at)
+        )
         edges = (edge for room in self.rooms for edge in room.span)
         return np.array(sorted({*self.joints, *doors, *edges, *(exit.at for exit in self.exits)}))
+
+    @cached_property
+    def curve_spans(self) -> FloatArray:
+        """Rows of the ends between which a run reports a xi. A lone exit gets one at a wall."""
+        at = [exit.at for exit in self.exits]
+        return np.array(list(pairwise(at if len(at) > 1 else self.span)))
+
+    def bins_at_points(self, bins: int) -> FloatArray:
+        """Where each point lies in a density map of about so many bins, counted in bins."""
+        return np.asarray((self.points - self.span[0]) / self.length * bins)
 
     @cached_property
     def is_plain(self) -> bool:

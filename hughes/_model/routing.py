@@ -2,56 +2,81 @@
 
 import math
 from bisect import bisect_right
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hughes._arrays import BoolArray, FloatArray
-from hughes._model.costs import Cost, costs_at, halfway
+from hughes._model.costs import Cost, balance_point, costs_at
 from hughes._model.piecewise import PiecewiseLinear
-from hughes._model.problem import Curve, Problem
+from hughes._model.problem import Curve, Door, Problem, is_open, will_open
 
 #: While every exit is shut, queues stand still and would cost infinitely much. They are costed as
 #: if they crept on at this share of the free speed.
 WAITING_SPEED = 0.01
 
 
+class Choices(NamedTuple):
+    """In a network: a row for each chain, and a column for those who would enter at each end."""
+
+    is_way: BoolArray
+    fixed_shares: FloatArray  # all 0 at a place whose people follow the cost
+
+
 class Routing(NamedTuple):
-    """Holds from `t` until the next exit opens or closes."""
+    """Holds from `t` until the next exit or door opens or closes."""
 
     t: float
-    targets: tuple[int, ...]  # the exits that people head for, with a curve between each two
+    targets: tuple[int, ...]  # the exits that people head for
     is_open: tuple[bool, ...]  # for every exit
-    curves: tuple[Curve, ...] | None  # from t on; None if they follow the cost balance
+    #: Between each two targets, or in each chain, from t on. None follows the cost balance.
+    curves: tuple[Curve | None, ...]
+    choices: Choices | None = None
 
     def costed(self, cost: Cost) -> Cost:
         return cost if any(self.is_open) else cost._replace(least_speed=WAITING_SPEED)
 
 
 def changes_of_routing(problem: Problem) -> set[float]:
-    return {
-        t for exit in problem.exits for t in (exit.opens_at, exit.closes_at) if 0 < t < math.inf
-    }
+    times = (t for opening in problem.openings for t in (opening.opens_at, opening.closes_at))
+    return {t for t in times if 0 < t < math.inf}
 
 
 def route(problem: Problem, t: float, before: tuple[Routing, FloatArray] | None) -> Routing:
-    """The routing from `t` on. `before` is the last one, with the xi of each pair of exits."""
+    """A line's routing from `t` on. `before` is the last one, with the xi of each pair of exits."""
     exits = problem.exits
-    is_open = tuple(exit.is_open(t) for exit in exits)
+    are_open = tuple(is_open(exit, t) for exit in exits)
     if problem.curves is not None:
-        curves = tuple(_from_time(curve, t) for curve in problem.curves)
-        return Routing(t, tuple(range(len(exits))), is_open, curves)
-    targets = [i for i, exit in enumerate(exits) if is_open[i]]
-    targets = targets or [i for i, exit in enumerate(exits) if t < exit.opens_at < exit.closes_at]
+        curves = tuple(from_time(curve, t) for curve in problem.curves)
+        return Routing(t, tuple(range(len(exits))), are_open, curves)
+    shut = [door for door in problem.doors if not is_open(door, t)]
+    places, targets = [door.at for door in shut], []
+    for _, part in groupby(range(len(exits)), lambda i: bisect_right(places, exits[i].at)):
+        own = list(part)
+        targets += [i for i in own if are_open[i]] or [i for i in own if will_open(exits[i], t)]
     if targets or before is None:
-        return Routing(t, tuple(targets or [len(exits) - 1]), is_open, None)
+        gaps = pairwise(exits[target].at for target in targets)
+        between = ([door for door in shut if low < door.at < high] for low, high in gaps)
+        partings = tuple(parting_at(doors, t) if doors else None for doors in between)
+        return Routing(t, tuple(targets or [len(exits) - 1]), are_open, partings)
     last, xi = before  # with no way out any more, nobody changes their mind
-    resting = (Curve(np.array([t]), np.array([x])) for x in joined_curves(problem, last, xi))
-    return Routing(t, last.targets, is_open, tuple(resting))
+    return Routing(
+        t, last.targets, are_open, tuple(resting(x, t) for x in joined_curves(problem, last, xi))
+    )
 
 
-def _from_time(curve: Curve, t: float) -> Curve:
+def resting(x: float, t: float) -> Curve:
+    return Curve(np.array([t]), np.array([x]))
+
+
+def parting_at(shut: Sequence[Door], t: float) -> Curve:
+    """People turn back from a shut door. Between two, they wait at the one that opens first."""
+    return resting(max(shut, key=lambda d: d.opens_at if will_open(d, t) else math.inf).at, t)
+
+
+def from_time(curve: Curve, t: float) -> Curve:
     later = curve.times > t
     return Curve(np.append(t, curve.times[later]), np.append(curve.at(t), curve.positions[later]))
 
@@ -80,37 +105,53 @@ def clamped_curves(problem: Problem, routing: Routing, curves: FloatArray) -> Fl
     )
 
 
+def costs_per_length(
+    problem: Problem, routing: Routing, profile: PiecewiseLinear, is_fine: bool
+) -> FloatArray:
+    """As times, for each step of a `profile` that has an edge at every joint."""
+    cost = routing.costed(problem.fine_cost if is_fine else problem.cost)
+    laws = [section.speed_law for section in problem.sections]
+    fluxes = [law.fine_flux if is_fine else law.flux for law in laws]
+    sections = problem.section_numbers(profile.edges[:-1])
+    free_speeds, jams = np.array([law[:2] for law in laws])[sections].T
+    kinds = np.array([id(flux) for flux in fluxes])[sections]
+    r, costs = np.minimum(profile.first / jams, 1.0), np.empty(len(sections))
+    for kind, flux in {id(flux): flux for flux in fluxes}.items():
+        costs[kinds == kind] = costs_at(cost, flux, r[kinds == kind])
+    return np.asarray(costs / free_speeds)
+
+
+def tolls(problem: Problem, routing: Routing) -> FloatArray:
+    """For each curve of a line: the penalty of the exit on its left, less that on its right."""
+    return -np.diff([problem.exits[target].penalty for target in routing.targets])
+
+
 def starting_positions(
     problem: Problem, routing: Routing, profile: PiecewiseLinear, is_fine: bool
 ) -> FloatArray:
-    """Where the curves stand when `routing` sets in, for a `profile` of steps."""
-    if routing.curves is not None:
-        return np.array([curve.positions[0] for curve in routing.curves])
-    cost, edges = routing.costed(problem.fine_cost if is_fine else problem.cost), profile.edges
-    costs, starts = np.empty(len(profile.first)), edges.searchsorted(problem.joints)
-    for section, (first, last) in zip(problem.sections, pairwise(starts), strict=True):
-        law = section.speed_law
-        r = np.minimum(profile.first[first:last] / law.jam_density, 1.0)
-        costs[first:last] = costs_at(cost, law.fine_flux if is_fine else law.flux, r)
-        costs[first:last] /= law.free_speed
-    ends = edges.searchsorted([problem.exits[target].at for target in routing.targets])
-    return np.array([halfway(edges[i : j + 1], costs[i:j]) for i, j in pairwise(ends)])
+    """Where a line's curves stand when `routing` sets in, for a `profile` of steps."""
+    xi = np.array([math.nan if curve is None else curve.positions[0] for curve in routing.curves])
+    if np.isnan(xi).any():
+        costs, edges = costs_per_length(problem, routing, profile, is_fine), profile.edges
+        ends = edges.searchsorted([problem.exits[target].at for target in routing.targets])
+        for curve, toll in zip(
+            np.flatnonzero(np.isnan(xi)), tolls(problem, routing)[np.isnan(xi)], strict=True
+        ):
+            i, j = ends[curve : curve + 2]
+            xi[curve] = balance_point(edges[i : j + 1], costs[i:j], toll)
+    return xi
 
 
-def empty_walk(problem: Problem, start: float, end: float) -> float:
-    """W: the cost of the way from `start` to `end` with nobody in it, which is a time."""
-    first, last = problem.section_numbers(np.array([start, end])).tolist()
-    return sum(
-        (min(span[1], end) - max(span[0], start)) / law.free_speed
-        for span, _, law in problem.sections[first : last + 1]
-    )
+def empty_walks(problem: Problem, spans: FloatArray) -> FloatArray:
+    """W: the cost of each span with nobody in it, which is a time."""
+    speeds = [section.speed_law.free_speed for section in problem.sections]
+    from_left = np.append(0.0, (np.diff(problem.joints) / speeds).cumsum())
+    return np.asarray(np.diff(np.interp(spans, problem.joints, from_left)).ravel())
 
 
-def reaction_drag(problem: Problem, start: float, end: float) -> float:
-    """The imbalance G that moves xi at unit speed between two exits: xi' = -G L / (2 R W)."""
-    if problem.reaction_time == 0:
-        return 0.0
-    return 2 * problem.reaction_time * empty_walk(problem, start, end) / (end - start)
+def reaction_drags(problem: Problem, spans: FloatArray) -> FloatArray:
+    """The imbalance G that moves xi at unit speed within each span: xi' = -G L / (2 R W)."""
+    return 2 * problem.reaction_time * empty_walks(problem, spans) / np.diff(spans).ravel()
 
 
 def dead_ends(problem: Problem, t: float) -> BoolArray:

@@ -32,11 +32,17 @@ def place_title(queue: Summary, units: str) -> str:
     if queue["kind"] == "exit":
         name = queue["name"]
         return f"the {name} exit" if name in ("left", "right") else f"the exit {name}"
+    unit, corridor = unit_names(units).length, queue.get("corridor")
+    along = f" along {corridor}" if corridor else ""
     if queue["kind"] == "stretch":
         start, end = queue["span"]
-        return f"the stretch from {amount(start)} to {amount(end, unit_names(units).length)}"
+        return f"the stretch from {amount(start)} to {amount(end, unit)}{along}"
+    if queue["kind"] == "corridor" and corridor:
+        return f"the corridor {corridor}"
     kind = "door of the room" if queue["kind"] == "room" else queue["kind"]
-    return f"the {kind} at {amount(queue['at'], unit_names(units).length)}"
+    if queue.get("place"):
+        return f"the {kind}{f' of {corridor}' if corridor else ''} at {queue['place']}"
+    return f"the {kind} at {amount(queue['at'], unit)}{along}"
 
 
 def sweep_headline(summary: Summary) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hughes._model.problem import Exit
+from hughes._model.problem import Door, Exit, is_timed
 from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
 from hughes._units import amount, unit_names
@@ -61,6 +61,10 @@ def plan_of(scenario: Scenario, foremost: Sequence[str] = ()) -> Plan:
     _add_rooms(plan, scenario, half)
     for door in scenario.doors:
         _add_opening(plan, door.at, min(_half_widths(scenario, door.at)), door.door_width)
+    for timed in filter(is_timed, problem.doors):
+        plan.arrows.append((timed.at, 0.0, "X", colour_of(timed)))
+        text = f"door{hours_of(timed, unit_names(scenario.units).time)}"
+        plan.labels.append(_label(timed.at, 1.4 * half, text, colour_of(timed), problem.span))
     given, exits = scenario.exits.by_name(), {exit.at: exit for exit in problem.exits}
     for x in problem.span:
         y, exit = max(_half_widths(scenario, x)), exits.get(x)
@@ -71,24 +75,23 @@ def plan_of(scenario: Scenario, foremost: Sequence[str] = ()) -> Plan:
     for x, exit in exits.items():
         arrow = {problem.span[0]: "<", problem.span[1]: ">"}.get(x, "v")
         y = -max(_half_widths(scenario, x)) if arrow == "v" else 0.0
-        plan.arrows.append((x, y, "X" if exit.closes_at == 0 else arrow, _colour_of(exit)))
+        plan.arrows.append((x, y, "X" if exit.closes_at == 0 else arrow, colour_of(exit)))
     _name_exits(plan, scenario, half, foremost)
     return plan
 
 
-def shut_times(scenario: Scenario, until: float) -> list[tuple[float, float, float]]:
-    """The place of each exit that is shut for a while, with the start and the end of that."""
-    exits = problem_of(scenario).exits
-    spells = [(exit.at, 0.0, min(exit.opens_at, until)) for exit in exits if exit.opens_at > 0]
-    return spells + [(exit.at, exit.closes_at, until) for exit in exits if exit.closes_at < until]
+def shut_times(openings: Sequence[Door | Exit], until: float) -> list[tuple[float, float, float]]:
+    """The place of each that is shut for a while, with the start and the end of that."""
+    spells = [(one.at, 0.0, min(one.opens_at, until)) for one in openings if one.opens_at > 0]
+    return spells + [(one.at, one.closes_at, until) for one in openings if one.closes_at < until]
 
 
-def _colour_of(exit: Exit) -> str:
+def colour_of(exit: Door | Exit) -> str:
     is_always_open = exit.opens_at == 0 and exit.closes_at == math.inf
     return EXIT if is_always_open else SHUT if exit.closes_at == 0 else TIMED
 
 
-def _hours_of(exit: Exit, unit: str) -> str:
+def hours_of(exit: Door | Exit, unit: str) -> str:
     if exit.closes_at == math.inf:
         return f", opens at {amount(exit.opens_at, unit)}" if exit.opens_at else ""
     if exit.opens_at:
@@ -116,16 +119,14 @@ def _name_exits(plan: Plan, scenario: Scenario, half: float, foremost: Sequence[
     problem, unit = problem_of(scenario), unit_names(scenario.units).time
     below = [(box.left, box.right) for box in plan.boxes if box.colour == ROOM and box.top < 0]
     rows: list[list[tuple[float, float]]] = [below, []]
-    for exit in sorted(
-        problem.exits, key=lambda e: (_colour_of(e) == EXIT, e.name not in foremost)
-    ):
+    for exit in sorted(problem.exits, key=lambda e: (colour_of(e) == EXIT, e.name not in foremost)):
         is_long = len(exit.name) > _LONGEST_NAME
         name = exit.name[: _LONGEST_NAME - 1] + "\u2026" if is_long else exit.name
-        start, end = _placed(exit.at, text := name + _hours_of(exit, unit), problem.span)
+        start, end = _placed(exit.at, text := name + hours_of(exit, unit), problem.span)
         for number, row in enumerate(rows, start=1):
             if all(end <= low or high <= start for low, high in row):
                 y = -half * (1 + _ARROW * number)
-                plan.labels.append(_label(exit.at, y, text, _colour_of(exit), problem.span))
+                plan.labels.append(_label(exit.at, y, text, colour_of(exit), problem.span))
                 row.append((start, end))
                 break
 

@@ -1,33 +1,33 @@
 """A run's files, written and read."""
 
-import csv
 import json
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
-from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError, argument
 from hughes._output.figures.saving import check_format, known_settings, optional, write_figure
+from hughes._output.files.along import (
+    read_columns,
+    read_fronts,
+    read_profiles,
+    write_fronts,
+    write_profiles,
+)
 from hughes._output.files.folder import RUN, reading, replacing
 from hughes._output.files.inputs import inputs_to_keep
 from hughes._output.files.netcdf import read_density_map, write_density_map
 from hughes._output.files.tables import write_columns, write_json
 from hughes._output.names import REPORT
 from hughes._output.pages import require_bokeh
-from hughes._recording.method import Fronts
-from hughes._scenario.interface import measured_laws
+from hughes._scenario.interface import measured_laws, unrolled
 from hughes._scenario.scenario import Scenario, load_scenario
 from hughes._simulation.methods import is_tracked as has_fronts
-from hughes._simulation.result import RUN_FORMAT, Profile, Run, series_columns
+from hughes._simulation.result import RUN_FORMAT, Run, series_columns
 
 Content = TypeVar("Content")
 
 _DATA_FILES = ("summary.json", "scenario.yaml", "timeseries.csv", "profiles.csv", "density.nc")
-_PROFILES_HEADER = ("t", "x_left", "x_right", "density")
 _NEEDED_IN_SUMMARY = ("status", "evacuation_time", "final_time", "people", "peak_density")
 
 
@@ -68,14 +68,11 @@ def write_data(result: Run, folder: Path) -> None:
     (folder / "scenario.yaml").write_bytes(result.scenario.to_yaml().encode())
     series = result._columns()
     write_columns(folder / "timeseries.csv", list(series), [list(series.values())])
-    profiles = (
-        (np.full(len(density), t), edges[:-1], edges[1:], density)
-        for t, edges, density in result.profiles
-    )
-    write_columns(folder / "profiles.csv", _PROFILES_HEADER, profiles)
-    write_density_map(folder / "density.nc", result.density_map, result.scenario.units)
+    network = unrolled(result.scenario)
+    write_profiles(folder / "profiles.csv", result.profiles, network)
+    write_density_map(folder / "density.nc", result.density_map, result.scenario.units, network)
     if result.fronts is not None:
-        write_columns(folder / "fronts.csv", Fronts._fields, [result.fronts])
+        write_fronts(folder / "fronts.csv", result.fronts, network)
 
 
 def write_picture(result: Run, path: Path) -> None:
@@ -105,18 +102,21 @@ def load_run(folder: Path) -> Run:
             )
         summary = _read(folder / "summary.json", _read_summary)
         scenario = load_scenario(folder / "scenario.yaml")
-        header = series_columns(scenario)
-        series = _read(folder / "timeseries.csv", lambda path: _read_columns(path, header))
-        fronts = _read(folder / "fronts.csv", _read_fronts) if has_fronts(scenario) else None
-        profiles = _read(folder / "profiles.csv", _read_profiles)
+        header, network = series_columns(scenario), unrolled(scenario)
+        series = _read(folder / "timeseries.csv", lambda path: read_columns(path, header))
+        fronts = None
+        if has_fronts(scenario):
+            fronts = _read(folder / "fronts.csv", lambda path: read_fronts(path, network))
+        profiles = _read(folder / "profiles.csv", lambda path: read_profiles(path, network))
         density_map = _read(folder / "density.nc", read_density_map)
     ends = {
         "timeseries.csv": series[0, -1],
         "profiles.csv": profiles[-1].t,
         "density.nc": density_map.t[-1],
     }
+    last_edge = scenario.corridor.span[1] if network is None else network.bounds[-1]
     for name, end in ends.items():
-        is_short = name == "profiles.csv" and profiles[-1].edges[-1] != scenario.corridor.span[1]
+        is_short = name == "profiles.csv" and profiles[-1].edges[-1] != last_edge
         if end != summary["final_time"] or is_short:
             raise ScenarioError(f"{folder / name}: is cut short or from another run; run it again")
     columns = dict(zip(header, series, strict=True))
@@ -144,31 +144,3 @@ def _read_summary(path: Path) -> dict[str, Any]:
     if missing := [key for key in _NEEDED_IN_SUMMARY if key not in summary]:
         raise ValueError(f"it has no {missing[0]}")
     return summary
-
-
-def _read_columns(path: Path, header: Sequence[str], may_be_empty: bool = False) -> FloatArray:
-    with path.open(encoding="utf-8-sig") as file:
-        if next(csv.reader([file.readline().rstrip("\r\n")])) != list(header):
-            raise ValueError(f"its header is not {','.join(header)}")
-        lines = file.readlines()
-    if not lines and may_be_empty:
-        return np.zeros((len(header), 0))
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)  # numpy only warns of an empty table
-        columns = np.loadtxt(lines, delimiter=",", ndmin=2, unpack=True)
-    if len(columns) != len(header) or not np.isfinite(columns).all():
-        raise ValueError("its rows do not match its header")
-    return columns
-
-
-def _read_fronts(path: Path) -> Fronts:
-    return Fronts(*_read_columns(path, Fronts._fields, may_be_empty=True))
-
-
-def _read_profiles(path: Path) -> tuple[Profile, ...]:
-    columns = _read_columns(path, _PROFILES_HEADER)
-    blocks = np.split(columns, np.flatnonzero(np.diff(columns[0])) + 1, axis=1)
-    return tuple(
-        Profile(float(t[0]), np.append(left, right[-1]), density)
-        for t, left, right, density in blocks
-    )

@@ -17,6 +17,8 @@ _DOOR_RULES = {
 }
 _MOST_TIES = 2
 _MOST_NOTES = 8
+_MOST_STEPS = 8
+_MOST_NAMED = 12
 
 
 def about_run(summary: Summary) -> list[str]:
@@ -24,11 +26,19 @@ def about_run(summary: Summary) -> list[str]:
     turned = people(summary["turned"], summary["people"], summary["units"])
     return [
         *about_bottleneck(summary),
+        *_about_route(summary.get("slowest_route")),
         f"turned round: {turned}",
         *([f"method: {_method(summary)}"] if "method" in summary else []),
         *about_observed(summary.get("observed"), summary["units"]),
         *about_fit(summary.get("speed_fit"), summary["units"]),
     ]
+
+
+def _about_route(route: list[Summary] | None) -> list[str]:
+    names = [step["corridor"] for step in route or ()]
+    if len(names) > _MOST_STEPS:
+        names[_MOST_STEPS // 2 : 1 - _MOST_STEPS // 2] = [f"{len(names) - _MOST_STEPS + 1} more"]
+    return [f"slowest route: {', '.join(names)}"] if names else []
 
 
 def about_input(scenarios: Iterable["Scenario"]) -> list[str]:
@@ -103,5 +113,16 @@ def about_study(summary: Summary) -> list[str]:
     if len(notes) > _MOST_NOTES:
         lines.append(f"The summary has {len(notes) - _MOST_NOTES} more notes.")
     if "strategies" in summary and summary["lower_bound"] is not None:
-        lines.insert(0, f"No strategy can take less than {amount(summary['lower_bound'], unit)}.")
-    return lines
+        bound = f"No strategy can take less than {amount(summary['lower_bound'], unit)}"
+        cut = [place_title(part, summary["units"]) for part in summary.get("minimum_cut", ())]
+        lines.insert(0, f"{bound}, which is set by {_listed(cut)}." if cut else f"{bound}.")
+    penalties = [
+        f"{name} {amount(t, unit)}" for name, t in summary.get("penalties", {}).items() if t
+    ]
+    return lines + [f"The penalties of best-fixed-split: {_listed(penalties)}."] * bool(penalties)
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

@@ -16,6 +16,8 @@ TIME, REMAINING, WAITING, FIRST_EXIT = range(4)
 
 _SERIES_ROWS = 3072
 _MAP_ROWS = 512
+_MOST_VALUES = 1_000_000  # in either, so that a large network gets fewer rows
+_FEWEST_ROWS = 128
 
 
 class LogState:
@@ -29,15 +31,19 @@ class Log(NamedTuple):
     state: LogState
 
 
+def _new_table(rows: int, columns: int) -> FloatArray:
+    return np.zeros((min(rows, max(_MOST_VALUES // columns // 2 * 2, _FEWEST_ROWS)), columns))
+
+
 def new_series(tally: Tally) -> Log:
     columns = FIRST_EXIT + len(tally.exits) + len(tally.xi)
-    return Log(np.zeros((_SERIES_ROWS, columns)), new_record(LogState, interval=1.0))
+    return Log(_new_table(_SERIES_ROWS, columns), new_record(LogState, interval=1.0))
 
 
 def new_map(bins: int, expected_time: float) -> Log:
     """Columns: t, then the mean density in each of the equal bins."""
-    table = np.zeros((_MAP_ROWS, 1 + bins))
-    return Log(table, new_record(LogState, interval=expected_time / (0.5 * _MAP_ROWS)))
+    table = _new_table(_MAP_ROWS, 1 + bins)
+    return Log(table, new_record(LogState, interval=expected_time / (0.5 * len(table))))
 
 
 def no_map() -> Log:

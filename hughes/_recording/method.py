@@ -27,7 +27,7 @@ class Method(Protocol):
     record: Record
 
     def steer(self, routing: Routing) -> None:
-        """Take up a routing: at the start, and whenever an exit opens or closes."""
+        """Take up a routing: at the start, and whenever an exit or a door opens or closes."""
 
     def advance(self, until: float, may_stall: bool) -> bool:
         """Run toward `until`, and say whether it is reached.
@@ -52,6 +52,9 @@ class Method(Protocol):
 
     def waiting(self) -> FloatArray:
         """The people in each room."""
+
+    def destinations(self, people: FloatArray) -> FloatArray:
+        """In a network: the places where those at each place are bound, by the present shares."""
 
     def fronts(self) -> Fronts | None:
         """Their paths so far, if the method has any."""

@@ -30,7 +30,8 @@ class Totals(NamedTuple):
     steps: int
     turned: float
     peak_density: float
-    points: Records  # of `Place`, as are the next two
+    traffic: Records
+    points: Records  # of `Site`, as are the next two
     rooms: Records
     stretches: Records
 
@@ -49,7 +50,8 @@ class Record:
         self.keeps_fields, self.keeps_series = brief.keep_fields, brief.keep_series
         empty, expected = brief.empty_fraction, brief.expected_time
         shares = [share for share in MILESTONES.values() if share >= empty] + [empty]
-        self.tally = new_tally(problem, shares, expected)
+        self.tally = new_tally(problem, shares, expected, bins)
+        bins = round(self.tally.bins[-1])
         self.series = logs.new_series(self.tally)
         self.density_map = logs.new_map(bins, expected) if brief.keep_fields else logs.no_map()
         if not brief.keep_series:
@@ -78,17 +80,17 @@ class Record:
     def freeze(self, t: float) -> None:
         """What follows must not thin out the record so far, nor lengthen a trapped queue's time."""
         if self.keeps_series:
-            self._frozen = self._places()
+            self._frozen = self._sites()
             self.mark(t)
             logs.freeze(self.series)
             logs.freeze(self.density_map)
 
-    def _places(self) -> list[Records]:
+    def _sites(self) -> list[Records]:
         return [self.tally.points.copy(), self.tally.rooms.copy(), self.tally.stretches.copy()]
 
     def totals(self) -> Totals:
-        tally, places = self.tally, self._places()
-        for now, then in zip(places, self._frozen or places, strict=True):
+        tally, sites = self.tally, self._sites()
+        for now, then in zip(sites, self._frozen or sites, strict=True):
             for field in ("queue_time", "time_at_capacity"):
                 now[field] = then[field]
         times = tally.milestone_times[:-1].tolist()[: tally.state.reached]
@@ -97,7 +99,8 @@ class Record:
             int(tally.state.steps),
             float(tally.turns["total"].sum() + np.abs(tally.turns["pending"]).sum()),
             float(tally.state.peak_density),
-            *places,
+            tally.traffic,
+            *sites,
         )
 
     def read_series(self, final_time: float) -> Series:

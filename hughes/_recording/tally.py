@@ -11,7 +11,7 @@ from hughes._model.problem import Problem
 _SURVEYS = 256  # of the queues, while the time doubles
 
 
-class Place:
+class Site:
     """A point of the facility, a room or a stretch."""
 
     out: float
@@ -20,6 +20,16 @@ class Place:
     queue_time: float
     queue_peak: float
     time_at_capacity: float
+
+
+class Traffic:
+    """In a stretch of a network."""
+
+    out_left: float  # people who have left it by that end
+    out_right: float
+    last_left: float  # the time until which more than a trace did
+    last_right: float
+    peak_density: float
 
 
 class Turns:
@@ -40,30 +50,38 @@ class TallyState:
     is_evacuated: bool
     expected_time: float
     survey_due: float
+    trace: float  # a flow that would carry only the few who do not count
 
 
 class Tally(NamedTuple):
     points: Records
     rooms: Records
     stretches: Records
+    traffic: Records
+    bins: FloatArray  # where each point lies in the density map
     exits: IntArray  # their points
-    xi: FloatArray  # for each pair of neighbouring exits
+    xi: FloatArray  # for each pair of neighbouring exits, or each corridor
     turns: Records
     milestones: FloatArray  # people remaining, falling to the level that counts as evacuated
     milestone_times: FloatArray
     state: TallyState
 
 
-def new_tally(problem: Problem, shares_remaining: list[float], expected_time: float) -> Tally:
+def new_tally(
+    problem: Problem, shares_remaining: list[float], expected_time: float, bins: int
+) -> Tally:
     people = problem.people
     state = new_record(TallyState, remaining=people, expected_time=expected_time)
     if people == 0:
         state.reached, state.is_evacuated = len(shares_remaining), True
-    pairs = max(len(problem.exits) - 1, 1)
+    state.trace = shares_remaining[-1] * people / (expected_time or 1.0)
+    pairs = len(problem.curve_spans)
     return Tally(
-        points=new_records(Place, len(problem.points)),
-        rooms=new_records(Place, len(problem.rooms)),
-        stretches=new_records(Place, len(problem.points) - 1),
+        points=new_records(Site, len(problem.points)),
+        rooms=new_records(Site, len(problem.rooms)),
+        stretches=new_records(Site, len(problem.points) - 1),
+        traffic=new_records(Traffic, len(problem.points) - 1),
+        bins=problem.bins_at_points(bins),
         exits=problem.points.searchsorted([exit.at for exit in problem.exits]).astype(np.int64),
         xi=np.zeros(pairs),
         turns=new_records(Turns, pairs),
@@ -86,13 +104,27 @@ def count_leaving(tally: Tally, t: float, dt: float, leaving: float) -> None:
 
 
 @kernel
-def count_exit(place: Place, flow: float, dt: float) -> float:
+def count_exit(site: Site, flow: float, dt: float) -> float:
     leaving = dt * flow
-    corrected = leaving - place.rounding
-    total = place.out + corrected
-    place.out, place.rounding = total, (total - place.out) - corrected
-    place.peak_flow = max(place.peak_flow, flow)
+    corrected = leaving - site.rounding
+    total = site.out + corrected
+    site.out, site.rounding = total, (total - site.out) - corrected
+    site.peak_flow = max(site.peak_flow, flow)
     return leaving
+
+
+@kernel
+def count_traffic(
+    tally: Tally, stretch: int, is_right: int, flow: float, t: float, dt: float
+) -> None:
+    """Count those who left a stretch by one end, in the time `dt` up to `t`."""
+    traffic = tally.traffic[stretch]
+    if is_right:
+        traffic.out_right += flow * dt
+        traffic.last_right = t if flow > tally.state.trace else traffic.last_right
+    else:
+        traffic.out_left += flow * dt
+        traffic.last_left = t if flow > tally.state.trace else traffic.last_left
 
 
 @kernel

@@ -1,10 +1,11 @@
-"""How many people pass a point: an exit, a joint, a door, or the edge of a room's door."""
+"""How many people pass an exit, a joint, a door, the edge of a room's door, or a place."""
 
 import math
 
 from hughes._arrays import Records
 from hughes._jit import kernel
 from hughes._rules.line import LEFT, NONE, Line, RoomState
+from hughes._rules.ways import PlaceState, Ways
 
 _SAME_FLOW = 1e-9
 _NEARLY_FREE = 1e-3
@@ -86,6 +87,49 @@ def pass_through(
 
 
 @kernel
+def pass_place(line: Line, ways: Ways, place: PlaceState) -> float:
+    """Set the flow at each of a place's ends and rooms, from the ends' demands and supplies.
+
+    Nobody overtakes here, so the way that can take least of its share limits all. Streams merge
+    with equal weights. Return the most that could pass.
+    """
+    ends, rooms = (
+        ways.ends[place.first_end : place.last_end],
+        line.rooms[place.first_room : place.last_room],
+    )
+    streams, supply, wanted = ways.streams, math.inf, 0.0
+    for index in range(len(ends)):
+        end = ends[index]
+        door = line.points[end.point].door
+        streams[index].demand, streams[index].weight = min(end.demand, door), 1.0
+        if end.share > 0:
+            supply = min(supply, min(end.supply, door) / end.share)
+    for index in range(len(rooms)):
+        stream = streams[len(ends) + index]
+        stream.demand, stream.weight = rooms[index].offer, 1.0
+    supply = supply if supply < math.inf else 0.0
+    level, total = merging_level(streams, len(ends) + len(rooms), supply), 0.0
+    for index in range(len(ends) + len(rooms)):
+        wanted += streams[index].demand
+        total += min(streams[index].demand, level)
+    for room in rooms:
+        room.flow_right = min(room.offer, level)
+    for index in range(len(ends)):
+        end, point = ends[index], line.points[ends[index].point]
+        if end.share > 0:
+            end.flow, limit = (
+                end.share * total,
+                min(point.door, line.stretches[end.stretch].max_flow),
+            )
+            is_held = _is_held(wanted, supply)
+        else:
+            end.flow, limit = min(streams[index].demand, level), point.door
+            is_held = _is_held(end.demand, limit)
+        point.is_holding = is_held and end.flow >= limit * (1.0 - _NEARLY_FREE)
+    return supply
+
+
+@kernel
 def is_full(flow: float, greatest: float) -> bool:
     return flow >= _FULL * greatest
 
@@ -104,8 +148,10 @@ def _share_entering(room: RoomState, point: int, direction: int) -> float:
 
 @kernel
 def share_going_left(line: Line, room: RoomState, xi: float) -> float:
-    """For a room between two targets, whose door has a length."""
+    """For a room in a stretch that has a curve. One at a place has no length, and no choice."""
     start, end = line.points[room.left_point].x, line.points[room.right_point].x
+    if start == end:
+        return 0.0
     share: float = min(max((xi - start) / (end - start), 0.0), 1.0)
     return share
 

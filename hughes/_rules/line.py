@@ -3,7 +3,8 @@
     point 0     point 1      point 2       point 3
        |  stretch 0  |  stretch 1  |  stretch 2  |
 
-A point is an end, a joint, a door, an exit or an edge of a room's door.
+A point is an end, a joint, a door, an exit or an edge of a room's door. In a network, a stretch
+that holds nobody is the gap between two chains, and `ways` joins their ends.
 """
 
 import math
@@ -18,7 +19,7 @@ from hughes._jit import kernel, new_records
 from hughes._model.delays import in_pieces
 from hughes._model.flux import Flux
 from hughes._model.parabolas import Parabolas
-from hughes._model.problem import Problem
+from hughes._model.problem import Problem, is_open
 from hughes._model.routing import Routing, clamped_curves
 
 LEFT, RIGHT = -1, 1
@@ -27,7 +28,9 @@ NONE = -1
 
 class Point:
     x: float
-    door: float  # its capacity, infinite if there is none
+    door: float  # its capacity, infinite if there is none and 0 while it is shut
+    place: int  # of a network, if a chain ends here; or NONE
+    backlog: float  # the people who queue in other chains to come in here
     is_seamless: bool  # it has no door, and lies within a section
     first_entry: int  # in `entries`: the rooms whose people enter the corridor here
     last_entry: int
@@ -78,7 +81,7 @@ class Stream:
 
 
 class Pair:
-    """Two neighbouring exits, and the curve that is reported between them."""
+    """Two neighbouring exits, or a corridor's ends, and the curve that is reported between them."""
 
     low: float
     high: float
@@ -147,19 +150,18 @@ def new_line(problem: Problem, is_fine: bool, delay_pieces: int) -> Line:
     for number, points in enumerate(edges.tolist()):
         for point in set(points):
             entering[point].append(number)
-    doors, entries = {door.at: door.capacity for door in problem.doors}, starts_of(entering)
-    seams = {*doors, *problem.joints.tolist()}
+    entries = starts_of(entering)
+    seams = {*(door.at for door in problem.doors), *problem.joints.tolist()}
     delays = {id(room.delay): room.delay for room in problem.rooms}
     ready = [in_pieces(delay, delay_pieces) for delay in delays.values()]
     knots = dict(zip(delays, pairwise(starts_of(delay.times for delay in ready)), strict=True))
-    exits = [exit.at - origin for exit in problem.exits]
-    exits = exits if len(exits) > 1 else [0.0, problem.length]
+    low, high = (problem.curve_spans - origin).T
     return Line(
         points=new_records(
             Point,
             len(x),
             x=problem.points - origin,
-            door=[doors.get(at, math.inf) for at in x],
+            place=NONE,
             is_seamless=[at not in seams for at in x],
             first_entry=entries[:-1],
             last_entry=entries[1:],
@@ -177,7 +179,7 @@ def new_line(problem: Problem, is_fine: bool, delay_pieces: int) -> Line:
         ),
         entries=np.array([room for here in entering for room in here], dtype=np.int64),
         streams=new_records(Stream, 2 + max(map(len, entering))),
-        pairs=new_records(Pair, len(exits) - 1, low=exits[:-1], high=exits[1:]),
+        pairs=new_records(Pair, len(low), low=low, high=high),
         ready_times=np.concatenate([[], *(delay.times for delay in ready)]),
         ready_shares=np.concatenate([[], *(delay.shares for delay in ready)]),
     )
@@ -201,26 +203,39 @@ def _new_stretches(problem: Problem, is_fine: bool) -> Records:
     return stretches
 
 
-def apply_routing(line: Line, problem: Problem, routing: Routing, xi: FloatArray) -> list[int]:
-    """Set the targets and directions, for curves at `xi`. Return the stretch that holds each.
-
-    For a curve on an exit, that is the one on the curve's own side of it.
-    """
-    points, stretches, pairs = line.points, line.stretches, line.pairs
-    exits = [problem.exits[target] for target in routing.targets]
-    at = problem.points.searchsorted([exit.at for exit in exits]).tolist()
+def set_openings(line: Line, problem: Problem, routing: Routing) -> list[int]:
+    """Set the doors and the exits. Return the points of those that people head for."""
+    points, exits = line.points, [problem.exits[target] for target in routing.targets]
+    doors = {door.at: door.capacity * is_open(door, routing.t) for door in problem.doors}
+    points["door"] = [doors.get(x, math.inf) for x in problem.points.tolist()]
+    at: list[int] = problem.points.searchsorted([exit.at for exit in exits]).tolist()
     points["is_target"], points["is_holding"], points["filled"] = False, False, NONE
     for point, target, exit in zip(at, routing.targets, exits, strict=True):
         points["is_target"][point] = True
         points["capacity"][point] = exit.capacity if routing.is_open[target] else 0.0
+    return at
+
+
+def apply_routing(line: Line, problem: Problem, routing: Routing, xi: FloatArray) -> IntArray:
+    """Set a line's directions, for curves at `xi`. Return the stretch that holds each.
+
+    For a curve on an exit, that is the one on the curve's own side of it.
+    """
+    stretches, pairs, at = line.stretches, line.pairs, set_openings(line, problem, routing)
     stretches["curve"] = pairs["curve"] = NONE
     stretches["direction"][: at[0]], stretches["direction"][at[-1] :] = RIGHT, LEFT
     pairs["resting"] = clamped_curves(problem, routing, xi) - problem.span[0]
     for curve in range(len(at) - 1):
         stretches["curve"][at[curve] : at[curve + 1]] = curve
         pairs["curve"][routing.targets[curve] : routing.targets[curve + 1]] = curve
-    after = problem.points.searchsorted(xi, side="right").tolist()
-    return [min(max(n - 1, i), j - 1) for n, (i, j) in zip(after, pairwise(at), strict=True)]
+    after = problem.points.searchsorted(xi, side="right")
+    return np.asarray((after - 1).clip(at[:-1], np.array(at[1:]) - 1), dtype=np.int64)
+
+
+@kernel
+def is_walkable(line: Line, stretch: int) -> bool:
+    """Rather than a gap, or beyond an end."""
+    return bool(0 <= stretch < len(line.stretches) and line.stretches[stretch].holding > 0)
 
 
 def people_waiting(line: Line) -> FloatArray:

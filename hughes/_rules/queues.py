@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from hughes._jit import kernel, pasted
-from hughes._recording.tally import Place, Tally
-from hughes._rules.line import LEFT, NONE, RIGHT, Line, RoomState
+from hughes._recording.tally import Site, Tally
+from hughes._rules.line import LEFT, NONE, RIGHT, Line, RoomState, is_walkable
+from hughes._rules.ways import Ways
 
 Crowds = TypeVar("Crowds")
 
@@ -26,19 +27,19 @@ def least_queue(room: RoomState) -> float:
 
 
 @kernel
-def count_room_queue(place: Place, room: RoomState, people: float, dt: float) -> None:
-    place.queue_time += dt
-    place.queue_peak = max(place.queue_peak, people)
+def count_room_queue(site: Site, room: RoomState, people: float, dt: float) -> None:
+    site.queue_time += dt
+    site.queue_peak = max(site.queue_peak, people)
     if room.flow_left + room.flow_right >= _AT_CAPACITY * room.capacity:
-        place.time_at_capacity += dt
+        site.time_at_capacity += dt
 
 
 @kernel
 def count_point_queue(tally: Tally, line: Line, number: int, dt: float) -> None:
-    point, place = line.points[number], tally.points[number]
+    point, site = line.points[number], tally.points[number]
     if point.is_holding:
-        place.queue_time += dt
-        place.time_at_capacity += dt
+        site.queue_time += dt
+        site.time_at_capacity += dt
     if point.filled != NONE:
         tally.stretches[point.filled].time_at_capacity += dt
 
@@ -61,11 +62,34 @@ def measure_queues(
             continue
         for direction in (RIGHT, LEFT):
             stretch, goes_on = number - 1 if direction == RIGHT else number, True
-            while goes_on and 0 <= stretch < len(line.stretches):
+            while goes_on and is_walkable(line, stretch):
                 more, goes_on = queued_in(crowds, stretch, direction)
                 people, stretch = people + more, stretch - direction
+            if goes_on:
+                people += line.points[stretch + (direction == RIGHT)].backlog
         if point.is_holding:
             tally.points[number].queue_peak = max(tally.points[number].queue_peak, people)
         if point.filled != NONE:
             filled = tally.stretches[point.filled]
             filled.queue_peak = max(filled.queue_peak, people)
+
+
+@pasted
+def measure_backlogs(
+    line: Line,
+    ways: Ways,
+    queued_in: Callable[[Crowds, int, int], tuple[float, bool]],
+    crowds: Crowds,
+) -> None:
+    """A queue that reaches back through a place belongs to the ways from there, by their shares."""
+    for rank in range(len(ways.order) - 1, -1, -1):
+        place, people = ways.places[ways.order[rank]], 0.0
+        for end in ways.ends[place.first_end : place.last_end]:
+            stretch, goes_on = end.stretch, end.share == 0
+            while goes_on and is_walkable(line, stretch):
+                more, goes_on = queued_in(crowds, stretch, -end.away)
+                people, stretch = people + more, stretch + end.away
+            if goes_on:
+                people += line.points[ways.ends[end.other].point].backlog
+        for end in ways.ends[place.first_end : place.last_end]:
+            line.points[end.point].backlog = end.share * people

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from hughes._errors import KeyPath
+from hughes._model.network.layout import NetworkProblem
+from hughes._model.network.unrolling import Unrolled
 from hughes._model.problem import Problem
 from hughes._scenario.advice.measurements import MeasuredLaw
 from hughes._scenario.building.workload import estimated_updates
@@ -13,7 +15,26 @@ from hughes._scenario.scenario import Scenario
 
 
 def problem_of(scenario: Scenario) -> Problem:
+    """A line as it is written, or a network."""
     return scenario._problem
+
+
+def solved_problem(scenario: Scenario) -> Problem:
+    """What the methods run: a network, also for a line whose side exits people may walk past."""
+    return scenario._solved
+
+
+def runs_as_network(scenario: Scenario) -> bool:
+    return isinstance(scenario._solved, NetworkProblem)
+
+
+def network_of(scenario: Scenario) -> NetworkProblem | None:
+    return scenario._problem if isinstance(scenario._problem, NetworkProblem) else None
+
+
+def unrolled(scenario: Scenario) -> Unrolled | None:
+    """A network's corridors, end to end."""
+    return None if (problem := network_of(scenario)) is None else Unrolled(problem)
 
 
 def source_of(scenario: Scenario) -> Source:
@@ -40,12 +61,17 @@ def as_base_of_variants(scenario: Scenario) -> Scenario:
     return base
 
 
+def has_fixed_routes(scenario: Scenario) -> bool:
+    """A curve or shares, whether or not its mode follows them."""
+    return scenario._keys.has_fixed_routes()
+
+
 def has_functions(scenario: Scenario) -> bool:
     return bool(scenario._functions)
 
 
 def updates_of(scenario: Scenario) -> float:
-    return estimated_updates(scenario._keys, scenario._problem)
+    return estimated_updates(scenario._keys, scenario._solved)
 
 
 def warnings_of(scenario: Scenario, peak_density: float | None = None) -> list[str]:
@@ -69,7 +95,9 @@ def findings_of(scenario: Scenario) -> list[str]:
 
 def door_rule_in_use(scenario: Scenario) -> str | None:
     """None if no capacity comes from a width."""
-    parts: tuple[Any, ...] = (*scenario.exits.by_name().values(), *scenario.doors, *scenario.rooms)
+    parts: list[Any] = [*scenario.exits.by_name().values(), *scenario.doors, *scenario.rooms]
+    for corridor in (scenario.corridors or {}).values():
+        parts += (*(corridor.doors or ()), *(corridor.rooms or ()))
     if all(part.door_width is None or part.capacity is not None for part in parts):
         return None
     return scenario.door_rule if isinstance(scenario.door_rule, str) else "custom"

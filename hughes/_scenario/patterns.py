@@ -1,4 +1,4 @@
-"""Finding keys by a pattern: a key path with ... for any index of a list."""
+"""Finding keys by a pattern: a key path with ... for any index of a list, or any corridor."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -9,7 +9,11 @@ Pattern = tuple[Any, ...]
 
 
 def pattern_of(path: KeyPath) -> Pattern:
-    return tuple(... if isinstance(step, int) else step for step in path)
+    is_named = path[:1] == ("corridors",)
+    return tuple(
+        ... if isinstance(step, int) or (is_named and depth == 1) else step
+        for depth, step in enumerate(path)
+    )
 
 
 def rewritten(
@@ -24,6 +28,8 @@ def rewritten(
     step, rest = pattern[0], pattern[1:]
     if step is ... and isinstance(node, list | tuple):
         return [rewritten(item, rest, (*path, i), change) for i, item in enumerate(node)]
+    if step is ... and isinstance(node, Mapping) and path == ("corridors",):
+        return {name: rewritten(item, rest, (*path, name), change) for name, item in node.items()}
     if isinstance(node, Mapping) and step in node:
         return {**node, step: rewritten(node[step], rest, (*path, step), change)}
     return node
@@ -35,6 +41,9 @@ def found(node: Any, pattern: Pattern, path: KeyPath = ()) -> Iterator[tuple[Key
         return
     if not pattern:
         yield path, node
+    elif isinstance(node, Mapping):
+        for name in node if pattern[0] is ... else node.keys() & pattern[:1]:
+            yield from found(node[name], pattern[1:], (*path, name))
     elif pattern[0] is ... or isinstance(pattern[0], int):
         for index in range(len(node)) if pattern[0] is ... else range(len(node))[pattern[0] :][:1]:
             yield from found(node[index], pattern[1:], (*path, index))

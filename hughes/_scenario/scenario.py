@@ -18,7 +18,9 @@ from hughes._scenario.building.workload import check_workload
 from hughes._scenario.keys import facility as facility_keys
 from hughes._scenario.keys import laws as law_keys
 from hughes._scenario.keys import schema
+from hughes._scenario.keys.crowd import GroupKeys
 from hughes._scenario.keys.defaults import resolve
+from hughes._scenario.keys.network import OF_A_LINE, NetworkCorridorKeys, PlaceKeys
 from hughes._scenario.keys.overrides import apply_changes, parse_key, without_fixed_keys
 from hughes._scenario.reading.inlining import inline_files, with_other_columns
 from hughes._scenario.reading.source import Source
@@ -38,7 +40,7 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 
 
 class Scenario:
-    """A corridor, its crowd and how to simulate it.
+    """A corridor or a network, its crowd and how to simulate it.
 
     The keyword arguments are the keys of a scenario file, and each is an attribute with its
     defaults filled in. Python functions may stand for `speed`, `cost`, a group and a curve. Bad
@@ -50,8 +52,10 @@ class Scenario:
     description: str
     units: str
     corridor: facility_keys.CorridorKeys
+    places: dict[str, PlaceKeys] | None
+    corridors: dict[str, NetworkCorridorKeys] | None
     speed: law_keys.SpeedKeys
-    crowd: tuple[schema.GroupKeys, ...]
+    crowd: tuple[GroupKeys, ...]
     rooms: tuple[facility_keys.RoomKeys, ...]
     doors: tuple[facility_keys.DoorKeys, ...]
     exits: facility_keys.ExitsKeys
@@ -91,9 +95,9 @@ class Scenario:
             before = parent._given if parent else None
             self._given, self._functions = validate_with_functions(content, functions, before)
             built = build(resolve(self._given))
-            self._keys, self._problem = built.keys, built.problem
+            self._keys, self._problem, self._solved = built.keys, built.problem, built.solved
             check_gaps(self._keys, source)
-            check_workload(self._keys, self._problem)
+            check_workload(self._keys, self._solved)
         except BadValueError as error:
             raise source.error(error.path, str(error)) from error.__cause__
         self._source, self._advice = source, advise(self._given, built, source)
@@ -119,6 +123,11 @@ class Scenario:
     def to_dict(self) -> dict[str, Any]:
         """Every key, with defaults filled in and tables in place of files."""
         content = self._keys.model_dump(mode="json", exclude_none=True, exclude={"vary"})
+        if self.corridors is not None:
+            content = {key: value for key, value in content.items() if key not in OF_A_LINE}
+            content["exits"] = {
+                name: keys for name, keys in content["exits"].items() if keys != "wall"
+            }
         content["vary"] = {
             key: spec if isinstance(spec, str) else number_or_same(spec)
             for key, spec in self.vary.items()

@@ -1,18 +1,25 @@
-"""Drives a method between the events that Python handles: snapshots, and exits that change."""
+"""Drives a method between the events that Python handles: snapshots, and changes of routing."""
 
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from hughes._arrays import FloatArray
 from hughes._model import routing
 from hughes._model.durations import last_ready
-from hughes._model.heading import Inside
+from hughes._model.heading import Inside, Outlook, dead_doors
+from hughes._model.network import routes
+from hughes._model.network.heading import network_outlook
+from hughes._model.network.layout import NetworkProblem
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._model.problem import Problem
+from hughes._model.routing import Routing
 from hughes._recording.method import Method
 
 #: Called a few times a second with the share done. It may raise to abandon the run.
 OnProgress = Callable[[float], None]
+
+_NEARLY = 0.999
 
 
 class Driver:
@@ -25,7 +32,11 @@ class Driver:
         self.stalled_at: float | None = None
         self.turned_at_once = 0.0  # when exits opened or closed
         self.profiles: list[tuple[float, PiecewiseLinear]] = []
-        self.routing = routing.route(problem, 0.0, None)
+        self.routing = _route(problem, 0.0, None)
+        self._changes = _changes_of_routing(problem)
+        self._may_trap_from = min(opening.closes_at for opening in problem.openings)
+        if isinstance(problem, NetworkProblem) and routes.prescribed_curves(problem):
+            self._may_trap_from = 0.0  # one may send people into a dead end
         method.steer(self.routing)
 
     def run_to_the_end(
@@ -33,7 +44,7 @@ class Driver:
     ) -> "Driver":
         """Stop at the end time, or once the outcome is known and no snapshot is still due."""
         snapshots = {t for t in snapshots if t <= self.end}
-        changes = {t for t in routing.changes_of_routing(self.problem) if t < self.end}
+        changes = {t for t in self._changes if t < self.end}
         start = {0.0} if self.record.keeps_series or self._is_decided() else set()
         last_snapshot = max(snapshots, default=0.0)
         for stop in sorted(start | {self.end} | snapshots | changes):
@@ -52,12 +63,12 @@ class Driver:
         return self
 
     def _advance(self, stop: float) -> bool:
-        was_decided, exits = self._is_decided(), self.problem.exits
-        may_stall = not was_decided and any(exit.closes_at <= self.t for exit in exits)
+        was_decided = self._is_decided()
+        may_stall = not was_decided and self.t >= self._may_trap_from
         has_arrived = self.method.advance(stop, may_stall)
         self.t = stop if has_arrived else self.method.time()
-        if may_stall and self._has_stalled():
-            self.stalled_at = self.t
+        if may_stall and not self._is_decided():
+            self.stalled_at = self._stall_time()
         if self._is_decided() and not was_decided:
             self.record.freeze(self.t)
         return has_arrived
@@ -71,7 +82,7 @@ class Driver:
 
     def _reroute(self) -> None:
         before, profile = self.record.xi(), self.method.profile()
-        self.routing = routing.route(self.problem, self.t, (self.routing, before))
+        self.routing = _route(self.problem, self.t, (self.routing, before))
         self.method.steer(self.routing)
         counts = self.problem.people_left_of(np.array([before, self.record.xi()]), profile)
         self.turned_at_once += float(np.abs(counts[1] - counts[0]).sum())
@@ -82,13 +93,58 @@ class Driver:
             return "evacuated"
         return "end-time" if self.stalled_at is None else "stalled"
 
-    def inside(self) -> Inside:
+    def _inside_a_line(self) -> Inside:
         curves = routing.joined_curves(self.problem, self.routing, self.record.xi())
         profile, waiting = self.method.profile(), self.method.waiting()
         return Inside(self.problem, profile, waiting, list(self.routing.targets), curves)
 
-    def _has_stalled(self) -> bool:
-        dead_ends, blur = routing.dead_ends(self.problem, self.t), self.method.blur()
-        if blur is None or not dead_ends.any() or self.t < last_ready(self.problem):
-            return False
-        return self.inside().has_stalled(dead_ends, self.few, blur)
+    def outlook(self) -> Outlook:
+        problem, method = self.problem, self.method
+        if not isinstance(problem, NetworkProblem):
+            return self._inside_a_line().outlook(self.t)
+        state = method.profile(), method.waiting(), self.record.xi()
+        return network_outlook(problem, self.t, *state, method.destinations)
+
+    def _stall_time(self) -> float | None:
+        problem = self.problem
+        if isinstance(problem, NetworkProblem) or len(dead_doors(problem, self.t)):
+            return self._when_only_the_trapped_remained()
+        dead_ends, blur = routing.dead_ends(problem, self.t), self.method.blur()
+        if blur is None or not dead_ends.any() or self.t < last_ready(problem):
+            return None
+        return self.t if self._inside_a_line().has_stalled(dead_ends, self.few, blur) else None
+
+    def _when_only_the_trapped_remained(self) -> float | None:
+        problem = self.problem
+        curves = (
+            routes.prescribed_curves(problem)
+            if isinstance(problem, NetworkProblem)
+            else problem.curves
+        )
+        hopes = [opening.opens_at for opening in problem.openings]
+        is_due_to_change = self.t in self._changes and self.routing.t < self.t
+        if is_due_to_change or self.t < max(hopes + [curve.rests_from() for curve in curves or ()]):
+            return None
+        _, remaining, trapped = self.outlook()
+        if remaining - trapped > self.few or trapped < _NEARLY * self.few:
+            return None
+        if not self.record.keeps_series:
+            return self.t
+        self.record.mark(self.t)
+        series = self.record.read_series(self.t)
+        after = min(int((-series.remaining).searchsorted(-trapped - self.few)), len(series.t) - 1)
+        rows = [after, max(after - 1, 0)]
+        out = float(np.interp(trapped + self.few, series.remaining[rows], series.t[rows]))
+        return max(out, self.routing.t)
+
+
+def _route(problem: Problem, t: float, before: tuple[Routing, FloatArray] | None) -> Routing:
+    if isinstance(problem, NetworkProblem):
+        return routes.route(problem, t, before)
+    return routing.route(problem, t, before)
+
+
+def _changes_of_routing(problem: Problem) -> set[float]:
+    if isinstance(problem, NetworkProblem):
+        return routes.changes_of_routing(problem)
+    return routing.changes_of_routing(problem)

@@ -9,7 +9,7 @@ import numpy as np
 from hughes._model.piecewise import PiecewiseLinear, steps
 from hughes._recording.method import TooMuchWorkError
 from hughes._scenario import limits
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import runs_as_network, solved_problem
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver
 from hughes._simulation.ladder import Ladder, Outcome, Reference, Runner, outcome_of
@@ -17,6 +17,7 @@ from hughes._simulation.methods import bare_tracking, end_of, is_tracked
 from hughes._units import amount, unit_names, with_error
 
 SENSITIVE = 0.005  # front tracking's own error, as a share of the time
+_SENSITIVE_NETWORK = 0.03
 _DOUBTFUL = 0.01  # the run's
 
 _EVENTS_ALWAYS_ALLOWED = 1_000_000  # under a second
@@ -74,7 +75,7 @@ def converged_time(scenario: Scenario) -> tuple[Reference, bool] | None:
     rungs = (reference.levels // n for n in (8, 16, 32))
     times = [run(rung, math.inf).record.evacuation_time() for rung in rungs if rung >= 128]
     spread = max([reference.error, *(2 * abs(time - reference.time) for time in times if time)])
-    is_sensitive = spread > SENSITIVE * reference.time
+    is_sensitive = spread > _sensitive_from(scenario) * reference.time
     return reference._replace(error=spread) if is_sensitive else reference, is_sensitive
 
 
@@ -99,14 +100,22 @@ def bare_runner(
     return run
 
 
+def _is_doubtful(scenario: Scenario, share: float) -> bool:
+    return not is_tracked(scenario) and share > max(_DOUBTFUL, _sensitive_from(scenario))
+
+
+def _sensitive_from(scenario: Scenario) -> float:
+    return _SENSITIVE_NETWORK if runs_as_network(scenario) else SENSITIVE
+
+
 def _is_rough(scenario: Scenario) -> bool:
-    pieces, levels = len(problem_of(scenario).crowd.first), scenario.numerics.levels
+    pieces, levels = len(solved_problem(scenario).crowd.first), scenario.numerics.levels
     return pieces > 2 * levels and pieces + _roughness(scenario) * levels > _MOST_FRONTS_AT_START
 
 
 def _roughness(scenario: Scenario) -> float:
     """How far the crowd's density falls in all, in jam densities, which fans then have to span."""
-    problem = problem_of(scenario)
+    problem = solved_problem(scenario)
     crowd = problem.crowd
     swings = (
         np.abs(crowd.last - crowd.first).sum() + np.abs(crowd.first[1:] - crowd.last[:-1]).sum()
@@ -115,7 +124,7 @@ def _roughness(scenario: Scenario) -> float:
 
 
 def _averaged(scenario: Scenario, bins: int) -> PiecewiseLinear:
-    problem = problem_of(scenario)
+    problem = solved_problem(scenario)
     edges = np.union1d(np.linspace(*problem.span, bins + 1), problem.points)
     return steps(edges, problem.crowd.means(edges))
 
@@ -132,7 +141,9 @@ def _judge(scenario: Scenario, run: Outcome, reference: Reference, is_coarse: bo
     error = None
     if run.time is not None and time is not None and own_error is not None:
         error = abs(run.time - time) + own_error
-    is_loose = time is not None and (own_error is None or own_error > SENSITIVE * time)
+    is_loose = time is not None and (
+        own_error is None or own_error > _sensitive_from(scenario) * time
+    )
     if is_loose and reference.levels < scenario.numerics.levels:
         warnings.append(
             f"the error is large because its check took only {reference.levels} levels, to be "
@@ -141,7 +152,7 @@ def _judge(scenario: Scenario, run: Outcome, reference: Reference, is_coarse: bo
         )
     elif is_loose:
         warnings += [] if is_coarse else [sensitivity_warning(scenario, reference)]
-    elif error and run.time and time and error > _DOUBTFUL * min(run.time, time):
+    elif error and run.time and time and _is_doubtful(scenario, error / min(run.time, time)):
         warnings.append(
             f"the grid's time is about {abs(run.time / time - 1):.1%} too "
             f"{'late' if run.time > time else 'early'}: front tracking gives {better}; {fix}"
@@ -156,8 +167,11 @@ def sensitivity_warning(scenario: Scenario, reference: Reference) -> str:
         if error is None
         else f"anything from {amount(max(time - error, 0.0))} to {amount(time + error, unit)}"
     )
-    problem, fixes = problem_of(scenario), []
-    opens_late = any(exit.opens_at > 0 for exit in problem.exits)
+    problem, fixes = solved_problem(scenario), []
+    if runs_as_network(scenario):
+        fix = f"allow for all of that, or try numerics.levels: {4 * reference.levels}"
+        return f"the choice of way is sensitive here, and front tracking gives {spread}; {fix}"
+    opens_late = any(opening.opens_at > 0 for opening in problem.openings)
     if problem.curves is None and not opens_late:
         fixes.append("set or raise turning_curve.reaction_time, which calms the choice of exit")
     if problem.curves is not None or reference.levels < limits.DEFAULT_LEVELS:

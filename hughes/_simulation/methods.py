@@ -11,7 +11,7 @@ from hughes._model.piecewise import PiecewiseLinear
 from hughes._recording.method import Method
 from hughes._recording.record import Brief
 from hughes._scenario import limits
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import solved_problem
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver
 
@@ -47,12 +47,12 @@ def end_of(scenario: Scenario) -> float:
 
 
 def _brief(scenario: Scenario, end: float, keep_fields: bool, keep_series: bool) -> Brief:
-    expected = min(end, expected_time(problem_of(scenario)))
+    expected = min(end, expected_time(solved_problem(scenario)))
     return Brief(end, scenario.time.empty_fraction, expected, keep_fields, keep_series)
 
 
 def new_method(scenario: Scenario, keep_fields: bool, most_events: float = math.inf) -> Method:
-    problem, numerics = problem_of(scenario), scenario.numerics
+    problem, numerics = solved_problem(scenario), scenario.numerics
     brief = _brief(scenario, end_of(scenario), keep_fields, keep_series=True)
     if is_tracked(scenario):
         return FrontTracking(problem, numerics.levels, brief, limits.FRONTS, most_events)
@@ -64,14 +64,18 @@ def new_method(scenario: Scenario, keep_fields: bool, most_events: float = math.
 def new_driver(scenario: Scenario, keep_fields: bool, most_events: float = math.inf) -> Driver:
     """A run by the scenario's own method."""
     method = new_method(scenario, keep_fields, most_events)
-    return Driver(problem_of(scenario), method, end_of(scenario), scenario.time.empty_fraction)
+    return Driver(solved_problem(scenario), method, end_of(scenario), scenario.time.empty_fraction)
 
 
 def bare_tracking(
     scenario: Scenario, levels: int, end: float, most_events: float, crowd: PiecewiseLinear | None
 ) -> Driver:
     """A run by front tracking that records only its outcome, perhaps of a stand-in crowd."""
-    problem = problem_of(scenario) if crowd is None else replace(problem_of(scenario), crowd=crowd)
+    problem = (
+        solved_problem(scenario)
+        if crowd is None
+        else replace(solved_problem(scenario), crowd=crowd)
+    )
     brief = _brief(scenario, end, keep_fields=False, keep_series=False)
     method = FrontTracking(problem, levels, brief, limits.FRONTS, most_events)
     return Driver(problem, method, end, brief.empty_fraction)

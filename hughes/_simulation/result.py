@@ -7,16 +7,31 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._recording.method import Fronts
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import network_of, problem_of, unrolled
 from hughes._scenario.scenario import Scenario
 
 RUN_FORMAT = 1
 _FIRST_COLUMNS = ("t", "xi", "remaining", "out_left", "out_right")
 
 
+def corridor_names(scenario: Scenario) -> list[str]:
+    """Of a network, with its exits' forecourts."""
+    problem = network_of(scenario)
+    return [corridor.name for corridor in problem.network.corridors] if problem else []
+
+
 def series_columns(scenario: Scenario) -> list[str]:
     """The header of timeseries.csv."""
     exits = problem_of(scenario).exits
+    if scenario.corridors is not None:
+        out = (f"out_{exit.name}" for exit in exits)
+        return [
+            "t",
+            "remaining",
+            "waiting",
+            *out,
+            *(f"xi_{name}" for name in corridor_names(scenario)),
+        ]
     return [
         *_FIRST_COLUMNS,
         *(() if problem_of(scenario).is_plain else ("waiting",)),
@@ -74,13 +89,21 @@ class Run:
         density_map: DensityMap,
         fronts: Fronts | None,
     ) -> "Run":
-        t, xi, remaining, left, right = (columns[name] for name in _FIRST_COLUMNS)
-        more = {name: column for name, column in columns.items() if name not in _FIRST_COLUMNS}
+        first_curve = next(column for name, column in columns.items() if name.startswith("xi"))
+        every = (
+            dict.fromkeys(_FIRST_COLUMNS, np.zeros_like(first_curve))
+            | {"xi": first_curve}
+            | columns
+        )
+        t, xi, remaining, left, right = (every.pop(name) for name in _FIRST_COLUMNS)
         series = t, xi, remaining, left, right
-        return cls(scenario, summary, *series, profiles, density_map, fronts, more)
+        return cls(scenario, summary, *series, profiles, density_map, fronts, every)
 
     def _columns(self) -> dict[str, FloatArray]:
-        return {name: getattr(self, name) for name in _FIRST_COLUMNS} | self._more_columns
+        every = {name: getattr(self, name) for name in _FIRST_COLUMNS} | self._more_columns
+        if self.scenario.corridors is None:
+            return every
+        return {name: every[name] for name in series_columns(self.scenario)}
 
     @property
     def waiting(self) -> FloatArray:
@@ -89,13 +112,15 @@ class Run:
 
     @property
     def out(self) -> dict[str, FloatArray]:
-        """The people who have left by each exit, from left to right."""
+        """The people who have left by each exit, on a line from left to right."""
         columns = self._columns()
         return {exit.name: columns[f"out_{exit.name}"] for exit in problem_of(self.scenario).exits}
 
     @property
     def curves(self) -> tuple[FloatArray, ...]:
-        """The turning curve of each pair of neighbouring exits, from the left."""
+        """The turning curve of each pair of neighbouring exits, or of each corridor."""
+        if self.scenario.corridors is not None:
+            return tuple(self._more_columns[f"xi_{name}"] for name in self.scenario.corridors)
         more = (column for name, column in self._more_columns.items() if name.startswith("xi_"))
         return (self.xi, *more) if len(problem_of(self.scenario).exits) > 1 else ()
 
@@ -132,3 +157,16 @@ class Run:
 
 def time_shown(run: Run) -> float:
     return run.evacuation_time or float(run.t[-1]) or 1.0
+
+
+def bin_edges(run: Run) -> FloatArray:
+    """Of its density map."""
+    if (network := unrolled(run.scenario)) is not None:
+        return network.bin_edges()
+    return np.linspace(*run.scenario.corridor.span, len(run.density_map.x) + 1)
+
+
+def curves_at(run: Run, t: float) -> FloatArray:
+    """In the latest row, since a curve may jump between two."""
+    row = max(int(run.t.searchsorted(t, side="right")) - 1, 0)
+    return np.array([xi[row] for xi in run.curves])

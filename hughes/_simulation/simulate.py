@@ -9,14 +9,15 @@ from hughes._progress import progress_bar
 from hughes._recording.method import TooMuchWorkError
 from hughes._recording.record import Series
 from hughes._scenario import limits
-from hughes._scenario.interface import given_keys, problem_of, source_of
+from hughes._scenario.interface import given_keys, source_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.engines import ENGINES, engines_for
 from hughes._simulation.error_bars import check_run
+from hughes._simulation.fields import Fields
 from hughes._simulation.ladder import Ladder
 from hughes._simulation.methods import at_resolution, is_tracked, new_driver
-from hughes._simulation.result import DensityMap, Profile, Run, series_columns
+from hughes._simulation.result import Profile, Run, series_columns
 from hughes._simulation.summary import summarise
 
 _QUICK_EVENTS = 1_200_000  # about a second
@@ -28,20 +29,15 @@ def record_run(scenario: Scenario, progress: bool = False) -> Run:
     profiles = dict(driver.profiles)
     if driver.t not in profiles:
         profiles[driver.t] = driver.method.profile()
-    t, density = driver.record.read_map(driver.t)
-    edges = np.linspace(*problem_of(scenario).span, density.shape[1] + 1)
-
-    names = (f"out_{exit.name}" for exit in problem_of(scenario).exits)
-    columns = {"t": series.t, "remaining": series.remaining, "waiting": series.waiting}
-    columns |= {f"xi_{n}" if n > 1 else "xi": xi for n, xi in enumerate(series.xi, start=1)}
-    columns |= dict(zip(names, series.out, strict=True))
+    fields = Fields(driver)
+    columns = fields.columns(series)
     return Run._from_columns(
         scenario,
         summary,
         {name: columns.get(name, np.zeros_like(series.t)) for name in series_columns(scenario)},
-        tuple(Profile(time, pieces.edges, pieces.first) for time, pieces in profiles.items()),
-        DensityMap(t, (edges[:-1] + edges[1:]) / 2, density),
-        driver.method.fronts(),
+        tuple(fields.profile(time, pieces) for time, pieces in profiles.items()),
+        fields.density_map(),
+        fields.fronts(),
     )
 
 
@@ -56,7 +52,8 @@ def profiles_at(scenario: Scenario, times: list[float]) -> dict[float, Profile]:
         return {}
     changes = {"time.snapshots": times, "time.end": max(times)}
     driver = run_alone(scenario.with_changes(changes), keep_fields=True)
-    return {t: Profile(t, pieces.edges, pieces.first) for t, pieces in driver.profiles}
+    fields = Fields(driver)
+    return {t: fields.profile(t, pieces) for t, pieces in driver.profiles}
 
 
 def run_alone(
@@ -95,7 +92,7 @@ def _finish(
 def _checked_run(
     scenario: Scenario, on_progress: OnProgress | None, keep_fields: bool
 ) -> tuple[Scenario, Driver, Series, dict[str, Any]]:
-    ladder = Ladder()
+    ladder, usual = Ladder(), scenario.numerics.levels
     scenario, driver = _finish(scenario, ladder, on_progress, keep_fields)
     verdict = check_run(scenario, driver, ladder, lambda: on_progress(1.0) if on_progress else None)
     series = driver.record.read_series(driver.t)
@@ -103,7 +100,7 @@ def _checked_run(
     if ladder.was_cut_short:
         summary["warnings"].append(
             f"front tracking took {scenario.numerics.levels} levels, as the usual "
-            f"{limits.DEFAULT_LEVELS} would take long here; set numerics.levels to have more"
+            f"{usual} would take long here; set numerics.levels to have more"
         )
     return scenario, driver, series, summary
 

@@ -5,12 +5,22 @@ from typing import Any
 import numpy as np
 
 from hughes._arrays import FloatArray
-from hughes._model.routing import dead_ends
+from hughes._model.costs import is_constant
+from hughes._model.heading import dead_doors
 from hughes._recording.record import Series, Totals
-from hughes._scenario.interface import door_rule_in_use, speed_fit, warnings_of
+from hughes._scenario.interface import (
+    door_rule_in_use,
+    network_of,
+    problem_of,
+    runs_as_network,
+    speed_fit,
+    warnings_of,
+)
 from hughes._scenario.scenario import Scenario
+from hughes._simulation.corridors import CorridorTraffic
 from hughes._simulation.driver import Driver
 from hughes._simulation.error_bars import Verdict
+from hughes._simulation.idle_exits import walk_past_warning
 from hughes._simulation.methods import resolution, resolution_key
 from hughes._simulation.observed import observed_errors
 from hughes._simulation.queues import bottlenecks, queues_of
@@ -25,15 +35,16 @@ _WALL = {"out": 0.0, "cleared": None, "closed": None, "peak_flow": 0.0}
 def summarise(
     scenario: Scenario, driver: Driver, series: Series, verdict: Verdict
 ) -> dict[str, Any]:
-    problem, totals, heading = driver.problem, driver.record.totals(), driver.inside().heading()
-    people, remaining = problem.people, float(heading.sum())
-    evacuation_time = driver.record.evacuation_time()
-    is_trapped = dead_ends(problem, driver.t) & (evacuation_time is None)
-    trapped = float(heading[is_trapped].sum())
+    problem, totals = driver.problem, driver.record.totals()
+    heading, remaining, trapped = driver.outlook()
+    people, evacuation_time = problem.people, driver.record.evacuation_time()
+    trapped = trapped if evacuation_time is None else 0.0
     until = evacuation_time or driver.t
     edges = np.linspace(0.0, until, _FLOW_INTERVALS + 1 if until else 1)
     no_flow = {"flow": [0.0] * (len(edges) - 1)}
     exits, queues = _exits(driver, totals, series, heading, edges), queues_of(problem, totals)
+    for exit, written in zip(exits.values(), problem_of(scenario).exits, strict=True):
+        exit["at"] = None if network_of(scenario) else written.at
     out = sum(exit["out"] for exit in exits.values())
 
     def at_the_ends(key: str) -> dict[str, Any]:
@@ -41,7 +52,12 @@ def summarise(
 
     warnings = warnings_of(scenario, totals.peak_density)
     if trapped > driver.few:
-        warnings.append(f"{trapped:.4g} of {people:.4g} people are trapped behind a closed exit")
+        is_by_exit = not (runs_as_network(scenario) or len(dead_doors(problem, driver.t)))
+        where = "behind a closed exit" if is_by_exit else "where they can reach no exit"
+        warnings.append(f"{trapped:.4g} of {people:.4g} people are trapped {where}")
+    is_choosing = problem.curves is None and not is_constant(problem.cost)
+    if is_choosing and scenario.units == "si" and not runs_as_network(scenario):
+        warnings += filter(None, [walk_past_warning(problem, series, queues)])
     counts = dict(zip(exits, series.out, strict=True))
     observed = observed_errors(scenario, series.t, counts, driver.status)
     error, (worst, ties) = verdict.time_error, bottlenecks(problem, totals, queues, until)
@@ -80,10 +96,21 @@ def summarise(
         "queues": queues,
         "bottleneck": worst,
         "bottleneck_ties": ties,
+        **_of_a_network(scenario, driver, totals),
         "door_rule": door_rule_in_use(scenario),
         "observed": observed,
         "speed_fit": speed_fit(scenario),
         "warnings": [*warnings, *verdict.warnings],
+    }
+
+
+def _of_a_network(scenario: Scenario, driver: Driver, totals: Totals) -> dict[str, Any]:
+    if (problem := network_of(scenario)) is None:
+        return {}
+    traffic = CorridorTraffic(problem, totals.traffic, driver.few)
+    return {
+        "corridors": traffic.summary(driver.method.profile(), driver.record.evacuation_time()),
+        "slowest_route": traffic.slowest_route(),
     }
 
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, count, pairwise
+from itertools import combinations, count, cycle, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +11,8 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError
-from hughes._model import routing
-from hughes._model.lower_bound import least_time
-from hughes._model.piecewise import l1_distance, steps
-from hughes._model.problem import Problem
+from hughes._model.lower_bound import least_time, minimum_cut
+from hughes._model.network.layout import NetworkProblem
 from hughes._output.figures.saving import optional
 from hughes._output.files.tables import write_rows
 from hughes._output.names import FIGURE_FORMATS, REPORT, as_a_disk_sees, folder_name
@@ -22,8 +20,9 @@ from hughes._output.run_files import write_data
 from hughes._output.study_data import Row
 from hughes._progress import progress_bar
 from hughes._runs import Result, simulate
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import problem_of, runs_as_network, solved_problem
 from hughes._scenario.scenario import Scenario, as_scenario
+from hughes._studies.distances import balance_gap, distances, gap_columns
 from hughes._studies.margins import are_tied, failures_nearby
 from hughes._studies.strategies import strategies_for, under_strategy
 from hughes._studies.study import Study, summary_columns, until_empty
@@ -33,7 +32,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ScenarioLike = Scenario | str | os.PathLike[str]
-_TIMES_COMPARED = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +77,7 @@ class Comparison(Study):
             for name, columns in self.balance_gaps.items()
             for t, gap in np.array(columns).T.tolist()
         ]
-        write_rows(staging / "balance.csv", gaps)
+        write_rows(staging / "balance.csv", gaps, ("strategy", "t", "balance_gap"))
         for name, result in self.results.items():
             write_data(result, staging / folder_name(name))
         if self._has_report:
@@ -105,20 +103,24 @@ def compare(
         raise ScenarioError("there is nothing to compare; give at least one scenario")
     if len(scenarios) == 1:
         results, warnings = _run_strategies(scenarios[0], progress)
-        gaps = {name: _balance_gap(result, scenarios[0]) for name, result in results.items()}
+        gaps = {name: balance_gap(result, scenarios[0]) for name, result in results.items()}
         reference: str | None = "self-consistent"
     else:
         runs = (simulate(item, progress=progress) for item in scenarios)
         results, warnings = dict(zip(run_names(scenarios), runs, strict=True)), []
-        gaps = {name: _balance_gap(result, result.scenario) for name, result in results.items()}
+        gaps = {name: balance_gap(result, result.scenario) for name, result in results.items()}
         reference = next(
-            (n for n in results if problem_of(results[n].scenario).curves is None), None
+            (n for n in results if results[n].summary["mode"] == "self-consistent"), None
         )
 
     exits = list(
         dict.fromkeys(["left", "right", *(e for run in results.values() for e in run.out)])
     )
-    rows = [_row(n, results[n], results.get(reference or ""), gaps[n], exits) for n in results]
+    least = [least_time(solved_problem(one), one.time.empty_fraction) for one in scenarios]
+    rows = [
+        _row(name, results[name], results.get(reference or ""), gaps[name], exits, bound)
+        for name, bound in zip(results, cycle(least))
+    ]
     warnings += _warnings_by_run(results)
     if any(result.status == "end-time" for result in results.values()):
         warnings.append("time.end cuts some runs short; set time.end=null for their times")
@@ -127,6 +129,7 @@ def compare(
         "name": scenarios[0].name,
         "units": scenarios[0].units if len({s.units for s in scenarios}) == 1 else "mixed",
         "lower_bound": bounds.pop() if len(bounds) == 1 else None,
+        **(_about_networks(scenarios[0], results) if len(scenarios) == 1 else {}),
         "reference": reference if reference in results else None,
         "strategies": rows,
         "notes": [
@@ -137,6 +140,17 @@ def compare(
         "warnings": warnings,
     }
     return Comparison(scenarios[0], rows, summary, results, gaps)
+
+
+def _about_networks(scenario: Scenario, results: dict[str, Result]) -> dict[str, Any]:
+    if not isinstance(problem := solved_problem(scenario), NetworkProblem):
+        return {}
+    best = results.get("best-fixed-split")
+    exits = solved_problem(best.scenario).exits if best else ()
+    return {
+        "minimum_cut": minimum_cut(problem, scenario.time.empty_fraction).parts,
+        "penalties": {exit.name: exit.penalty for exit in exits},
+    }
 
 
 def _run_strategies(scenario: Scenario, progress: bool) -> tuple[dict[str, Result], list[str]]:
@@ -150,7 +164,8 @@ def _run_strategies(scenario: Scenario, progress: bool) -> tuple[dict[str, Resul
             warnings.append(f"{name} is left out: {error}")
         else:
             results[name] = simulate(variant, progress=progress)
-    if (best := results.get("best-fixed-split")) is not None and best.status == "evacuated":
+    best = results.get("best-fixed-split")
+    if best is not None and best.status == "evacuated" and not runs_as_network(scenario):
         warnings += _splits_that_nearly_trap(best)
     return results, warnings
 
@@ -199,85 +214,23 @@ def run_names(scenarios: list[Scenario]) -> list[str]:
     return names
 
 
-def _balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArray]:
-    """Over time, xi less the point where the crowd as it stands has equal costs to both exits.
-
-    Of several curves, it is that of the one which is furthest off.
-    """
-    problem, (t, _, density) = replace(problem_of(costed), curves=None), result.density_map
-    edges, density = _by_section(problem, density)
-    changes = sorted(routing.changes_of_routing(problem))
-    chosen = routing.route(problem, 0.0, None)
-    balance: list[FloatArray] = []
-    for time, row in zip(t, density, strict=True):
-        while changes and changes[0] < time:
-            chosen = routing.route(problem, changes.pop(0), (chosen, balance[-1]))
-        curves = routing.starting_positions(problem, chosen, steps(edges, row), False)
-        balance.append(routing.clamped_curves(problem, chosen, curves))
-    xi = [np.interp(t, result.t, curve) for curve in result.curves or (result.xi,)]
-    gaps = np.transpose(xi) - balance
-    return t, gaps[np.arange(len(t)), np.abs(gaps).argmax(axis=1)]
-
-
-def _by_section(problem: Problem, density: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """A density map with edges at the points, in which no bin mixes two sections.
-
-    One section's queue may be denser than the next one's jam, and would there cost infinitely much.
-    """
-    bins = np.linspace(*problem.span, density.shape[1] + 1)
-    edges = np.union1d(bins, problem.points)
-    sections = problem.section_numbers(edges[:-1])
-    first = bins.searchsorted(problem.joints[:-1])
-    last = bins.searchsorted(problem.joints[1:], "right") - 2
-    own = bins[1:-1].searchsorted(edges[:-1], side="right")
-    has_a_bin = (first <= last)[sections]
-    jams = np.array([section.speed_law.jam_density for section in problem.sections])[sections]
-    pure = np.where(has_a_bin, own.clip(first[sections], last[sections]), own)
-    return edges, np.minimum(density[:, pure], np.where(has_a_bin, np.inf, 0.8 * jams))
-
-
 def _row(
     name: str,
     result: Result,
     reference: Result | None,
     gap: tuple[FloatArray, FloatArray],
     exits: list[str],
+    bound: float | None,
 ) -> Row:
     summary = result.summary
-    times = np.linspace(0, result.evacuation_time or result.t[-1], _TIMES_COMPARED)
-    gaps = np.abs(np.interp(times, *gap))
     counts = {exit: summary["exits"].get(exit, {"out": 0.0})["out"] for exit in exits}
     out = sum(counts.values())
     return {
         "strategy": name,
         **summary_columns(summary, exits),
         **{f"share_{exit}": count / out if out else None for exit, count in counts.items()},
-        "xi_start": float(result.xi[0]),
-        **_distances(result, reference),
-        "balance_gap": float(gaps.mean()),
-        "balance_gap_max": float(gaps.max()),
-        "lower_bound": least_time(problem_of(result.scenario), result.scenario.time.empty_fraction),
-    }
-
-
-def _distances(result: Result, reference: Result | None) -> Row:
-    """Means over the time that both runs cover."""
-    if reference is None or (reference.scenario.units, reference.scenario.corridor.span) != (
-        result.scenario.units,
-        result.scenario.corridor.span,
-    ):
-        return {"xi_distance": None, "density_distance": None}
-    pair = result, reference
-    times = np.linspace(0, min(r.evacuation_time or r.t[-1] for r in pair), _TIMES_COMPARED)
-    has_same_curves = len(result.curves) == len(reference.curves)
-    edges = [np.linspace(*run.scenario.corridor.span, len(run.density_map.x) + 1) for run in pair]
-    distances = [
-        l1_distance(steps(edges[0], mine), steps(edges[1], theirs))
-        for mine, theirs in zip(*(run.density_map.at(times) for run in pair), strict=True)
-    ]
-    return {
-        "xi_distance": result._curve_distance(reference, _TIMES_COMPARED)
-        if has_same_curves
-        else None,
-        "density_distance": float(np.mean(distances)),
+        "xi_start": float(result.xi[0]) if result.scenario.corridors is None else None,
+        **distances(result, reference),
+        **gap_columns(result, gap),
+        "lower_bound": bound,
     }

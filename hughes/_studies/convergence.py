@@ -12,7 +12,7 @@ from hughes._model.piecewise import PiecewiseLinear, l1_distance, steps
 from hughes._output.study_data import Row
 from hughes._runs import Result, simulate
 from hughes._scenario import limits
-from hughes._scenario.interface import problem_of, warnings_of
+from hughes._scenario.interface import problem_of, runs_as_network, warnings_of
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.error_bars import converged_time, sensitivity_warning
 from hughes._simulation.methods import FRONT_TRACKING, at_resolution, resolution_key
@@ -74,7 +74,12 @@ def convergence(
     variants = {key: [variant(key, count) for count in counts] for key, counts in ladders.items()}
     results = {key: [simulate(v, progress=progress) for v in variants[key]] for key in ladders}
     times = [result.evacuation_time for result in results[key]]
-    fine_levels = max(_REFERENCE_LEVELS, _REFINEMENT * ladders.get("levels", [0])[-1])
+    usual = (
+        2 * _REFINEMENT * scenario.numerics.levels
+        if runs_as_network(scenario)
+        else _REFERENCE_LEVELS
+    )
+    fine_levels = min(max(usual, _REFINEMENT * ladders.get("levels", [0])[-1]), limits.LEVELS)
     warnings = warnings_of(scenario)
     if converged := converged_time(variant("levels", fine_levels)):
         reference, is_sensitive = converged
@@ -113,7 +118,7 @@ def plan_ladders(
     own = resolution_key(scenario)
     given = {key: c for key, c in (("cells", cells), ("levels", levels)) if c is not None}
     ladders = {}
-    for key, values in (given or {own: _DEFAULTS[own]}).items():
+    for key, values in (given or {own: _default_ladder(scenario, own)}).items():
         counts = list(values) if isinstance(values, Iterable) else [values]
         for count in counts:
             check_count(key, count, *_RANGES[key])
@@ -123,6 +128,14 @@ def plan_ladders(
             )
         ladders[key] = sorted(set(map(int, counts)))
     return ladders
+
+
+def _default_ladder(scenario: Scenario, key: str) -> list[int]:
+    """A network's follows its own resolution, which suits its size."""
+    if not runs_as_network(scenario):
+        return list(_DEFAULTS[key])
+    own, (least, most) = getattr(scenario.numerics, key), _RANGES[key]
+    return sorted({min(max(own * 2**n // 8, least), most) for n in range(5)})
 
 
 def _comparison_time(coarse: Scenario) -> float:

@@ -11,7 +11,7 @@ from hughes._errors import KeyPath, ScenarioError, dotted
 from hughes._model.lower_bound import least_time
 from hughes._output.study_data import Row
 from hughes._runs import Result, simulate
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import runs_as_network, solved_problem
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.simulate import summary_of
 from hughes._studies.margins import are_tied, failures_nearby
@@ -116,7 +116,9 @@ def optimize(
         },
         "baseline_time": baseline["evacuation_time"],
         "baseline_time_error": baseline["time_error"],
-        "lower_bound": least_time(problem_of(result.scenario), result.scenario.time.empty_fraction),
+        "lower_bound": least_time(
+            solved_problem(result.scenario), result.scenario.time.empty_fraction
+        ),
         "runs": len(rows),
         "converged": not unfinished,
         "seed": int(seed),
@@ -148,7 +150,9 @@ def _guesses(search: Search) -> list[FloatArray]:
     """The scenario as given, and the best fixed split, whose valley a plateau may hide."""
     given = given_values(search)
     curves = [(i, path) for i, path in enumerate(search.bounds) if path[0] == "turning_curve"]
-    if not any(_is_position(path) for _, path in curves):
+    if runs_as_network(search.variation.scenario) or not any(
+        _is_position(path) for _, path in curves
+    ):
         return [given]
     try:
         splits = best_splits(until_empty(search.variation.scenario), lambda _: None)

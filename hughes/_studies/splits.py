@@ -53,7 +53,7 @@ def _bisect_split(
     def attempt(position: float, share_done: float) -> tuple[tuple[float, float], bool]:
         variant = scenario.with_changes({"turning_curve": at_rest([position])})
         driver = run_alone(variant, lambda _: on_progress(share_done))
-        left, right = driver.inside().heading()
+        left, right = driver.outlook().heading
         time = driver.record.evacuation_time()
         return (math.inf, left + right) if time is None else (time, 0.0), left > right
 
@@ -102,7 +102,7 @@ def _fill_from_the_left(
     def is_done(splits: FloatArray, exit: int) -> bool:
         changes = {"turning_curve": at_rest(splits.tolist()), "time.end": time}
         driver = run_alone(scenario.with_changes(changes | {"time.empty_fraction": 1e-9}))
-        return bool(driver.inside().heading()[exit] <= allowance)
+        return bool(driver.outlook().heading[exit] <= allowance)
 
     allowance = 0.99 * scenario.time.empty_fraction * problem_of(scenario).people / (len(low) + 1)
     splits = high.copy()

@@ -24,6 +24,7 @@ class Balance:
     shift: float  # the latest move of xi, from which the next search starts
     drag: float  # the imbalance that moves xi at unit speed; 0 with no reaction time
     reach: float  # the most cells that xi moves in a step: a half, or more in a very short mesh
+    toll: float  # the cost onward from its left bound, less that from its right one, as a time
     elsewhere: float  # the imbalance of what lies beyond this mesh
 
 

@@ -1,6 +1,5 @@
 """Prescribed curves, as segments of constant speed that all share their corners."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,38 +9,41 @@ from hughes._grid.turning.clock import Reading, StepClock
 from hughes._jit import kernel, new_record
 from hughes._model.problem import Curve, Problem
 from hughes._model.routing import Routing
+from hughes._rules.line import NONE
+from hughes._rules.starts import Start
 
 
 class Courses(NamedTuple):
-    """A row for each curve, and a column for each segment of the clock."""
+    """A row for each prescribed curve, and a column for each segment of the clock."""
 
+    rows: IntArray  # of each curve, or NONE if it follows the balance or is parked
     positions: FloatArray
     slopes: FloatArray
     holders: IntArray  # the legs that they are in
     fastest: FloatArray  # of all the curves
 
 
-def plan_courses(problem: Problem, routing: Routing) -> tuple[StepClock, Courses]:
-    """Without prescribed curves, there are no rows."""
-    points = problem.points
-    curves = [_with_crossings(curve, points) for curve in routing.curves or ()]
+def plan_courses(problem: Problem, routing: Routing, start: Start) -> tuple[StepClock, Courses]:
+    points, rows = problem.points, np.full(len(routing.curves), NONE, dtype=np.int64)
+    given = {n: c for n, c in enumerate(routing.curves) if c is not None and not start.parked[n]}
+    rows[list(given)] = range(len(given))
+    curves = [_with_crossings(curve, points) for curve in given.values()]
     times = np.unique(np.concatenate([[routing.t], *(curve.times for curve in curves)]))
     positions = np.array([np.interp(times, *curve) for curve in curves]).reshape(-1, len(times))
     following = np.column_stack((positions[:, 1:], positions[:, -1]))
     slopes = np.ascontiguousarray((following - positions) / np.append(np.diff(times), 1.0))
     holders = points.searchsorted(np.minimum(positions, following), side="right") - 1
-    exits = points.searchsorted([problem.exits[target].at for target in routing.targets])
-    for own, (first, last) in zip(holders, pairwise(exits), strict=False):
+    for own, (first, last) in zip(holders, start.bounds[list(given)], strict=True):
         own[:] = own.clip(first, last - 1)
     fastest = np.abs(slopes).max(axis=0, initial=0.0)
-    courses = Courses(positions - problem.span[0], slopes, holders.astype(np.int64), fastest)
+    courses = Courses(rows, positions - problem.span[0], slopes, holders.astype(np.int64), fastest)
     return StepClock(np.append(times, np.inf), new_record(Reading)), courses
 
 
 @kernel
-def prescribed_xi(courses: Courses, clock: StepClock, curve: int) -> float:
+def prescribed_xi(courses: Courses, clock: StepClock, row: int) -> float:
     segment, elapsed = clock.reading.segment, clock.reading.elapsed
-    return float(courses.positions[curve, segment] + courses.slopes[curve, segment] * elapsed)
+    return float(courses.positions[row, segment] + courses.slopes[row, segment] * elapsed)
 
 
 def _with_crossings(curve: Curve, points: FloatArray) -> Curve:

@@ -14,7 +14,8 @@ from matplotlib.image import AxesImage
 from hughes._arrays import FloatArray
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import outcome
-from hughes._output.plan_shapes import SHUT, shut_times
+from hughes._output.plan_shapes import SHUT
+from hughes._output.strips import Strip, strip_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.observed import observed_counts
 from hughes._simulation.result import Run
@@ -25,6 +26,8 @@ COLOUR_MAP = "viridis"
 XI = "turning curve \u03be"
 
 _MAP_ROWS = 600
+_MOST_JOINTS = 30
+_NAME_SPACING = 0.05  # of the axis
 _MOST_OBSERVED = 150
 _FALLBACK_FONTS = (
     "Noto Sans",
@@ -127,12 +130,12 @@ def draw_density_map(
     axes: Axes, result: Run, until: float, peak: float, density_unit: float = 1.0
 ) -> AxesImage:
     """The x-t map on the colour scale from 0 to `peak`, with xi drawn on it."""
-    span, units = result.scenario.corridor.span, unit_names(result.scenario.units)
+    strip, units = strip_of(result), unit_names(result.scenario.units)
     last = min(until, float(result.t[-1])) or until
-    even = result.density_map.at((np.arange(_MAP_ROWS) + 0.5) * last / _MAP_ROWS)
+    even = strip.density_map.at((np.arange(_MAP_ROWS) + 0.5) * last / _MAP_ROWS)
     image = axes.imshow(
         even / density_unit,
-        extent=(*span, 0, last),
+        extent=(*strip.span, 0, last),
         origin="lower",
         aspect="auto",
         cmap=COLOUR_MAP,
@@ -142,13 +145,48 @@ def draw_density_map(
         interpolation_stage="data",
     )
     outline = [patheffects.withStroke(linewidth=3, foreground="black")]
-    for number, xi in enumerate(result.curves):
+    for number, xi in enumerate(strip.curves):
         name = None if number else XI
         axes.plot(xi, result.t, color="white", lw=1.4, path_effects=outline, label=name)
-    if shut := shut_times(result.scenario, last):
+    if shut := [(x, start, min(end, last)) for x, start, end in strip.shut if start < last]:
         x, start, end = np.transpose(shut)
         axes.vlines(x, start, end, color="white", lw=5, clip_on=False, zorder=3)
-        axes.vlines(x, start, end, color=SHUT, lw=3, clip_on=False, zorder=3, label="exit shut")
-    axes.set(xlim=span, ylim=(0, until))
-    axes.set(xlabel=label("position x", units.length), ylabel=label("time t", units.time))
+        axes.vlines(x, start, end, color=SHUT, lw=3, clip_on=False, zorder=3, label="shut")
+    axes.set(
+        xlim=strip.span, ylim=(0, until), xlabel=strip.title, ylabel=label("time t", units.time)
+    )
+    name_parts(axes, strip, "white")
     return image
+
+
+def name_parts(axes: Axes, strip: Strip, colour: str) -> None:
+    """Mark the corridors of a route, and name those that have room for it."""
+    if not strip.names:
+        return
+    if len(strip.names) <= _MOST_JOINTS:
+        axes.vlines(
+            strip.joints, 0, 1, color=colour, lw=0.5, ls=":", transform=axes.get_xaxis_transform()
+        )
+    bounds, reached = np.concatenate(([0.0], strip.joints, strip.span[1:])) / strip.span[1], 0.0
+    for name, middle in zip(strip.names, (bounds[:-1] + bounds[1:]) / 2, strict=True):
+        if middle - reached > _NAME_SPACING / 2:
+            style = {"color": colour, "fontsize": "x-small", "fontfamily": fonts_for(name)}
+            at = min(middle, 1 - _NAME_SPACING / 2)
+            text = axes.text(
+                at,
+                0.98,
+                literal(name, 18),
+                style,
+                transform=axes.transAxes,
+                rotation=90,
+                ha="center",
+                va="top",
+            )
+            text.set_path_effects(
+                [
+                    patheffects.withStroke(
+                        linewidth=1.5, foreground="black" if colour == "white" else "white"
+                    )
+                ]
+            )
+            reached = middle + _NAME_SPACING / 2

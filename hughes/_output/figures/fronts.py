@@ -6,9 +6,9 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from hughes._output.figures.drawing import COLOUR_MAP, XI, headline, new_figure
+from hughes._output.figures.drawing import COLOUR_MAP, XI, headline, name_parts, new_figure
 from hughes._output.palette import COLOURS
-from hughes._scenario.interface import problem_of
+from hughes._output.strips import strip_of
 from hughes._simulation.result import Run, time_shown
 from hughes._units import label, unit_names
 
@@ -17,10 +17,10 @@ _STRONG = 0.04  # a jump, as a share of the peak density
 
 def draw_fronts(result: Run) -> Figure:
     """Strong jumps are black. The fronts of a fan take the colour of their density."""
-    fronts, units = result.fronts, unit_names(result.scenario.units)
+    strip, units = strip_of(result), unit_names(result.scenario.units)
     figure = new_figure(headline(result), 8, 7)
     axes, peak = figure.subplots(), result.summary["peak_density"] or 1.0
-    t_start, x_start, t_end, x_end, left, right = fronts or np.zeros((6, 0))
+    t_start, x_start, t_end, x_end, left, right = strip.fronts or np.zeros((6, 0))
     paths = np.column_stack((x_start, t_start, x_end, t_end)).reshape(-1, 2, 2)
     jumps = np.abs(right - left) / peak
     is_strong = jumps > _STRONG
@@ -31,17 +31,18 @@ def draw_fronts(result: Run) -> Figure:
     axes.add_collection(
         LineCollection(list(paths[is_strong]), lw=widths, color="black", capstyle="round")
     )
-    for xi in result.curves:
+    for xi in strip.curves:
         axes.plot(xi, result.t, color=COLOURS[1], lw=1.8)
-    for x in problem_of(result.scenario).points[1:-1]:
+    for x in strip.joints:
         axes.axvline(x, color="lightgrey", lw=0.6, zorder=0)
-    axes.set(xlim=result.scenario.corridor.span, ylim=(0, time_shown(result)))
-    axes.set(xlabel=label("position x", units.length), ylabel=label("time t", units.time))
+    axes.set(xlim=strip.span, ylim=(0, time_shown(result)))
+    axes.set(xlabel=strip.title, ylabel=label("time t", units.time))
+    name_parts(axes, strip, "grey")
     figure.colorbar(fans, label=label("density", units.density))
     key = [
         Line2D([], [], color="black", lw=1.6, label="shock, wider if stronger"),
         Line2D([], [], color=COLOURS[2], lw=0.7, label="some of a fan's fronts"),
         Line2D([], [], color=COLOURS[1], lw=1.8, label=XI),
     ]
-    figure.legend(handles=key[: 3 if result.curves else 2], loc="outside lower center", ncols=3)
+    figure.legend(handles=key[: 3 if strip.curves else 2], loc="outside lower center", ncols=3)
     return figure

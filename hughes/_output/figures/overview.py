@@ -7,6 +7,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hughes._arrays import FloatArray
 from hughes._model.exact import recognised_solution
 from hughes._output.figures.drawing import (
     draw_density_map,
@@ -18,11 +19,13 @@ from hughes._output.figures.drawing import (
     literal,
     new_figure,
 )
+from hughes._output.figures.network import PlanDrawing, key_to
 from hughes._output.figures.plan import draw_plan_on
+from hughes._output.network.shapes import NetworkPlan, plan_of_network
 from hughes._output.palette import COLOURS
-from hughes._output.phrases import exit_ending, exit_title, exits_of
-from hughes._scenario.interface import problem_of
-from hughes._simulation.result import Profile, Run, time_shown
+from hughes._output.phrases import exit_ending, exit_title, exits_of, people
+from hughes._scenario.interface import network_of, problem_of
+from hughes._simulation.result import Profile, Run, curves_at, time_shown
 from hughes._units import UnitNames, amount, label, unit_names
 
 _Styles = dict[str, dict[str, Any]]  # of the exits that are named
@@ -37,6 +40,8 @@ def draw_overview(result: Run) -> Figure:
     scenario = result.scenario
     units, until = unit_names(scenario.units), time_shown(result)
     styles = _exit_styles(result)
+    if (problem := network_of(scenario)) is not None:
+        return _of_a_network(result, plan_of_network(problem), styles)
     # Fixed margins, because solving for a layout would double the time to draw.
     figure = new_figure(headline(result), 11, 7, has_layout=False)
     map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.7))
@@ -57,6 +62,58 @@ def draw_overview(result: Run) -> Figure:
     _draw_evacuation(figure.add_subplot(right[1]), result, units, until, styles)
     _draw_flows(figure.add_subplot(right[2]), result, units, until, styles)
     return figure
+
+
+def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
+    units, until, peak = unit_names("si"), time_shown(result), result.summary["peak_density"]
+    figure = new_figure(headline(result), 13, 8.2, has_layout=False)
+    rows, columns = (4, 1) if plan.aspect > 2.6 else (1, 4) if plan.aspect < 0.4 else (2, 2)
+    left = figure.add_gridspec(
+        rows, columns, left=0.02, right=0.57, bottom=0.13, top=0.91, wspace=0.05, hspace=0.16
+    )
+    times = _times_shown(result)
+    for cell, t, density in zip(range(4), times, result.density_map.at(times), strict=True):
+        drawing = PlanDrawing(figure.add_subplot(left[cell]), plan, peak)
+        drawing.show(density, curves_at(result, t))
+        drawing.name_exits()
+        inside = people(
+            float(np.interp(t, result.t, result.remaining)), result.summary["people"], "si"
+        )
+        drawing.axes.set_title(f"t = {amount(t, 's')}, {inside} inside", fontsize="medium", pad=8)
+    figure.legend(
+        handles=key_to(plan, True),
+        loc="center",
+        bbox_to_anchor=(0.295, 0.105),
+        ncols=6,
+        frameon=False,
+        fontsize="small",
+        handletextpad=0.1,
+        columnspacing=1,
+    )
+    right = figure.add_gridspec(
+        3, left=0.64, right=0.985, bottom=0.07, top=0.92, hspace=0.3, height_ratios=(1, 1, 1.35)
+    )
+    _draw_evacuation(figure.add_subplot(right[0]), result, units, until, styles)
+    _draw_flows(figure.add_subplot(right[1]), result, units, until, styles)
+    image = draw_density_map(figure.add_subplot(right[2]), result, until, peak)
+    bar_axes = figure.add_axes((0.12, 0.065, 0.35, 0.016))
+    figure.colorbar(
+        image, cax=bar_axes, orientation="horizontal", label=label("density", units.density)
+    )
+    return figure
+
+
+def _times_shown(result: Run) -> FloatArray:
+    """Four snapshots, if there are so many, or else times spread by how many have left."""
+    snapshots = sorted({t for t in result.scenario.time.snapshots if t <= result.t[-1]})
+    if len(snapshots) >= 4:
+        return np.asarray(np.quantile(snapshots, np.linspace(0, 1, 4), method="nearest"))
+    out = result.remaining[0] - result.remaining
+    times = result.t[out.searchsorted(out[-1] * np.array([0.0, 0.2, 0.55, 0.9]))]
+    if result.waiting[0] > 0.5 * result.remaining[0]:  # the corridors start empty
+        times[0] = result.t[out.searchsorted(0.02 * out[-1])]
+    times = times if out[-1] > 0 else np.linspace(0, result.t[-1], 4)
+    return np.array([min(float(f"{t:.2g}"), result.t[-1]) for t in times])
 
 
 def _profiles_shown(result: Run) -> list[Profile]:
@@ -120,7 +177,7 @@ def _draw_evacuation(
     axes: Axes, result: Run, units: UnitNames, until: float, styles: _Styles
 ) -> None:
     axes.plot(result.t, result.remaining, color="black", label="inside")
-    if result.scenario.rooms:
+    if problem_of(result.scenario).rooms:
         axes.plot(result.t, result.waiting, color="grey", lw=1.2, label="in rooms")
     for name, out in result.out.items():
         style = styles[name] | {"label": f"out {literal(name, 14)}"} if name in styles else _MINOR

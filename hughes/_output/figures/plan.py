@@ -8,10 +8,14 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from hughes._errors import ScenarioError
+from hughes._model.network.layout import NetworkProblem
+from hughes._model.piecewise import steps
 from hughes._output.figures.drawing import fonts_for, literal, new_figure
+from hughes._output.figures.network import PlanDrawing, plan_frame
 from hughes._output.figures.saving import write_figure
 from hughes._output.files.folder import check_folder, replacing
 from hughes._output.names import FIGURE_FORMATS
+from hughes._output.network.shapes import plan_of_network
 from hughes._output.plan_shapes import ROOM, WALL, plan_of
 from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
@@ -42,6 +46,8 @@ def draw_plan_on(axes: Axes, scenario: Scenario, foremost: Sequence[str] = ()) -
 def draw_plan(scenario: Scenario) -> Figure:
     """Alone, with its scales and with the crowd at the start."""
     problem, units = problem_of(scenario), unit_names(scenario.units)
+    if isinstance(problem, NetworkProblem):
+        return _of_a_network(scenario, problem)
     figure = new_figure(f"{scenario.name}: {amount(problem.people)} people", 11, 4.6)
     axes, crowd = figure.subplots(2, sharex=True, height_ratios=(3, 1.2))
     draw_plan_on(axes, scenario)
@@ -58,6 +64,22 @@ def draw_plan(scenario: Scenario) -> Figure:
     crowd.fill_between(edges.repeat(2)[1:-1], density, color=_CROWD, lw=0)
     crowd.set(ylim=(0, 1.15 * problem.peak_density or 1), xlabel=label("position x", units.length))
     crowd.set_ylabel(label("density", units.density), fontsize="small")
+    return figure
+
+
+def _of_a_network(scenario: Scenario, problem: NetworkProblem) -> Figure:
+    plan = plan_of_network(problem)
+    figure, axes, bar_axes = plan_frame(
+        f"{scenario.name}: {amount(problem.people)} people", plan, 11, False
+    )
+    drawing = PlanDrawing(axes, plan, problem.peak_density)
+    edges = problem.crowd_between_points.edges
+    crowd = plan.unrolled.profile(steps(edges, problem.crowd.means(edges)))
+    drawing.show(crowd.means(plan.unrolled.bin_edges()), None)
+    drawing.name_exits()
+    drawing.name_the_rest()
+    bar_axes.set_visible(problem.peak_density > 0)
+    figure.colorbar(drawing.crowd, cax=bar_axes, label="density at the start (persons/m\xb2)")
     return figure
 
 

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
@@ -28,6 +30,7 @@ from hughes._units import UnitNames, amount, label, unit_names, with_error
 Gaps = Mapping[str, tuple[FloatArray, FloatArray]]
 
 _MAPS_IN_A_ROW = 4
+_MOST_EXITS = 12
 
 
 def draw_comparison(
@@ -39,7 +42,11 @@ def draw_comparison(
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     system = comparison.summary["units"]
     is_mixed = system == "mixed"
-    units = UnitNames(*["each run's own unit"] * 7) if is_mixed else unit_names(system)
+    units = (
+        UnitNames(*["each run's own unit"] * len(UnitNames._fields))
+        if is_mixed
+        else unit_names(system)
+    )
     until = max(map(time_shown, results.values()))
     scales = [
         problem_of(r.scenario).speed_law.jam_density if is_mixed else 1 for r in results.values()
@@ -57,7 +64,13 @@ def draw_comparison(
         axes.set_visible(False)
     density_unit = "share of the jam" if is_mixed else units.density
     top.colorbar(image, ax=maps, label=label("density", density_unit), pad=0.01)
-    _draw_overlays(bottom.subplots(1, 3), comparison, results, balance_gaps, units, until)
+    if any(result.scenario.corridors is not None for result in results.values()):
+        exits, evacuation = bottom.subplots(1, 2)
+        _draw_exits(exits, results)
+    else:
+        curves, evacuation, gaps = bottom.subplots(1, 3)
+        _draw_curves(curves, gaps, results, balance_gaps, units, until)
+    _draw_evacuation(evacuation, comparison, results, units, until)
     font = {"family": fonts_for("".join(results))}
     bottom.legend(
         *bottom.axes[1].get_legend_handles_labels(), loc="outside lower center", ncols=5, prop=font
@@ -65,30 +78,51 @@ def draw_comparison(
     return figure
 
 
-def _draw_overlays(
-    panels: "np.typing.NDArray[np.object_]",
-    comparison: StudyData,
+def _draw_curves(
+    curves: Axes,
+    gaps: Axes,
     results: Mapping[str, Run],
     balance_gaps: Gaps,
     units: UnitNames,
     until: float,
 ) -> None:
-    curves, evacuation, gaps = panels
     for index, (name, result) in enumerate(results.items()):
-        style = {"label": literal(name, 30), **line_style(index)}
         for xi in result.curves:
-            curves.plot(result.t, xi, **style)
-        evacuation.plot(result.t, result.remaining, **style)
-        gaps.plot(*balance_gaps[name], **style)
-    if (least := comparison.summary["lower_bound"]) is not None and least <= until:
-        bound = f"lower bound, {amount(least, units.time)}"
-        evacuation.axvline(least, color="grey", lw=1, label=bound)
-    draw_target(evacuation.axvline, comparison.scenario)
+            curves.plot(result.t, xi, **line_style(index))
+        gaps.plot(*balance_gaps[name], **line_style(index))
     curves.set_ylabel(label(XI, units.length))
-    evacuation.set(ylabel=label("people inside", units.people), ylim=(0, None))
     gaps.set_ylabel(label("\u03be less the balance point", units.length))
-    for axes in panels:
+    for axes in (curves, gaps):
         axes.set(xlabel=label("time t", units.time), xlim=(0, until))
+
+
+def _draw_exits(axes: Axes, results: Mapping[str, Run]) -> None:
+    """The busiest, as bars."""
+    counts = [{name: out[-1] for name, out in result.out.items()} for result in results.values()]
+    most = {name: max(own.get(name, 0) for own in counts) for count in counts for name in count}
+    busiest = set(sorted(most, key=lambda name: -most[name])[:_MOST_EXITS])
+    names, width = [name for name in most if name in busiest], 0.8 / len(counts)
+    for index, count in enumerate(counts):
+        x = np.arange(len(names)) + (index + 0.5) * width - 0.4
+        axes.bar(x, [count.get(name, 0) for name in names], width, color=line_style(index)["color"])
+    font: dict[str, Any] = {
+        "fontfamily": fonts_for("".join(names)),
+        "rotation": 30 * (len(names) > 5),
+    }
+    axes.set_xticks(range(len(names)), [literal(name, 14) for name in names], **font)
+    axes.set(xlabel="exit", ylabel="people out")
+
+
+def _draw_evacuation(
+    axes: Axes, comparison: StudyData, results: Mapping[str, Run], units: UnitNames, until: float
+) -> None:
+    for index, (name, result) in enumerate(results.items()):
+        axes.plot(result.t, result.remaining, label=literal(name, 30), **line_style(index))
+    if (least := comparison.summary["lower_bound"]) is not None and least <= until:
+        axes.axvline(least, color="grey", lw=1, label=f"lower bound, {amount(least, units.time)}")
+    draw_target(axes.axvline, comparison.scenario)
+    axes.set(xlabel=label("time t", units.time), xlim=(0, until))
+    axes.set(ylabel=label("people inside", units.people), ylim=(0, None))
 
 
 def draw_convergence(study: StudyData) -> Figure:

@@ -1,13 +1,17 @@
 """density.nc, in the classic NetCDF format."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from hughes._model.network.unrolling import Unrolled
 from hughes._simulation.result import DensityMap
 
 
-def write_density_map(path: Path, density_map: DensityMap, units: str) -> None:
+def write_density_map(
+    path: Path, density_map: DensityMap, units: str, network: Unrolled | None
+) -> None:
     from scipy.io import netcdf_file
 
     with netcdf_file(path, "w", version=2) as file:
@@ -21,6 +25,21 @@ def write_density_map(path: Path, density_map: DensityMap, units: str) -> None:
             variable = file.createVariable(name, "d", dimensions)
             variable[:] = getattr(density_map, name)
             variable.long_name, variable.units = long_name, si_unit if units == "si" else "1"
+        if network is not None:
+            _name_corridors(file, density_map, network)
+
+
+def _name_corridors(file: Any, density_map: DensityMap, network: Unrolled) -> None:
+    numbers = network.numbers(density_map.x)
+    names = np.array([name.encode() for name in network.names])[numbers]
+    file.createDimension("letter", names.itemsize)
+    corridor = file.createVariable("corridor", "c", ("x", "letter"))
+    corridor[:] = names.view("S1").reshape(len(names), -1)
+    corridor.long_name, corridor._Encoding = "corridor of the bin", "utf-8"
+    distance = file.createVariable("distance", "d", ("x",))
+    distance[:] = network.distances(density_map.x, numbers)
+    distance.long_name, distance.units = "from the corridor's from end", "m"
+    file.variables["density"].coordinates = "corridor distance"
 
 
 def read_density_map(path: Path) -> DensityMap:

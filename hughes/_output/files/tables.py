@@ -6,7 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
-from hughes._arrays import FloatArray
+from numpy.typing import NDArray
+
+#: Numbers, or text from `as_cells`.
+Column = NDArray[Any]
 
 _ROWS_AT_ONCE = 20_000
 
@@ -19,11 +22,13 @@ def write_json(path: Path, content: Any) -> None:
     path.write_text(to_json(content) + "\n", "utf-8")
 
 
-def write_rows(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+def write_rows(path: Path, rows: Sequence[Mapping[str, Any]], header: Iterable[str] = ()) -> None:
+    """The `header` is by default the first row's keys."""
+    columns = list(header or rows[0])
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_cell, rows[0]))
-        writer.writerows([_cell(row[column]) for column in rows[0]] for row in rows)
+        writer.writerow(map(_cell, columns))
+        writer.writerows([_cell(row[column]) for column in columns] for row in rows)
 
 
 def _cell(value: Any) -> Any:
@@ -33,9 +38,15 @@ def _cell(value: Any) -> Any:
     return f"'{value}" if is_formula else value
 
 
-def write_columns(
-    path: Path, header: Sequence[str], blocks: Iterable[Sequence[FloatArray]]
-) -> None:
+def as_cells(names: Sequence[str]) -> list[str]:
+    """Quoted where they need it."""
+    texts = (str(_cell(name)) for name in names)
+    return [
+        '"{}"'.format(text.replace('"', '""')) if {",", '"'} & set(text) else text for text in texts
+    ]
+
+
+def write_columns(path: Path, header: Sequence[str], blocks: Iterable[Sequence[Column]]) -> None:
     """Write blocks of equally long columns, one under another, at full precision."""
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerow(header)
@@ -43,7 +54,7 @@ def write_columns(
             _write_block(file, columns)
 
 
-def _write_block(file: TextIO, columns: Sequence[FloatArray]) -> None:
+def _write_block(file: TextIO, columns: Sequence[Column]) -> None:
     for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
-        texts = (map(repr, column[first : first + _ROWS_AT_ONCE].tolist()) for column in columns)
+        texts = (map(str, column[first : first + _ROWS_AT_ONCE].tolist()) for column in columns)
         file.write("\n".join(map(",".join, zip(*texts, strict=True))) + "\n")

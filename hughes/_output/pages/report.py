@@ -8,6 +8,7 @@ from bokeh.embed import file_html
 from bokeh.resources import Resources
 
 from hughes._output.pages import text
+from hughes._output.pages.network_view import view_for
 from hughes._output.pages.views import Stage
 from hughes._output.phrases import exits_of, outcome, people, target_verdict
 from hughes._output.sentences import about_input, about_run, about_study
@@ -18,6 +19,7 @@ from hughes._units import amount, unit_names, with_unit
 
 _MOST_SCENARIO_TEXT = 150_000  # characters, in all
 _MOST_RUNS = 24
+_MOST_CORRIDORS = 100
 
 
 def write_run_report(run: Run, path: Path) -> None:
@@ -27,7 +29,8 @@ def write_run_report(run: Run, path: Path) -> None:
     lead = f'<p style="font-size: 1.25em"><b>{headline}</b></p>'
     lead += f"<p>{text.as_html('; '.join(filter(None, (crowd, target_verdict(summary)))))}.</p>"
     lead += text.bullets([*about_run(summary), *about_input([run.scenario])])
-    details = f"<h2>Exits</h2>{_exits_table(summary)}<h2>Scenario</h2>{_listing(run.scenario, 1)}"
+    details = f"<h2>Exits</h2>{_exits_table(summary)}{_corridors_table(summary)}"
+    details += f"<h2>Scenario</h2>{_listing(run.scenario, 1)}"
     _write(
         path,
         run.scenario,
@@ -61,7 +64,8 @@ def _write(
     path: Path, scenario: Scenario, runs: Mapping[str, Run], lead: str, details: str
 ) -> None:
     is_mixed = any(run.scenario.units != scenario.units for run in runs.values())
-    stage = Stage(list(runs), "dimensionless" if is_mixed else scenario.units)
+    kinds = [view_for(run.scenario) for run in runs.values()]
+    stage = Stage(list(runs), "dimensionless" if is_mixed else scenario.units, kinds)
     stage.show(list(runs.values()), [outcome(run.summary) for run in runs.values()])
     page = file_html(
         stage.roots(),
@@ -81,6 +85,34 @@ def _exits_table(summary: dict[str, Any]) -> str:
         figures = (amount(exit.get(key)) for key in ("opened", "cleared", "closed", "peak_flow"))
         rows.append([name, people(exit["out"], summary["people"], summary["units"]), *figures])
     return text.table(rows)
+
+
+def _corridors_table(summary: dict[str, Any]) -> str:
+    """Of many, those that cleared last."""
+    corridors, units = summary.get("corridors", {}), unit_names(summary["units"])
+    latest = set(
+        sorted(corridors, key=lambda name: -(corridors[name]["cleared"] or 0))[:_MOST_CORRIDORS]
+    )
+    rows = [
+        [
+            "corridor",
+            "forward",
+            "backward",
+            with_unit("peak density", units.density),
+            with_unit("cleared", units.time),
+        ]
+    ]
+    for name, one in ((name, corridors[name]) for name in corridors if name in latest):
+        counts = (
+            people(one[key], summary["people"], summary["units"]) for key in ("forward", "backward")
+        )
+        rows.append([name, *counts, amount(one["peak_density"]), amount(one["cleared"])])
+    which = (
+        "Corridors"
+        if len(latest) == len(corridors)
+        else f"The last {len(latest)} corridors to clear"
+    )
+    return f"<h2>{which}</h2>{text.table(rows)}" if corridors else ""
 
 
 def _listing(scenario: Scenario, among: int) -> str:

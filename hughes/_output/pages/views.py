@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from bokeh import models
@@ -12,7 +12,8 @@ from bokeh.plotting import figure
 
 from hughes._output.pages.text import as_html
 from hughes._output.palette import COLOURS, TARGET
-from hughes._output.plan_shapes import SHUT, WALL, plan_of, shut_times
+from hughes._output.plan_shapes import SHUT, WALL, plan_of
+from hughes._output.strips import strip_of
 from hughes._scenario.interface import problem_of
 from hughes._simulation.result import Run, time_shown
 from hughes._units import label, unit_names
@@ -22,13 +23,15 @@ _SLIDER_STEPS = 400
 _MARGINS = {"min_border_left": 52, "min_border_right": 14, "sizing_mode": "stretch_width"}
 _ARROW_ANGLES = {"<": np.pi / 2, ">": -np.pi / 2, "v": np.pi, "X": np.pi / 4}
 
-_FOLLOW_THE_CLOCK = """
+_MOVE_THE_CROWD = """
 const {image: [image], dh: [duration]} = map.data
 const [rows, bins] = image.shape
 const at = (count) => Math.max(Math.min(Math.floor(clock.value / duration * count), count - 1), 0)
 const first = at(rows) * bins
 crowd.data.density = Array.from(image.slice(first, first + bins), (r) => r > 1e-4 ? r : NaN)
 crowd.change.emit()
+"""
+_FOLLOW_THE_CLOCK = """
 const {t, inside} = series.data
 const after = t.findIndex((time) => time >= clock.value)
 const share = after > 0 ? (clock.value - t[after - 1]) / (t[after] - t[after - 1]) : 0
@@ -51,7 +54,7 @@ if (button.active) {
 """
 
 
-def _plot(**options: Any) -> Any:
+def new_plot(**options: Any) -> Any:
     return figure(**_MARGINS | {"tools": "", "toolbar_location": None} | options)
 
 
@@ -63,7 +66,7 @@ def _steady(top: float, needed: float, headroom: float) -> float:
 class Stage:
     """Several runs on one clock and one colour scale, with their evacuation curves together."""
 
-    def __init__(self, titles: Sequence[str], units: str) -> None:
+    def __init__(self, titles: Sequence[str], units: str, kinds: Sequence[type["RunView"]]) -> None:
         self.units = unit_names(units)
         self.clock = models.Slider(
             start=0,
@@ -83,7 +86,7 @@ class Stage:
         self.colours = models.LinearColorMapper(
             palette=Viridis256, low=0, high=1, nan_color=(0, 0, 0, 0)
         )
-        self.evacuation = _plot(
+        self.evacuation = new_plot(
             height=250,
             name="evacuation",
             x_range=models.Range1d(start=0, end=1),
@@ -97,7 +100,7 @@ class Stage:
         self.evacuation.add_layout(self.target)
         # Many maps share the bytes that a few would have.
         rows = max(min(_ROWS, 8 * _ROWS // len(titles)), 10)
-        self.views = [RunView(self, number, title, rows) for number, title in enumerate(titles)]
+        self.views = [kinds[n](self, n, title, rows) for n, title in enumerate(titles)]
 
     def roots(self) -> list[Any]:
         """The page arranges them, because in Bokeh's layouts a new caption moves all else."""
@@ -139,6 +142,21 @@ class Stage:
 class RunView:
     """A run's caption, its plan with the crowd on it, and its density map."""
 
+    columns: ClassVar[dict[str, str]] = {
+        "map": "image x dw dh",
+        "curves": "x t",
+        "series": "t inside",
+        "marker": "t inside",
+        "crowd": "left right bottom top density",
+        "boxes": "left right bottom top colour",
+        "lines": "x0 y0 x1 y1 width",
+        "arrows": "x y angle marker colour",
+        "shut": "x start end",
+        "labels": "x y text align colour",
+    }
+    moving: ClassVar[tuple[str, ...]] = ("map", "crowd", "series", "marker")  # with the clock
+    move_the_crowd: ClassVar[str] = _MOVE_THE_CROWD
+
     def __init__(self, stage: Stage, number: int, title: str, rows: int) -> None:
         self.stage, self.title, self.rows = stage, title, rows
         self.colour = COLOURS[number % len(COLOURS)]
@@ -147,18 +165,7 @@ class RunView:
             name: models.ColumnDataSource(
                 data={c: [] for c in columns.split()}, name=f"{name}-{number}"
             )
-            for name, columns in {
-                "map": "image x dw dh",
-                "curves": "x t",
-                "series": "t inside",
-                "marker": "t inside",
-                "crowd": "left right bottom top density",
-                "boxes": "left right bottom top colour",
-                "lines": "x0 y0 x1 y1 width",
-                "arrows": "x y angle marker colour",
-                "shut": "x start end",
-                "labels": "x y text align colour",
-            }.items()
+            for name, columns in self.columns.items()
         }
         self.caption = models.Div(
             disable_math=True, sizing_mode="stretch_width", name=f"caption-{number}"
@@ -174,15 +181,14 @@ class RunView:
         )
         now = models.Span(dimension="width", location=0, line_color="white", line_dash="dotted")
         self.map.add_layout(now)
-        moving = {name: sources[name] for name in ("map", "crowd", "series", "marker")}
-        follow = models.CustomJS(
-            args={**moving, "clock": stage.clock, "now": now}, code=_FOLLOW_THE_CLOCK
-        )
+        moving = {name: sources[name] for name in self.moving}
+        code = self.move_the_crowd + _FOLLOW_THE_CLOCK
+        follow = models.CustomJS(args={**moving, "clock": stage.clock, "now": now}, code=code)
         stage.clock.js_on_change("value", follow)
         sources["map"].js_on_change("data", follow)
 
     def _plan(self) -> Any:
-        plot = _plot(height=110, x_range=self.places, y_range=models.Range1d(start=-1, end=1))
+        plot = new_plot(height=110, x_range=self.places, y_range=models.Range1d(start=-1, end=1))
         sources = self.sources
         plot.axis.visible = plot.grid.visible = False
         plot.outline_line_color = None
@@ -214,7 +220,7 @@ class RunView:
             label("time t", units.time),
             label("density", units.density),
         )
-        plot = _plot(
+        plot = new_plot(
             height=400,
             x_range=self.places,
             y_range=self.stage.times,
@@ -247,22 +253,23 @@ class RunView:
         )
         if run is self.run:
             return
-        is_same_place = self.run is not None and plan_of(self.run.scenario) == plan_of(run.scenario)
-        self.run, (start, end), duration = run, run.scenario.corridor.span, time_shown(run)
-        density = run.density_map.at(np.linspace(0, duration, self.rows))
+        strip, duration = strip_of(run), time_shown(run)
+        density = strip.density_map.at(np.linspace(0, duration, self.rows))
         if density.shape[1] == 2 * _BINS:
             density = density.reshape(self.rows, _BINS, 2).mean(axis=2)
-        if not is_same_place or len(self.sources["crowd"].data["left"]) != density.shape[1]:
-            self._show_plan(run, density[0])
+        self._show_plan(run, density[0])
+        self.run, (start, end) = run, strip.span
+        self.places.update(start=start, end=end)
+        self.map.xaxis.axis_label = strip.title
 
         t = run.t[run.t <= duration]
         most = _CURVE_POINTS * self.rows // _ROWS
         t = np.append(t if len(t) < most else np.linspace(0, duration, most)[:-1], duration)
-        curves = [np.interp(t, run.t, xi).astype(np.float32) for xi in run.curves]
+        curves = [np.interp(t, run.t, xi).astype(np.float32) for xi in strip.curves]
         self.sources["curves"].data = {"x": curves, "t": [t.astype(np.float32)] * len(curves)}
         self.sources["series"].data = {"t": t, "inside": np.interp(t, run.t, run.remaining)}
         self.sources["marker"].data = {"t": [0.0], "inside": [float(run.remaining[0])]}
-        self._fill("shut", shut_times(run.scenario, duration))
+        self._fill("shut", strip.shut)
         image = density.astype(np.float32)  # last, because the browser then moves all to the clock
         self.sources["map"].data = {
             "image": [image],
@@ -273,7 +280,9 @@ class RunView:
 
     def _show_plan(self, run: Run, density: Any) -> None:
         plan, problem = plan_of(run.scenario), problem_of(run.scenario)
-        self.places.update(start=problem.span[0], end=problem.span[1])
+        is_same = self.run is not None and plan_of(self.run.scenario) == plan
+        if is_same and len(self.sources["crowd"].data["left"]) == len(density):
+            return
         self.plan.y_range.update(start=-plan.reach, end=plan.reach)
         edges = np.linspace(*problem.span, len(density) + 1)
         sections = problem.section_numbers((edges[:-1] + edges[1:]) / 2)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hughes._errors import KeyPath, dotted, shown
 from hughes._scenario.building.problem import Built
+from hughes._scenario.patterns import found
 from hughes._scenario.reading.source import ColumnRange, Source, Table
 from hughes._units import UnitNames, amount, unit_names
 
@@ -23,12 +24,12 @@ def findings(built: Built, source: Source) -> Iterator[str]:
 
 
 def _people(path: KeyPath, table: Table, built: Built) -> str:
-    if path[0] == "crowd":
-        return f", {amount(built.groups[int(path[1])])} people"
-    if path[0] not in ("observed", "rooms"):
+    if path[:-1] in built.groups:
+        return f", {amount(built.groups[path[:-1]])} people"
+    if path[-2] not in ("observed", "delay"):
         return ""
     counted = float(table.points[-1][1])
-    own = built.keys.rooms[int(path[1])].people if path[0] == "rooms" else counted
+    own = next((people for _, people in found(built.keys, (*path[:-2], "people"))), counted)
     scaled = f", scaled to the room's {amount(own)}" if own != counted else ""
     return f", {amount(counted)} people{scaled}"
 

@@ -1,17 +1,20 @@
 """Warnings about numbers that are valid, but look like a slip or another unit."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from hughes._errors import KeyPath, dotted
+from hughes._model.network.layout import NetworkProblem
 from hughes._model.speed_laws import STAIR_SIZES
 from hughes._scenario.building.problem import Built
 from hughes._scenario.keys.schema import ScenarioKeys
 from hughes._scenario.patterns import Pattern, found, pattern_of
 from hughes._scenario.reading.inlining import SPEED_LAWS
 from hughes._scenario.reading.quantities import unit_factor
+from hughes._scenario.reading.values import key_name
 from hughes._units import amount
 
 
@@ -43,15 +46,22 @@ _LENGTH = _WIDTH._replace(unit="m long", plausible=(0, 3e4), usual=(5, 2e3))
 _STEP = _DOOR._replace(plausible=(0.05, 1), usual=(0.1, 0.45))
 _DELAY = _Sizes("time", "s", (0, 3600), (5, 1800), ("ms",))
 _JAM = _Sizes("density", "persons/m2", (1.5, 12), (3, 8), ("persons/ft2",))
-_SECTIONS: Pattern = ("corridor", "sections", ...)
+_IN_A_CORRIDOR: Pattern = ("corridors", ...)
+_FLOORS: tuple[Pattern, ...] = (
+    ("corridor", "sections", ...),
+    _IN_A_CORRIDOR,
+    (*_IN_A_CORRIDOR, "sections", ...),
+)
+_ROOMS: tuple[Pattern, ...] = (("rooms", ...), (*_IN_A_CORRIDOR, "rooms", ...))
 _SIZES: dict[Pattern, _Sizes] = {
     ("corridor", "width"): _WIDTH,
-    (*_SECTIONS, "width"): _WIDTH,
-    **{(*_SECTIONS, "stairs", key): _STEP for key in STAIR_SIZES},
+    **{(*floor, "width"): _WIDTH for floor in _FLOORS},
+    **{(*floor, "stairs", key): _STEP for floor in _FLOORS for key in STAIR_SIZES},
     ("doors", ..., "door_width"): _DOOR,
-    ("rooms", ..., "door_width"): _DOOR,
-    ("rooms", ..., "delay"): _DELAY,
-    **{("rooms", ..., "delay", key): _DELAY for key in ("max", "mean", "median")},
+    (*_IN_A_CORRIDOR, "doors", ..., "door_width"): _DOOR,
+    **{(*room, "door_width"): _DOOR for room in _ROOMS},
+    **{(*room, "delay"): _DELAY for room in _ROOMS},
+    **{(*room, "delay", key): _DELAY for room in _ROOMS for key in ("max", "mean", "median")},
     ("turning_curve", "reaction_time"): _DELAY._replace(plausible=(0, 1e4), usual=(1, 100)),
     ("door_rule", "specific_flow"): _Sizes(
         "specific_flow", "persons/(m s)", (0.3, 5), (1, 3), ("persons/m/min",)
@@ -67,11 +77,13 @@ def doubts(given: ScenarioKeys, built: Built) -> Iterator[Doubt]:
         yield from _about_sizes(built)
         yield from _about_stairs(built.keys)
         yield from _about_capacities(built)
-    yield from _about_crowd_tables(built.keys)
+    yield from _about_crowd_tables(built)
     yield from map(Doubt, _about_observed(built))
 
 
 def _about_units(given: ScenarioKeys, length: float) -> Iterator[str]:
+    if given.corridors is not None:
+        return
     if given.units == "si":
         for key, default in (("width", "1 m"), ("span", "[-1, 1] m")):
             if key not in given.corridor.model_fields_set:
@@ -93,13 +105,18 @@ def _about_sizes(built: Built) -> Iterator[Doubt]:
                 yield from _implausible(path, "{} is", value, sizes)
     for name, exit in keys.exits.by_name().items():
         yield from _implausible(("exits", name, "door_width"), "{} is", exit.door_width or 1, _DOOR)
-    yield from _implausible(("corridor",), "the {} is", problem.length, _LENGTH)
+    if isinstance(problem, NetworkProblem):
+        for corridor in problem.given.corridors:
+            yield from _implausible(("corridors", corridor.name), "{} is", corridor.length, _LENGTH)
+    else:
+        yield from _implausible(("corridor",), "the {} is", problem.length, _LENGTH)
     for path, law in laws.items():
         if not any(found(keys, (*path, "free_speed"))):
             subject = "the free speed of {} comes to"
             yield from _implausible(path, subject, law.free_speed, _SPEED, "speed")
-    for path, points in found(keys, ("rooms", ..., "delay", "points")):
-        yield from _implausible(path[:-1], "{} ends at", points[-1][0], _DELAY, "t")
+    for room in _ROOMS:
+        for path, points in found(keys, (*room, "delay", "points")):
+            yield from _implausible(path[:-1], "{} ends at", points[-1][0], _DELAY, "t")
 
 
 def _implausible(
@@ -120,8 +137,8 @@ def _implausible(
 
 
 def _about_stairs(keys: ScenarioKeys) -> Iterator[Doubt]:
-    for key, (least, most) in STAIR_SIZES.items():
-        for path, size in found(keys, (*_SECTIONS, "stairs", key)):
+    for floor, (key, (least, most)) in product(_FLOORS, STAIR_SIZES.items()):
+        for path, size in found(keys, (*floor, "stairs", key)):
             if _STEP.plausible[0] <= size <= _STEP.plausible[1] and not least <= size <= most:
                 sentence = (
                     f"{dotted(path)} is outside {least} to {most} m, the sizes that the law for "
@@ -132,10 +149,10 @@ def _about_stairs(keys: ScenarioKeys) -> Iterator[Doubt]:
 
 def _about_capacities(built: Built) -> Iterator[Doubt]:
     keys, problem = built.keys, built.problem
-    given = keys.exits.by_name()
+    given = {key_name(name): exit for name, exit in keys.exits.by_name().items()}
     for exit in problem.exits:
         most, key = sum(problem.flows_beside(exit.at)), f"exits.{exit.name}.capacity"
-        if max(20, 5 * most) <= exit.capacity <= 90 * most and given[exit.name].capacity:
+        if max(20, 5 * most) <= exit.capacity <= 90 * most and given[key_name(exit.name)].capacity:
             sentence = (
                 f"{key} is {amount(exit.capacity)} persons/s, far more than can come; if that is "
                 f"per minute, write {exit.capacity:g} persons/min"
@@ -143,12 +160,20 @@ def _about_capacities(built: Built) -> Iterator[Doubt]:
             yield Doubt(sentence, key=key, kind="per minute")
 
 
-def _about_crowd_tables(keys: ScenarioKeys) -> Iterator[Doubt]:
-    for path, points in found(keys, ("crowd", ..., "points")):
+def _span_of(built: Built, path: KeyPath) -> tuple[float, float]:
+    if not isinstance(built.problem, NetworkProblem):
+        return built.problem.span
+    return next(one.span for one in built.problem.given.corridors if one.name == path[1])
+
+
+def _about_crowd_tables(built: Built) -> Iterator[Doubt]:
+    keys = built.keys
+    in_corridors = found(keys, (*_IN_A_CORRIDOR, "crowd", ..., "points"))
+    for path, points in (*found(keys, ("crowd", ..., "points")), *in_corridors):
         x, density = points.array[points.array[:, 0].argsort(kind="stable")].T
         gaps, name = np.diff(x), dotted(path[:-1])
         if len(x) >= 3 and np.ptp(gaps) <= 0.02 * gaps.mean() and density[[0, -1]].any():
-            start, end = keys.corridor.span
+            start, end = _span_of(built, path)
             offsets = np.array([x[0] - start, end - x[-1]]) / gaps.mean()
             if np.abs(offsets % 1 - 0.5).max() < 0.02 or np.abs(offsets - 0.5).min() < 0.02:
                 yield Doubt(

@@ -52,6 +52,8 @@ def _about_settings(built: Built) -> Iterator[str]:
     end, law = keys.time.end, problem.speed_law
     if late := [t for t in keys.time.snapshots if end is not None and t > end]:
         yield f"time.snapshots from {min(late):g} on come after time.end and are left out"
+    if keys.turning_curve.indifference is not None and not keys.runs_as_network():
+        yield "turning_curve.indifference has no effect, as only a junction has use for it"
     is_balanced_on_a_grid = problem.curves is None and keys.numerics.method == "godunov"
     is_near_jam = law.speed(np.array([problem.peak_density]))[0] < 0.02 * law.free_speed
     if is_balanced_on_a_grid and is_near_jam and keys.cost.law == "inverse-speed":

@@ -8,7 +8,8 @@ from hughes._errors import BadValueError, KeyPath
 from hughes._model.problem import Curve, Exit
 from hughes._scenario.building import refusals
 from hughes._scenario.building.refusals import is_outside, refuse_first
-from hughes._scenario.keys.schema import CurveKeys, TurningCurveKeys
+from hughes._scenario.keys.crowd import CurveKeys
+from hughes._scenario.keys.schema import TurningCurveKeys
 
 
 def build_curves(
@@ -36,11 +37,11 @@ def build_curves(
                 f"leaves the stretch between the exits '{one.name}' and '{other.name}'; keep it "
                 f"within [{one.at:g}, {other.at:g}]"
             )
-        curves.append(_curve(curve, gap, path, leaves))
+        curves.append(build_curve(curve, gap, path, leaves))
     return tuple(curves)
 
 
-def _curve(curve: CurveKeys, span: tuple[float, float], path: KeyPath, leaves: str) -> Curve:
+def build_curve(curve: CurveKeys, span: tuple[float, float], path: KeyPath, leaves: str) -> Curve:
     if curve.points is not None:
         path = (*path, "points")
         times, positions = np.array(curve.points).T

@@ -91,15 +91,16 @@ def _take_functions(content: Any, functions: Functions) -> Any:
             return {**section, "points": None, "density": 0, "span": section.get("span") or (0, 1)}
         return {**section, "points": [[0, 0]]}
 
+    is_network = content.get("corridors") is not None
     if callable(content.get("crowd")):
         content = {**content, "crowd": [content["crowd"]]}
-    for pattern in (*_LAWS, _GROUPS, *_CURVES):
+    for pattern in _LAWS if is_network else (*_LAWS, _GROUPS, *_CURVES):
         content = rewritten(content, pattern, (), take)
     return content
 
 
 def _jam_density(keys: ScenarioKeys, path: KeyPath) -> float:
-    speed = keys.corridor.sections[int(path[2])].speed if len(path) > 1 else None
+    speed = next((own for _, own in found(keys, path)), None) if len(path) > 1 else None
     return resolve_speed(speed or keys.speed, keys.units).jam_density or 1.0
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hughes._arrays import BoolArray, FloatArray
-from hughes._errors import BadValueError, KeyPath
+from hughes._errors import BadValueError, KeyPath, dotted
 
 ROUNDING = 1e-12
 
@@ -18,8 +18,9 @@ def is_outside(x: FloatArray, span: tuple[float, float]) -> BoolArray:
     return (x < span[0] - slack) | (x > span[1] + slack)
 
 
-def leaves(span: tuple[float, float]) -> str:
-    return f"leaves the corridor; keep it within [{span[0]:g}, {span[1]:g}] or widen corridor.span"
+def leaves(span: tuple[float, float], path: KeyPath = ()) -> str:
+    fix = f"set {dotted(path[:2])}.length" if path[:1] == ("corridors",) else "widen corridor.span"
+    return f"leaves the corridor; keep it within [{span[0]:g}, {span[1]:g}] or {fix}"
 
 
 def check_counts(points: FloatArray, path: KeyPath) -> None:

@@ -6,12 +6,30 @@ import numpy as np
 
 from hughes._errors import BadValueError
 from hughes._model.durations import longest_time
+from hughes._model.network.layout import NetworkProblem
 from hughes._model.problem import Problem
 from hughes._scenario import limits
 from hughes._scenario.keys.schema import ScenarioKeys
 
 _UPDATES_PER_LEVEL = 3000
 _UPDATES_PER_POINT = 500
+_NETWORK_LEVELS = ((80, 128), (250, 64), (600, 32), (math.inf, limits.FEWEST_LEVELS))  # by chains
+_NETWORK_CELL = 0.125  # m
+_MOST_NETWORK_CELLS = 2**17
+
+
+def with_resolution(keys: ScenarioKeys, problem: Problem) -> ScenarioKeys:
+    """With the cells and the levels that suit a network's size, unless they are given."""
+    if not isinstance(problem, NetworkProblem):
+        return keys
+    count = len(problem.chains)
+    suited = {
+        "cells": min(math.ceil(problem.walked_length / _NETWORK_CELL), _MOST_NETWORK_CELLS),
+        "levels": next(levels for most, levels in _NETWORK_LEVELS if count <= most),
+    }
+    suited["cells"] = max(suited["cells"], keys.numerics.cells)
+    unset = {key: suited[key] for key in suited.keys() - keys.numerics.model_fields_set}
+    return keys.model_copy(update={"numerics": keys.numerics.model_copy(update=unset)})
 
 
 def estimated_steps(keys: ScenarioKeys, problem: Problem) -> float:
@@ -21,7 +39,7 @@ def estimated_steps(keys: ScenarioKeys, problem: Problem) -> float:
     distance = duration * max(law.free_speed * law.flux.max_wave_speed for law in laws)
     for times, positions in problem.curves or ():
         distance += float(np.abs(np.diff(positions))[times[:-1] < duration].sum())
-    return distance / problem.length * keys.numerics.cells / keys.numerics.cfl
+    return distance / problem.walked_length * keys.numerics.cells / keys.numerics.cfl
 
 
 def _updates_per_step(keys: ScenarioKeys, problem: Problem) -> int:

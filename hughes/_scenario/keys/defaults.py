@@ -1,42 +1,67 @@
 """Defaults that depend on other keys."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from hughes._errors import BadValueError, KeyPath
 from hughes._model import speed_laws as laws
-from hughes._scenario.keys.facility import CorridorKeys, DelayKeys, RoomKeys
+from hughes._scenario.keys.facility import DelayKeys, RoomKeys
+from hughes._scenario.keys.fields import Keys
 from hughes._scenario.keys.laws import CostKeys, SpeedKeys
 from hughes._scenario.keys.schema import ScenarioKeys, TurningCurveKeys
 
+Part = TypeVar("Part", bound=Keys)
+
+_INDIFFERENCE = 1.0  # s
+
 
 def resolve(keys: ScenarioKeys) -> ScenarioKeys:
+    """All but a network's resolution, which depends on its size."""
     filled: dict[str, Any] = {
-        "corridor": _resolve_sections(keys.corridor, keys.units),
-        "rooms": tuple(_resolve_room(room, index) for index, room in enumerate(keys.rooms)),
+        "corridor": _resolve_corridor(keys.corridor, keys.units, ("corridor",)),
+        "rooms": _resolve_rooms(keys.rooms, ()),
         "speed": resolve_speed(keys.speed, keys.units),
         "cost": _resolve_cost(keys.cost),
-        "turning_curve": _resolve_curve(keys.turning_curve),
+        "turning_curve": _resolve_curve(keys),
     }
+    if keys.corridors is not None:
+        filled["corridors"] = {
+            name: _resolve_corridor(corridor, keys.units, ("corridors", name))
+            for name, corridor in keys.corridors.items()
+        }
+    numerics: dict[str, Any] = {}
     if keys.numerics.order is None:  # real crowds are often thin, and order 1 smears those
-        filled["numerics"] = keys.numerics.model_copy(update={"order": 1 + (keys.units == "si")})
+        numerics["order"] = 1 + (keys.units == "si")
+    if keys.runs_as_network() and "method" not in keys.numerics.model_fields_set:
+        numerics["method"] = "front-tracking"
+    filled["numerics"] = keys.numerics.model_copy(update=numerics)
     return keys.model_copy(update=filled)
 
 
-def _resolve_sections(corridor: CorridorKeys, units: str) -> CorridorKeys:
-    sections = list(corridor.sections)
-    for index, section in enumerate(sections):
-        if section.speed is not None:
-            speed = resolve_speed(section.speed, units, ("corridor", "sections", index, "speed"))
-            sections[index] = section.model_copy(update={"speed": speed})
-    return corridor.model_copy(update={"sections": tuple(sections)}) if sections else corridor
+def _resolve_corridor(part: Part, units: str, path: KeyPath) -> Part:
+    """Or one of its sections."""
+    given, filled = vars(part), dict[str, Any]()
+    if given.get("speed") is not None:
+        filled["speed"] = resolve_speed(given["speed"], units, (*path, "speed"))
+    if given.get("sections"):
+        filled["sections"] = tuple(
+            _resolve_corridor(section, units, (*path, "sections", index))
+            for index, section in enumerate(given["sections"])
+        )
+    if given.get("rooms"):
+        filled["rooms"] = _resolve_rooms(given["rooms"], path)
+    return part.model_copy(update=filled) if filled else part
 
 
-def _resolve_room(room: RoomKeys, index: int) -> RoomKeys:
+def _resolve_rooms(rooms: tuple[RoomKeys, ...], path: KeyPath) -> tuple[RoomKeys, ...]:
+    return tuple(_resolve_room(room, (*path, "rooms", n)) for n, room in enumerate(rooms))
+
+
+def _resolve_room(room: RoomKeys, path: KeyPath) -> RoomKeys:
     if not isinstance(delay := room.delay, DelayKeys):
         return room
     takers = (laws for key, laws in delay.laws_taking.items() if getattr(delay, key) is not None)
     law = delay.law or min(takers, key=len, default=("uniform",))[0]  # by its most telling key
-    _check_keys_suit_law(delay, law, ("rooms", index, "delay"))
+    _check_keys_suit_law(delay, law, (*path, "delay"))
     filled = {"law": law, "min": None if law == "table" else delay.min or 0.0}
     return room.model_copy(update={"delay": delay.model_copy(update=filled)})
 
@@ -67,15 +92,31 @@ def _resolve_cost(cost: CostKeys) -> CostKeys:
     return cost.model_copy(update={"law": law, "slope": slope})
 
 
-def _resolve_curve(curve: TurningCurveKeys) -> TurningCurveKeys:
-    has_curve = curve.is_given()
+def _resolve_curve(keys: ScenarioKeys) -> TurningCurveKeys:
+    curve, has_curve = keys.turning_curve, keys.has_fixed_routes()
+    is_network = keys.corridors is not None
+    for key in ("start", "slopes", "points", "curves") if is_network else ():
+        if getattr(curve, key) is not None:
+            fix = "prescribe a corridor's own, as corridors.NAME.turning_curve"
+            raise BadValueError(f"belongs to a line; {fix}", "turning_curve", key)
+    if is_network and curve.walk_past is False:
+        message = "belongs to a line, as people in a network always may; remove it"
+        raise BadValueError(message, "turning_curve", "walk_past")
+    if curve.shares is not None and not is_network:
+        message = "belongs to a network; on a line, prescribe turning_curve.start or curves"
+        raise BadValueError(message, "turning_curve", "shares")
     if curve.slopes and not has_curve:
         raise BadValueError("is missing; the slopes need xi at time 0", "turning_curve", "start")
     if curve.mode == "prescribed" and not has_curve:
-        message = "prescribed needs a curve; add start, points, file or curves"
-        raise BadValueError(message, "turning_curve", "mode")
-    mode = curve.mode or ("prescribed" if has_curve else "self-consistent")
-    return curve.model_copy(update={"mode": mode})
+        fix = "add start, points, file or curves"
+        fix = "add turning_curve.shares, or a corridor's own turning_curve" if is_network else fix
+        raise BadValueError(f"prescribed needs a curve; {fix}", "turning_curve", "mode")
+    filled: dict[str, Any] = {
+        "mode": curve.mode or ("prescribed" if has_curve else "self-consistent")
+    }
+    if is_network or curve.walk_past:
+        filled["indifference"] = curve.indifference or _INDIFFERENCE
+    return curve.model_copy(update=filled)
 
 
 def _check_keys_suit_law(

@@ -6,41 +6,31 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import (
     ConfigDict,
     Field,
-    TypeAdapter,
-    ValidatorFunctionWrapHandler,
-    WrapValidator,
     model_validator,
 )
 
-from hughes._errors import BadValueError, shown, suggest
+from hughes._errors import BadValueError, suggest
 from hughes._scenario import limits
 from hughes._scenario.keys.fields import (
     Keys,
+    Name,
     NonNegative,
     Number,
     Points,
     Positive,
     Span,
     TabledKeys,
+    by_checked_names,
     choice,
+    either,
     list_like,
     number,
 )
 from hughes._scenario.keys.laws import SpeedKeys
-from hughes._scenario.reading.values import exit_name, key_name
+from hughes._scenario.reading.values import exit_name
 
 ENDS = ("left", "right")
 DelayLawName = Literal["uniform", "normal", "triangular", "lognormal", "table"]
-
-
-def _either(is_first: Any, first: Any, second: Any) -> WrapValidator:
-    """Choose a union's member beforehand, so that an error speaks of that one alone."""
-    one, other = TypeAdapter(first), TypeAdapter(second)
-
-    def validate(value: Any, _: ValidatorFunctionWrapHandler) -> Any:
-        return (one if is_first(value) else other).validate_python(value)
-
-    return WrapValidator(validate)
 
 
 class StairKeys(Keys):
@@ -73,6 +63,8 @@ class OpeningKeys(Keys):
         default=None,
         description="Clear width in metres, which gives the capacity by the door rule.",
     )
+    opens_at: NonNegative | None = Field(default=None, description="Time until which it is shut.")
+    closes_at: NonNegative | None = Field(default=None, description="Time from which it is shut.")
 
 
 class DoorRuleKeys(Keys):
@@ -82,7 +74,7 @@ class DoorRuleKeys(Keys):
 
 _RuleName = Annotated[Literal["sfpe", "laboratory"], choice(Literal["sfpe", "laboratory"])]
 AnyDoorRule = Annotated[
-    _RuleName | DoorRuleKeys, _either(lambda value: isinstance(value, str), _RuleName, DoorRuleKeys)
+    _RuleName | DoorRuleKeys, either(lambda value: isinstance(value, str), _RuleName, DoorRuleKeys)
 ]
 
 
@@ -91,23 +83,32 @@ class DoorKeys(OpeningKeys):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.capacity is None and self.door_width is None:
+        if {self.capacity, self.door_width, self.opens_at, self.closes_at} == {None}:
             raise ValueError("needs a door_width or a capacity; add one")
         return self
 
 
 class ExitKeys(OpeningKeys):
     at: Number | None = Field(default=None, description="Where a side exit is.")
-    opens_at: NonNegative | None = Field(default=None, description="Time until which it is shut.")
-    closes_at: NonNegative | None = Field(default=None, description="Time from which it is shut.")
+    penalty: NonNegative | None = Field(
+        default=None, description="A time that people add to the cost of every way to it."
+    )
 
 
 _Wall = Annotated[Literal["wall"], choice(Literal["wall"])]
-_End = Annotated[ExitKeys | _Wall, _either(lambda value: isinstance(value, str), _Wall, ExitKeys)]
+_End = Annotated[ExitKeys | _Wall, either(lambda value: isinstance(value, str), _Wall, ExitKeys)]
+
+
+class ExitsByPlace(dict[Any, Any]):
+    """Marks the exits of a network, which has no left or right end."""
+
+
+class PlaceName(str):
+    """Marks a room's place in a network, which must not be read as a number."""
 
 
 class ExitsKeys(Keys):
-    """Any name but left and right is a side exit."""
+    """On a line, any name but left and right is a side exit. A network's are named by place."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, ExitKeys] = Field(init=False)
@@ -117,17 +118,15 @@ class ExitsKeys(Keys):
 
     @classmethod
     def _checked_keys(cls, content: Mapping[Any, Any]) -> Mapping[str, Any]:
-        if len(content) > limits.EXITS:
-            raise ValueError(f"has more than the limit of {limits.EXITS} exits; use fewer")
-        named: dict[str, Any] = {}
-        taken: dict[str, str] = {}
-        for key, exit in content.items():
-            try:
-                name = exit_name(key)
-            except ValueError as error:
-                raise BadValueError(str(error), str(key)[:60]) from None
-            if (twin := taken.get(key_name(name))) is not None:
-                raise BadValueError(f"collides with {shown(twin)}; rename one of them", name)
+        is_network = isinstance(content, ExitsByPlace)
+        most = limits.CORRIDORS + len(ENDS) if is_network else limits.EXITS
+        named = by_checked_names(content, most, "exits", exit_name)
+        if is_network:
+            given: dict[str, Any] = {
+                name: {} if exit is None else exit for name, exit in named.items()
+            }
+            return dict.fromkeys(ENDS, "wall") | given
+        for name, exit in named.items():
             at = exit.get("at") if isinstance(exit, Mapping) else getattr(exit, "at", None)
             if name in ENDS and at is not None:
                 raise BadValueError(
@@ -136,7 +135,6 @@ class ExitsKeys(Keys):
             if name not in ENDS and at is None and exit is not None:
                 message = f"needs `at`, as a side exit. If it is an end: {suggest(name, ENDS)}"
                 raise BadValueError(message, name)
-            taken[key_name(name)], named[name] = name, exit
         return named
 
     def by_name(self) -> dict[str, ExitKeys]:
@@ -191,16 +189,27 @@ _Places = Annotated[
 ]
 
 
+_Names = Annotated[
+    tuple[Name, ...], Field(min_length=1, max_length=limits.CORRIDORS), list_like("[hall, landing]")
+]
+_AlongALine = Annotated[_Places | Number, either(_is_list, _Places, Number)]
+_AtPlaces = Annotated[_Names | Name, either(_is_list, _Names, Name)]
+
+
+def _names_places(value: Any) -> bool:
+    return isinstance(value[0] if isinstance(value, list) and value else value, PlaceName)
+
+
 class RoomKeys(Keys):
-    at: Annotated[_Places | Number, _either(_is_list, _Places, Number)] = Field(
-        description="The middle of its door. A list gives as many equal rooms."
+    at: Annotated[_AlongALine | _AtPlaces, either(_names_places, _AtPlaces, _AlongALine)] = Field(
+        description="The middle of its door, or a network's place. A list gives as many rooms."
     )
     people: NonNegative = Field(description="In each room.")
     door_width: Positive | None = Field(default=None, description="Clear width of its door.")
     capacity: Positive | None = Field(default=None, description="Default: by the door rule.")
-    delay: Annotated[DelayKeys | NonNegative, _either(_is_law, DelayKeys, NonNegative)] = Field(
+    delay: Annotated[DelayKeys | NonNegative, either(_is_law, DelayKeys, NonNegative)] = Field(
         default=0.0, description="When people become ready: a time, or a law."
     )
 
-    def places(self) -> tuple[float, ...]:
+    def places(self) -> tuple[Any, ...]:
         return self.at if isinstance(self.at, tuple) else (self.at,)

@@ -1,6 +1,6 @@
 """The kinds of value that keys hold, and the base of every group of keys."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_args
 
@@ -12,6 +12,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainSerializer,
+    TypeAdapter,
     ValidatorFunctionWrapHandler,
     WrapValidator,
     model_validator,
@@ -20,7 +21,16 @@ from pydantic import (
 from hughes._errors import BadValueError, shown, suggest
 from hughes._scenario import limits
 from hughes._scenario.reading.point_table import PointTable
-from hughes._scenario.reading.values import as_list, to_choice, to_number, to_text, to_whole_number
+from hughes._scenario.reading.values import (
+    as_list,
+    key_name,
+    part_name,
+    to_choice,
+    to_flag,
+    to_number,
+    to_text,
+    to_whole_number,
+)
 
 
 def choice(literal: Any) -> BeforeValidator:
@@ -72,6 +82,8 @@ if TYPE_CHECKING:
 else:
     Points = _Stored
 Text = Annotated[str, BeforeValidator(to_text)]
+Name = Annotated[str, BeforeValidator(part_name)]
+Flag = Annotated[bool, BeforeValidator(to_flag)]
 
 
 class Keys(BaseModel):
@@ -88,8 +100,7 @@ class Keys(BaseModel):
         if isinstance(content, cls):
             return content
         keys = cls.model_fields
-        if isinstance(content, str) and "law" in keys:
-            content = {"law": content}
+        content = cls._spelt_out(content)
         if not isinstance(content, Mapping):
             raise ValueError(
                 f"must hold keys ({', '.join(keys)}), each followed by a colon and a space, "
@@ -102,6 +113,13 @@ class Keys(BaseModel):
         if len(ways) > 1:
             raise BadValueError(f"cannot go with {ways[0]}; keep only one of them", ways[1])
         return given
+
+    @classmethod
+    def _spelt_out(cls, content: Any) -> Any:
+        """From a short form."""
+        return (
+            {"law": content} if isinstance(content, str) and "law" in cls.model_fields else content
+        )
 
     @classmethod
     def _checked_keys(cls, content: Mapping[Any, Any]) -> Mapping[str, Any]:
@@ -127,3 +145,32 @@ def keys_in(annotation: Any) -> type[Keys] | None:
     if isinstance(annotation, type) and issubclass(annotation, Keys):
         return annotation
     return next(filter(None, map(keys_in, get_args(annotation))), None)
+
+
+def either(is_first: Any, first: Any, second: Any) -> WrapValidator:
+    """Choose a union's member beforehand, so that an error speaks of that one alone."""
+    one, other = TypeAdapter(first), TypeAdapter(second)
+
+    def validate(value: Any, _: ValidatorFunctionWrapHandler) -> Any:
+        return (one if is_first(value) else other).validate_python(value)
+
+    return WrapValidator(validate)
+
+
+def by_checked_names(
+    content: Mapping[Any, Any], most: int, what: str, name_of: Callable[[Any], str] = part_name
+) -> dict[str, Any]:
+    """Names that differ only in case, spaces and hyphens would be one in a dotted key."""
+    if len(content) > most:
+        raise ValueError(f"has more than the limit of {most:,} {what}; use fewer")
+    named: dict[str, Any] = {}
+    taken: dict[str, str] = {}
+    for key, value in content.items():
+        try:
+            name = name_of(key)
+        except ValueError as error:
+            raise BadValueError(str(error), str(key)[:60]) from None
+        if (twin := taken.get(key_name(name))) is not None:
+            raise BadValueError(f"collides with {shown(twin)}; rename one of them", name)
+        taken[key_name(name)], named[name] = name, value
+    return named

@@ -6,10 +6,18 @@ from typing import Any
 
 from hughes._errors import BadValueError, KeyPath, dotted, shown, suggest
 from hughes._model.doors import DOOR_RULES
-from hughes._scenario.keys.facility import ExitKeys, ExitsKeys
+from hughes._scenario.keys.facility import ENDS, ExitKeys, ExitsKeys
 from hughes._scenario.keys.fields import Keys, keys_in
+from hughes._scenario.keys.network import PlaceKeys
 from hughes._scenario.keys.schema import ScenarioKeys
-from hughes._scenario.reading.values import EXIT_KEYS, as_list, dotted_key_name, key_name
+from hughes._scenario.reading.values import (
+    SHARES,
+    as_list,
+    holds_names,
+    key_name,
+    number_or_same,
+    split_key,
+)
 
 _RIVALS = ({"density", "people"}, {"capacity", "door_width"})
 
@@ -20,28 +28,37 @@ def parse_key(key: str) -> KeyPath:
     head, dot, rest = str(key).partition(".")
     if dot and key_name(head) == "vary":
         return ("vary", dotted(parse_key(rest)))
-    if dot and key_name(head) == "exits":
-        return ("exits", *_exit_path(dotted_key_name(str(key)).removeprefix("exits.")))
-    name = key_name(str(key)).replace("[", ".").replace("]", "")
-    return tuple(
-        int(part) if part.isdecimal() and len(part) < 10 else part for part in name.split(".")
-    )
-
-
-def _exit_path(text: str) -> tuple[str, ...]:
-    """A name may hold dots, so the last word is a key only if it is one, or the rest is an end."""
-    name, dot, last = text.rpartition(".")
-    is_end = key_name(name) in ("left", "right")
-    if dot and (last in EXIT_KEYS or is_end):
-        return (key_name(name) if is_end else name, key_name(last))
-    return (key_name(text) if key_name(text) in ("left", "right") else text,)
+    path: list[str | int] = []
+    for step in split_key(str(key)):
+        if path == ["exits"] and key_name(step) in ENDS:
+            step = key_name(step)
+        is_index = step.isdecimal() and len(step) < 10 and not holds_names(tuple(path))
+        path.append(int(step) if is_index else step)
+    return tuple(path)
 
 
 def apply_changes(content: Any, changes: Mapping[KeyPath, Any]) -> dict[str, Any]:
     """A changed copy. Untouched sections are shared, and so not validated again."""
+    is_network = _given(content).get("corridors") is not None
     for path, value in changes.items():
+        if is_network and path[0] == "exits" and len(path) > 1:
+            exits = _changed_by_name(_exits_by_place(content), ExitKeys, path, 1, value, changes)
+            path, value = path[:1], exits
         content = _changed(content, ScenarioKeys, path, 0, value, changes)
-    return dict(content) if isinstance(content, Mapping) else _given_keys(content)
+    return _given(content)
+
+
+def _given(node: Any) -> dict[str, Any]:
+    return _given_keys(node) if isinstance(node, Keys) else dict(node or {})
+
+
+def _exits_by_place(content: Any) -> Any:
+    exits = _given(content).get("exits")
+    if isinstance(exits, list | tuple) and all(isinstance(name, str | int) for name in exits):
+        return {name: {} for name in exits}
+    if not isinstance(exits, Keys | Mapping):
+        return exits
+    return {name: exit for name, exit in _given(exits).items() if exit != "wall"}
 
 
 def _given_keys(section: Keys) -> dict[str, Any]:
@@ -61,6 +78,10 @@ def _changed(
         return value
     step, here = path[depth], path[: depth + 1]
     node = node if isinstance(node, Keys) else as_list(node)  # probing a section is slow
+    if path[0] != "exits" and holds_names(path[:depth]):
+        return _changed_by_name(node, section, path, depth, value, changes)
+    if path[0] == "places" and depth == 2 and not isinstance(node, Keys):
+        node = PlaceKeys._spelt_out(node)
     if isinstance(step, int) or isinstance(node, list | tuple):
         node = [node] if isinstance(node, str | float | int) and path[depth - 1] == "at" else node
         items = list(node) if isinstance(node, list | tuple) else _default_list(path[:depth])
@@ -99,6 +120,62 @@ def _changed(
     }
     inner = _section_under(section, step)
     return kept | {step: _changed(kept.get(step), inner, path, depth + 1, value, changes)}
+
+
+def _changed_by_name(
+    node: Any,
+    section: type[Keys] | None,
+    path: KeyPath,
+    depth: int,
+    value: Any,
+    changes: Mapping[KeyPath, Any],
+) -> dict[Any, Any]:
+    """A network's part or share. One that is set whole may be new, and None removes it."""
+    if node is not None and not isinstance(node, Mapping):
+        raise BadValueError(f"is {shown(node)}, which has no names; set it whole", *path[:depth])
+    parts, wanted = dict(node or {}), str(path[depth])
+
+    def known(name: str) -> Any:
+        if name in parts:
+            return name
+        return next((other for other in parts if key_name(str(other)) == key_name(name)), None)
+
+    name, is_whole = known(wanted), depth + 1 == len(path)
+    if (
+        name is None
+        and path[:2] != SHARES
+        and not (is_whole and isinstance(value, Mapping | Keys | list | tuple))
+    ):
+        owner, _, key = wanted.rpartition(".")
+        if owner and known(owner) is not None and section is not None:
+            if section is PlaceKeys and key.isdecimal():  # a coordinate of the short form
+                inner = (path[0], owner, "at", int(key))
+                return _changed_by_name(parts, section, inner, depth, value, changes)
+            hint = suggest(key, section.model_fields)
+            raise BadValueError(f"unknown key; {hint}", *path[:depth], owner, key)
+        hint = suggest(wanted, map(str, parts))
+        raise BadValueError(f"no such {str(path[0])[:-1]}; {hint}", *path[: depth + 1])
+    name = wanted if name is None else name
+    if is_whole and value is None:
+        return {other: part for other, part in parts.items() if other != name}
+    parts[name] = _changed(parts.get(name), section, path, depth + 1, value, changes)
+    return _rebalanced(parts, path, changes) if path[:2] == SHARES and depth == 3 else parts
+
+
+def _rebalanced(
+    shares: dict[Any, Any], path: KeyPath, changes: Mapping[KeyPath, Any]
+) -> dict[Any, Any]:
+    """The shares that are not set make up the rest, in their old proportions."""
+    fixed = {key_name(str(other[3])) for other in changes if other[:3] == path[:3] and other[3:]}
+    numbers = number_or_same(shares)
+    others = [name for name in shares if key_name(str(name)) not in fixed]
+    if not others or not all(isinstance(share, int | float) for share in numbers.values()):
+        return shares
+    before = sum(numbers[name] for name in others)
+    rest = max(1 - sum(numbers.values()) + before, 0.0)
+    return shares | {
+        name: rest * (numbers[name] / before if before else 1 / len(others)) for name in others
+    }
 
 
 @cache

@@ -1,6 +1,7 @@
 """The keys of a scenario, and what each may hold. None is a default that `resolve` fills in."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -11,14 +12,13 @@ from pydantic import (
 
 from hughes._errors import BadValueError
 from hughes._scenario import limits
+from hughes._scenario.keys.crowd import CurveKeys, GroupKeys
 from hughes._scenario.keys.facility import AnyDoorRule, CorridorKeys, DoorKeys, ExitsKeys, RoomKeys
 from hughes._scenario.keys.fields import (
+    Flag,
     Keys,
     NonNegative,
-    Number,
     Points,
-    Positive,
-    Span,
     TabledKeys,
     Text,
     choice,
@@ -27,8 +27,8 @@ from hughes._scenario.keys.fields import (
     whole,
 )
 from hughes._scenario.keys.laws import CostKeys, SpeedKeys
+from hughes._scenario.keys.network import Corridors, Places, Shares, as_a_network
 from hughes._scenario.reading.values import (
-    to_flag,
     to_name,
     to_plain_data,
 )
@@ -40,41 +40,6 @@ Units = Literal["dimensionless", "si"]
 Mode = Literal["prescribed", "self-consistent"]
 MethodName = Literal["godunov", "front-tracking"]
 MeshName = Literal["moving", "fixed"]
-
-
-class GroupKeys(TabledKeys):
-    rivals = (("density",), ("people",), ("file",), ("points",))
-    span: Span | None = Field(default=None, description="Where the group stands.")
-    density: NonNegative | None = Field(default=None, description="Its density.")
-    people: NonNegative | None = Field(default=None, description="Its head count.")
-    points: Points | None = Field(default=None, description="[x, density] pairs, joined by lines.")
-
-    t: NonNegative | None = Field(default=None, description="Which time to take from the file.")
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if self.points is not None or self.file is not None:
-            if self.span is not None:
-                raise BadValueError("a table has its own x values; remove span", "span")
-        elif self.density is None and self.people is None:
-            raise ValueError("needs a density, a number of people or a file; add one")
-        elif self.span is None:
-            raise BadValueError("is missing; say where the group stands, like [0, 1]", "span")
-        return self
-
-
-class SlopeKeys(Keys):
-    until: Positive = Field(description="Time at which this stretch ends.")
-    slope: Number = Field(description="Speed of xi, positive to the right.")
-
-
-class CurveKeys(TabledKeys):
-    rivals: ClassVar[tuple[tuple[str, ...], ...]] = (("start", "slopes"), ("file",), ("points",))
-    start: Number | None = Field(default=None, description="xi at time 0. Alone, a fixed split.")
-    slopes: Annotated[tuple[SlopeKeys, ...], list_like("[{until: 10, slope: 0.4}]")] | None = Field(
-        default=None, description="Stretches of constant speed."
-    )
-    points: Points | None = Field(default=None, description="[t, xi] pairs, joined by lines.")
 
 
 class TurningCurveKeys(CurveKeys):
@@ -93,8 +58,18 @@ class TurningCurveKeys(CurveKeys):
     reaction_time: NonNegative = Field(
         default=0.0, description="How long a self-consistent crowd takes to follow the balance."
     )
+    walk_past: Flag | None = Field(
+        default=None, description="On a line: may people walk past a side exit?"
+    )
+    indifference: Annotated[float, Field(ge=1e-3), number] | None = Field(
+        default=None, description="Ways that are this close in cost share the flow. Default: 1 s."
+    )
+    shares: Shares | None = Field(
+        default=None, description="By place and then by corridor: fixed shares of those who leave."
+    )
 
     def is_given(self) -> bool:
+        """A line's curve."""
         return not (self.start is None and self.points is None and self.curves is None)
 
 
@@ -117,7 +92,7 @@ class ObservedKeys(TabledKeys):
 
 class NumericsKeys(Keys):
     method: Annotated[MethodName, choice(MethodName)] = Field(
-        default="godunov", description="The paper's grid, or front tracking, which has none."
+        default="godunov", description="The paper's grid, or front tracking, a network's default."
     )
     cells: Annotated[int, Field(ge=limits.FEWEST_CELLS, le=limits.CELLS), whole] = Field(
         default=2048, description="Cells along the corridor."
@@ -134,9 +109,7 @@ class NumericsKeys(Keys):
     levels: Annotated[int, Field(ge=limits.FEWEST_LEVELS, le=limits.LEVELS), whole] = Field(
         default=limits.DEFAULT_LEVELS, description="Steps of density in front tracking."
     )
-    check: Annotated[bool, BeforeValidator(to_flag)] = Field(
-        default=True, description="Estimate the error of the evacuation time?"
-    )
+    check: Flag = Field(default=True, description="Estimate the error of the evacuation time?")
 
 
 class ScenarioKeys(Keys):
@@ -153,6 +126,8 @@ class ScenarioKeys(Keys):
         default="dimensionless", description="si means m, s, persons/m2 and persons/s."
     )
     corridor: CorridorKeys = CorridorKeys()
+    places: Places | None = Field(default=None, description="Where a network's corridors end.")
+    corridors: Corridors | None = Field(default=None, description="A network's, by name.")
     speed: SpeedKeys = SpeedKeys()
     crowd: Annotated[
         tuple[GroupKeys, ...],
@@ -161,7 +136,7 @@ class ScenarioKeys(Keys):
     ] = Field(default=(), description="Groups of people, which add up where they overlap.")
     rooms: Annotated[
         tuple[RoomKeys, ...],
-        Field(max_length=limits.ROOMS),
+        Field(max_length=limits.CORRIDORS),
         list_like("[{at: 10, people: 6, door_width: 0.9}]"),
     ] = Field(default=(), description="People who enter the corridor through a door.")
     doors: Annotated[
@@ -183,9 +158,28 @@ class ScenarioKeys(Keys):
         default={}, description="KEY: SPEC, for sweep and optimize."
     )
 
+    @classmethod
+    def _checked_keys(cls, content: Mapping[Any, Any]) -> Mapping[str, Any]:
+        given = {
+            key: value for key, value in super()._checked_keys(content).items() if value is not None
+        }
+        if "places" in given and "corridors" not in given:
+            fix = "join the places, like corridors: {lobby: {from: street, to: hall, width: 3}}"
+            raise BadValueError(f"is missing; {fix}", "corridors")
+        return as_a_network(given) if "corridors" in given else given
+
+    def runs_as_network(self) -> bool:
+        """Or as a line whose side exits are junctions."""
+        has_side_exit = any(exit.at is not None for exit in self.exits.by_name().values())
+        return self.corridors is not None or bool(self.turning_curve.walk_past and has_side_exit)
+
+    def has_fixed_routes(self) -> bool:
+        curves = (corridor.turning_curve for corridor in (self.corridors or {}).values())
+        return self.turning_curve.is_given() or bool(self.turning_curve.shares) or any(curves)
+
     @model_validator(mode="after")
     def _has_people(self) -> Self:
-        if "crowd" not in self.model_fields_set and not self.rooms:
+        if "crowd" not in self.model_fields_set and not self.rooms and self.corridors is None:
             fix = "add groups, like crowd: [{span: [0, 1], density: 0.5}], or rooms"
             raise BadValueError(f"is missing; {fix}", "crowd")
         return self

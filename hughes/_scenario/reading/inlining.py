@@ -14,13 +14,21 @@ from hughes._scenario.reading.source import Source, TableOrigin
 from hughes._scenario.reading.text_files import read_text
 from hughes._scenario.reading.values import plain
 
-SPEED_LAWS: tuple[Pattern, ...] = (("speed",), ("corridor", "sections", ..., "speed"))
+SPEED_LAWS: tuple[Pattern, ...] = (
+    ("speed",),
+    ("corridor", "sections", ..., "speed"),
+    ("corridors", ..., "speed"),
+    ("corridors", ..., "sections", ..., "speed"),
+)
 _TABLES: dict[Pattern, tables.Kind] = {
     **dict.fromkeys(SPEED_LAWS, tables.SPEEDS),
     ("crowd", ...): tables.CROWD,
     ("turning_curve",): tables.CURVE,
     ("turning_curve", "curves", ...): tables.CURVE,
     ("rooms", ..., "delay"): tables.COUNTS,
+    ("corridors", ..., "crowd", ...): tables.CROWD,
+    ("corridors", ..., "turning_curve"): tables.CURVE,
+    ("corridors", ..., "rooms", ..., "delay"): tables.COUNTS,
     ("observed",): tables.COUNTS,
 }
 _OPTIONS = ("columns", "t")  # they say how to read a table, and are spent once it is read

@@ -50,6 +50,7 @@ _MEASURES = {
 # Powers of length and of time, and an example. People are counted, so they may be left out.
 _KINDS = {
     "length": ((1, 0), "60 m"),
+    "area": ((2, 0), "80 m2"),
     "time": ((0, 1), "2 min"),
     "speed": ((1, -1), "4.5 km/h"),
     "density": ((-2, 0), "2 persons/m2"),
@@ -101,8 +102,10 @@ def unit_factor(unit: str, quantity: str) -> float:
     if measure is None:
         raise ValueError(f"the unit {shown(unit)} is not known; write it as in {example}")
     if (measure.length, measure.time) != wanted:
-        kind = {"people": "head count"}.get(quantity, quantity.replace("_", " "))
-        raise ValueError(f"{shown(unit)} is no unit of a {kind}; write it as in {example}")
+        kind = {"people": "a head count", "area": "an area"}.get(
+            quantity, f"a {quantity.replace('_', ' ')}"
+        )
+        raise ValueError(f"{shown(unit)} is no unit of {kind}; write it as in {example}")
     return measure.size
 
 

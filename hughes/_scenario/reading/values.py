@@ -20,7 +20,16 @@ _LOOKALIKES = str.maketrans(
 )
 _QUOTES = "\u2018\u2019\u201c\u201d"
 _LONGEST_NUMBER = 400
-EXIT_KEYS = ("at", "capacity", "door_width", "opens_at", "closes_at")
+#: The parts that the user names, and the keys that may follow such a name in a dotted key.
+NAMED_PARTS = {
+    "exits": ("at", "capacity", "door_width", "opens_at", "closes_at", "penalty"),
+    "places": ("at", "area"),
+    "corridors": (
+        *("from", "to", "length", "width", "people", "density", "crowd", "doors", "rooms"),
+        *("sections", "speed", "stairs", "one_way", "turning_curve"),
+    ),
+}
+SHARES = ("turning_curve", "shares")
 
 
 def plain(text: str) -> str:
@@ -156,25 +165,48 @@ def to_name(value: Any) -> str:
     return text.strip()
 
 
-def exit_name(key: Any) -> str:
-    """The user's own text, but for the two ends, which may be typed in any case."""
-    if not isinstance(key, str | int):
-        raise ValueError(f"an exit's name must be text, not {shown(key)}")
+def part_name(key: Any) -> str:
+    """Of an exit, a place or a corridor: the user's own text."""
+    if not isinstance(key, str | int) or isinstance(key, bool):
+        raise ValueError(f"a name must be text, not {shown(key)}")
     spaced = (
         " " if unicodedata.category(c) in ("Cc", "Zl", "Zp") else c for c in to_text(str(key))
     )
     name = " ".join(unicodedata.normalize("NFC", "".join(spaced)).split())
-    if not len(key_name(name)) > 0 or len(name) > limits.EXIT_NAME:
-        raise ValueError(f"an exit's name must have 1 to {limits.EXIT_NAME} characters")
+    if not len(key_name(name)) > 0 or len(name) > limits.NAME:
+        raise ValueError(f"a name must have 1 to {limits.NAME} characters")
+    return name
+
+
+def exit_name(key: Any) -> str:
+    """A line's two ends may be typed in any case."""
+    name = part_name(key)
     return key_name(name) if key_name(name) in ("left", "right") else name
 
 
+def split_key(text: str) -> list[str]:
+    """The steps of a dotted key. Names stay as they are typed, and may hold dots themselves."""
+    head, *rest = text.split(".")
+    words = [key_name(part).partition("[")[0] for part in rest]
+    if (key_name(head), *words[:1]) == SHARES and len(rest) > 1:
+        return [*SHARES, *filter(None, (".".join(rest[1:-1]).strip(), rest[-1].strip()))]
+    if not rest or (head := key_name(head)) not in NAMED_PARTS:
+        return key_name(text).replace("[", ".").replace("]", "").split(".")
+    keys = [n for n in range(1, len(rest)) if words[n] in NAMED_PARTS[head]]
+    if head == "exits":
+        keys = [n for n in keys if n == len(rest) - 1]
+        keys = keys or [1] * (words[0] in ("left", "right") and len(rest) == 2)
+    end = keys[0] if keys else len(rest)
+    inner = split_key(".".join(rest[end:])) if keys else []
+    return [head, ".".join(rest[:end]).strip(), *inner]
+
+
 def dotted_key_name(text: str) -> str:
-    """As `key_name`, but the name of an exit stays as it is."""
-    head, dot, rest = text.partition(".")
-    if not (dot and key_name(head) == "exits"):
-        return key_name(text)
-    name, dot, last = rest.rpartition(".")
-    if dot and key_name(last) in EXIT_KEYS:
-        return f"exits.{name.strip()}.{key_name(last)}"
-    return f"exits.{rest.strip()}"
+    """As `key_name`, but for the names in it."""
+    is_named = key_name(text.partition(".")[0]) in (*NAMED_PARTS, SHARES[0])
+    return ".".join(split_key(text)) if is_named else key_name(text)
+
+
+def holds_names(path: tuple[str | int, ...]) -> bool:
+    """Whether the keys under `path` are the user's names."""
+    return path[:2] == SHARES or (len(path) == 1 and path[0] in NAMED_PARTS)

@@ -8,7 +8,7 @@ import yaml
 
 from hughes._errors import KeyPath, ScenarioError, dotted
 from hughes._scenario import limits
-from hughes._scenario.reading.values import dotted_key_name, key_name, readings
+from hughes._scenario.reading.values import dotted_key_name, holds_names, key_name, readings
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -152,8 +152,8 @@ class _Reader:
 
 
 def _key_under(path: KeyPath, text: str) -> str:
-    if path == ("exits",) and key_name(text) not in ("left", "right"):
-        return text  # a side exit's name is the user's text
+    if holds_names(path) and not (path == ("exits",) and key_name(text) in ("left", "right")):
+        return text
     return dotted_key_name(text) if path == ("vary",) else key_name(text)
 
 

@@ -44,6 +44,7 @@ _DISTRIBUTIONS = {
 }
 _FORMS = f"write a,b,c or LO:HI:COUNT or one of {', '.join(_DISTRIBUTIONS.values())}"
 _REACTION_TIME = ("turning_curve", "reaction_time")
+_OF_THE_CHOICE = ("reaction_time", "walk_past", "indifference")
 _WHOLE_KEYS = (("numerics", "cells"), ("numerics", "order"), ("numerics", "levels"))
 
 
@@ -136,16 +137,24 @@ def _refuse_non_mapping(vary: Any) -> NoReturn:
     raise ScenarioError(f"vary must map dotted keys to their values, not {shown(vary)}")
 
 
+def prescribes_routes(path: KeyPath) -> bool:
+    if path[0] == "corridors":
+        return path[2:3] == ("turning_curve",)
+    return path[0] == "turning_curve" and path[-1] not in _OF_THE_CHOICE
+
+
 def _with_effective_mode(variation: Variation) -> Variation:
     """A key that the mode ignores would give a flat answer, and a misleading one."""
     scenario, paths = variation.scenario, variation.specs
     if ("turning_curve", "mode") in paths or ("turning_curve",) in paths:
         return variation
-    if any(path[0] == "turning_curve" and path != _REACTION_TIME for path in paths):
+    if any(map(prescribes_routes, paths)):
         if scenario._given.turning_curve.mode == "self-consistent":
             variation.warnings.append("the curve varies, so these runs use the prescribed mode")
             return variation._replace(scenario=scenario.with_changes({"turning_curve.mode": None}))
     elif scenario._problem.curves is None:
+        return variation
+    if scenario.corridors is not None:  # what is not prescribed follows the cost
         return variation
     if idle := [path for path in paths if path[0] == "cost" or path == _REACTION_TIME]:
         variation.warnings.append(

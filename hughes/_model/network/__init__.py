@@ -1,0 +1,1 @@
+"""Corridors that meet at places, and how they are laid along one axis for the methods."""

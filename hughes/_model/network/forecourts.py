@@ -1,0 +1,89 @@
+"""The room that a junction gives to those who wait for one of its ways.
+
+Without it a queue would belong to no door, and nobody could walk past it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hughes._model.network.parts import OWN_EXIT, Corridor, Network, Place
+from hughes._model.piecewise import PiecewiseLinear, steps
+from hughes._model.problem import Section
+from hughes._model.speed_laws import SpeedLaw
+
+FORECOURT = 1.0  # its length in m, or a third of a shorter corridor
+
+_SAME_PLACE = 1e-6  # m
+
+
+def with_forecourts(network: Network, law: SpeedLaw) -> Network:
+    """An exit at a junction moves to the end of a corridor of its own. These follow the user's."""
+    widths = [_width_at(network, place) for place in range(len(network.places))]
+    corridors = [
+        _widened(corridor, *(widths[place] for place in corridor.ends))
+        for corridor in network.corridors
+    ]
+    places, exits = list(network.places), list(network.exits)
+    for index, number in enumerate(network.exits):
+        place, width = places[number], widths[number]
+        if width is not None:
+            shares = {len(corridors) if c == OWN_EXIT else c: s for c, s in place.shares.items()}
+            places[number], exits[index] = replace(place, exit=None, shares=shares), len(places)
+            section = Section((0.0, FORECOURT), width, law)
+            nobody = steps(np.array(section.span), np.zeros(1))
+            corridors.append(
+                Corridor(f"{place.name} (exit)", (number, len(places)), (section,), nobody)
+            )
+            places.append(Place(place.name, place.position, exit=place.exit))
+    return Network(tuple(places), tuple(corridors), tuple(exits), network.indifference)
+
+
+def _outer_end(corridor: Corridor, side: int) -> float:
+    x = corridor.span[side] + (1 - 2 * side) * min(FORECOURT, corridor.length / 3)
+    known = [
+        *(section.span[0] for section in corridor.sections),
+        *(door.at for door in corridor.doors),
+        *(edge for room in corridor.rooms for edge in room.span),
+    ]
+    return next((other for other in known if abs(other - x) < _SAME_PLACE), x)
+
+
+def _width_at(network: Network, number: int) -> float | None:
+    """That of all the place's forecourts, if it is a junction."""
+    if not network.is_junction(number):
+        return None
+    place, widest = network.places[number], 0.0
+    for index, side in network.ends_at[number]:
+        corridor = network.corridors[index]
+        start, end = sorted((corridor.span[side], _outer_end(corridor, side)))
+        inside = (s.width for s in corridor.sections if s.span[0] < end and s.span[1] > start)
+        widest = max(widest, *inside)
+    count = len(network.ends_at[number]) + (place.exit is not None)
+    area = widest**2 / 2 if place.area is None else place.area / count
+    return max(area / FORECOURT, widest)
+
+
+def _widened(corridor: Corridor, at_from: float | None, at_to: float | None) -> Corridor:
+    """It keeps its people per length. A door at an end moves to the forecourt's outer end."""
+    if at_from is None and at_to is None:
+        return corridor
+    start, end = corridor.span
+    low = start if at_from is None else _outer_end(corridor, 0)
+    high = end if at_to is None else _outer_end(corridor, 1)
+    sections, thinning = [], []
+    for section in corridor.sections:
+        for first, last, width in ((start, low, at_from), (low, high, None), (high, end, at_to)):
+            span = max(first, section.span[0]), min(last, section.span[1])
+            if span[0] < span[1]:
+                sections.append(Section(span, width or section.width, section.speed_law))
+                thinning.append(section.width / sections[-1].width)
+    joints = np.array([section.span[0] for section in sections])
+    edges, left, right = corridor.crowd.refined(np.union1d(corridor.crowd.edges, joints))
+    factors = np.array(thinning)[joints.searchsorted(edges[:-1], side="right") - 1]
+    moved = {start: low, end: high}
+    return corridor._replace(
+        sections=tuple(sections),
+        crowd=PiecewiseLinear(edges, left * factors, right * factors),
+        doors=tuple(door._replace(at=moved.get(door.at, door.at)) for door in corridor.doors),
+    )

@@ -1,0 +1,181 @@
+"""A network's plan, drawn: bare, or with the crowd on it."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps, patheffects
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.transforms import Affine2D
+
+from hughes._arrays import FloatArray
+from hughes._output.figures.drawing import COLOUR_MAP, fonts_for, literal, new_figure
+from hughes._output.network.shapes import Mark, NetworkPlan
+from hughes._output.palette import COLOURS
+from hughes._output.plan_shapes import EXIT, FLOOR, ROOM, WALL
+
+_NOBODY = 0.01  # persons/m2; a thinner crowd leaves the floor's colour
+_THICKEST, _THINNEST = 9.0, 1.0  # points
+_MOST_LABELS = 40
+_TURNING = COLOURS[1]
+
+
+class PlanDrawing:
+    """The axes must have their final size, as the lines' thickness follows it."""
+
+    def __init__(self, axes: Axes, plan: NetworkPlan, peak: float) -> None:
+        self.axes, self.plan = axes, plan
+        axes.set(xlim=plan.limits[0], ylim=plan.limits[1], aspect="equal")
+        axes.set_axis_off()
+        axes.apply_aspect()
+        points = axes.get_window_extent().width * 72 / axes.figure.dpi
+        room = points * plan.usual_length / np.ptp(plan.limits[0])  # along a usual corridor
+        self.size = size = float(np.clip(room / 5, _THINNEST, _THICKEST))
+        widths, (bins, numbers) = size * plan.thicknesses(), plan.bins()
+        for colour, extra in ((WALL, min(1.2, size / 3)), (FLOOR, 0.0)):
+            floor = LineCollection(
+                list(plan.corners), color=colour, lw=widths + extra, capstyle="round"
+            )
+            axes.add_collection(floor, autolim=False)
+        self.crowd = LineCollection(
+            list(bins),
+            lw=widths[numbers],
+            cmap=colormaps[COLOUR_MAP].with_extremes(bad=(0, 0, 0, 0)),
+            norm=Normalize(0, peak or 1.0),
+            capstyle="butt",
+            antialiased=False,
+        )
+        axes.add_collection(self.crowd, autolim=False)
+        self.fixtures = [
+            self._marks(plan.rooms(), "s", 1.15 * size, ROOM),
+            self._marks(plan.doors(), "|", 1.9 * size, None),
+            self._marks(plan.exits(), ">", max(1.4 * size, 6), None),
+        ]
+        self.arrows = self._marks([], ">", 0.62 * size, "white")
+        (self.turning,) = axes.plot(
+            [], [], "o", ms=0.85 * size + 1, color=_TURNING, mec="white", mew=size / 10, zorder=5
+        )
+
+    def _marks(self, marks: list[Mark], marker: str, size: float, fill: str | None) -> Any:
+        x, y, angles, colours, _ = zip(*marks, strict=True) if marks else [()] * 5
+        dots = self.axes.scatter(
+            x,
+            y,
+            size**2,
+            lw=min(1.6, self.size / 4) if marker == "|" else 0.5,
+            zorder=4,
+            clip_on=False,
+        )
+        dots.set_paths(_turned(marker, np.array(angles)))
+        dots.set_edgecolor(list(colours) or WALL)
+        dots.set_facecolor(fill or list(colours))
+        return dots
+
+    def show(self, density: FloatArray, xi: FloatArray | None) -> None:
+        """A row of the density map, and each corridor's curve."""
+        self.crowd.set_array(np.ma.masked_less(density, _NOBODY))
+        if xi is not None and self.size > 2 * _THINNEST:
+            xy, angles = self.plan.arrows(xi)
+            self.arrows.set_offsets(xy)
+            self.arrows.set_paths(_turned(">", angles))
+        if xi is not None:
+            self.turning.set_data(*self.plan.turning_points(xi).T)
+
+    def name_exits(self) -> None:
+        exits, middle = self.plan.exits(), self.plan.limits[0].mean()
+        for x, y, angle, colour, text in exits if len(exits) <= _MOST_LABELS / 4 else ():
+            side = -1 if np.sin(angle) < 0.3 else 1
+            near_edge = abs(x - middle) > 0.38 * np.ptp(self.plan.limits[0])
+            align = ("left" if x < middle else "right") if near_edge else "center"
+            inward = 6 * ((align == "right") - (align == "left"))
+            self._label(x, y, text, colour, (inward, side * (0.8 * self.size + 7)), align)
+
+    def name_the_rest(self) -> None:
+        plan, given = self.plan, self.plan.problem.given
+        if len(given.corridors) > _MOST_LABELS:
+            return
+        rise = self.size + 4
+        for number, corridor in enumerate(given.corridors):
+            (x, y), angle = plan.along(number, corridor.length / 2)
+            turn = (np.degrees(angle) + 90) % 180 - 90
+            aside = rise * np.array([-np.sin(np.radians(turn)), np.cos(np.radians(turn))])
+            text = corridor.name + ", one way" * corridor.is_one_way
+            self._label(x, y, text, "#555555", tuple(aside), "center").set_rotation(turn)
+        for number, (place, (x, y)) in enumerate(zip(given.places, plan.places, strict=False)):
+            if place.exit is None and given.ends_at[number]:
+                self._label(x, y, place.name, "black", (0.8 * self.size, -rise), "left")
+        for x, y, _, colour, text in (*plan.rooms(), *plan.doors())[: 2 * _MOST_LABELS]:
+            is_room = colour == WALL
+            self._label(
+                x,
+                y,
+                text,
+                colour,
+                (-0.6 * rise, -rise) if is_room else (0, -1.3 * rise),
+                "right" if is_room else "center",
+            )
+
+    def _label(self, x: float, y: float, text: str, colour: str, offset: Any, align: str) -> Any:
+        return self.axes.annotate(
+            literal(text, 36),
+            (x, y),
+            offset,
+            textcoords="offset points",
+            ha=align,
+            va="center",
+            color=colour,
+            fontsize="x-small",
+            fontfamily=fonts_for(text),
+            zorder=6,
+            path_effects=[patheffects.withStroke(linewidth=2, foreground="white")],
+        )
+
+
+def _turned(marker: str, angles: FloatArray) -> list[Any]:
+    style = MarkerStyle(marker)
+    path = style.get_path().transformed(style.get_transform())
+    if marker == ">":  # narrower, so that its tip is plain
+        path = path.transformed(Affine2D().scale(1.25, 0.9))
+    rounded = np.degrees(angles).round().astype(int).tolist()
+    paths = {angle: path.transformed(Affine2D().rotate_deg(angle)) for angle in set(rounded)}
+    return [paths[angle] for angle in rounded] or [path]
+
+
+def key_to(plan: NetworkPlan, has_ways: bool) -> list[Line2D]:
+    """For a legend."""
+
+    def entry(marker: str, fill: str, edge: str, text: str) -> Line2D:
+        return Line2D([], [], ls="", marker=marker, mfc=fill, mec=edge, label=text)
+
+    ways = [
+        entry(">", "white", WALL, "way people walk"),
+        entry("o", _TURNING, "white", "turning point"),
+    ]
+    key = [*ways * has_ways, entry(">", EXIT, EXIT, "exit")]
+    key += [entry("|", WALL, WALL, "door")] * bool(plan.problem.doors)
+    key += [entry("s", ROOM, WALL, "room")] * bool(plan.problem.rooms)
+    return key + [Line2D([], [], ls="", label=f"({plan.note})")] * bool(plan.note)
+
+
+def plan_frame(
+    title: str, plan: NetworkPlan, width: float, has_ways: bool
+) -> tuple[Figure, Axes, Axes]:
+    """A figure for one plan, with its key. Also return the axes for it and for a colour bar."""
+    inner = float(np.clip(0.84 * width / plan.aspect, 0.25 * width, 0.8 * width))
+    figure = new_figure(title, width, inner + 1.2, has_layout=False)
+    bottom, height = 0.5 / (inner + 1.2), inner / (inner + 1.2)
+    figure.legend(
+        handles=key_to(plan, has_ways),
+        loc="lower center",
+        ncols=6,
+        frameon=False,
+        fontsize="small",
+        handletextpad=0.1,
+        columnspacing=1,
+    )
+    axes = figure.add_axes((0.03, bottom, 0.84, height))
+    return figure, axes, figure.add_axes((0.9, bottom + 0.1 * height, 0.015, 0.8 * height))

@@ -1,0 +1,1 @@
+"""A network as plain shapes, for any library to draw."""

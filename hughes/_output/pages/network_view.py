@@ -1,0 +1,182 @@
+"""A network on a page: its plan with the crowd and its ways, above the slowest route's map."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from bokeh import models
+
+from hughes._output.network.shapes import NetworkPlan, plan_of_network
+from hughes._output.pages.views import RunView, new_plot
+from hughes._output.palette import COLOURS
+from hughes._output.plan_shapes import FLOOR, ROOM, WALL
+from hughes._scenario.interface import network_of
+from hughes._scenario.scenario import Scenario
+from hughes._simulation.result import Run, curves_at, time_shown
+
+_MOST_VALUES = 2500  # of the crowd and the curves, for each row that a map may have
+_HEIGHTS = (170, 560)  # pixels
+_USUAL_WIDTH = 620
+_MOST_LABELS = 16
+
+_MOVE_THE_CROWD = """
+const {density: [densities], xi: [shares], rows: [rows], duration: [duration]} = film.data
+const frame = Math.max(Math.min(Math.round(clock.value / duration * (rows - 1)), rows - 1), 0)
+const bins = densities.length / rows, count = shares.length / rows
+crowd.data.density = Array.from(densities.slice(frame * bins, (frame + 1) * bins),
+                                (r) => r >= 10 ? r / 1000 : NaN)
+crowd.change.emit()
+const {xs, ys} = floors.data
+const along = (number, share) => {
+    const half = share > 0.5 ? 1 : 0, x = xs[number], y = ys[number], part = 2 * share - half
+    const dx = x[half + 1] - x[half], dy = y[half + 1] - y[half]
+    return [x[half] + part * dx, y[half] + part * dy, Math.atan2(dy, dx) - Math.PI / 2]
+}
+const arrows = [], points = []
+for (let number = 0; number < count; number++) {
+    const share = shares[frame * count + number] / 65535
+    if (share > 0.15) arrows.push(along(number, share / 2).map((v, i) => v + (i == 2) * Math.PI))
+    if (share < 0.85) arrows.push(along(number, (share + 1) / 2))
+    if (share > 0 && share < 1) points.push(along(number, share))
+}
+for (const [source, marks] of [[ways, arrows], [turning, points]]) {
+    const [x, y, angle] = [0, 1, 2].map((column) => marks.map((mark) => mark[column]))
+    source.setv({data: {x, y, angle}}, {sync: false})
+}
+"""
+
+
+def view_for(scenario: Scenario) -> type[RunView]:
+    return RunView if scenario.corridors is None else NetworkView
+
+
+class NetworkView(RunView):
+    columns: ClassVar[dict[str, str]] = RunView.columns | {
+        "film": "density xi rows duration",
+        "floors": "xs ys width outline",
+        "crowd": "x0 y0 x1 y1 width name density",
+        "ways": "x y angle",
+        "turning": "x y angle",
+        "arrows": "x y angle marker size fill colour",
+    }
+    moving = ("film", "floors", "crowd", "ways", "turning", "series", "marker")
+    move_the_crowd = _MOVE_THE_CROWD
+
+    def _plan(self) -> Any:
+        sources = self.sources
+        plot = new_plot(
+            height=_HEIGHTS[0],
+            x_range=models.DataRange1d(range_padding=0.2),
+            y_range=models.DataRange1d(range_padding=0.2),
+            match_aspect=True,
+            min_border_left=14,
+        )
+        plot.axis.visible = plot.grid.visible = False
+        plot.outline_line_color = None
+        for colour, width in ((WALL, "outline"), (FLOOR, "width")):
+            plot.multi_line(
+                source=sources["floors"], color=colour, line_width=width, line_cap="round"
+            )
+        colour_of_crowd = {"field": "density", "transform": self.stage.colours}
+        crowd = plot.segment(source=sources["crowd"], color=colour_of_crowd, line_width="width")
+        marks = {key: key for key in ("marker", "angle", "size")}
+        plot.scatter(
+            source=sources["arrows"],
+            fill_color="fill",
+            line_color="colour",
+            line_width=1.5,
+            **marks,
+        )
+        self.ways = plot.scatter(
+            source=sources["ways"],
+            marker="triangle",
+            angle="angle",
+            fill_color="white",
+            line_color=WALL,
+        )
+        self.turning = plot.scatter(
+            source=sources["turning"], fill_color=COLOURS[1], line_color="white"
+        )
+        plot.text(
+            source=sources["labels"],
+            text_align="align",
+            text_color="colour",
+            y_offset=24,
+            text_font_size="11px",
+        )
+        nobody = models.CustomJSHover(code='return isNaN(value) ? "0" : value.toFixed(2)')
+        values = [
+            ("corridor", "@name"),
+            (f"density ({self.stage.units.density})", "@density{custom}"),
+        ]
+        plot.add_tools(
+            models.HoverTool(renderers=[crowd], tooltips=values, formatters={"@density": nobody})
+        )
+        self.note = models.Title(text_font_size="11px", text_font_style="normal", text_color="#666")
+        plot.add_layout(self.note, "below")
+        return plot
+
+    def _show_plan(self, run: Run, density: Any) -> None:
+        if (problem := network_of(run.scenario)) is None:
+            return
+        plan, duration = plan_of_network(problem), time_shown(run)
+        self._show_floors(plan)
+        values = len(run.density_map.x) + len(run.curves)
+        times = np.linspace(0, duration, max(min(self.rows, self.rows * _MOST_VALUES // values), 8))
+        shares = (
+            np.array([curves_at(run, t) for t in times]) / plan.unrolled.lengths[: len(run.curves)]
+        )
+        self.sources["film"].data = {
+            "density": [
+                (1000 * run.density_map.at(times)).clip(0, 65535).round().astype(np.uint16).ravel()
+            ],
+            "xi": [(65535 * shares).round().astype(np.uint16).ravel()],
+            "rows": [len(times)],
+            "duration": [duration],
+        }
+        first, xi = run.density_map.density[0], curves_at(run, 0.0)
+        self.sources["crowd"].data["density"] = np.where(first > 0.01, first, np.nan)
+        (xy, angles), points = plan.arrows(xi), plan.turning_points(xi)
+        self.sources["ways"].data = {"x": xy[:, 0], "y": xy[:, 1], "angle": angles - np.pi / 2}
+        self.sources["turning"].data = {
+            "x": points[:, 0],
+            "y": points[:, 1],
+            "angle": 0 * points[:, 0],
+        }
+
+    def _show_floors(self, plan: NetworkPlan) -> None:
+        self.plan.height = int(np.clip(_USUAL_WIDTH / plan.aspect, *_HEIGHTS))
+        pixels = min(_USUAL_WIDTH, self.plan.height * plan.aspect) / np.ptp(plan.limits[0])
+        size = float(np.clip(pixels * plan.usual_length / 5, 1.5, 12))
+        self.ways.glyph.size, self.turning.glyph.size = 0.75 * size, 0.9 * size + 1
+        self.ways.visible, self.note.text = size > 3, plan.note
+        widths, (bins, numbers) = size * plan.thicknesses(), plan.bins()
+        self.sources["floors"].data = {
+            "xs": plan.corners[:, :, 0].tolist(),
+            "ys": plan.corners[:, :, 1].tolist(),
+            "width": widths,
+            "outline": widths + min(2, size / 3),
+        }
+        self.sources["crowd"].data = {
+            **dict(
+                zip(("x0", "y0", "x1", "y1"), bins.reshape(-1, 4).T.astype(np.float32), strict=True)
+            ),
+            "width": widths[numbers].astype(np.float32),
+            "name": [plan.unrolled.names[number] for number in numbers],
+            "density": np.full(len(numbers), np.nan),
+        }
+        exits = plan.exits()
+        kinds = (
+            (plan.rooms(), 0.0, "square", 1.1 * size, ROOM),
+            (plan.doors(), np.pi / 2, "dash", 2 * size, None),
+            (exits, -np.pi / 2, "triangle", max(1.4 * size, 9), None),
+        )
+        self._fill(
+            "arrows",
+            [
+                (x, y, angle + turn, marker, points, fill or colour, colour)
+                for marks, turn, marker, points, fill in kinds
+                for x, y, angle, colour, _ in marks
+            ],
+        )
+        named = exits if len(exits) <= _MOST_LABELS else ()
+        self._fill("labels", [(x, y, text, "center", colour) for x, y, _, colour, text in named])

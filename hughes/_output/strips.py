@@ -1,0 +1,88 @@
+"""What an x-t map shows: a line, or the slowest route through a network."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._model.network.unrolling import Unrolled
+from hughes._output.plan_shapes import shut_times
+from hughes._recording.method import Fronts
+from hughes._scenario.interface import problem_of, unrolled
+from hughes._simulation.result import DensityMap, Run
+from hughes._units import label, unit_names
+
+_BINS = 512
+
+
+class Strip(NamedTuple):
+    span: tuple[float, float]
+    title: str  # of its axis
+    density_map: DensityMap  # in equal bins
+    curves: tuple[FloatArray, ...]  # at the run's times; NaN while one is parked on an end
+    shut: list[tuple[float, float, float]]  # a place, and the start and the end of a spell
+    joints: FloatArray
+    names: list[str]  # of the parts between the ends and the joints, if they have any
+    fronts: Fronts | None
+
+
+def strip_of(run: Run) -> Strip:
+    if (network := unrolled(run.scenario)) is not None:
+        return _along_route(run, network)
+    problem, until = problem_of(run.scenario), float(run.t[-1])
+    title = label("position x", unit_names(run.scenario.units).length)
+    shut, joints = shut_times(problem.openings, until), problem.points[1:-1]
+    return Strip(problem.span, title, run.density_map, run.curves, shut, joints, [], run.fronts)
+
+
+def _along_route(run: Run, network: Unrolled) -> Strip:
+    route, known = run.summary["slowest_route"], {name: n for n, name in enumerate(network.names)}
+    names = [step["corridor"] for step in route]
+    numbers, is_forward = (
+        np.array([known[name] for name in names]),
+        np.array([s["forward"] for s in route]),
+    )
+    lengths = network.lengths[numbers]
+    bounds = np.append(0.0, lengths.cumsum())
+
+    def on_route(distances: FloatArray, step: int) -> FloatArray:
+        return np.asarray(
+            bounds[step] + distances if is_forward[step] else bounds[step + 1] - distances
+        )
+
+    x = (np.arange(_BINS) + 0.5) * bounds[-1] / _BINS
+    steps = bounds[1:-1].searchsorted(x)
+    distances = np.where(is_forward[steps], x - bounds[steps], bounds[steps + 1] - x)
+    columns = network.bin_edges()[1:-1].searchsorted(network.bounds[numbers[steps]] + distances)
+    curves, shut, series = [], [], run._columns()
+    for step, number in enumerate(numbers.tolist()):
+        xi, corridor = series[f"xi_{names[step]}"], network.corridors[number]
+        is_inside = (xi > 0) & (xi < lengths[step])
+        if is_inside.any():
+            curves.append(np.where(is_inside, on_route(xi, step), np.nan))
+        places = network.problem.network.places
+        ends = zip(corridor.span, (places[end].exit for end in corridor.ends), strict=True)
+        openings = [*corridor.doors, *(exit._replace(at=at) for at, exit in ends if exit)]
+        spells = shut_times(openings, float(run.t[-1]))
+        shut += [(float(on_route(np.array(at), step)), start, end) for at, start, end in spells]
+
+    fronts = None
+    if run.fronts is not None:
+        table = np.array(run.fronts)
+        holders, parts = network.numbers((table[1] + table[3]) / 2), []
+        for step, number in enumerate(numbers.tolist()):
+            parts.append(part := table[:, holders == number])
+            part[[1, 3]] = on_route(part[[1, 3]] - network.bounds[number], step)
+        fronts = Fronts(*np.hstack(parts))
+    t, _, density = run.density_map
+    density_map, title = DensityMap(t, x, density[:, columns]), "along the slowest route (m)"
+    return Strip(
+        (0.0, float(bounds[-1])),
+        title,
+        density_map,
+        tuple(curves),
+        shut,
+        bounds[1:-1],
+        names,
+        fronts,
+    )

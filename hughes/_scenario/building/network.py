@@ -1,0 +1,219 @@
+"""From the keys of a network to its places and corridors."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from hughes._errors import BadValueError, KeyPath, shown, suggest
+from hughes._model.network.parts import OWN_EXIT, Corridor, Network, Place
+from hughes._model.problem import Room
+from hughes._scenario import limits
+from hughes._scenario.building.crowd import build_crowd
+from hughes._scenario.building.curves import build_curve
+from hughes._scenario.building.facility import FacilityBuilder, Laws
+from hughes._scenario.building.openings import build_exit, build_room
+from hughes._scenario.building.refusals import leaves
+from hughes._scenario.keys.crowd import GroupKeys
+from hughes._scenario.keys.network import CorridorGroupKeys, NetworkCorridorKeys, PlaceKeys
+from hughes._scenario.keys.schema import ScenarioKeys
+from hughes._scenario.reading.values import SHARES, key_name
+
+_SHARES_SLACK = 0.011  # so that three times 0.33 will do
+
+
+class Names:
+    """Finds a name however its case, spaces and hyphens are typed."""
+
+    def __init__(self, names: Iterable[str], what: str) -> None:
+        self.numbers, self.what = {name: number for number, name in enumerate(names)}, what
+
+    def number(self, name: str, path: KeyPath) -> int:
+        if name in self.numbers:
+            return self.numbers[name]
+        for other, number in self.numbers.items():
+            if key_name(other) == key_name(name):
+                return number
+        raise BadValueError(
+            f"there is no {self.what} {shown(name)}; {suggest(name, self.numbers)}", *path
+        )
+
+
+class NetworkBuilder:
+    def __init__(self, keys: ScenarioKeys, laws: Laws) -> None:
+        self.keys, self.laws, self.listed = keys, laws, keys.corridors or {}
+        if not self.listed:
+            fix = "add one, like lobby: {from: street, to: hall, width: 3}"
+            raise BadValueError(f"is empty; {fix}", "corridors")
+        ends = (end for corridor in self.listed.values() for end in corridor.ends())
+        given = keys.places if keys.places is not None else dict.fromkeys(ends, PlaceKeys())
+        self.places = [
+            Place(name, (*place.at, 0.0)[:3] if place.at else None, place.area)  # type: ignore[arg-type]
+            for name, place in given.items()
+        ]
+        self.names = Names(given, "place")
+        self.groups: dict[KeyPath, float] = {}
+        #: The key of some people in each corridor, or at each place, that has any.
+        self.first_people: dict[tuple[str, int], KeyPath] = {}
+        self.corridors = [
+            self._corridor(number, *item) for number, item in enumerate(self.listed.items())
+        ]
+        if sum(corridor.length for corridor in self.corridors) > limits.LONGEST_NETWORK:
+            message = f"are longer in all than the limit of {limits.LONGEST_NETWORK / 1000:,.0f} km"
+            raise BadValueError(f"{message}; check the places' unit", "corridors")
+
+    def network(self) -> Network:
+        self._add_rooms()
+        exits = tuple(
+            self.names.number(name, ("exits", name)) for name in self.keys.exits.by_name()
+        )
+        if not exits:
+            example = f"exits: {{{self.places[0].name}: {{door_width: 1.2}}}}"
+            raise BadValueError(f"there is no exit; name its place, like {example}", "exits")
+        bare = Network(tuple(self.places), tuple(self.corridors), exits, 0.0)
+        self._add_exits(bare)
+        self._add_shares(bare)
+        self._check_room_doors(bare)
+        indifference = self.keys.turning_curve.indifference or 0.0
+        return Network(tuple(self.places), tuple(self.corridors), exits, indifference)
+
+    def people(self) -> float:
+        rooms = (room for part in (*self.places, *self.corridors) for room in part.rooms)  # type: ignore[attr-defined]
+        return math.fsum([*self.groups.values(), *(room.people for room in rooms)])
+
+    def _corridor(self, number: int, name: str, given: NetworkCorridorKeys) -> Corridor:
+        path = ("corridors", name)
+        first, second = (
+            self.names.number(end, (*path, key))
+            for key, end in zip(("from", "to"), given.ends(), strict=True)
+        )
+        if first == second:
+            message = "is the place `from` too; for a loop, add a place half way and two corridors"
+            raise BadValueError(message, *path, "to")
+        span = 0.0, self._length(given, self.places[first], self.places[second], path)
+        facility = FacilityBuilder(self.keys, self.laws, given, span, path)
+        doors, rooms = facility.doors(given.doors or ()), facility.rooms(given.rooms or ())
+        groups: dict[KeyPath, GroupKeys] = {
+            (*path, "crowd", n): group for n, group in enumerate(given.crowd or ())
+        }
+        if given.people or given.density:
+            groups[path] = CorridorGroupKeys.model_construct(
+                people=given.people, density=given.density
+            )
+        crowd = build_crowd(self.keys, groups, facility.sections)
+        self.groups |= crowd.people
+        counts = crowd.people | {
+            (*path, "rooms", n): room.people for n, room in enumerate(given.rooms or ())
+        }
+        if any(counts.values()):
+            self.first_people["corridor", number] = next(key for key in counts if counts[key])
+        curve = None
+        if given.turning_curve is not None:
+            curve = build_curve(
+                given.turning_curve, span, (*path, "turning_curve"), leaves(span, path)
+            )
+        is_one_way = bool(given.one_way)
+        return Corridor(
+            name, (first, second), facility.sections, crowd.density, doors, rooms, is_one_way, curve
+        )
+
+    def _length(self, given: NetworkCorridorKeys, one: Place, other: Place, path: KeyPath) -> float:
+        least = f"at least {limits.SHORTEST_CORRIDOR:g} m"
+        if given.length is not None:
+            if given.length < limits.SHORTEST_CORRIDOR:
+                raise BadValueError(f"must be {least}, not {given.length:g}", *path, "length")
+            return given.length
+        if one.position is None or other.position is None:
+            name = (one if one.position is None else other).name
+            message = (
+                f"is missing; add it, or give the place {shown(name)} a position, like [20, 0]"
+            )
+            raise BadValueError(message, *path, "length")
+        if (length := math.dist(one.position, other.position)) < limits.SHORTEST_CORRIDOR:
+            message = (
+                f"has no length, as {shown(one.name)} and {shown(other.name)} lie at one point; "
+                f"move one of them, or give it a length of {least}"
+            )
+            raise BadValueError(message, *path)
+        return length
+
+    def _add_rooms(self) -> None:
+        if sum(len(room.places()) for room in self.keys.rooms) > limits.CORRIDORS:
+            raise BadValueError(
+                f"has more than the limit of {limits.CORRIDORS:,} rooms; join some", "rooms"
+            )
+        rooms: dict[int, list[Room]] = {}
+        for index, given in enumerate(self.keys.rooms):
+            room = build_room(self.keys, given, ("rooms", index))
+            for name in given.places():
+                number = self.names.number(str(name), ("rooms", index, "at"))
+                rooms.setdefault(number, []).append(room)
+                self.first_people.setdefault(("place", number), ("rooms", index, "at"))
+        for number, own in rooms.items():
+            self.places[number] = replace(self.places[number], rooms=tuple(own))
+
+    def _add_exits(self, bare: Network) -> None:
+        for number, (name, given) in zip(
+            bare.exits, self.keys.exits.by_name().items(), strict=True
+        ):
+            place, ends = self.places[number], bare.ends_at[number]
+            if given.at is not None:
+                message = "belongs to a line; a network's exit lies at the place that names it"
+                raise BadValueError(f"{message}, so remove it", "exits", name, "at")
+            if not ends:
+                raise BadValueError(
+                    "no corridor leads there; add one, or remove the exit", "exits", name
+                )
+            (corridor, side), *others = ends
+            across = (
+                math.inf
+                if others or place.rooms
+                else self.corridors[corridor].sections[-side].width
+            )
+            exit = build_exit(self.keys, name, given, 0.0, across)._replace(name=place.name)
+            self.places[number] = replace(place, exit=exit)
+
+    def _add_shares(self, bare: Network) -> None:
+        for name, given in (self.keys.turning_curve.shares or {}).items():
+            path = (*SHARES, name)
+            number = self.names.number(name, path)
+            place, ends = self.places[number], bare.ends_at[number]
+            if place.exit is not None and len(ends) + bool(place.rooms) < 2:
+                raise BadValueError(
+                    "is an exit at a corridor's end, where all leave; remove it", *path
+                )
+            ways = {self.corridors[corridor].name: corridor for corridor, _ in ends}
+            if place.exit is not None:
+                ways.setdefault("exit", OWN_EXIT)
+            names, numbers = Names(ways, "way from here called"), list(ways.values())
+            shares = {
+                numbers[names.number(way, (*path, way))]: share for way, share in given.items()
+            }
+            if abs((total := sum(shares.values())) - 1) > _SHARES_SLACK:
+                raise BadValueError(f"add up to {total:.4g}; make them add up to 1", *path)
+            for corridor, side in ends:
+                way = self.corridors[corridor]
+                if side and way.is_one_way and shares.get(corridor):
+                    message = "is one way toward this place; remove the share, or its one_way"
+                    raise BadValueError(message, *path, way.name)
+            self.places[number] = replace(
+                place, shares={way: s / total for way, s in shares.items()}
+            )
+
+    def _check_room_doors(self, bare: Network) -> None:
+        """At a dead end a room is as at a line's wall. Any other end has ways of its own."""
+        for number, corridor in enumerate(self.corridors):
+            for side, end in enumerate(corridor.ends):
+                place = self.places[end]
+                touching = [
+                    room for room in corridor.rooms if room.span[side] == corridor.span[side]
+                ]
+                if touching and (place.exit is not None or len(bare.ends_at[end]) > 1):
+                    message = (
+                        f"a room's door touches the place {shown(place.name)}; move it along, or "
+                        f"list it under the scenario's own rooms with at: {place.name}"
+                    )
+                    raise BadValueError(message, "corridors", corridor.name, "rooms")
+                if at_wall := tuple(room for room in touching if room.span[0] == room.span[1]):
+                    self.places[end] = replace(place, rooms=(*place.rooms, *at_wall))
+                    along = tuple(room for room in corridor.rooms if room.span != at_wall[0].span)
+                    self.corridors[number] = corridor = corridor._replace(rooms=along)

@@ -1,0 +1,191 @@
+"""The keys of a network: its places and its corridors."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, create_model, model_validator
+
+from hughes._errors import BadValueError, shown
+from hughes._scenario import limits
+from hughes._scenario.keys.crowd import CurveKeys, GroupKeys
+from hughes._scenario.keys.facility import (
+    DoorKeys,
+    ExitsByPlace,
+    PlaceName,
+    RoomKeys,
+    SectionKeys,
+    StairKeys,
+)
+from hughes._scenario.keys.fields import (
+    Flag,
+    Keys,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    by_checked_names,
+    choice,
+    either,
+    list_like,
+    number,
+)
+from hughes._scenario.keys.laws import SpeedKeys
+from hughes._scenario.reading.values import as_list
+
+OF_A_LINE = {
+    "corridor": "give each of the corridors its width and length",
+    "crowd": "put each group under its corridor, as corridors.NAME.crowd",
+    "doors": "put each door under its corridor, as corridors.NAME.doors",
+}
+
+
+class PlaceKeys(Keys):
+    at: (
+        Annotated[tuple[Number, ...], Field(min_length=2, max_length=3), list_like("[20, 15]")]
+        | None
+    ) = Field(default=None, description="x, y and perhaps z. The list alone will do.")
+    area: Positive | None = Field(
+        default=None, description="Of a junction, which its forecourts share."
+    )
+
+    @classmethod
+    def _spelt_out(cls, content: Any) -> Any:
+        is_position = isinstance(as_list(content), list | tuple)
+        return {"at": content} if is_position else {} if content is None else content
+
+
+class CorridorGroupKeys(GroupKeys):
+    """With no span, it fills the corridor."""
+
+    needs_span = False
+
+
+_End = Annotated[Literal["from", "to"], choice(Literal["from", "to"])]
+
+
+def _is_word(value: Any) -> bool:
+    return isinstance(value, str) and value.strip()[:1].isalpha()
+
+
+class CorridorDoorKeys(DoorKeys):
+    at: Annotated[_End | Number, either(_is_word, _End, Number)] = Field(  # type: ignore[assignment]
+        description="from, to, or a distance from `from`."
+    )
+
+
+if TYPE_CHECKING:
+    _Ends = Keys
+else:  # `from` cannot be written in a class
+    _Ends = create_model(
+        "Ends",
+        __base__=Keys,
+        **{key: (Name, Field(description="The name of a place.")) for key in ("from", "to")},
+    )
+
+
+class NetworkCorridorKeys(_Ends):
+    rivals = (("people",), ("density",), ("crowd",))
+
+    width: Positive = Field(description="Effective width.")
+    length: Number | None = Field(default=None, description="Default: the straight distance.")
+    people: NonNegative | None = Field(default=None, description="Spread evenly along it.")
+    density: NonNegative | None = Field(default=None, description="Of a crowd that fills it.")
+    crowd: (
+        Annotated[
+            tuple[CorridorGroupKeys, ...],
+            Field(max_length=limits.GROUPS),
+            list_like("[{span: [5, 15], density: 1}]"),
+        ]
+        | None
+    ) = Field(default=None, description="Groups, placed by their distance from `from`.")
+    speed: SpeedKeys | None = Field(default=None, description="A whole law, with its own defaults.")
+    stairs: StairKeys | None = Field(default=None, description="The SFPE law for such steps.")
+    sections: (
+        Annotated[
+            tuple[SectionKeys, ...],
+            Field(max_length=limits.SECTIONS),
+            list_like("[{span: [0, 10], width: 2}]"),
+        ]
+        | None
+    ) = Field(default=None, description="Stretches that differ from the rest.")
+    doors: (
+        Annotated[
+            tuple[CorridorDoorKeys, ...],
+            Field(max_length=limits.DOORS),
+            list_like("[{at: from, door_width: 0.9}]"),
+        ]
+        | None
+    ) = Field(default=None, description="Doors across it.")
+    rooms: (
+        Annotated[
+            tuple[RoomKeys, ...],
+            Field(max_length=limits.ROOMS),
+            list_like("[{at: 10, people: 6, door_width: 0.9}]"),
+        ]
+        | None
+    ) = Field(default=None, description="Rooms along it.")
+    one_way: Flag | None = Field(
+        default=None, description="Allow only the way from `from` to `to`?"
+    )
+    turning_curve: CurveKeys | None = Field(default=None, description="Its own prescribed xi.")
+
+    @model_validator(mode="after")
+    def _one_law(self) -> "NetworkCorridorKeys":
+        if self.speed is not None and self.stairs is not None:
+            raise BadValueError("cannot go with speed; keep only one of them", "stairs")
+        if self.one_way and self.turning_curve is not None:
+            raise BadValueError("cannot go with one_way; keep only one of them", "turning_curve")
+        return self
+
+    def ends(self) -> tuple[str, str]:
+        return vars(self)["from"], vars(self)["to"]
+
+
+def _named(content: Any, most: int, what: str, example: str) -> dict[str, Any]:
+    if not isinstance(content, Mapping):
+        raise ValueError(f"must hold names with their keys, like {example}, not {shown(content)}")
+    return by_checked_names(content, most, what)
+
+
+def _by_name(most: int, what: str, example: str) -> BeforeValidator:
+    return BeforeValidator(partial(_named, most=most, what=what, example=example))
+
+
+Places = Annotated[dict[str, PlaceKeys], _by_name(limits.PLACES, "places", "{hall: [20, 0]}")]
+Corridors = Annotated[
+    dict[str, NetworkCorridorKeys],
+    _by_name(limits.CORRIDORS, "corridors", "{lobby: {from: street, to: hall, width: 3}}"),
+]
+_SharesOfAPlace = Annotated[
+    dict[str, Annotated[float, Field(ge=0, le=1), number]],
+    _by_name(limits.CORRIDORS, "corridors", "{lobby: 0.7, back-way: 0.3}"),
+]
+Shares = Annotated[
+    dict[str, _SharesOfAPlace],
+    _by_name(limits.PLACES, "places", "{hall: {lobby: 0.7, stair: 0.3}}"),
+]
+
+
+def as_a_network(content: dict[str, Any]) -> dict[str, Any]:
+    """A scenario's content, with its exits and its rooms marked as a network's."""
+    for key, fix in OF_A_LINE.items():
+        if key in content:
+            raise BadValueError(f"belongs to a line, and cannot go with corridors; {fix}", key)
+    exits, rooms = content.get("exits", {}), content.get("rooms", ())
+    if isinstance(exits, list | tuple) and all(isinstance(name, str | int) for name in exits):
+        exits = dict.fromkeys(exits)
+    if isinstance(rooms, list | tuple):
+        rooms = list(map(_at_places, rooms))
+    exits = ExitsByPlace(exits) if isinstance(exits, Mapping) else exits
+    return content | {"exits": exits, "rooms": rooms}
+
+
+def _at_places(room: Any) -> Any:
+    def marked(name: Any) -> Any:
+        return PlaceName(name) if isinstance(name, str | int | float) else name
+
+    if not isinstance(room, Mapping) or room.get("at") is None:
+        return room
+    at = as_list(room["at"])
+    return {**room, "at": list(map(marked, at)) if isinstance(at, list | tuple) else marked(at)}

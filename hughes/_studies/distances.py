@@ -1,0 +1,88 @@
+"""How far a run lies from the cost balance, and from another run."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._model import routing
+from hughes._model.piecewise import l1_distance, steps
+from hughes._model.problem import Problem
+from hughes._output.study_data import Row
+from hughes._runs import Result
+from hughes._scenario.interface import problem_of
+from hughes._scenario.scenario import Scenario
+from hughes._simulation.result import bin_edges, corridor_names
+
+_TIMES_COMPARED = 200
+
+
+def balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArray]:
+    """Over time, xi less the point where the crowd as it stands has equal costs to both exits.
+
+    Of several curves, it is that of the one which is furthest off. A network has no such gap.
+    """
+    if costed.corridors is not None:
+        return np.zeros(0), np.zeros(0)
+    problem, (t, _, density) = replace(problem_of(costed), curves=None), result.density_map
+    edges, density = _by_section(problem, density)
+    changes = sorted(routing.changes_of_routing(problem))
+    chosen = routing.route(problem, 0.0, None)
+    balance: list[FloatArray] = []
+    for time, row in zip(t, density, strict=True):
+        while changes and changes[0] < time:
+            chosen = routing.route(problem, changes.pop(0), (chosen, balance[-1]))
+        curves = routing.starting_positions(problem, chosen, steps(edges, row), False)
+        balance.append(routing.clamped_curves(problem, chosen, curves))
+    xi = [np.interp(t, result.t, curve) for curve in result.curves or (result.xi,)]
+    gaps = np.transpose(xi) - balance
+    return t, gaps[np.arange(len(t)), np.abs(gaps).argmax(axis=1)]
+
+
+def _by_section(problem: Problem, density: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A density map with edges at the points, in which no bin mixes two sections.
+
+    One section's queue may be denser than the next one's jam, and would there cost infinitely much.
+    """
+    bins = np.linspace(*problem.span, density.shape[1] + 1)
+    edges = np.union1d(bins, problem.points)
+    sections = problem.section_numbers(edges[:-1])
+    first = bins.searchsorted(problem.joints[:-1])
+    last = bins.searchsorted(problem.joints[1:], "right") - 2
+    own = bins[1:-1].searchsorted(edges[:-1], side="right")
+    has_a_bin = (first <= last)[sections]
+    jams = np.array([section.speed_law.jam_density for section in problem.sections])[sections]
+    pure = np.where(has_a_bin, own.clip(first[sections], last[sections]), own)
+    return edges, np.minimum(density[:, pure], np.where(has_a_bin, np.inf, 0.8 * jams))
+
+
+def gap_columns(result: Result, gap: tuple[FloatArray, FloatArray]) -> Row:
+    if not len(gap[0]):
+        return {"balance_gap": None, "balance_gap_max": None}
+    times = np.linspace(0, result.evacuation_time or result.t[-1], _TIMES_COMPARED)
+    gaps = np.abs(np.interp(times, *gap))
+    return {"balance_gap": float(gaps.mean()), "balance_gap_max": float(gaps.max())}
+
+
+def _ground(run: Result) -> tuple[object, ...]:
+    return run.scenario.units, corridor_names(run.scenario), *bin_edges(run)[[0, -1]]
+
+
+def distances(result: Result, reference: Result | None) -> Row:
+    """Means over the time that both runs cover."""
+    if reference is None or _ground(reference) != _ground(result):
+        return {"xi_distance": None, "density_distance": None}
+    pair = result, reference
+    times = np.linspace(0, min(r.evacuation_time or r.t[-1] for r in pair), _TIMES_COMPARED)
+    has_same_curves = len(result.curves) == len(reference.curves)
+    edges = [bin_edges(run) for run in pair]
+    gaps = [
+        l1_distance(steps(edges[0], mine), steps(edges[1], theirs))
+        for mine, theirs in zip(*(run.density_map.at(times) for run in pair), strict=True)
+    ]
+    return {
+        "xi_distance": result._curve_distance(reference, _TIMES_COMPARED)
+        if has_same_curves
+        else None,
+        "density_distance": float(np.mean(gaps)),
+    }
