@@ -110,6 +110,12 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
             )
 
 
+def prepare(function: Any, *arguments: Any) -> None:
+    """Load or compile an entry point for such arguments, without running it."""
+    if hasattr(function, "compile"):  # unless the JIT is off
+        function.compile(tuple(map(numba.typeof, arguments)))
+
+
 def can_cache(function: Any) -> bool:
     return hasattr(function, "stats") and function.stats.cache_path is not None
 

@@ -1,5 +1,6 @@
 import pytest
 from click.testing import CliRunner
+from support import shipped
 
 import hughes
 from hughes._cli.compiling import collecting_little, load_engine
@@ -17,7 +18,10 @@ def pytest_sessionstart(session):
     """Fill the disk cache once, before the workers start or any test starts a process."""
     if not hasattr(session.config, "workerinput"):
         with collecting_little():
-            load_engine([hughes.Scenario(crowd=[])], quiet=True)
+            load_engine(
+                [hughes.Scenario(crowd=[]), shipped("station", numerics__method="godunov")],
+                quiet=True,
+            )
 
 
 @pytest.fixture(autouse=True)

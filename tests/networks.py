@@ -1,15 +1,8 @@
 """Generated networks, and the ways to rewrite one that must change nothing."""
 
 import copy
-import json
-from pathlib import Path
 
 import numpy as np
-
-REFERENCES = [
-    json.loads(line)
-    for line in (Path(__file__).parent / "reference/networks.jsonl").read_text().splitlines()
-]
 
 
 def corridor(start, end, length, width=2, **keys):

@@ -56,15 +56,26 @@ class CorridorTraffic:
         }
 
     def slowest_route(self) -> list[dict[str, Any]]:
-        """Back from the exit that was used last, at each place by the corridor that fed it last."""
+        """Back from the exit that was used last, at each place by the corridor that fed it last.
+
+        It starts in a corridor whose own people can account for all who went on from it.
+        """
         network, route = self.problem.network, dict[int, int]()
         ends = [end for place in network.exits for end in network.ends_at[place]]
         while feeding := [end for end in ends if self.out[end] > self.few and end[0] not in route]:
             number, side = max(feeding, key=lambda end: (self.last[end].round(6), self.out[end]))
             route[number] = side
+            if self.out[number, side] <= self._own_people(number) + self.few:
+                break
             ends = network.ends_at[network.corridors[number].ends[1 - side]]
+            ends = [end for end in ends if self.last[end] <= self.last[number, side]]
         route = route or {int(self.out.sum(axis=1).argmax()): 1}
         return [
             {"corridor": network.corridors[number].name, "forward": bool(side)}
             for number, side in reversed(route.items())
         ]
+
+    def _own_people(self, number: int) -> float:
+        corridor = self.problem.network.corridors[number]
+        walking = (s.width * corridor.crowd.within(*s.span).integral() for s in corridor.sections)
+        return sum(walking) + sum(room.people for room in corridor.rooms)

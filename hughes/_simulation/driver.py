@@ -107,9 +107,9 @@ class Driver:
 
     def _stall_time(self) -> float | None:
         problem = self.problem
-        if isinstance(problem, NetworkProblem) or len(dead_doors(problem, self.t)):
-            return self._when_only_the_trapped_remained()
         dead_ends, blur = routing.dead_ends(problem, self.t), self.method.blur()
+        if isinstance(problem, NetworkProblem) or (blur and len(dead_doors(problem, self.t))):
+            return self._when_only_the_trapped_remained()
         if blur is None or not dead_ends.any() or self.t < last_ready(problem):
             return None
         return self.t if self._inside_a_line().has_stalled(dead_ends, self.few, blur) else None

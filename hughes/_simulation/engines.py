@@ -42,12 +42,12 @@ def _track_fronts(scenario: Scenario) -> None:
     """Without laying them, so that the two can compile side by side."""
     method: Any = new_method(scenario, keep_fields=False)
     advance = loop.advance if method.ways is None else loop.advance_network
-    advance(method.tracker, method.logs, method.ways, 0.0, 0.0)
+    _jit.prepare(advance, method.tracker, method.logs, method.ways, 0.0, 0.0)
 
 
 def _choose_ways() -> None:
     method: Any = new_method(_tiny_network(FRONT_TRACKING), keep_fields=False)
-    ways.choose_at_once(method.ways)
+    _jit.prepare(ways.choose_at_once, method.ways)
 
 
 def _step(scenario: Scenario) -> None:

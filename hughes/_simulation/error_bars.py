@@ -13,7 +13,7 @@ from hughes._scenario.interface import runs_as_network, solved_problem
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver
 from hughes._simulation.ladder import Ladder, Outcome, Reference, Runner, outcome_of
-from hughes._simulation.methods import bare_tracking, end_of, is_tracked
+from hughes._simulation.methods import bare_tracking, end_of, events_for, is_tracked
 from hughes._units import amount, unit_names, with_error
 
 SENSITIVE = 0.005  # front tracking's own error, as a share of the time
@@ -46,7 +46,7 @@ def check_run(
             reference = ladder.estimate(bare_runner(scenario, math.inf, on_pause), levels, outcome)
         else:
             updates = driver.method.work() * scenario.numerics.cells
-            events = max(updates / _UPDATES_PER_EVENT, _EVENTS_ALWAYS_ALLOWED)
+            events = max(updates / _UPDATES_PER_EVENT, events_for(scenario, _EVENTS_ALWAYS_ALLOWED))
             end = math.inf if outcome.time else end_of(scenario)
             reference = _reference(scenario, end, events, on_pause, _is_rough(scenario))
     except TooMuchWorkError as error:

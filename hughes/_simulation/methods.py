@@ -7,6 +7,7 @@ from hughes._fronts.method import FrontTracking
 from hughes._grid.legs import GridSettings
 from hughes._grid.method import Godunov
 from hughes._model.durations import expected_time
+from hughes._model.network.layout import NetworkProblem
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._recording.method import Method
 from hughes._recording.record import Brief
@@ -16,6 +17,8 @@ from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver
 
 GRID, FRONT_TRACKING = "godunov", "front-tracking"
+
+_EVENTS_PER_CHAIN = 6000
 
 
 def is_tracked(scenario: Scenario) -> bool:
@@ -40,6 +43,13 @@ def at_resolution(scenario: Scenario, key: str, count: int) -> Scenario:
 def positions_resolved(scenario: Scenario) -> int:
     """Into how many parts the method can tell the corridor apart."""
     return resolution(scenario) ** 2 // 16 if is_tracked(scenario) else resolution(scenario)
+
+
+def events_for(scenario: Scenario, usual: float) -> float:
+    """A limit on front tracking's events. A large network's default levels need more."""
+    problem = solved_problem(scenario)
+    chains = len(problem.chains) if isinstance(problem, NetworkProblem) else 0
+    return max(usual, _EVENTS_PER_CHAIN * chains)
 
 
 def end_of(scenario: Scenario) -> float:

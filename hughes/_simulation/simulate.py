@@ -16,7 +16,7 @@ from hughes._simulation.engines import ENGINES, engines_for
 from hughes._simulation.error_bars import check_run
 from hughes._simulation.fields import Fields
 from hughes._simulation.ladder import Ladder
-from hughes._simulation.methods import at_resolution, is_tracked, new_driver
+from hughes._simulation.methods import at_resolution, events_for, is_tracked, new_driver
 from hughes._simulation.result import Profile, Run, series_columns
 from hughes._simulation.summary import summarise
 
@@ -79,7 +79,9 @@ def _finish(
     try:
         if not is_tracked(scenario) or "levels" in given_keys(scenario).numerics.model_fields_set:
             return scenario, run(scenario.numerics.levels, limits.EVENTS)
-        levels, driver = ladder.finest(run, scenario.numerics.levels, _QUICK_EVENTS)
+        levels, driver = ladder.finest(
+            run, scenario.numerics.levels, events_for(scenario, _QUICK_EVENTS)
+        )
         return at(levels), driver
     except TooMuchWorkError as error:
         message = (

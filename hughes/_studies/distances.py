@@ -10,7 +10,7 @@ from hughes._model.piecewise import l1_distance, steps
 from hughes._model.problem import Problem
 from hughes._output.study_data import Row
 from hughes._runs import Result
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import problem_of, runs_as_network
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.result import bin_edges, corridor_names
 
@@ -22,7 +22,7 @@ def balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArra
 
     Of several curves, it is that of the one which is furthest off. A network has no such gap.
     """
-    if costed.corridors is not None:
+    if runs_as_network(costed):
         return np.zeros(0), np.zeros(0)
     problem, (t, _, density) = replace(problem_of(costed), curves=None), result.density_map
     edges, density = _by_section(problem, density)

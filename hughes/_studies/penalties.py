@@ -15,6 +15,7 @@ from hughes._simulation.simulate import run_alone
 
 _LEVELS = 32
 _RUNS = 160
+_BETTER = 1 - 1e-4  # a smaller gain is noise
 _MOST_EVENTS = 10_000_000  # in all of them, so that a large network gets fewer
 _FINEST_STEP = 1e-4  # of the indifference, within which a junction's shares change from 0 to 1
 
@@ -45,10 +46,9 @@ def best_penalties(scenario: Scenario, on_progress: OnProgress) -> list[float]:
         driver = run_alone(with_penalties(quick, penalties.tolist()))
         time, series = driver.record.evacuation_time(), driver.record.read_series(driver.t)
         rank = (math.inf, driver.record.remaining()) if time is None else (time, 0.0)
-        best, events = (
-            min(best, (rank, penalties), key=lambda trial: trial[0]),
-            events + driver.method.work(),
-        )
+        if rank < tuple(_BETTER * figure for figure in best[0]):
+            best = rank, penalties
+        events += driver.method.work()
         ends = _last_uses(series.t, series.out, driver.few)
         is_settled = steps.max() < _FINEST_STEP * (scenario.turning_curve.indifference or 1.0)
         if is_settled or events > _MOST_EVENTS or np.ptp(ends) <= 1e-4 * driver.t:

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from browsing import QUIET, Visit, exploring, find_chromium
 from support import SCENARIOS, contents, shipped
@@ -150,4 +151,33 @@ def test_the_explorer_keeps_names_as_text_and_offers_the_keys_under_vary(browser
             with visit.awaiting("caption-1"):
                 visit.set(key, value)
         assert visit.page.locator(".bk-slider-title b").count() == 0
+        assert_clean(visit, address)
+
+
+def test_a_networks_report_plays_the_crowd_over_the_plan(browser):
+    result = hughes.simulate(shipped("station"))
+    result.save("run", plots=False, report=True)
+    file = Path("run/report.html").resolve()
+    visit = Visit(browser, file.as_uri())
+    with visit.awaiting("marker-0", "data.inside[0]"):
+        visit.set("time", 100)
+    densities = visit.read("crowd-0", "data.density.map((r) => r || 0)")
+    assert sum(densities) == pytest.approx(result.density_map.at(np.array([100.0])).sum(), rel=0.03)
+    inside = [
+        0 < np.interp(100, result.t, xi) < one["length"]
+        for xi, one in zip(result.curves, result.summary["corridors"].values(), strict=True)
+    ]
+    assert visit.read("turning-0", "data.x.length") == sum(inside)
+    assert "market-gates" in visit.page.inner_text("main")
+    assert_clean(visit, file.as_uri())
+
+
+def test_the_explorer_sets_a_networks_two_crowds_side_by_side(browser):
+    with exploring(SCENARIOS / "office-floor.yaml") as (address, _):
+        visit = Visit(browser, address)
+        assert "The nearest exit loses to the crowd" in visit.read("verdict", "text")
+        before = shown_time(visit, 0)
+        with visit.awaiting("caption-0"):
+            visit.set("exits.north-west.door_width", 1.5)
+        assert float(shown_time(visit, 0).split()[0]) < 0.7 * float(before.split()[0])
         assert_clean(visit, address)

@@ -79,7 +79,10 @@ def test_changes_that_come_too_fast_are_merged():
 @pytest.mark.parametrize("file", sorted(SCENARIOS.glob("*.yaml")), ids=lambda file: file.stem)
 def test_every_shipped_scenario_can_be_explored(file):
     base, first = playable(hughes.load_scenario(file), lambda _: None)
-    assert hold_contest(base, {}, first_points(first), None).steward.summary["mode"] == "prescribed"
+    rival = hold_contest(base, {}, first_points(first), None).steward.scenario
+    assert (
+        rival.cost.law == "constant" if base.corridors else rival.turning_curve.mode == "prescribed"
+    )
     for knob in (knob for group in knobs_of(base).values() for knob in group):
         assert (
             knob.low <= knob.value <= knob.high

@@ -6,14 +6,14 @@ The flow is in whole numbers, but each cut's time is exact, so rounding cannot s
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hughes._arrays import BoolArray, FloatArray
 from hughes._model.durations import time_to_pass
 from hughes._model.network.layout import NetworkProblem
-from hughes._model.network.unrolling import Unrolled
+from hughes._model.network.naming import Naming, Part
 from hughes._model.problem import Door, Exit
 
 _EVERYONE = 2**28  # in the flow's units, with room for parallel edges in 32 bits
@@ -22,7 +22,7 @@ _SOURCE, _SINK = 0, 1
 
 class Cut(NamedTuple):
     time: float
-    parts: list[dict[str, Any]]  # each with its kind, name, corridor, place, at and capacity
+    parts: list[Part]  # each with its capacity
 
 
 class _Edge(NamedTuple):
@@ -98,7 +98,9 @@ class FlowGraph:
                 beyond = [self.first_place + problem.room_places[number - along]]
             else:
                 left, right = problem.points.searchsorted(room.span).tolist()
-                beyond = list(range(2 + max(left - 1, 0), 2 + min(right + 1, len(self.walking))))
+                beyond = list(
+                    range(2 + max(left - 1, 0), 2 + min(right + 1, len(problem.points) - 1))
+                )
             for node in beyond:
                 self._add(door, node, math.inf, None, "room", number, 0.0)
 
@@ -144,27 +146,15 @@ class FlowGraph:
         reached = csgraph.breadth_first_order(spare > 0, _SOURCE, return_predecessors=False)
         return np.asarray(np.isin(np.arange(self.size), reached))
 
-    def _described(self, cut: list[_Edge]) -> list[dict[str, Any]]:
-        problem, parts = self.problem, []
-        along, points = len(problem.rooms) - len(problem.room_places), problem.points
-        middles = [
-            sum(points[e.number : e.number + 2]) / 2 if e.kind in ("door", "corridor") else e.x
-            for e in cut
-        ]
-        numbers = Unrolled(problem).numbers_on_axis(np.array(middles)).tolist()
-        for edge, number in zip(cut, numbers, strict=True):
-            corridor, place = problem.network.corridors[number], None
-            at = round(corridor.span[0] + abs(edge.x - float(problem.corridor_ends[number, 0])), 9)
-            name = None if problem.line else corridor.name
-            if edge.kind == "exit":
-                place = problem.exits[edge.number].name
-            elif edge.kind == "room" and edge.number >= along and not problem.line:
-                place = problem.network.places[problem.room_places[edge.number - along]].name
-            where = {
-                "corridor": None if place else name,
-                "place": place,
-                "at": None if place else at,
-            }
-            capacity = edge.flow if edge.flow < math.inf else None
-            parts.append({"kind": edge.kind, "name": place or name, **where, "capacity": capacity})
+    def _described(self, cut: list[_Edge]) -> list[Part]:
+        naming = Naming(self.problem)
+        doors, parts = dict(naming.doors), []
+        for edge in cut:
+            if edge.kind == "corridor":
+                part = naming.stretch("corridor", edge.number)
+            elif edge.kind == "door":
+                part = doors[edge.x]
+            else:
+                part = (naming.exit if edge.kind == "exit" else naming.room)(edge.number)
+            parts.append(part | {"capacity": edge.flow if edge.flow < math.inf else None})
         return parts

@@ -155,12 +155,12 @@ def draw_density_map(
     axes.set(
         xlim=strip.span, ylim=(0, until), xlabel=strip.title, ylabel=label("time t", units.time)
     )
-    name_parts(axes, strip, "white")
+    name_parts(axes, strip, "white", last / until)
     return image
 
 
-def name_parts(axes: Axes, strip: Strip, colour: str) -> None:
-    """Mark the corridors of a route, and name those that have room for it."""
+def name_parts(axes: Axes, strip: Strip, colour: str, top: float = 1.0) -> None:
+    """Mark a route's corridors, and name those that have room, under a share of the height."""
     if not strip.names:
         return
     if len(strip.names) <= _MOST_JOINTS:
@@ -174,7 +174,7 @@ def name_parts(axes: Axes, strip: Strip, colour: str) -> None:
             at = min(middle, 1 - _NAME_SPACING / 2)
             text = axes.text(
                 at,
-                0.98,
+                0.98 * top,
                 literal(name, 18),
                 style,
                 transform=axes.transAxes,

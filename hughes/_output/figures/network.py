@@ -3,13 +3,13 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, patheffects
+from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from hughes._arrays import FloatArray
@@ -22,6 +22,13 @@ _NOBODY = 0.01  # persons/m2; a thinner crowd leaves the floor's colour
 _THICKEST, _THINNEST = 9.0, 1.0  # points
 _MOST_LABELS = 40
 _TURNING = COLOURS[1]
+_ARROW = np.array([(-0.6, -0.45), (0.65, 0), (-0.6, 0.45), (-0.6, -0.45)])
+_MARKERS = {  # along a corridor that runs to the right
+    ">": Path(_ARROW, closed=True),
+    "exit": Path(_ARROW + np.array([0.85, 0]), closed=True),
+    "room": Path([(-0.5, 0), (0.5, 0), (0.5, 1.3), (-0.5, 1.3), (-0.5, 0)], closed=True),
+    "|": Path([(0, -0.5), (0, 0.5)]),
+}
 
 
 class PlanDrawing:
@@ -41,19 +48,15 @@ class PlanDrawing:
                 list(plan.corners), color=colour, lw=widths + extra, capstyle="round"
             )
             axes.add_collection(floor, autolim=False)
+        self.bins, self.bin_widths, self.norm = bins, widths[numbers], Normalize(0, peak or 1.0)
         self.crowd = LineCollection(
-            list(bins),
-            lw=widths[numbers],
-            cmap=colormaps[COLOUR_MAP].with_extremes(bad=(0, 0, 0, 0)),
-            norm=Normalize(0, peak or 1.0),
-            capstyle="butt",
-            antialiased=False,
+            [], cmap=COLOUR_MAP, norm=self.norm, capstyle="butt", antialiased=False
         )
         axes.add_collection(self.crowd, autolim=False)
+        self._marks(plan.rooms(), "room", 1.2 * size, ROOM).set_zorder(1)
         self.fixtures = [
-            self._marks(plan.rooms(), "s", 1.15 * size, ROOM),
             self._marks(plan.doors(), "|", 1.9 * size, None),
-            self._marks(plan.exits(), ">", max(1.4 * size, 6), None),
+            self._marks(plan.exits(), "exit", max(1.3 * size, 5), None),
         ]
         self.arrows = self._marks([], ">", 0.62 * size, "white")
         (self.turning,) = axes.plot(
@@ -77,7 +80,11 @@ class PlanDrawing:
 
     def show(self, density: FloatArray, xi: FloatArray | None) -> None:
         """A row of the density map, and each corridor's curve."""
-        self.crowd.set_array(np.ma.masked_less(density, _NOBODY))
+        # Corridors overlap where they meet, and a queue there must lie on top.
+        shown = density.argsort()[np.count_nonzero(density < _NOBODY) :]
+        self.crowd.set(
+            segments=list(self.bins[shown]), linewidth=self.bin_widths[shown], array=density[shown]
+        )
         if xi is not None and self.size > 2 * _THINNEST:
             xy, angles = self.plan.arrows(xi)
             self.arrows.set_offsets(xy)
@@ -92,7 +99,14 @@ class PlanDrawing:
             near_edge = abs(x - middle) > 0.38 * np.ptp(self.plan.limits[0])
             align = ("left" if x < middle else "right") if near_edge else "center"
             inward = 6 * ((align == "right") - (align == "left"))
-            self._label(x, y, text, colour, (inward, side * (0.8 * self.size + 7)), align)
+            self._label(
+                x,
+                y,
+                text,
+                colour,
+                (inward, side * (0.8 * self.size + 7) + 1.3 * self.size * np.sin(angle)),
+                align,
+            )
 
     def name_the_rest(self) -> None:
         plan, given = self.plan, self.plan.problem.given
@@ -101,23 +115,22 @@ class PlanDrawing:
         rise = self.size + 4
         for number, corridor in enumerate(given.corridors):
             (x, y), angle = plan.along(number, corridor.length / 2)
-            turn = (np.degrees(angle) + 90) % 180 - 90
-            aside = rise * np.array([-np.sin(np.radians(turn)), np.cos(np.radians(turn))])
+            turn = (np.degrees(angle) + 89) % 180 - 89
+            aside = (
+                rise
+                * (-1 if corridor.rooms else 1)
+                * np.array([-np.sin(np.radians(turn)), np.cos(np.radians(turn))])
+            )
             text = corridor.name + ", one way" * corridor.is_one_way
             self._label(x, y, text, "#555555", tuple(aside), "center").set_rotation(turn)
         for number, (place, (x, y)) in enumerate(zip(given.places, plan.places, strict=False)):
             if place.exit is None and given.ends_at[number]:
                 self._label(x, y, place.name, "black", (0.8 * self.size, -rise), "left")
-        for x, y, _, colour, text in (*plan.rooms(), *plan.doors())[: 2 * _MOST_LABELS]:
-            is_room = colour == WALL
-            self._label(
-                x,
-                y,
-                text,
-                colour,
-                (-0.6 * rise, -rise) if is_room else (0, -1.3 * rise),
-                "right" if is_room else "center",
-            )
+        for x, y, along, colour, text in plan.rooms()[:_MOST_LABELS]:
+            aside = 2.4 * self.size * np.array([-np.sin(along), np.cos(along)])
+            self._label(x, y, text, colour, tuple(aside), "center")
+        for x, y, _, colour, text in [door for door in plan.doors() if door.text][:_MOST_LABELS]:
+            self._label(x, y, text, colour, (0, -1.3 * rise), "center")
 
     def _label(self, x: float, y: float, text: str, colour: str, offset: Any, align: str) -> Any:
         return self.axes.annotate(
@@ -136,10 +149,7 @@ class PlanDrawing:
 
 
 def _turned(marker: str, angles: FloatArray) -> list[Any]:
-    style = MarkerStyle(marker)
-    path = style.get_path().transformed(style.get_transform())
-    if marker == ">":  # narrower, so that its tip is plain
-        path = path.transformed(Affine2D().scale(1.25, 0.9))
+    path = _MARKERS[marker]
     rounded = np.degrees(angles).round().astype(int).tolist()
     paths = {angle: path.transformed(Affine2D().rotate_deg(angle)) for angle in set(rounded)}
     return [paths[angle] for angle in rounded] or [path]

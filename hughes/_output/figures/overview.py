@@ -69,7 +69,7 @@ def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
     figure = new_figure(headline(result), 13, 8.2, has_layout=False)
     rows, columns = (4, 1) if plan.aspect > 2.6 else (1, 4) if plan.aspect < 0.4 else (2, 2)
     left = figure.add_gridspec(
-        rows, columns, left=0.02, right=0.57, bottom=0.13, top=0.91, wspace=0.05, hspace=0.16
+        rows, columns, left=0.02, right=0.57, bottom=0.13, top=0.9, wspace=0.05, hspace=0.22
     )
     times = _times_shown(result)
     for cell, t, density in zip(range(4), times, result.density_map.at(times), strict=True):
@@ -79,7 +79,7 @@ def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
         inside = people(
             float(np.interp(t, result.t, result.remaining)), result.summary["people"], "si"
         )
-        drawing.axes.set_title(f"t = {amount(t, 's')}, {inside} inside", fontsize="medium", pad=8)
+        drawing.axes.set_title(f"t = {amount(t, 's')}, {inside} inside", fontsize="medium", pad=16)
     figure.legend(
         handles=key_to(plan, True),
         loc="center",
@@ -104,15 +104,15 @@ def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
 
 
 def _times_shown(result: Run) -> FloatArray:
-    """Four snapshots, if there are so many, or else times spread by how many have left."""
+    """Four snapshots, if there are so many, or else times spread over the bulk of the run."""
     snapshots = sorted({t for t in result.scenario.time.snapshots if t <= result.t[-1]})
     if len(snapshots) >= 4:
         return np.asarray(np.quantile(snapshots, np.linspace(0, 1, 4), method="nearest"))
-    out = result.remaining[0] - result.remaining
-    times = result.t[out.searchsorted(out[-1] * np.array([0.0, 0.2, 0.55, 0.9]))]
-    if result.waiting[0] > 0.5 * result.remaining[0]:  # the corridors start empty
-        times[0] = result.t[out.searchsorted(0.02 * out[-1])]
-    times = times if out[-1] > 0 else np.linspace(0, result.t[-1], 4)
+    t, walking = result.t, result.remaining - result.waiting
+    spent = np.append(0.0, (np.diff(t) * walking[1:]).cumsum())  # by all, in the corridors
+    starts_empty = result.waiting[0] > 0.5 * result.remaining[0]
+    shares = np.array([0.06, 0.35, 0.65, 0.93] if starts_empty else [0.0, 0.3, 0.65, 0.93])
+    times = np.interp(shares * spent[-1], spent, t)
     return np.array([min(float(f"{t:.2g}"), result.t[-1]) for t in times])
 
 

@@ -23,7 +23,7 @@ from hughes._output.figures.drawing import (
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import outcome
 from hughes._output.study_data import StudyData
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import problem_of, runs_as_network
 from hughes._simulation.result import Run, time_shown
 from hughes._units import UnitNames, amount, label, unit_names, with_error
 
@@ -64,7 +64,7 @@ def draw_comparison(
         axes.set_visible(False)
     density_unit = "share of the jam" if is_mixed else units.density
     top.colorbar(image, ax=maps, label=label("density", density_unit), pad=0.01)
-    if any(result.scenario.corridors is not None for result in results.values()):
+    if any(runs_as_network(result.scenario) for result in results.values()):
         exits, evacuation = bottom.subplots(1, 2)
         _draw_exits(exits, results)
     else:

@@ -77,12 +77,14 @@ def _respelled(folder: Path, earlier: dict[str, str], names: Iterable[str]) -> d
 
 def _refuse_foreign_files(folder: Path, command: str, names: Iterable[str]) -> None:
     names = list(names)
-    ours = _respelled(folder, _read_manifest(folder).get(command, {}), names)
+    manifest = _read_manifest(folder)
+    ours = _respelled(folder, manifest.get(command, {}), names)
     for name in names:
         if os.path.lexists(folder / name) and (name not in ours or (folder / name).is_dir()):
+            is_of_another = any(name in manifest[other] for other in manifest if other != command)
+            whose = "another command wrote it" if is_of_another else "hughes did not write it"
             raise ScenarioError(
-                f"{folder / name} is in the way, and hughes did not write it; move it, or "
-                f"{another_folder()}"
+                f"{folder / name} is in the way, and {whose}; move it, or {another_folder()}"
             )
 
 

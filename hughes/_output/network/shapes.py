@@ -9,10 +9,12 @@ import numpy as np
 
 from hughes._arrays import FloatArray, IntArray
 from hughes._model.network.layout import NetworkProblem
+from hughes._model.network.parts import Network
 from hughes._model.network.unrolling import Unrolled
 from hughes._model.problem import Door, Exit, is_timed
 from hughes._output.network.positions import positions_of
 from hughes._output.plan_shapes import WALL, colour_of, hours_of
+from hughes._units import amount
 
 _STUB = 0.09  # an exit's forecourt, as a share of the plan, and at most of a usual corridor:
 _STUB_OF_A_CORRIDOR = 0.45
@@ -44,20 +46,23 @@ class NetworkPlan:
         self.usual_length = float(np.median(np.hypot(*(end - start).T)))
 
     def _beyond_forecourts(self, xy: FloatArray) -> FloatArray:
-        """Each leaves its place by the widest angle between the corridors there."""
-        given, added = self.problem.given, self.ends[len(self.problem.given.corridors) :]
-        lengths = np.hypot(*np.diff(xy[self.ends[: len(given.corridors)]], axis=1)[:, 0].T)
+        count = len(self.problem.given.corridors)
+        lengths = np.hypot(*np.diff(xy[self.ends[:count]], axis=1)[:, 0].T)
         reach = min(_STUB * np.ptp(xy, axis=0).max(), _STUB_OF_A_CORRIDOR * np.median(lengths))
-        beyond = np.zeros((len(added), 2))
-        for row, place in enumerate(added[:, 0].tolist()):
-            others = [
-                given.corridors[number].ends[1 - side] for number, side in given.ends_at[place]
-            ]
-            angles = np.sort(np.arctan2(*(xy[others] - xy[place]).T[::-1]))
-            gaps = np.diff(angles, append=angles[0] + 2 * math.pi)
-            angle = (angles + gaps / 2)[gaps.round(6).argmax()]
-            beyond[row] = xy[place] + reach * np.array([math.cos(angle), math.sin(angle)])
-        return beyond
+        places = self.ends[count:, 0]
+        angles = np.array(
+            [self._clear_way(xy, place, self.problem.given) for place in places.tolist()]
+        )
+        return np.asarray(xy[places] + reach * np.column_stack((np.cos(angles), np.sin(angles))))
+
+    def _clear_way(self, xy: FloatArray, place: int, network: Network) -> float:
+        """The middle of the widest angle between the corridors at a place."""
+        others = [
+            network.corridors[number].ends[1 - side] for number, side in network.ends_at[place]
+        ]
+        angles = np.sort(np.arctan2(*(xy[others] - xy[place]).T[::-1]))
+        gaps = np.diff(angles, append=angles[0] + 2 * math.pi)
+        return float((angles + gaps / 2)[gaps.round(6).argmax()])
 
     def _bulges(self, spans: FloatArray) -> FloatArray:
         pairs = [tuple(pair) for pair in np.sort(self.ends).tolist()]
@@ -120,17 +125,24 @@ class NetworkPlan:
         return marks
 
     def rooms(self) -> list[Mark]:
-        """One mark for each place that has any, and for each room along a corridor."""
+        """One mark for each place that has any, and for each room along a corridor.
+
+        A room lies to the left of its mark's angle.
+        """
         marks = []
-        for place, (x, y) in zip(self.problem.given.places, self.places.tolist(), strict=False):
+        for number, (place, (x, y)) in enumerate(
+            zip(self.problem.given.places, self.places.tolist(), strict=False)
+        ):
             if place.rooms:
+                angle = self._clear_way(self.places, number, self.problem.network) - math.pi / 2
                 marks.append(
-                    Mark(x, y, 0.0, WALL, f"{sum(room.people for room in place.rooms):.4g}")
+                    Mark(x, y, angle, WALL, amount(sum(room.people for room in place.rooms)))
                 )
         for number, corridor in enumerate(self.problem.given.corridors):
             for room in corridor.rooms:
-                (x, y), angle = self.along(number, sum(room.span) / 2)
-                marks.append(Mark(x, y, float(angle), WALL, f"{room.people:.4g}"))
+                (x, y), along = self.along(number, sum(room.span) / 2)
+                upright = math.radians((math.degrees(along) + 89) % 180 - 89)
+                marks.append(Mark(x, y, upright, WALL, amount(room.people)))
         return marks
 
     def arrows(self, xi: FloatArray) -> tuple[FloatArray, FloatArray]:

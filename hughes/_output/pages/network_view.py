@@ -56,7 +56,9 @@ class NetworkView(RunView):
         "crowd": "x0 y0 x1 y1 width name density",
         "ways": "x y angle",
         "turning": "x y angle",
-        "arrows": "x y angle marker size fill colour",
+        "rooms": "x y angle size",
+        "labels": "x y text align colour drop",
+        "arrows": "x y angle marker size colour",
     }
     moving = ("film", "floors", "crowd", "ways", "turning", "series", "marker")
     move_the_crowd = _MOVE_THE_CROWD
@@ -72,6 +74,14 @@ class NetworkView(RunView):
         )
         plot.axis.visible = plot.grid.visible = False
         plot.outline_line_color = None
+        plot.scatter(
+            source=sources["rooms"],
+            marker="square",
+            angle="angle",
+            size="size",
+            fill_color=ROOM,
+            line_color=WALL,
+        )
         for colour, width in ((WALL, "outline"), (FLOOR, "width")):
             plot.multi_line(
                 source=sources["floors"], color=colour, line_width=width, line_cap="round"
@@ -81,8 +91,7 @@ class NetworkView(RunView):
         marks = {key: key for key in ("marker", "angle", "size")}
         plot.scatter(
             source=sources["arrows"],
-            fill_color="fill",
-            line_color="colour",
+            color="colour",
             line_width=1.5,
             **marks,
         )
@@ -100,7 +109,8 @@ class NetworkView(RunView):
             source=sources["labels"],
             text_align="align",
             text_color="colour",
-            y_offset=24,
+            text_baseline="middle",
+            y_offset="drop",
             text_font_size="11px",
         )
         nobody = models.CustomJSHover(code='return isNaN(value) ? "0" : value.toFixed(2)')
@@ -164,19 +174,25 @@ class NetworkView(RunView):
             "name": [plan.unrolled.names[number] for number in numbers],
             "density": np.full(len(numbers), np.nan),
         }
+        self._fill("rooms", [(x, y, angle, 1.8 * size) for x, y, angle, *_ in plan.rooms()])
         exits = plan.exits()
         kinds = (
-            (plan.rooms(), 0.0, "square", 1.1 * size, ROOM),
-            (plan.doors(), np.pi / 2, "dash", 2 * size, None),
-            (exits, -np.pi / 2, "triangle", max(1.4 * size, 9), None),
+            (plan.doors(), np.pi / 2, "dash", 2 * size),
+            (exits, -np.pi / 2, "triangle", max(1.4 * size, 9)),
         )
         self._fill(
             "arrows",
             [
-                (x, y, angle + turn, marker, points, fill or colour, colour)
-                for marks, turn, marker, points, fill in kinds
+                (x, y, angle + turn, marker, points, colour)
+                for marks, turn, marker, points in kinds
                 for x, y, angle, colour, _ in marks
             ],
         )
         named = exits if len(exits) <= _MOST_LABELS else ()
-        self._fill("labels", [(x, y, text, "center", colour) for x, y, _, colour, text in named])
+        self._fill(
+            "labels",
+            [
+                (x, y, text, "center", colour, (size + 9) * (1 if np.sin(angle) < 0.3 else -1))
+                for x, y, angle, colour, text in named
+            ],
+        )

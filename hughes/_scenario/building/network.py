@@ -70,6 +70,12 @@ class NetworkBuilder:
             example = f"exits: {{{self.places[0].name}: {{door_width: 1.2}}}}"
             raise BadValueError(f"there is no exit; name its place, like {example}", "exits")
         bare = Network(tuple(self.places), tuple(self.corridors), exits, 0.0)
+        for (kind, number), path in self.first_people.items():
+            if kind == "place" and not bare.ends_at[number]:
+                fault = f"no corridor leads from {shown(self.places[number].name)}"
+                raise BadValueError(
+                    f"{fault}, so its people have no way to any exit; add one", *path
+                )
         self._add_exits(bare)
         self._add_shares(bare)
         self._check_room_doors(bare)

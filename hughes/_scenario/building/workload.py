@@ -13,7 +13,7 @@ from hughes._scenario.keys.schema import ScenarioKeys
 
 _UPDATES_PER_LEVEL = 3000
 _UPDATES_PER_POINT = 500
-_NETWORK_LEVELS = ((80, 128), (250, 64), (600, 32), (math.inf, limits.FEWEST_LEVELS))  # by chains
+_NETWORK_LEVELS = ((80, 128), (300, 64), (3000, 32), (math.inf, limits.FEWEST_LEVELS))  # by chains
 _NETWORK_CELL = 0.125  # m
 _MOST_NETWORK_CELLS = 2**17
 

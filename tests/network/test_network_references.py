@@ -1,0 +1,44 @@
+"""Both methods beside an independent prototype's times."""
+
+import numpy as np
+import pytest
+from support import converged, run
+
+CASES = converged("networks")
+
+
+def misses(cases, **changes):
+    """Each run's miss beyond the reference's own spread, and its error bar, as shares."""
+    rows = []
+    for case in cases:
+        result, time = run(**case["scenario"], **changes), case["evacuation_time"]
+        miss = max(abs(result.evacuation_time / time - 1) - case["spread"], 0)
+        rows.append((miss, result.time_error / time))
+    return np.transpose(rows)
+
+
+def test_front_tracking():
+    miss, bar = misses(CASES)
+    assert np.median(miss) < 0.002
+    assert miss.max() < 0.03
+    assert np.mean(miss <= bar) >= 0.95
+    assert np.median(bar) < 0.005
+
+
+def test_the_grid():
+    miss, bar = misses(CASES[::3], numerics={"method": "godunov"})
+    assert np.median(miss) < 0.005
+    assert np.mean(miss <= bar) >= 0.95
+
+
+def test_fixed_routes():
+    for case in CASES:
+        result = run(**case["scenario"], cost="constant", numerics={"check": False})
+        assert result.evacuation_time == pytest.approx(case["nearest_exit_time"], rel=1e-3)
+
+
+def test_the_exits_counts_where_the_choice_is_calm():
+    for case in (case for case in CASES if case["spread"] < 1e-4):
+        summary = run(**case["scenario"], numerics={"check": False}).summary
+        counts = {name: exit["out"] for name, exit in summary["exits"].items()}
+        assert counts == pytest.approx(case["out"], abs=0.02 * summary["people"]), case["name"]
