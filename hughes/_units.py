@@ -27,12 +27,26 @@ _QUANTITY_OF_KEY = {
         "riser",
         "tread",
         "boundary",
+        "height",
+        "via",
+        "join",
         "length",
     ),
     "area": ("area",),
     "time": (
         *("closes_at", "opens_at", "until", "end", "snapshots", "target", "reaction_time"),
-        *("delay", "min", "max", "mean", "sd", "median", "t", "penalty", "indifference"),
+        *(
+            "delay",
+            "min",
+            "max",
+            "mean",
+            "sd",
+            "median",
+            "t",
+            "penalty",
+            "indifference",
+            "delay_step",
+        ),
     ),
     "speed": ("free_speed",),
     "density": ("density", "jam_density", "gamma"),
@@ -55,7 +69,7 @@ def quantity_of(key: str) -> str | None:
     parts = key.split(".")
     if parts[:2] == ["turning_curve", "shares"]:
         return None
-    if parts[0] == "places" and parts[-1] != "area":
+    if "places" in parts[:-1][:2] and parts[-1] != "area":
         return "length"
     *before, word = [part for part in parts if not part.isdigit()] or [""]
     if word == "points" and before and key.endswith((".0", ".1")) and parts[-2].isdigit():

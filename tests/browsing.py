@@ -51,11 +51,11 @@ class Visit:
         yield
         self.page.wait_for_function(f"(old) => {self.model(name)}.{expression} != old", arg=before)
 
-    def spot(self, x, t):
-        """Where a point of the first map is on the screen."""
+    def spot(self, x, t, plot="map-plot-0"):
+        """Where a point of a plot is on the screen."""
         return self.page.evaluate(
             f"""([x, t]) => {{
-                const view = Bokeh.index.get_one({self.model("map-plot-0")})
+                const view = Bokeh.index.get_one({self.model(plot)})
                 const box = view.canvas_view.el.getBoundingClientRect()
                 const {{x_scale, y_scale}} = view.frame
                 return [box.x + x_scale.compute(x), box.y + y_scale.compute(t)]

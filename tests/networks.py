@@ -115,3 +115,26 @@ def lattice(side, people=15, exits_every=6):
     rows = range(first, side, exits_every)
     exits = {f"p{i}-{j}": {"door_width": 2.4} for i in rows for j in rows}
     return network(corridors, exits, places=places)
+
+
+def tower(count, **changes):
+    """With 10 storeys, this is the reference `ten-storeys`."""
+    door = [{"at": "to", "door_width": 0.9}]
+    flight = {"width": 0.9, "length": 9, "riser": 0.18, "tread": 0.28}
+    storeys = {
+        "count": count,
+        "height": 3.6,
+        "places": {"west": [0, 0], "hall": [25, 0], "east": [50, 0]},
+        "corridors": {
+            f"{side}-wing": {"from": "hall", "to": side, "width": 2, "doors": door}
+            for side in ("west", "east")
+        },
+        "rooms": [{"at": "hall", "people": 60, "capacity": 10}],
+        "stairs": {"west": flight, "east": flight},
+    }
+    return {
+        "units": "si",
+        "speed": "sfpe",
+        "storeys": storeys | changes,
+        "exits": ["west-0", "east-0"],
+    }

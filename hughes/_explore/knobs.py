@@ -9,7 +9,7 @@ import numpy as np
 from hughes._errors import BadValueError, KeyPath, dotted
 from hughes._model.durations import longest_time
 from hughes._scenario.interface import problem_of, source_of
-from hughes._scenario.patterns import found, value_at
+from hughes._scenario.patterns import ROOMS, found, value_at
 from hughes._scenario.reading.inlining import table_read_by
 from hughes._scenario.reading.values import key_name
 from hughes._scenario.scenario import Scenario
@@ -66,7 +66,9 @@ def plain_label(scenario: Scenario, path: KeyPath) -> str:
     units = unit_names(scenario.units)
     depth = next((i + 1 for i, step in enumerate(path) if isinstance(step, int)), 0)
     owner, rest = "", [step for step in path if step != "turning_curve"]
-    if path[0] in ("corridors", "places") and len(path) > 2:
+    if path[0] == "storeys" and len(path) > 2:
+        owner, rest = "Each storey", list(path[1:])
+    elif path[0] in ("corridors", "places") and len(path) > 2:
         owner, rest = str(path[1]), list(path[2:])
     elif path[0] == "rooms" and scenario.corridors is not None and len(path) > 2:
         first, *others = scenario.rooms[int(path[1])].places()
@@ -100,12 +102,12 @@ def _crowd(scenario: Scenario) -> Iterator[Knob]:
             yield Range(path, 0, max(jam, density), density)
         for path, people in islice(found(scenario, (*where, "people")), _MOST_OF_A_KIND):
             yield Range(path, 0, 3 * people or 100, people)
-    for index, room in enumerate(scenario.rooms[:_MOST_OF_A_KIND]):
-        yield Range(("rooms", index, "people"), 0, 3 * room.people or 100, room.people)
+    for path, room in islice(
+        (one for where in ROOMS for one in found(scenario, where)), _MOST_OF_A_KIND
+    ):
+        yield Range((*path, "people"), 0, 3 * room.people or 100, room.people)
         if isinstance(room.delay, float):
-            yield Range(
-                ("rooms", index, "delay"), 0, 3 * room.delay or _timescale(scenario), room.delay
-            )
+            yield Range((*path, "delay"), 0, 3 * room.delay or _timescale(scenario), room.delay)
 
 
 def _doors(scenario: Scenario) -> Iterator[Knob]:

@@ -1,9 +1,10 @@
 """The page's widgets, and what they set off."""
 
+import math
 from functools import partial
 from typing import Any
 
-from bokeh import models
+from bokeh import events, models
 from bokeh.document import Document
 from bokeh.layouts import column
 
@@ -11,6 +12,7 @@ from hughes._errors import ScenarioError, dotted
 from hughes._explore.contest import Changes, Contest, first_points, hold_contest
 from hughes._explore.knobs import Choice, Knob, plain_label
 from hughes._explore.latest import Latest
+from hughes._explore.shutting import Clicked, part_at, toggled
 from hughes._output.names import folder_name
 from hughes._output.pages import text
 from hughes._output.pages.network_view import view_for
@@ -19,6 +21,7 @@ from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import outcome, target_verdict
 from hughes._output.sentences import about_input
 from hughes._runs import Result
+from hughes._scenario.interface import network_of
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.specs import drawn_value
 
@@ -30,6 +33,7 @@ _HELP = (
     "On the steward's map, drag a point to move it, and click elsewhere to add one. To remove one, "
     "click it and press Backspace or the button."
 )
+_NETWORK_HELP = "On either plan, click an exit or a corridor to shut it, and again to open it."
 _WORKING = f'<b style="color: {COLOURS[0]}">Working\u2026 The pictures are not yet up to date.</b>'
 _DOWNLOAD = """
 const link = document.createElement("a")
@@ -54,15 +58,24 @@ class Page:
         )
         self.verdict = models.Div(disable_math=True, sizing_mode="stretch_width", name="verdict")
         self.status = models.Div(height=24, sizing_mode="stretch_width", name="status")
+        self.toggles: dict[Clicked, tuple[Changes, str]] = {}
+        self.toggles_note = models.Div(disable_math=True, name="toggles")
         self.requests = 0
         self.starts: list[tuple[Any, Any]] = []  # each widget, with its first value
         self.texts = models.ColumnDataSource(data={"yaml": ["", ""]}, name="scenarios")
         self.points: Any = models.ColumnDataSource(data=dict(first_points(first)), name="points")
         if is_line:
             self._add_handles()
+        else:
+            for view in self.stage.views:
+                view.plan.on_event(events.Tap, self._toggle)
         self.contest = hold_contest(base, {}, self._points(), Contest({}, first, first))
         self._show(self.contest)
-        controls = [models.Div(text=_HELP), self._remove_button()] if is_line else []
+        controls = (
+            [models.Div(text=_HELP), self._remove_button()]
+            if is_line
+            else [models.Div(text=_NETWORK_HELP), self.toggles_note]
+        )
         controls.append(self._reset_button(first))
         for heading, group in knobs.items():
             controls += [models.Div(text=f"<b>{heading}</b>"), *map(self._widget, group)]
@@ -100,6 +113,17 @@ class Page:
         plot.toolbar.active_tap = plot.toolbar.active_drag = tool
         self.points.on_change("data", lambda attr, old, new: self._rerun())
 
+    def _toggle(self, tap: Any) -> None:
+        problem = network_of(self.base)
+        if problem is None or not all(
+            isinstance(one, int | float) and math.isfinite(one) for one in (tap.x, tap.y)
+        ):
+            return
+        if (part := part_at(problem, tap.x, tap.y)) is not None:
+            if self.toggles.pop(part, None) is None:
+                self.toggles[part] = toggled(self.base, problem, part)
+            self._rerun()
+
     def _remove_button(self) -> Any:
         def remove() -> None:
             data = self._points()
@@ -118,6 +142,7 @@ class Page:
             for widget, value in self.starts:
                 widget.value = value
             self.settings.clear()  # a slider's first value may stand for no value at all
+            self.toggles.clear()
             self.points.selected.indices, self.points.data = [], dict(first_points(first))
             self._rerun()
 
@@ -172,7 +197,9 @@ class Page:
         return {name: list(self.points.data[name]) for name in ("t", "x", "curve")}
 
     def _rerun(self) -> None:
-        changes = {path: value for part in self.settings.values() for path, value in part.items()}
+        parts = (*(change for change, _ in self.toggles.values()), *self.settings.values())
+        changes = {path: value for part in parts for path, value in part.items()}
+        self.toggles_note.text = text.bullets(words for _, words in self.toggles.values())
         self.requests, self.status.text = self.requests + 1, _WORKING
         self.worker.request(partial(self._run, self.requests, changes, self._points()))
 

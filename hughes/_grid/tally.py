@@ -43,6 +43,7 @@ def count_step(tally: Tally, line: Line, laws: Laws, legs: Legs, t: float, dt: f
     for number in range(len(line.rooms)):
         room, site = line.rooms[number], tally.rooms[number]
         count_exit(site, room.flow_left + room.flow_right, dt)
+        site.last_flow = t if room.flow_left + room.flow_right > state.trace else site.last_flow
         room.released = site.out
         state.waiting += max(room.people - room.released, 0.0)
         queue = people_ready(line, room, t)[0] - room.released

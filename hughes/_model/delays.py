@@ -78,6 +78,13 @@ class Triangular(NamedTuple):
 Delay = Readiness | LogNormal | Normal | Triangular
 
 
+def later(delay: Delay, by: float) -> Delay:
+    if isinstance(delay, Readiness):
+        return Readiness(delay.times + by, delay.shares)
+    times = {"earliest", "latest", "mean", "mode"}.intersection(delay._fields)
+    return delay._replace(**{name: getattr(delay, name) + by for name in times})
+
+
 def _below(scores: FloatArray) -> FloatArray:
     return np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in scores.tolist()])
 

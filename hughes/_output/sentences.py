@@ -27,6 +27,7 @@ def about_run(summary: Summary) -> list[str]:
     return [
         *about_bottleneck(summary),
         *_about_route(summary.get("slowest_route")),
+        *_about_storeys(summary.get("storeys")),
         f"turned round: {turned}",
         *([f"method: {_method(summary)}"] if "method" in summary else []),
         *about_observed(summary.get("observed"), summary["units"]),
@@ -39,6 +40,19 @@ def _about_route(route: list[Summary] | None) -> list[str]:
     if len(names) > _MOST_STEPS:
         names[_MOST_STEPS // 2 : 1 - _MOST_STEPS // 2] = [f"{len(names) - _MOST_STEPS + 1} more"]
     return [f"slowest route: {', '.join(names)}"] if names else []
+
+
+def _about_storeys(storeys: dict[str, Summary] | None) -> list[str]:
+    times = {name: one["cleared"] for name, one in (storeys or {}).items() if one["people"]}
+    if held := [name for name, time in times.items() if time is None]:
+        return [f"storeys that did not clear: {_listed(held)}"]
+    if len(times) < 2:
+        return []
+    first, last = (
+        f"{n} at {amount(times[n], 's')}"
+        for n in (min(times, key=times.__getitem__), max(times, key=times.__getitem__))
+    )
+    return [f"storeys: the first to clear is {first}, and the last {last}"]
 
 
 def about_input(scenarios: Iterable["Scenario"]) -> list[str]:

@@ -20,6 +20,7 @@ class Site:
     queue_time: float
     queue_peak: float
     time_at_capacity: float
+    last_flow: float  # of a room: the time until which more than a trace left it
 
 
 class Traffic:

@@ -5,6 +5,7 @@ from typing import Any
 
 from hughes._errors import KeyPath
 from hughes._model.network.layout import NetworkProblem
+from hughes._model.network.parts import Building
 from hughes._model.network.unrolling import Unrolled
 from hughes._model.problem import Problem
 from hughes._scenario.advice.measurements import MeasuredLaw
@@ -35,6 +36,15 @@ def network_of(scenario: Scenario) -> NetworkProblem | None:
 def unrolled(scenario: Scenario) -> Unrolled | None:
     """A network's corridors, end to end."""
     return None if (problem := network_of(scenario)) is None else Unrolled(problem)
+
+
+def building_of(scenario: Scenario) -> Building | None:
+    return scenario._expansion.building if scenario.storeys else None
+
+
+def spelt_out(scenario: Scenario) -> ScenarioKeys:
+    """With the parts of every storey under their own names."""
+    return scenario._expansion.keys
 
 
 def source_of(scenario: Scenario) -> Source:
@@ -95,8 +105,9 @@ def findings_of(scenario: Scenario) -> list[str]:
 
 def door_rule_in_use(scenario: Scenario) -> str | None:
     """None if no capacity comes from a width."""
-    parts: list[Any] = [*scenario.exits.by_name().values(), *scenario.doors, *scenario.rooms]
-    for corridor in (scenario.corridors or {}).values():
+    keys = scenario._expansion.keys
+    parts: list[Any] = [*keys.exits.by_name().values(), *keys.doors, *keys.rooms]
+    for corridor in (keys.corridors or {}).values():
         parts += (*(corridor.doors or ()), *(corridor.rooms or ()))
     if all(part.door_width is None or part.capacity is not None for part in parts):
         return None

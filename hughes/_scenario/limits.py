@@ -11,6 +11,7 @@ EXITS = 100
 ROOMS = 2000
 PLACES = 40_000
 CORRIDORS = 20_000  # and as many exits and rooms in a network
+STOREYS = 1000
 SHORTEST_CORRIDOR = 0.01  # m
 LONGEST_NETWORK = 1e7  # m, in all
 NAME = 80  # characters

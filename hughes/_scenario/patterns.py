@@ -7,11 +7,18 @@ from hughes._errors import KeyPath
 
 Pattern = tuple[Any, ...]
 
+_NAMED = (("corridors",), ("storeys", "corridors"))
+
+#: Where a network's corridors, and any rooms, are written.
+CORRIDORS: tuple[Pattern, ...] = tuple((*path, ...) for path in _NAMED)
+ROOMS: tuple[Pattern, ...] = tuple(
+    (*owner, "rooms", ...) for owner in ((), ("storeys",), *CORRIDORS)
+)
+
 
 def pattern_of(path: KeyPath) -> Pattern:
-    is_named = path[:1] == ("corridors",)
     return tuple(
-        ... if isinstance(step, int) or (is_named and depth == 1) else step
+        ... if isinstance(step, int) or path[:depth] in _NAMED else step
         for depth, step in enumerate(path)
     )
 
@@ -28,7 +35,7 @@ def rewritten(
     step, rest = pattern[0], pattern[1:]
     if step is ... and isinstance(node, list | tuple):
         return [rewritten(item, rest, (*path, i), change) for i, item in enumerate(node)]
-    if step is ... and isinstance(node, Mapping) and path == ("corridors",):
+    if step is ... and isinstance(node, Mapping) and path in _NAMED:
         return {name: rewritten(item, rest, (*path, name), change) for name, item in node.items()}
     if isinstance(node, Mapping) and step in node:
         return {**node, step: rewritten(node[step], rest, (*path, step), change)}

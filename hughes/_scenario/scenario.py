@@ -22,7 +22,13 @@ from hughes._scenario.keys.crowd import GroupKeys
 from hughes._scenario.keys.defaults import resolve
 from hughes._scenario.keys.network import OF_A_LINE, NetworkCorridorKeys, PlaceKeys
 from hughes._scenario.keys.overrides import apply_changes, parse_key, without_fixed_keys
+from hughes._scenario.keys.storeys import StoreysKeys
 from hughes._scenario.reading.inlining import inline_files, with_other_columns
+from hughes._scenario.reading.network.inlining import (
+    inline_network,
+    names_a_source,
+    with_sources_changed,
+)
 from hughes._scenario.reading.source import Source
 from hughes._scenario.reading.text_files import read_text
 from hughes._scenario.reading.values import number_or_same
@@ -54,6 +60,7 @@ class Scenario:
     corridor: facility_keys.CorridorKeys
     places: dict[str, PlaceKeys] | None
     corridors: dict[str, NetworkCorridorKeys] | None
+    storeys: StoreysKeys | None
     speed: law_keys.SpeedKeys
     crowd: tuple[GroupKeys, ...]
     rooms: tuple[facility_keys.RoomKeys, ...]
@@ -89,13 +96,14 @@ class Scenario:
             source = replace(source, changed=(*source.changed, *changes), tables=tables)
         functions = still_in_place(parent._functions, changes) if parent else {}
         try:
-            content, source = inline_files(apply_changes(content, changes), source)
+            content, source = _self_contained(content, changes, source)
             if changes and content.get("vary"):
                 content["vary"] = without_fixed_keys(content["vary"], changes)
             before = parent._given if parent else None
             self._given, self._functions = validate_with_functions(content, functions, before)
             built = build(resolve(self._given))
             self._keys, self._problem, self._solved = built.keys, built.problem, built.solved
+            self._expansion = built.expansion
             check_gaps(self._keys, source)
             check_workload(self._keys, self._solved)
         except BadValueError as error:
@@ -151,6 +159,22 @@ class Scenario:
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.turning_curve.mode}, {self.numerics.method}>"
+
+
+def _self_contained(
+    content: Any, changes: Mapping[KeyPath, Any], source: Source
+) -> tuple[Any, Source]:
+    """With its changes made and its files read. A change may name a part that a file gives."""
+    first = {
+        path: value
+        for path, value in changes.items()
+        if names_a_source(path) or path in (("places",), ("corridors",))
+    }
+    content, source = inline_network(
+        with_sources_changed(apply_changes(content, {}), first), source
+    )
+    others = {path: value for path, value in changes.items() if path not in first}
+    return inline_files(apply_changes(content, others), source)
 
 
 def load_scenario(

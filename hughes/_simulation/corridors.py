@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hughes._arrays import Records
+from hughes._arrays import FloatArray, Records
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.network.unrolling import Unrolled
 from hughes._model.piecewise import PiecewiseLinear
@@ -21,8 +21,8 @@ class CorridorTraffic:
         self.out = np.where(is_right, at_ends["out_right"], at_ends["out_left"])
         self.last = np.where(is_right, at_ends["last_right"], at_ends["last_left"])
 
-    def summary(self, profile: PiecewiseLinear, evacuation_time: float | None) -> dict[str, Any]:
-        """`profile` is the last one."""
+    def summary(self, inside: FloatArray, evacuation_time: float | None) -> dict[str, Any]:
+        """`inside` holds the people who are still in each corridor."""
         problem, crowd = self.problem, self.problem.crowd_between_points
         at_start = np.maximum.reduceat(
             np.maximum(crowd.first, crowd.last), crowd.edges.searchsorted(problem.points[:-1])
@@ -31,7 +31,6 @@ class CorridorTraffic:
         peaks = np.maximum.reduceat(
             np.maximum(at_start, self.traffic["peak_density"]), self.firsts[order]
         )
-        inside = np.diff(problem.people_left_of(problem.curve_spans, profile)).ravel()
         is_clear = (inside <= self.few) | (evacuation_time is not None)
         cleared = np.minimum(self.last.max(axis=1), evacuation_time or np.inf)
         bounds = Unrolled(problem).bounds.tolist()
@@ -65,7 +64,7 @@ class CorridorTraffic:
         while feeding := [end for end in ends if self.out[end] > self.few and end[0] not in route]:
             number, side = max(feeding, key=lambda end: (self.last[end].round(6), self.out[end]))
             route[number] = side
-            if self.out[number, side] <= self._own_people(number) + self.few:
+            if self.out[number, side] <= self.own_people(number) + self.few:
                 break
             ends = network.ends_at[network.corridors[number].ends[1 - side]]
             ends = [end for end in ends if self.last[end] <= self.last[number, side]]
@@ -75,7 +74,19 @@ class CorridorTraffic:
             for number, side in reversed(route.items())
         ]
 
-    def _own_people(self, number: int) -> float:
+    def own_people(self, number: int) -> float:
         corridor = self.problem.network.corridors[number]
         walking = (s.width * corridor.crowd.within(*s.span).integral() for s in corridor.sections)
         return sum(walking) + sum(room.people for room in corridor.rooms)
+
+
+def people_inside(
+    problem: NetworkProblem, profile: PiecewiseLinear, waiting: FloatArray
+) -> FloatArray:
+    """By corridor, with those in the rooms along it."""
+    inside = np.diff(problem.people_left_of(problem.curve_spans, profile)).ravel()
+    doors = [
+        sum(room.span) / 2 for room in problem.rooms[: len(waiting) - len(problem.room_places)]
+    ]
+    np.add.at(inside, Unrolled(problem).numbers_on_axis(np.array(doors)), waiting[: len(doors)])
+    return inside

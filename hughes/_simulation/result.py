@@ -119,8 +119,8 @@ class Run:
     @property
     def curves(self) -> tuple[FloatArray, ...]:
         """The turning curve of each pair of neighbouring exits, or of each corridor."""
-        if self.scenario.corridors is not None:
-            return tuple(self._more_columns[f"xi_{name}"] for name in self.scenario.corridors)
+        if (problem := network_of(self.scenario)) is not None:
+            return tuple(self._more_columns[f"xi_{one.name}"] for one in problem.given.corridors)
         more = (column for name, column in self._more_columns.items() if name.startswith("xi_"))
         return (self.xi, *more) if len(problem_of(self.scenario).exits) > 1 else ()
 

@@ -9,6 +9,7 @@ from hughes._model.costs import is_constant
 from hughes._model.heading import dead_doors
 from hughes._recording.record import Series, Totals
 from hughes._scenario.interface import (
+    building_of,
     door_rule_in_use,
     network_of,
     problem_of,
@@ -17,7 +18,7 @@ from hughes._scenario.interface import (
     warnings_of,
 )
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.corridors import CorridorTraffic
+from hughes._simulation.corridors import CorridorTraffic, people_inside
 from hughes._simulation.driver import Driver
 from hughes._simulation.error_bars import Verdict
 from hughes._simulation.idle_exits import walk_past_warning
@@ -25,6 +26,7 @@ from hughes._simulation.methods import resolution, resolution_key
 from hughes._simulation.observed import observed_errors
 from hughes._simulation.queues import bottlenecks, queues_of
 from hughes._simulation.result import RUN_FORMAT
+from hughes._simulation.storeys import storeys_summary
 from hughes._simulation.target import against_target
 from hughes._version import __version__
 
@@ -107,11 +109,16 @@ def summarise(
 def _of_a_network(scenario: Scenario, driver: Driver, totals: Totals) -> dict[str, Any]:
     if (problem := network_of(scenario)) is None:
         return {}
-    traffic = CorridorTraffic(problem, totals.traffic, driver.few)
-    return {
-        "corridors": traffic.summary(driver.method.profile(), driver.record.evacuation_time()),
-        "slowest_route": traffic.slowest_route(),
-    }
+    traffic, time = (
+        CorridorTraffic(problem, totals.traffic, driver.few),
+        driver.record.evacuation_time(),
+    )
+    waiting = driver.method.waiting()
+    inside = people_inside(problem, driver.method.profile(), waiting)
+    figures = {"corridors": traffic.summary(inside, time), "slowest_route": traffic.slowest_route()}
+    if (building := building_of(scenario)) is not None:
+        figures["storeys"] = storeys_summary(building, traffic, totals.rooms, inside, waiting, time)
+    return figures
 
 
 def _exits(

@@ -172,6 +172,31 @@ def test_a_networks_report_plays_the_crowd_over_the_plan(browser):
     assert_clean(visit, file.as_uri())
 
 
+def test_a_click_shuts_an_exit_or_a_corridor(browser):
+    with exploring(SCENARIOS / "station.yaml") as (address, _):
+        visit = Visit(browser, address)
+        first = [shown_time(visit, n) for n in (0, 1)]
+        with visit.awaiting("scenarios", "data.yaml[1]"):
+            visit.page.mouse.click(*visit.spot(55, 22, "plan-1"))
+        assert "the corridor middle-passage is shut" in visit.read("toggles", "text")
+        with visit.awaiting("scenarios", "data.yaml[1]"):
+            visit.page.mouse.click(*visit.spot(100, 60, "plan-0"))
+        assert "the exit park-road is shut" in visit.read("toggles", "text")
+        Path("shown.yaml").write_text(visit.read("scenarios", "data.yaml[1]"))
+        summary = hughes.simulate("shown.yaml").summary
+        assert (
+            summary["exits"]["park-road"]["out"]
+            == summary["corridors"]["middle-passage"]["forward"]
+            == 0
+        )
+        assert shown_time(visit, 1) == with_error(summary["evacuation_time"], summary["time_error"])
+        for x, y in ((100, 60), (55, 22)):
+            with visit.awaiting("scenarios", "data.yaml[1]"):
+                visit.page.mouse.click(*visit.spot(x, y, "plan-0"))
+        assert [shown_time(visit, n) for n in (0, 1)] == first
+        assert_clean(visit, address)
+
+
 def test_the_explorer_sets_a_networks_two_crowds_side_by_side(browser):
     with exploring(SCENARIOS / "office-floor.yaml") as (address, _):
         visit = Visit(browser, address)

@@ -12,6 +12,8 @@ from hughes._model.problem import Curve, Door, Exit, Problem, Room, Section
 #: A corridor's number, and 0 for its `from` end or 1 for its `to` end.
 CorridorEnd = tuple[int, int]
 
+Position = tuple[float, float, float]
+
 #: Among a place's shares, this stands for its own exit.
 OWN_EXIT = -1
 
@@ -19,7 +21,7 @@ OWN_EXIT = -1
 @dataclass(frozen=True)
 class Place:
     name: str
-    position: tuple[float, float, float] | None = None
+    position: Position | None = None
     area: float | None = None
     exit: Exit | None = None
     rooms: tuple[Room, ...] = ()
@@ -37,6 +39,7 @@ class Corridor(NamedTuple):
     rooms: tuple[Room, ...] = ()
     is_one_way: bool = False
     curve: Curve | None = None
+    bends: tuple[Position, ...] = ()
 
     @property
     def span(self) -> tuple[float, float]:
@@ -66,6 +69,14 @@ class Network:
     def is_junction(self, number: int) -> bool:
         place = self.places[number]
         return len(self.ends_at[number]) + (place.exit is not None) + bool(place.rooms) >= 3
+
+
+class Building(NamedTuple):
+    """Which parts of a network make up its storeys, if it has any. Those count from 1."""
+
+    levels: list[float]  # the height of each
+    storey_of: dict[tuple[str, str], int]  # by "place" or "corridor", and then the name
+    stairs: dict[str, dict[int, str]]  # by name and storey: the corridor that leads down from it
 
 
 def cut_at_exits(line: Problem, indifference: float) -> Network:

@@ -41,14 +41,12 @@ class PlanDrawing:
         axes.apply_aspect()
         points = axes.get_window_extent().width * 72 / axes.figure.dpi
         room = points * plan.usual_length / np.ptp(plan.limits[0])  # along a usual corridor
-        self.size = size = float(np.clip(room / 5, _THINNEST, _THICKEST))
-        widths, (bins, numbers) = size * plan.thicknesses(), plan.bins()
+        self.size = size = float(np.clip(room / 4, _THINNEST, _THICKEST))
+        widths, self.strokes = size * plan.thicknesses(), plan.strokes()
         for colour, extra in ((WALL, min(1.2, size / 3)), (FLOOR, 0.0)):
-            floor = LineCollection(
-                list(plan.corners), color=colour, lw=widths + extra, capstyle="round"
-            )
+            floor = LineCollection(plan.lines, color=colour, lw=widths + extra, capstyle="round")
             axes.add_collection(floor, autolim=False)
-        self.bins, self.bin_widths, self.norm = bins, widths[numbers], Normalize(0, peak or 1.0)
+        self.widths, self.norm = widths[self.strokes.corridors], Normalize(0, peak or 1.0)
         self.crowd = LineCollection(
             [], cmap=COLOUR_MAP, norm=self.norm, capstyle="butt", antialiased=False
         )
@@ -81,9 +79,12 @@ class PlanDrawing:
     def show(self, density: FloatArray, xi: FloatArray | None) -> None:
         """A row of the density map, and each corridor's curve."""
         # Corridors overlap where they meet, and a queue there must lie on top.
+        density = density[self.strokes.bins]
         shown = density.argsort()[np.count_nonzero(density < _NOBODY) :]
         self.crowd.set(
-            segments=list(self.bins[shown]), linewidth=self.bin_widths[shown], array=density[shown]
+            segments=list(self.strokes.ends[shown]),
+            linewidth=self.widths[shown],
+            array=density[shown],
         )
         if xi is not None and self.size > 2 * _THINNEST:
             xy, angles = self.plan.arrows(xi)
@@ -155,9 +156,7 @@ def _turned(marker: str, angles: FloatArray) -> list[Any]:
     return [paths[angle] for angle in rounded] or [path]
 
 
-def key_to(plan: NetworkPlan, has_ways: bool) -> list[Line2D]:
-    """For a legend."""
-
+def add_key(figure: Figure, plan: NetworkPlan, has_ways: bool, middle: tuple[float, float]) -> None:
     def entry(marker: str, fill: str, edge: str, text: str) -> Line2D:
         return Line2D([], [], ls="", marker=marker, mfc=fill, mec=edge, label=text)
 
@@ -168,7 +167,17 @@ def key_to(plan: NetworkPlan, has_ways: bool) -> list[Line2D]:
     key = [*ways * has_ways, entry(">", EXIT, EXIT, "exit")]
     key += [entry("|", WALL, WALL, "door")] * bool(plan.problem.doors)
     key += [entry("s", ROOM, WALL, "room")] * bool(plan.problem.rooms)
-    return key + [Line2D([], [], ls="", label=f"({plan.note})")] * bool(plan.note)
+    key += [Line2D([], [], ls="", label=f"({plan.note})")] * bool(plan.note)
+    spacing = {"handletextpad": 0.1, "columnspacing": 0.6, "handlelength": 1.4}
+    figure.legend(
+        handles=key,
+        loc="center",
+        bbox_to_anchor=middle,
+        ncols=6,
+        frameon=False,
+        fontsize="small",
+        **spacing,
+    )
 
 
 def plan_frame(
@@ -178,14 +187,6 @@ def plan_frame(
     inner = float(np.clip(0.84 * width / plan.aspect, 0.25 * width, 0.8 * width))
     figure = new_figure(title, width, inner + 1.2, has_layout=False)
     bottom, height = 0.5 / (inner + 1.2), inner / (inner + 1.2)
-    figure.legend(
-        handles=key_to(plan, has_ways),
-        loc="lower center",
-        ncols=6,
-        frameon=False,
-        fontsize="small",
-        handletextpad=0.1,
-        columnspacing=1,
-    )
+    add_key(figure, plan, has_ways, (0.5, bottom / 2))
     axes = figure.add_axes((0.03, bottom, 0.84, height))
     return figure, axes, figure.add_axes((0.9, bottom + 0.1 * height, 0.015, 0.8 * height))

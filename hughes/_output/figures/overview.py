@@ -19,17 +19,19 @@ from hughes._output.figures.drawing import (
     literal,
     new_figure,
 )
-from hughes._output.figures.network import PlanDrawing, key_to
+from hughes._output.figures.network import PlanDrawing, add_key
 from hughes._output.figures.plan import draw_plan_on
+from hughes._output.figures.storeys import draw_storeys
 from hughes._output.network.shapes import NetworkPlan, plan_of_network
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import exit_ending, exit_title, exits_of, people
-from hughes._scenario.interface import network_of, problem_of
+from hughes._scenario.interface import building_of, network_of, problem_of
 from hughes._simulation.result import Profile, Run, curves_at, time_shown
 from hughes._units import UnitNames, amount, label, unit_names
 
 _Styles = dict[str, dict[str, Any]]  # of the exits that are named
 
+_NETWORK_HEIGHT, _STOREYS_HEIGHT = 8.2, 4.4  # inches
 _MOST_PROFILES = 6
 _MOST_NAMED_EXITS = 6
 _FLOW_INTERVALS = 300
@@ -65,11 +67,25 @@ def draw_overview(result: Run) -> Figure:
 
 
 def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
+    """A building gets a row more, at the bottom."""
     units, until, peak = unit_names("si"), time_shown(result), result.summary["peak_density"]
-    figure = new_figure(headline(result), 13, 8.2, has_layout=False)
-    rows, columns = (4, 1) if plan.aspect > 2.6 else (1, 4) if plan.aspect < 0.4 else (2, 2)
+    building = building_of(result.scenario)
+    below = 0.0 if building is None else _STOREYS_HEIGHT
+    figure = new_figure(headline(result), 13, _NETWORK_HEIGHT + below, has_layout=False)
+
+    def up(share: float) -> float:
+        return (below + share * _NETWORK_HEIGHT) / (below + _NETWORK_HEIGHT)
+
+    rows, columns = (4, 1) if plan.aspect > 2.4 else (1, 4) if plan.aspect < 0.55 else (2, 2)
     left = figure.add_gridspec(
-        rows, columns, left=0.02, right=0.57, bottom=0.13, top=0.9, wspace=0.05, hspace=0.22
+        rows,
+        columns,
+        left=0.02,
+        right=0.57,
+        bottom=up(0.14),
+        top=up(0.89),
+        wspace=0.05,
+        hspace=0.22,
     )
     times = _times_shown(result)
     for cell, t, density in zip(range(4), times, result.density_map.at(times), strict=True):
@@ -79,27 +95,32 @@ def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
         inside = people(
             float(np.interp(t, result.t, result.remaining)), result.summary["people"], "si"
         )
-        drawing.axes.set_title(f"t = {amount(t, 's')}, {inside} inside", fontsize="medium", pad=16)
-    figure.legend(
-        handles=key_to(plan, True),
-        loc="center",
-        bbox_to_anchor=(0.295, 0.105),
-        ncols=6,
-        frameon=False,
-        fontsize="small",
-        handletextpad=0.1,
-        columnspacing=1,
-    )
+        parts = f"t = {amount(t, 's')}", f"{inside} inside"
+        drawing.axes.set_title(
+            ("\n" if columns == 4 else ", ").join(parts),
+            fontsize="medium",
+            pad=8 if building else 16,
+        )
+    add_key(figure, plan, True, (0.295, up(0.105)))
     right = figure.add_gridspec(
-        3, left=0.64, right=0.985, bottom=0.07, top=0.92, hspace=0.3, height_ratios=(1, 1, 1.35)
+        3,
+        left=0.64,
+        right=0.985,
+        bottom=up(0.07),
+        top=up(0.92),
+        hspace=0.3,
+        height_ratios=(1, 1, 1.35),
     )
     _draw_evacuation(figure.add_subplot(right[0]), result, units, until, styles)
     _draw_flows(figure.add_subplot(right[1]), result, units, until, styles)
     image = draw_density_map(figure.add_subplot(right[2]), result, until, peak)
-    bar_axes = figure.add_axes((0.12, 0.065, 0.35, 0.016))
+    bar_axes = figure.add_axes((0.12, up(0.065), 0.35, up(0.016) - up(0)))
     figure.colorbar(
         image, cax=bar_axes, orientation="horizontal", label=label("density", units.density)
     )
+    if building is not None:
+        row = figure.add_gridspec(left=0.055, right=0.985, bottom=0.045, top=up(-0.05))[0]
+        draw_storeys(figure, row, result, building, plan.unrolled)
     return figure
 
 

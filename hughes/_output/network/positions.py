@@ -1,57 +1,62 @@
-"""Where a network's places lie on the page."""
+"""Where a network's places, and the bends of its corridors, lie on the page."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, starts_of
 from hughes._model.network.parts import Network
 
 _FLATTEST = 5.0  # a plan that is so many times longer than wide is stretched
 _MOST_FOR_SPRINGS = 300  # places; that layout takes a time that grows as their square
-_STOREY_GAP = 1.5  # times a storey's depth on the page
+_MOST_LEVELS_APART = 6  # more are drawn as a section
+_STOREY_GAP = 1.6  # times a storey's depth on the page
 _SLANT = 0.45
+_INVENTED = "the layout is not to scale"
 
 
 class Positions(NamedTuple):
     xy: FloatArray  # a row for each place
+    bends: list[FloatArray]  # for each corridor
     note: str  # on what is not to scale; empty if all is
 
 
 def positions_of(network: Network) -> Positions:
     used = [bool(ends) for ends in network.ends_at]
     given = [place.position for place, is_used in zip(network.places, used, strict=True) if is_used]
-    xy, note = np.zeros((len(used), 2)), "the layout is not to scale"
-    if None in given:
-        xy[used] = _invented(network)[used]
-        return Positions(xy, note)
-    xy[used], note = _projected(np.array(given))
-    extents = np.ptp(xy[used], axis=0)
-    if extents.max() == 0:
-        return Positions(_invented(network), "the layout is not to scale")
-    if 0 < _FLATTEST * extents.min() < extents.max():
+    bends = [corridor.bends for corridor in network.corridors]
+    if None in given or len(set(given)) == 1:
+        return Positions(_invented(network), [np.zeros((0, 2))] * len(bends), _INVENTED)
+    every, note = _projected(
+        np.array([*given, *(bend for own in bends for bend in own)]), len(given)
+    )
+    extents = np.ptp(every, axis=0)
+    if 0 < _FLATTEST * extents.min() < extents.max() and not note:
         factor = extents.max() / extents.min() / _FLATTEST
-        xy[:, extents.argmin()] *= factor
-        note = note or (f"stretched {factor:.2g} times across" if factor > 1.05 else "")
-    return Positions(xy, note)
+        every[:, extents.argmin()] *= factor
+        note = f"stretched {factor:.2g} times across" if factor > 1.05 else ""
+    xy = np.tile(every[0], (len(used), 1))
+    xy[used], *parts = np.split(every, len(given) + starts_of(bends)[:-1])
+    return Positions(xy, parts, note)
 
 
-def _projected(xyz: FloatArray) -> tuple[FloatArray, str]:
-    """From above, unless places lie over each other."""
+def _projected(xyz: FloatArray, places: int) -> tuple[FloatArray, str]:
+    """From above, unless some of the first rows, which are the `places`, lie over each other."""
     x, y, z = xyz.T
-    if len(np.unique(xyz[:, :2], axis=0)) == len(np.unique(xyz, axis=0)):
+    if len(np.unique(xyz[:places, :2], axis=0)) == len(np.unique(xyz[:places], axis=0)):
         return xyz[:, :2], ""
     if np.ptp(x) < np.ptp(y):
         x, y = y, x
-    rise = float(np.diff(np.unique(z)).min())
-    if np.ptp(y) == 0:
-        scale = max(np.ptp(x) / np.ptp(z) / 1.5, 1.0)
-        return np.column_stack((x, scale * z)), "a section" + ", with heights not to scale" * (
-            scale > 1
-        )
+    levels = np.unique(z[:places])
     depth = _SLANT * (y - y.min())
-    lifted = depth + z / max(rise, np.ptp(z) / 200) * _STOREY_GAP * depth.max()
-    return np.column_stack((x + depth, lifted)), "the levels are drawn apart, not to scale"
+    if np.ptp(y) > 0 and len(levels) <= _MOST_LEVELS_APART + 1:
+        lifted = depth + np.interp(z, levels, range(len(levels))) * _STOREY_GAP * depth.max()
+        return np.column_stack((x + depth, lifted)), "the levels are drawn apart, not to scale"
+    if np.ptp(x) == 0:
+        return np.column_stack((x, z)), "a section"
+    tallness = np.clip(len(levels) / 8, 0.5, 3.5)  # its height over its width
+    heights = (z - z.min()) / np.ptp(z) * tallness * np.ptp(x + depth)
+    return np.column_stack((x + depth, heights)), "a section, with heights not to scale"
 
 
 def _invented(network: Network) -> FloatArray:

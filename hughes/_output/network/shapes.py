@@ -30,25 +30,41 @@ class Mark(NamedTuple):
     text: str
 
 
+class Strokes(NamedTuple):
+    ends: FloatArray  # two points for each
+    bins: IntArray
+    corridors: IntArray
+
+
 class NetworkPlan:
-    """Corridors are numbered as in `Unrolled`. Each is a line with one bend, in its middle."""
+    """Corridors are numbered as in `Unrolled`, and each is drawn as a line through its corners."""
 
     def __init__(self, problem: NetworkProblem) -> None:
         self.problem, self.unrolled = problem, Unrolled(problem)
-        own, self.note = positions_of(problem.given)
+        own, bends, self.note = positions_of(problem.given)
         self.ends = np.array([corridor.ends for corridor in problem.network.corridors])
         self.places = np.concatenate((own, self._beyond_forecourts(own)))
         start, end = self.places[self.ends].transpose(1, 0, 2)
-        self.corners = np.stack((start, (start + end) / 2 + self._bulges(end - start), end), axis=1)
-        low, high = self.corners.min(axis=(0, 1)), self.corners.max(axis=(0, 1))
-        margin = _MARGIN * (high - low).max()
+        bulges = self._bulges(end - start, [not len(own) for own in bends])
+        self.lines = [
+            np.vstack((start[n], bends[n] if n < len(bends) and len(bends[n]) else middle, end[n]))
+            for n, middle in enumerate((start + end) / 2 + bulges)
+        ]
+        # All corners in one row. Corridor n runs from the mark 2 n to 2 n + 1.
+        self.corners, reached = np.concatenate(self.lines), [_reached(line) for line in self.lines]
+        self.marks = np.concatenate([2 * n + (own / own[-1]) for n, own in enumerate(reached)])
+        low, high = self.corners.min(axis=0), self.corners.max(axis=0)
+        margin = _MARGIN * max((high - low).min(), (high - low).max() / 2)
         self.limits = np.column_stack((low - margin, high + margin))  # a row each for x and y
-        self.usual_length = float(np.median(np.hypot(*(end - start).T)))
+        lengths = np.array([own[-1] for own in reached[: len(bends)]])
+        self.usual_length = float(np.quantile(lengths[lengths >= 1e-3 * lengths.max()], 0.3))
 
     def _beyond_forecourts(self, xy: FloatArray) -> FloatArray:
         count = len(self.problem.given.corridors)
         lengths = np.hypot(*np.diff(xy[self.ends[:count]], axis=1)[:, 0].T)
-        reach = min(_STUB * np.ptp(xy, axis=0).max(), _STUB_OF_A_CORRIDOR * np.median(lengths))
+        reach = min(
+            _STUB * np.ptp(xy, axis=0).max(), _STUB_OF_A_CORRIDOR * np.median(lengths[lengths > 0])
+        )
         places = self.ends[count:, 0]
         angles = np.array(
             [self._clear_way(xy, place, self.problem.given) for place in places.tolist()]
@@ -64,10 +80,15 @@ class NetworkPlan:
         gaps = np.diff(angles, append=angles[0] + 2 * math.pi)
         return float((angles + gaps / 2)[gaps.round(6).argmax()])
 
-    def _bulges(self, spans: FloatArray) -> FloatArray:
-        pairs = [tuple(pair) for pair in np.sort(self.ends).tolist()]
-        totals, seen, offsets = Counter(pairs), Counter[Any](), np.zeros(len(pairs))
-        for number, pair in enumerate(pairs):
+    def _bulges(self, spans: FloatArray, are_straight: list[bool]) -> FloatArray:
+        """Straight corridors between the same two places are drawn apart."""
+        pairs = {
+            n: tuple(sorted(self.ends[n]))
+            for n, is_straight in enumerate(are_straight)
+            if is_straight
+        }
+        totals, seen, offsets = Counter(pairs.values()), Counter[Any](), np.zeros(len(spans))
+        for number, pair in pairs.items():
             offsets[number] = 2 * seen[pair] + 1 - totals[pair]
             seen[pair] += 1
         offsets *= _BULGE * np.sign(self.ends[:, 1] - self.ends[:, 0])
@@ -81,23 +102,41 @@ class NetworkPlan:
 
     def along(self, numbers: Any, distances: Any) -> tuple[FloatArray, FloatArray]:
         """The points at these distances from the corridors' `from`, and the angles there."""
-        halves = 2 * np.asarray(distances) / self.unrolled.lengths[numbers]
-        half = (halves > 1).astype(int)
-        start, span = (
-            self.corners[numbers, half],
-            self.corners[numbers, half + 1] - self.corners[numbers, half],
+        shares = np.asarray(distances) / self.unrolled.lengths[numbers]
+        before = (
+            self.marks.searchsorted(2 * np.asarray(numbers) + shares.clip(0, 1 - 1e-9), "right") - 1
         )
-        return start + (halves - half)[..., None] * span, np.arctan2(span[..., 1], span[..., 0])
+        span = self.corners[before + 1] - self.corners[before]
+        return self._at(2 * np.asarray(numbers) + shares), np.arctan2(span[..., 1], span[..., 0])
 
-    def bins(self) -> tuple[FloatArray, IntArray]:
-        """The density map's bins as pairs of points, and the corridor of each."""
-        edges = self.unrolled.bin_edges()
-        numbers = self.unrolled.numbers((edges[:-1] + edges[1:]) / 2)
-        ends = (
-            self.along(numbers, x - self.unrolled.bounds[numbers])[0]
-            for x in (edges[:-1], edges[1:])
+    def _at(self, marks: Any) -> FloatArray:
+        return np.stack(
+            [np.interp(marks, self.marks, column) for column in self.corners.T], axis=-1
         )
-        return np.stack(list(ends), axis=1), numbers
+
+    def nearest(self, x: float, y: float) -> tuple[int, float]:
+        """The corridor that is drawn nearest to a point, and the share of its length there."""
+        starts, spans = self.corners[:-1], np.diff(self.corners, axis=0)
+        parts = (((x, y) - starts) * spans).sum(axis=1) / np.maximum((spans**2).sum(axis=1), 1e-300)
+        gaps = np.hypot(*(starts + parts.clip(0, 1)[:, None] * spans - (x, y)).T)
+        best = int(np.where(self.marks[:-1] % 2 == 1, np.inf, gaps).argmin())
+        mark = float(np.interp(parts[best], (0, 1), self.marks[best : best + 2]))
+        return int(mark // 2), mark % 2
+
+    def strokes(self) -> Strokes:
+        """The density map's bins, cut again at the bends."""
+        counts = np.array(self.problem.bin_counts)
+        numbers = np.arange(len(counts)).repeat(counts)
+        starts = (
+            2 * numbers
+            + (np.arange(len(numbers)) - (counts.cumsum() - counts)[numbers]) / counts[numbers]
+        )
+        is_bend = np.abs(np.diff(np.unwrap(np.arctan2(*np.diff(self.corners, axis=0).T)))) > 1e-6
+        cuts = np.union1d(starts, [*self.marks[1:-1][is_bend], *(2 * np.arange(len(counts)) + 1.0)])
+        is_drawn = cuts[:-1] % 2 < 1
+        bins = starts.searchsorted(cuts[:-1][is_drawn], side="right") - 1
+        ends = np.stack((self._at(cuts[:-1][is_drawn]), self._at(cuts[1:][is_drawn])), axis=1)
+        return Strokes(ends, bins, numbers[bins])
 
     def thicknesses(self) -> FloatArray:
         """Of each corridor's line, about 1. Real widths would be too thin to show a colour."""
@@ -156,6 +195,11 @@ class NetworkPlan:
     def turning_points(self, xi: FloatArray) -> FloatArray:
         numbers = np.flatnonzero((xi > 1e-6) & (xi < self.unrolled.lengths[: len(xi)] - 1e-6))
         return self.along(numbers, xi[numbers])[0]
+
+
+def _reached(line: FloatArray) -> FloatArray:
+    """A corridor that is seen end on still has a trace of a length."""
+    return np.append(0.0, np.maximum(np.hypot(*np.diff(line, axis=0).T), 1e-6).cumsum())
 
 
 def _mark(xy: FloatArray, angle: Any, opening: Door | Exit, text: str) -> Mark:

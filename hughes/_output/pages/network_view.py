@@ -14,7 +14,7 @@ from hughes._scenario.scenario import Scenario
 from hughes._simulation.result import Run, curves_at, time_shown
 
 _MOST_VALUES = 2500  # of the crowd and the curves, for each row that a map may have
-_HEIGHTS = (170, 560)  # pixels
+_HEIGHTS = (170, 760)  # pixels
 _USUAL_WIDTH = 620
 _MOST_LABELS = 16
 
@@ -22,14 +22,17 @@ _MOVE_THE_CROWD = """
 const {density: [densities], xi: [shares], rows: [rows], duration: [duration]} = film.data
 const frame = Math.max(Math.min(Math.round(clock.value / duration * (rows - 1)), rows - 1), 0)
 const bins = densities.length / rows, count = shares.length / rows
-crowd.data.density = Array.from(densities.slice(frame * bins, (frame + 1) * bins),
-                                (r) => r >= 10 ? r / 1000 : NaN)
+crowd.data.density = Array.from(crowd.data.bin, (bin) => densities[frame * bins + bin])
+    .map((r) => r >= 10 ? r / 1000 : NaN)
 crowd.change.emit()
 const {xs, ys} = floors.data
 const along = (number, share) => {
-    const half = share > 0.5 ? 1 : 0, x = xs[number], y = ys[number], part = 2 * share - half
-    const dx = x[half + 1] - x[half], dy = y[half + 1] - y[half]
-    return [x[half] + part * dx, y[half] + part * dy, Math.atan2(dy, dx) - Math.PI / 2]
+    const x = xs[number], y = ys[number]
+    const parts = Array.from(x.slice(1), (_, i) => Math.hypot(x[i + 1] - x[i], y[i + 1] - y[i]))
+    let i = 0, rest = share * parts.reduce((sum, part) => sum + part)
+    while (i + 1 < parts.length && rest > parts[i]) rest -= parts[i++]
+    const dx = x[i + 1] - x[i], dy = y[i + 1] - y[i], part = rest / (parts[i] || 1)
+    return [x[i] + part * dx, y[i] + part * dy, Math.atan2(dy, dx) - Math.PI / 2]
 }
 const arrows = [], points = []
 for (let number = 0; number < count; number++) {
@@ -53,7 +56,7 @@ class NetworkView(RunView):
     columns: ClassVar[dict[str, str]] = RunView.columns | {
         "film": "density xi rows duration",
         "floors": "xs ys width outline",
-        "crowd": "x0 y0 x1 y1 width name density",
+        "crowd": "x0 y0 x1 y1 width name bin density",
         "ways": "x y angle",
         "turning": "x y angle",
         "rooms": "x y angle size",
@@ -143,7 +146,10 @@ class NetworkView(RunView):
             "rows": [len(times)],
             "duration": [duration],
         }
-        first, xi = run.density_map.density[0], curves_at(run, 0.0)
+        first, xi = (
+            run.density_map.density[0][self.sources["crowd"].data["bin"]],
+            curves_at(run, 0.0),
+        )
         self.sources["crowd"].data["density"] = np.where(first > 0.01, first, np.nan)
         (xy, angles), points = plan.arrows(xi), plan.turning_points(xi)
         self.sources["ways"].data = {"x": xy[:, 0], "y": xy[:, 1], "angle": angles - np.pi / 2}
@@ -156,21 +162,22 @@ class NetworkView(RunView):
     def _show_floors(self, plan: NetworkPlan) -> None:
         self.plan.height = int(np.clip(_USUAL_WIDTH / plan.aspect, *_HEIGHTS))
         pixels = min(_USUAL_WIDTH, self.plan.height * plan.aspect) / np.ptp(plan.limits[0])
-        size = float(np.clip(pixels * plan.usual_length / 5, 1.5, 12))
+        size = float(np.clip(pixels * plan.usual_length / 4, 1.5, 12))
         self.ways.glyph.size, self.turning.glyph.size = 0.75 * size, 0.9 * size + 1
         self.ways.visible, self.note.text = size > 3, plan.note
-        widths, (bins, numbers) = size * plan.thicknesses(), plan.bins()
+        widths, (ends, bins, numbers) = size * plan.thicknesses(), plan.strokes()
         self.sources["floors"].data = {
-            "xs": plan.corners[:, :, 0].tolist(),
-            "ys": plan.corners[:, :, 1].tolist(),
+            "xs": [line[:, 0].round(3).tolist() for line in plan.lines],
+            "ys": [line[:, 1].round(3).tolist() for line in plan.lines],
             "width": widths,
             "outline": widths + min(2, size / 3),
         }
         self.sources["crowd"].data = {
             **dict(
-                zip(("x0", "y0", "x1", "y1"), bins.reshape(-1, 4).T.astype(np.float32), strict=True)
+                zip(("x0", "y0", "x1", "y1"), ends.reshape(-1, 4).T.astype(np.float32), strict=True)
             ),
             "width": widths[numbers].astype(np.float32),
+            "bin": bins.astype(np.int32),
             "name": [plan.unrolled.names[number] for number in numbers],
             "density": np.full(len(numbers), np.nan),
         }

@@ -13,6 +13,7 @@ _MOST_COLUMNS = 6
 
 def findings(built: Built, source: Source) -> Iterator[str]:
     units = unit_names(built.keys.units)
+    yield from source.findings
     for path, (file, _, table) in source.tables.items():
         if file is not None:
             rows = f"{table.rows} row{'s' * (table.rows != 1)}{_people(path, table, built)}"

@@ -11,7 +11,7 @@ from hughes._model.network.layout import NetworkProblem
 from hughes._model.speed_laws import STAIR_SIZES
 from hughes._scenario.building.problem import Built
 from hughes._scenario.keys.schema import ScenarioKeys
-from hughes._scenario.patterns import Pattern, found, pattern_of
+from hughes._scenario.patterns import CORRIDORS, ROOMS, Pattern, found, pattern_of
 from hughes._scenario.reading.inlining import SPEED_LAWS
 from hughes._scenario.reading.quantities import unit_factor
 from hughes._scenario.reading.values import key_name
@@ -46,22 +46,23 @@ _LENGTH = _WIDTH._replace(unit="m long", plausible=(0, 3e4), usual=(5, 2e3))
 _STEP = _DOOR._replace(plausible=(0.05, 1), usual=(0.1, 0.45))
 _DELAY = _Sizes("time", "s", (0, 3600), (5, 1800), ("ms",))
 _JAM = _Sizes("density", "persons/m2", (1.5, 12), (3, 8), ("persons/ft2",))
-_IN_A_CORRIDOR: Pattern = ("corridors", ...)
 _FLOORS: tuple[Pattern, ...] = (
     ("corridor", "sections", ...),
-    _IN_A_CORRIDOR,
-    (*_IN_A_CORRIDOR, "sections", ...),
+    *CORRIDORS,
+    *((*corridor, "sections", ...) for corridor in CORRIDORS),
 )
-_ROOMS: tuple[Pattern, ...] = (("rooms", ...), (*_IN_A_CORRIDOR, "rooms", ...))
+_FLIGHTS: Pattern = ("storeys", "stairs", ...)
+_STAIRS = (*((*floor, "stairs") for floor in _FLOORS), _FLIGHTS)
 _SIZES: dict[Pattern, _Sizes] = {
     ("corridor", "width"): _WIDTH,
-    **{(*floor, "width"): _WIDTH for floor in _FLOORS},
-    **{(*floor, "stairs", key): _STEP for floor in _FLOORS for key in STAIR_SIZES},
+    **{(*floor, "width"): _WIDTH for floor in (*_FLOORS, _FLIGHTS)},
+    **{(*stairs, key): _STEP for stairs in _STAIRS for key in STAIR_SIZES},
+    ("storeys", "height"): _STEP._replace(plausible=(1.5, 30), usual=(2.4, 6)),
     ("doors", ..., "door_width"): _DOOR,
-    (*_IN_A_CORRIDOR, "doors", ..., "door_width"): _DOOR,
-    **{(*room, "door_width"): _DOOR for room in _ROOMS},
-    **{(*room, "delay"): _DELAY for room in _ROOMS},
-    **{(*room, "delay", key): _DELAY for room in _ROOMS for key in ("max", "mean", "median")},
+    **{(*way, "doors", ..., "door_width"): _DOOR for way in (*CORRIDORS, _FLIGHTS)},
+    **{(*room, "door_width"): _DOOR for room in ROOMS},
+    **{(*room, "delay"): _DELAY for room in ROOMS},
+    **{(*room, "delay", key): _DELAY for room in ROOMS for key in ("max", "mean", "median")},
     ("turning_curve", "reaction_time"): _DELAY._replace(plausible=(0, 1e4), usual=(1, 100)),
     ("door_rule", "specific_flow"): _Sizes(
         "specific_flow", "persons/(m s)", (0.3, 5), (1, 3), ("persons/m/min",)
@@ -114,7 +115,7 @@ def _about_sizes(built: Built) -> Iterator[Doubt]:
         if not any(found(keys, (*path, "free_speed"))):
             subject = "the free speed of {} comes to"
             yield from _implausible(path, subject, law.free_speed, _SPEED, "speed")
-    for room in _ROOMS:
+    for room in ROOMS:
         for path, points in found(keys, (*room, "delay", "points")):
             yield from _implausible(path[:-1], "{} ends at", points[-1][0], _DELAY, "t")
 
@@ -137,8 +138,8 @@ def _implausible(
 
 
 def _about_stairs(keys: ScenarioKeys) -> Iterator[Doubt]:
-    for floor, (key, (least, most)) in product(_FLOORS, STAIR_SIZES.items()):
-        for path, size in found(keys, (*floor, "stairs", key)):
+    for stairs, (key, (least, most)) in product(_STAIRS, STAIR_SIZES.items()):
+        for path, size in found(keys, (*stairs, key)):
             if _STEP.plausible[0] <= size <= _STEP.plausible[1] and not least <= size <= most:
                 sentence = (
                     f"{dotted(path)} is outside {least} to {most} m, the sizes that the law for "
@@ -168,7 +169,7 @@ def _span_of(built: Built, path: KeyPath) -> tuple[float, float]:
 
 def _about_crowd_tables(built: Built) -> Iterator[Doubt]:
     keys = built.keys
-    in_corridors = found(keys, (*_IN_A_CORRIDOR, "crowd", ..., "points"))
+    in_corridors = found(keys, ("corridors", ..., "crowd", ..., "points"))
     for path, points in (*found(keys, ("crowd", ..., "points")), *in_corridors):
         x, density = points.array[points.array[:, 0].argsort(kind="stable")].T
         gaps, name = np.diff(x), dotted(path[:-1])

@@ -54,6 +54,10 @@ def _about_settings(built: Built) -> Iterator[str]:
         yield f"time.snapshots from {min(late):g} on come after time.end and are left out"
     if keys.turning_curve.indifference is not None and not keys.runs_as_network():
         yield "turning_curve.indifference has no effect, as only a junction has use for it"
+    count, exceptions = (keys.storeys.count, keys.storeys.exceptions()) if keys.storeys else (0, {})
+    if beyond := [storey for storey in exceptions if storey.isdecimal() and int(storey) > count]:
+        yield f"storeys.except.{beyond[0]} has no effect, as storeys.count is {count}"
+    yield from built.remarks
     is_balanced_on_a_grid = problem.curves is None and keys.numerics.method == "godunov"
     is_near_jam = law.speed(np.array([problem.peak_density]))[0] < 0.02 * law.free_speed
     if is_balanced_on_a_grid and is_near_jam and keys.cost.law == "inverse-speed":

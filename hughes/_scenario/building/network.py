@@ -1,45 +1,33 @@
 """From the keys of a network to its places and corridors."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise, starmap
 
-from hughes._errors import BadValueError, KeyPath, shown, suggest
-from hughes._model.network.parts import OWN_EXIT, Corridor, Network, Place
+from hughes._errors import BadValueError, KeyPath, shown
+from hughes._model.delays import later
+from hughes._model.network.parts import OWN_EXIT, Corridor, Network, Place, Position
 from hughes._model.problem import Room
 from hughes._scenario import limits
 from hughes._scenario.building.crowd import build_crowd
 from hughes._scenario.building.curves import build_curve
 from hughes._scenario.building.facility import FacilityBuilder, Laws
+from hughes._scenario.building.names import Names
 from hughes._scenario.building.openings import build_exit, build_room
 from hughes._scenario.building.refusals import leaves
 from hughes._scenario.keys.crowd import GroupKeys
 from hughes._scenario.keys.network import CorridorGroupKeys, NetworkCorridorKeys, PlaceKeys
 from hughes._scenario.keys.schema import ScenarioKeys
-from hughes._scenario.reading.values import SHARES, key_name
+from hughes._scenario.reading.values import SHARES
 
 _SHARES_SLACK = 0.011  # so that three times 0.33 will do
 
 
-class Names:
-    """Finds a name however its case, spaces and hyphens are typed."""
-
-    def __init__(self, names: Iterable[str], what: str) -> None:
-        self.numbers, self.what = {name: number for number, name in enumerate(names)}, what
-
-    def number(self, name: str, path: KeyPath) -> int:
-        if name in self.numbers:
-            return self.numbers[name]
-        for other, number in self.numbers.items():
-            if key_name(other) == key_name(name):
-                return number
-        raise BadValueError(
-            f"there is no {self.what} {shown(name)}; {suggest(name, self.numbers)}", *path
-        )
-
-
 class NetworkBuilder:
-    def __init__(self, keys: ScenarioKeys, laws: Laws) -> None:
+    def __init__(self, keys: ScenarioKeys, laws: Laws, shifts: Mapping[KeyPath, float]) -> None:
+        """`shifts` make the delays of some rooms, or of those along some corridors, later."""
+        self.shifts = shifts
         self.keys, self.laws, self.listed = keys, laws, keys.corridors or {}
         if not self.listed:
             fix = "add one, like lobby: {from: street, to: hall, width: 3}"
@@ -47,7 +35,7 @@ class NetworkBuilder:
         ends = (end for corridor in self.listed.values() for end in corridor.ends())
         given = keys.places if keys.places is not None else dict.fromkeys(ends, PlaceKeys())
         self.places = [
-            Place(name, (*place.at, 0.0)[:3] if place.at else None, place.area)  # type: ignore[arg-type]
+            Place(name, _in_space(place.at) if place.at else None, place.area)
             for name, place in given.items()
         ]
         self.names = Names(given, "place")
@@ -83,7 +71,8 @@ class NetworkBuilder:
         return Network(tuple(self.places), tuple(self.corridors), exits, indifference)
 
     def people(self) -> float:
-        rooms = (room for part in (*self.places, *self.corridors) for room in part.rooms)  # type: ignore[attr-defined]
+        parts: list[Place | Corridor] = [*self.places, *self.corridors]
+        rooms = (room for part in parts for room in part.rooms)
         return math.fsum([*self.groups.values(), *(room.people for room in rooms)])
 
     def _corridor(self, number: int, name: str, given: NetworkCorridorKeys) -> Corridor:
@@ -97,7 +86,8 @@ class NetworkBuilder:
             raise BadValueError(message, *path, "to")
         span = 0.0, self._length(given, self.places[first], self.places[second], path)
         facility = FacilityBuilder(self.keys, self.laws, given, span, path)
-        doors, rooms = facility.doors(given.doors or ()), facility.rooms(given.rooms or ())
+        doors = facility.doors(given.doors or ())
+        rooms = tuple(self._shifted(room, path) for room in facility.rooms(given.rooms or ()))
         groups: dict[KeyPath, GroupKeys] = {
             (*path, "crowd", n): group for n, group in enumerate(given.crowd or ())
         }
@@ -117,10 +107,21 @@ class NetworkBuilder:
             curve = build_curve(
                 given.turning_curve, span, (*path, "turning_curve"), leaves(span, path)
             )
-        is_one_way = bool(given.one_way)
         return Corridor(
-            name, (first, second), facility.sections, crowd.density, doors, rooms, is_one_way, curve
+            name=name,
+            ends=(first, second),
+            sections=facility.sections,
+            crowd=crowd.density,
+            doors=doors,
+            rooms=rooms,
+            is_one_way=bool(given.one_way),
+            curve=curve,
+            bends=tuple(map(_in_space, given.via or ())),
         )
+
+    def _shifted(self, room: Room, path: KeyPath) -> Room:
+        shift = self.shifts.get(path)
+        return room._replace(delay=later(room.delay, shift)) if shift else room
 
     def _length(self, given: NetworkCorridorKeys, one: Place, other: Place, path: KeyPath) -> float:
         least = f"at least {limits.SHORTEST_CORRIDOR:g} m"
@@ -134,7 +135,8 @@ class NetworkBuilder:
                 f"is missing; add it, or give the place {shown(name)} a position, like [20, 0]"
             )
             raise BadValueError(message, *path, "length")
-        if (length := math.dist(one.position, other.position)) < limits.SHORTEST_CORRIDOR:
+        corners = [one.position, *map(_in_space, given.via or ()), other.position]
+        if (length := sum(starmap(math.dist, pairwise(corners)))) < limits.SHORTEST_CORRIDOR:
             message = (
                 f"has no length, as {shown(one.name)} and {shown(other.name)} lie at one point; "
                 f"move one of them, or give it a length of {least}"
@@ -149,7 +151,7 @@ class NetworkBuilder:
             )
         rooms: dict[int, list[Room]] = {}
         for index, given in enumerate(self.keys.rooms):
-            room = build_room(self.keys, given, ("rooms", index))
+            room = self._shifted(build_room(self.keys, given, ("rooms", index)), ("rooms", index))
             for name in given.places():
                 number = self.names.number(str(name), ("rooms", index, "at"))
                 rooms.setdefault(number, []).append(room)
@@ -223,3 +225,7 @@ class NetworkBuilder:
                     self.places[end] = replace(place, rooms=(*place.rooms, *at_wall))
                     along = tuple(room for room in corridor.rooms if room.span != at_wall[0].span)
                     self.corridors[number] = corridor = corridor._replace(rooms=along)
+
+
+def _in_space(at: tuple[float, ...]) -> Position:
+    return at[0], at[1], sum(at[2:], 0.0)

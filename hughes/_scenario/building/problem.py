@@ -15,6 +15,7 @@ from hughes._scenario.building.laws import build_cost, build_speed_law
 from hughes._scenario.building.network import NetworkBuilder
 from hughes._scenario.building.reach import check_reach
 from hughes._scenario.building.refusals import check_counts
+from hughes._scenario.building.storeys import Expansion
 from hughes._scenario.building.workload import with_resolution
 from hughes._scenario.keys import schema
 from hughes._scenario.keys.crowd import GroupKeys
@@ -24,10 +25,12 @@ from hughes._scenario.reading.inlining import TOO_MANY_POINTS, count_points
 
 class Built(NamedTuple):
     keys: ScenarioKeys  # with their defaults
+    expansion: Expansion  # with every storey's parts spelt out
     problem: Problem  # a line as it is written, or a network
     solved: Problem  # by the methods: the same, unless people walk past a line's side exits
     laws: Laws
     groups: dict[KeyPath, float]  # the people in each
+    remarks: list[str]
 
 
 def build(keys: ScenarioKeys) -> Built:
@@ -37,15 +40,19 @@ def build(keys: ScenarioKeys) -> Built:
         needs = "a network" if keys.corridors is not None else "turning_curve.walk_past"
         raise BadValueError(f"{needs} is in metres and seconds; set units: si", "units")
     laws: Laws = {("speed",): build_speed_law(keys.speed, ("speed",))}
-    problem, groups = _line(keys, laws) if keys.corridors is None else _network(keys, laws)
-    solved = (
-        _walking_past(keys, problem)
-        if keys.corridors is None and keys.runs_as_network()
-        else problem
-    )
+    expansion, remarks = Expansion(keys), list[str]()
+    if keys.corridors is None:
+        problem, groups = _line(keys, laws)
+        solved = _walking_past(keys, problem) if keys.runs_as_network() else problem
+    else:
+        try:
+            problem, groups = _network(expansion, laws, remarks)
+        except BadValueError as error:
+            raise expansion.as_written(error) from None
+        solved, laws = problem, {expansion.written(path): law for path, law in laws.items()}
     if keys.observed is not None:
         _check_observed(keys.observed, problem)
-    return Built(with_resolution(keys, solved), problem, solved, laws, groups)
+    return Built(with_resolution(keys, solved), expansion, problem, solved, laws, groups, remarks)
 
 
 def _line(keys: ScenarioKeys, laws: Laws) -> tuple[Problem, dict[KeyPath, float]]:
@@ -74,14 +81,18 @@ def _line(keys: ScenarioKeys, laws: Laws) -> tuple[Problem, dict[KeyPath, float]
     return problem, crowd.people
 
 
-def _network(keys: ScenarioKeys, laws: Laws) -> tuple[Problem, dict[KeyPath, float]]:
-    builder, law = NetworkBuilder(keys, laws), laws["speed",]
+def _network(
+    expansion: Expansion, laws: Laws, remarks: list[str]
+) -> tuple[Problem, dict[KeyPath, float]]:
+    keys = expansion.keys
+    builder, law = NetworkBuilder(keys, laws, expansion.shifts), laws["speed",]
     network = builder.network()
     if keys.turning_curve.mode != "prescribed":
         network = following_the_cost(network)
     costs, reaction_time = build_cost(keys.cost, law.jam_density), keys.turning_curve.reaction_time
     problem = lay_out(network, law, costs, builder.people(), reaction_time)
-    check_reach(problem, builder.first_people)
+    if cut_off := check_reach(problem, builder.first_people):
+        remarks.append(f"n{cut_off[1:]}; nobody is there, but check that this is meant")
     return problem, builder.groups
 
 

@@ -18,6 +18,23 @@ def json_schema() -> dict[str, Any]:
         schema["properties"][key] = {"anyOf": [{"$ref": f"#/$defs/{section}"}, law]}
     properties = schema["$defs"]["SectionKeys"]["properties"]
     properties["speed"] = schema["properties"]["speed"]
+    properties = schema["$defs"]["NetworkCorridorKeys"]["properties"]
+    properties["speed"] = schema["properties"]["speed"]
+    place = schema["$defs"]["PlaceKeys"]  # its position alone will do
+    schema["$defs"]["PlaceKeys"] = {
+        key: place[key] for key in ("properties", "additionalProperties", "title")
+    }
+    schema["$defs"]["PlaceKeys"]["type"] = ["object", "array", "null"]
+    a_file = {"type": "string"}
+    a_list = {"type": "object", "properties": {"file": a_file}, "required": ["file"]}
+    others: dict[str, list[Any]] = {
+        "places": [a_file, a_list],
+        "corridors": [a_file, a_list],
+        "map": [a_file],
+        "exits": [{"type": "array"}],
+    }
+    for key, forms in others.items():
+        schema["properties"][key] = {"anyOf": [schema["properties"][key], *forms]}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 

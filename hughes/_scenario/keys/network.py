@@ -40,11 +40,13 @@ OF_A_LINE = {
 }
 
 
+_Position = Annotated[tuple[Number, ...], Field(min_length=2, max_length=3), list_like("[20, 15]")]
+
+
 class PlaceKeys(Keys):
-    at: (
-        Annotated[tuple[Number, ...], Field(min_length=2, max_length=3), list_like("[20, 15]")]
-        | None
-    ) = Field(default=None, description="x, y and perhaps z. The list alone will do.")
+    at: _Position | None = Field(
+        default=None, description="x, y and perhaps z. The list alone will do."
+    )
     area: Positive | None = Field(
         default=None, description="Of a junction, which its forecourts share."
     )
@@ -74,6 +76,12 @@ class CorridorDoorKeys(DoorKeys):
     )
 
 
+CorridorDoors = Annotated[
+    tuple[CorridorDoorKeys, ...],
+    Field(max_length=limits.DOORS),
+    list_like("[{at: from, door_width: 0.9}]"),
+]
+
 if TYPE_CHECKING:
     _Ends = Keys
 else:  # `from` cannot be written in a class
@@ -88,7 +96,10 @@ class NetworkCorridorKeys(_Ends):
     rivals = (("people",), ("density",), ("crowd",))
 
     width: Positive = Field(description="Effective width.")
-    length: Number | None = Field(default=None, description="Default: the straight distance.")
+    length: Number | None = Field(default=None, description="Default: as it is drawn.")
+    via: Annotated[tuple[_Position, ...], list_like("[[10, 0], [10, 5]]")] | None = Field(
+        default=None, description="The positions of its bends."
+    )
     people: NonNegative | None = Field(default=None, description="Spread evenly along it.")
     density: NonNegative | None = Field(default=None, description="Of a crowd that fills it.")
     crowd: (
@@ -109,14 +120,7 @@ class NetworkCorridorKeys(_Ends):
         ]
         | None
     ) = Field(default=None, description="Stretches that differ from the rest.")
-    doors: (
-        Annotated[
-            tuple[CorridorDoorKeys, ...],
-            Field(max_length=limits.DOORS),
-            list_like("[{at: from, door_width: 0.9}]"),
-        ]
-        | None
-    ) = Field(default=None, description="Doors across it.")
+    doors: CorridorDoors | None = Field(default=None, description="Doors across it.")
     rooms: (
         Annotated[
             tuple[RoomKeys, ...],
@@ -142,28 +146,37 @@ class NetworkCorridorKeys(_Ends):
         return vars(self)["from"], vars(self)["to"]
 
 
+class MapKeys(Keys):
+    """These are spent once the map is read, and give places, corridors, exits and rooms."""
+
+    file: Any = Field(description="GeoJSON, relative to the scenario.")
+    join: Positive = Field(default=0.5, description="Ends that are this close are joined.")
+    crs: str | None = Field(default=None, description="metres, or a code. Default: the file's.")
+    defaults: dict[str, Any] = Field(default={}, description="For lines that lack a property.")
+
+
 def _named(content: Any, most: int, what: str, example: str) -> dict[str, Any]:
     if not isinstance(content, Mapping):
         raise ValueError(f"must hold names with their keys, like {example}, not {shown(content)}")
     return by_checked_names(content, most, what)
 
 
-def _by_name(most: int, what: str, example: str) -> BeforeValidator:
+def by_name(most: int, what: str, example: str) -> BeforeValidator:
     return BeforeValidator(partial(_named, most=most, what=what, example=example))
 
 
-Places = Annotated[dict[str, PlaceKeys], _by_name(limits.PLACES, "places", "{hall: [20, 0]}")]
+Places = Annotated[dict[str, PlaceKeys], by_name(limits.PLACES, "places", "{hall: [20, 0]}")]
 Corridors = Annotated[
     dict[str, NetworkCorridorKeys],
-    _by_name(limits.CORRIDORS, "corridors", "{lobby: {from: street, to: hall, width: 3}}"),
+    by_name(limits.CORRIDORS, "corridors", "{lobby: {from: street, to: hall, width: 3}}"),
 ]
 _SharesOfAPlace = Annotated[
     dict[str, Annotated[float, Field(ge=0, le=1), number]],
-    _by_name(limits.CORRIDORS, "corridors", "{lobby: 0.7, back-way: 0.3}"),
+    by_name(limits.CORRIDORS, "corridors", "{lobby: 0.7, back-way: 0.3}"),
 ]
 Shares = Annotated[
     dict[str, _SharesOfAPlace],
-    _by_name(limits.PLACES, "places", "{hall: {lobby: 0.7, stair: 0.3}}"),
+    by_name(limits.PLACES, "places", "{hall: {lobby: 0.7, stair: 0.3}}"),
 ]
 
 
@@ -176,12 +189,12 @@ def as_a_network(content: dict[str, Any]) -> dict[str, Any]:
     if isinstance(exits, list | tuple) and all(isinstance(name, str | int) for name in exits):
         exits = dict.fromkeys(exits)
     if isinstance(rooms, list | tuple):
-        rooms = list(map(_at_places, rooms))
+        rooms = list(map(at_places, rooms))
     exits = ExitsByPlace(exits) if isinstance(exits, Mapping) else exits
-    return content | {"exits": exits, "rooms": rooms}
+    return {"corridors": {}} | content | {"exits": exits, "rooms": rooms}
 
 
-def _at_places(room: Any) -> Any:
+def at_places(room: Any) -> Any:
     def marked(name: Any) -> Any:
         return PlaceName(name) if isinstance(name, str | int | float) else name
 

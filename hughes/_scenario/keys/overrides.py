@@ -10,7 +10,9 @@ from hughes._scenario.keys.facility import ENDS, ExitKeys, ExitsKeys
 from hughes._scenario.keys.fields import Keys, keys_in
 from hughes._scenario.keys.network import PlaceKeys
 from hughes._scenario.keys.schema import ScenarioKeys
+from hughes._scenario.keys.storeys import as_exception
 from hughes._scenario.reading.values import (
+    EXCEPT,
     SHARES,
     as_list,
     holds_names,
@@ -39,8 +41,17 @@ def parse_key(key: str) -> KeyPath:
 
 def apply_changes(content: Any, changes: Mapping[KeyPath, Any]) -> dict[str, Any]:
     """A changed copy. Untouched sections are shared, and so not validated again."""
-    is_network = _given(content).get("corridors") is not None
+    top = _given(content)
+    is_network = any(top.get(key) is not None for key in ("corridors", "storeys"))
     for path, value in changes.items():
+        if (
+            path[0] in ("places", "corridors")
+            and path[1:]
+            and isinstance(top.get("storeys"), Keys | Mapping)
+        ):
+            own = top.get(str(path[0])) or ()
+            if not any(key_name(str(name)) == key_name(str(path[1])) for name in own):
+                path = as_exception(path, _given(_given(content)["storeys"]))
         if is_network and path[0] == "exits" and len(path) > 1:
             exits = _changed_by_name(_exits_by_place(content), ExitKeys, path, 1, value, changes)
             path, value = path[:1], exits
@@ -78,9 +89,11 @@ def _changed(
         return value
     step, here = path[depth], path[: depth + 1]
     node = node if isinstance(node, Keys) else as_list(node)  # probing a section is slow
+    if path[:depth] == EXCEPT:
+        return _changed_exceptions(node, path, value)
     if path[0] != "exits" and holds_names(path[:depth]):
         return _changed_by_name(node, section, path, depth, value, changes)
-    if path[0] == "places" and depth == 2 and not isinstance(node, Keys):
+    if section is PlaceKeys and not isinstance(node, Keys):
         node = PlaceKeys._spelt_out(node)
     if isinstance(step, int) or isinstance(node, list | tuple):
         node = [node] if isinstance(node, str | float | int) and path[depth - 1] == "at" else node
@@ -93,7 +106,7 @@ def _changed(
         return items
 
     if section is None:
-        if path[0] != "vary" and path[depth - 1] != "columns":
+        if path[0] != "vary" and path[depth - 1] not in ("columns", "defaults"):
             raise BadValueError(f"{path[depth - 1]} has no keys; set it whole", *here)
         return {**(node if isinstance(node, Mapping) else {}), step: value}
     fields = section.model_fields
@@ -120,6 +133,24 @@ def _changed(
     }
     inner = _section_under(section, step)
     return kept | {step: _changed(kept.get(step), inner, path, depth + 1, value, changes)}
+
+
+def _changed_exceptions(node: Any, path: KeyPath, value: Any) -> dict[str, Any]:
+    """A later key of a storey wins over an earlier one."""
+    storeys = (
+        {key_name(str(storey)): keys for storey, keys in node.items()}
+        if isinstance(node, Mapping)
+        else {}
+    )
+    storey, own = str(path[2]), storeys.get(str(path[2]))
+    if len(path) == 3:
+        return storeys | {storey: value}
+    others = (
+        {key: item for key, item in own.items() if key != path[3]}
+        if isinstance(own, Mapping)
+        else {}
+    )
+    return storeys | {storey: others | {path[3]: value}}
 
 
 def _changed_by_name(
@@ -149,12 +180,12 @@ def _changed_by_name(
         owner, _, key = wanted.rpartition(".")
         if owner and known(owner) is not None and section is not None:
             if section is PlaceKeys and key.isdecimal():  # a coordinate of the short form
-                inner = (path[0], owner, "at", int(key))
+                inner = (*path[:depth], owner, "at", int(key))
                 return _changed_by_name(parts, section, inner, depth, value, changes)
             hint = suggest(key, section.model_fields)
             raise BadValueError(f"unknown key; {hint}", *path[:depth], owner, key)
         hint = suggest(wanted, map(str, parts))
-        raise BadValueError(f"no such {str(path[0])[:-1]}; {hint}", *path[: depth + 1])
+        raise BadValueError(f"no such {str(path[depth - 1])[:-1]}; {hint}", *path[: depth + 1])
     name = wanted if name is None else name
     if is_whole and value is None:
         return {other: part for other, part in parts.items() if other != name}

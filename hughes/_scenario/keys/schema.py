@@ -27,7 +27,15 @@ from hughes._scenario.keys.fields import (
     whole,
 )
 from hughes._scenario.keys.laws import CostKeys, SpeedKeys
-from hughes._scenario.keys.network import Corridors, Places, Shares, as_a_network
+from hughes._scenario.keys.network import (
+    Corridors,
+    MapKeys,
+    NetworkCorridorKeys,
+    Places,
+    Shares,
+    as_a_network,
+)
+from hughes._scenario.keys.storeys import StoreysKeys
 from hughes._scenario.reading.values import (
     to_name,
     to_plain_data,
@@ -128,6 +136,10 @@ class ScenarioKeys(Keys):
     corridor: CorridorKeys = CorridorKeys()
     places: Places | None = Field(default=None, description="Where a network's corridors end.")
     corridors: Corridors | None = Field(default=None, description="A network's, by name.")
+    storeys: StoreysKeys | None = Field(default=None, description="A building's, which are alike.")
+    map: MapKeys | None = Field(
+        default=None, description="A network from GeoJSON, spent once read."
+    )
     speed: SpeedKeys = SpeedKeys()
     crowd: Annotated[
         tuple[GroupKeys, ...],
@@ -163,18 +175,26 @@ class ScenarioKeys(Keys):
         given = {
             key: value for key, value in super()._checked_keys(content).items() if value is not None
         }
-        if "places" in given and "corridors" not in given:
+        is_network = "corridors" in given or "storeys" in given
+        if "places" in given and not is_network:
             fix = "join the places, like corridors: {lobby: {from: street, to: hall, width: 3}}"
             raise BadValueError(f"is missing; {fix}", "corridors")
-        return as_a_network(given) if "corridors" in given else given
+        return as_a_network(given) if is_network else given
 
     def runs_as_network(self) -> bool:
         """Or as a line whose side exits are junctions."""
         has_side_exit = any(exit.at is not None for exit in self.exits.by_name().values())
         return self.corridors is not None or bool(self.turning_curve.walk_past and has_side_exit)
 
+    def written_corridors(self) -> list[NetworkCorridorKeys]:
+        """Those of the storeys count once."""
+        return [
+            *(self.corridors or {}).values(),
+            *(self.storeys.corridors.values() if self.storeys else ()),
+        ]
+
     def has_fixed_routes(self) -> bool:
-        curves = (corridor.turning_curve for corridor in (self.corridors or {}).values())
+        curves = (corridor.turning_curve for corridor in self.written_corridors())
         return self.turning_curve.is_given() or bool(self.turning_curve.shares) or any(curves)
 
     @model_validator(mode="after")

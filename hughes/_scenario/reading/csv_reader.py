@@ -104,18 +104,22 @@ class Sheet:
         return {name: columns[index] for index, name in names.items()}, lines
 
     def read(
-        self, names: Mapping[int, str], may_have_gaps: bool = False
+        self, names: Mapping[int, str], may_have_gaps: bool = False, is_list: bool = False
     ) -> tuple[dict[int, FloatArray], IntArray]:
-        """These columns in SI, with NaN for a gap, and each row's line."""
+        """These columns in SI, with NaN for a gap, and each row's line.
+
+        In a list of named things, any name or number may be data, so only a row that also lacks
+        one of the layout's columns is taken for a total.
+        """
         # Under a comma, a value in a nameless last column is more likely half of a decimal number.
         named = max(index for index, heading in enumerate(self.headings) if heading.text) + 1
         width = named if self.delimiter == "," else len(self.headings)
         numbers, lines, marks = array("d"), array("q"), cells.DecimalMarks(self.delimiter)
-        spare = [i + 1 for i in names if i + 1 < width and i + 1 not in names]
+        spare = [i + 1 for i in names if i + 1 < width and i + 1 not in names and not is_list]
         has_spare_digits = False
         spare = [i for i in spare if not any(map(self.headings[i].fit, ("count", "remaining")))]
         last_rows: list[list[str]] = []
-        for line, row in self._data_rows(names):
+        for line, row in self._data_rows(names, is_list):
             if any(row[width:]) or (self.delimiter == " " and len(row) != width):
                 raise self.error(
                     line,
@@ -154,22 +158,28 @@ class Sheet:
                 "has only whole numbers, with more digits in the next column; if those are "
                 "decimals after a comma, separate the columns by semicolons"
             )
-        table = np.frombuffer(numbers).reshape(len(lines), -1)
-        self.rows = rows = len(lines) - self._ends_in_a_statistic(table, lines, last_rows)
+        table = np.frombuffer(numbers).reshape(len(lines), len(names))
+        self.rows = rows = len(lines) - (
+            not is_list and self._ends_in_a_statistic(table, lines, last_rows)
+        )
         columns = {
             index: self._in_si(table[:rows, place], index, name)
             for place, (index, name) in enumerate(names.items())
         }
         return columns, np.array(lines[:rows])
 
-    def _data_rows(self, names: Mapping[int, str]) -> Iterator[tuple[int, list[str]]]:
+    def _data_rows(
+        self, names: Mapping[int, str], is_list: bool
+    ) -> Iterator[tuple[int, list[str]]]:
         """Without a row of units, and without totals, unless the table has nothing else."""
         summaries: list[tuple[int, list[str], str]] = []
         has_data = follows_one = False
+        needed = [self.index(name) for name in self.layout] if is_list else []
         for line, row in self.body():
             if not has_data and self._takes_units_from(row, names):
                 continue
-            if label := cells.summary_label(row, follows_one):
+            is_whole = is_list and all(any(row[index : index + 1]) for index in needed)
+            if label := not is_whole and cells.summary_label(row, follows_one):
                 summaries.append((line, row, label))
             else:
                 has_data = True

@@ -43,9 +43,14 @@ def rows_of(
 def layout_of(headings: list[Heading], layouts: Layouts, chosen: Chosen) -> tuple[str, ...] | None:
     for layout in layouts:
         found = [tuple(candidates(headings, name, chosen)) for name in layout]
-        if all(found) and len(set(found)) == len(found) and set(chosen) <= {*layout, "t", "exit"}:
+        if all(found) and len(set(found)) == len(found) and _suits(layout, chosen):
             return layout
     return None
+
+
+def _suits(layout: tuple[str, ...], chosen: Chosen) -> bool:
+    """A list of places or corridors has many optional columns, and any of them may be chosen."""
+    return layout[0] in ("name", "from") or set(chosen) <= {*layout, "t", "exit"}
 
 
 def find_header(origin: str, text: str, layouts: Layouts, chosen: Chosen) -> Header:

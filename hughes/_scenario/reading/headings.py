@@ -25,6 +25,16 @@ _COLUMNS = {
     "speed": ("speed", "velocity vel v"),
     "count": ("people", "cumulative cummulative evacuated exited"),
     "remaining": ("people", "inside"),
+    # In lists of places and corridors. What is text has the quantity of a plain count.
+    "name": ("people", "id label place corridor node"),
+    "from": ("people", "source start u"),
+    "to": ("people", "target end v"),
+    **dict.fromkeys(("one_way", "exit", "door_at"), ("people", "")),
+    **dict.fromkeys(("z", "length", "width", "door_width", "riser", "tread"), ("length", "")),
+    **dict.fromkeys(("opens_at", "closes_at", "penalty", "delay"), ("time", "")),
+    "people": ("people", "persons occupants"),
+    "capacity": ("flow", ""),
+    "area": ("area", ""),
 }
 # With one of these, a column holds something else than its other word says.
 _OTHER = {"std", "sd", "stdev", "var", "variance", "err", "error", "max", "step", "left", "right"}

@@ -8,7 +8,7 @@ from typing import Any
 
 from hughes._errors import BadValueError, KeyPath, shown
 from hughes._scenario import limits
-from hughes._scenario.patterns import Pattern, found, pattern_of, rewritten
+from hughes._scenario.patterns import CORRIDORS, ROOMS, Pattern, found, pattern_of, rewritten
 from hughes._scenario.reading import tables
 from hughes._scenario.reading.source import Source, TableOrigin
 from hughes._scenario.reading.text_files import read_text
@@ -17,18 +17,17 @@ from hughes._scenario.reading.values import plain
 SPEED_LAWS: tuple[Pattern, ...] = (
     ("speed",),
     ("corridor", "sections", ..., "speed"),
-    ("corridors", ..., "speed"),
-    ("corridors", ..., "sections", ..., "speed"),
+    *((*corridor, "speed") for corridor in CORRIDORS),
+    *((*corridor, "sections", ..., "speed") for corridor in CORRIDORS),
 )
 _TABLES: dict[Pattern, tables.Kind] = {
     **dict.fromkeys(SPEED_LAWS, tables.SPEEDS),
     ("crowd", ...): tables.CROWD,
     ("turning_curve",): tables.CURVE,
     ("turning_curve", "curves", ...): tables.CURVE,
-    ("rooms", ..., "delay"): tables.COUNTS,
-    ("corridors", ..., "crowd", ...): tables.CROWD,
-    ("corridors", ..., "turning_curve"): tables.CURVE,
-    ("corridors", ..., "rooms", ..., "delay"): tables.COUNTS,
+    **{(*corridor, "crowd", ...): tables.CROWD for corridor in CORRIDORS},
+    **{(*corridor, "turning_curve"): tables.CURVE for corridor in CORRIDORS},
+    **{(*room, "delay"): tables.COUNTS for room in ROOMS},
     ("observed",): tables.COUNTS,
 }
 _OPTIONS = ("columns", "t")  # they say how to read a table, and are spent once it is read
@@ -58,7 +57,7 @@ def inline_files(content: Any, source: Source, under: KeyPath = ()) -> tuple[Any
                     raise BadValueError(
                         f"cannot go with {rival}; keep only one of them", *path, key
                     )
-            file = _locate(file, (*path, key), source)
+            file = locate(file, (*path, key), source)
         elif _is_frame(section.get("points")):
             key, earlier = "points", None
         elif earlier and earlier.file and (given or earlier.options.get("exit") != exit):
@@ -140,7 +139,7 @@ def inline_changes(
     return inlined, [] if read is source else [n for n in read.notes() if n not in source.notes()]
 
 
-def _locate(name: Any, path: KeyPath, source: Source) -> Path:
+def locate(name: Any, path: KeyPath, source: Source) -> Path:
     if not isinstance(name, str | os.PathLike):
         raise BadValueError(f"must be the name of a CSV file, not {shown(name)}", *path)
     file = source.folder / name

@@ -40,9 +40,13 @@ class Source:
     tables: dict[KeyPath, TableOrigin] = field(default_factory=dict)
     changed: tuple[KeyPath, ...] = ()  # overridden, so the file's line would mislead
     warnings: tuple[str, ...] = ()
+    network_files: tuple[Path, ...] = ()  # lists and maps
+    spots: dict[KeyPath, str] = field(default_factory=dict)  # in those, of each part
+    findings: tuple[str, ...] = ()  # what they held
 
     def files(self) -> list[Path]:
-        return [file for file in (*(t.file for t in self.tables.values()), self.file) if file]
+        tables = (table.file for table in self.tables.values())
+        return [file for file in (*self.network_files, *tables, self.file) if file]
 
     def notes(self) -> list[str]:
         """What was doubtful in reading the files."""
@@ -66,9 +70,12 @@ class Source:
                 row = path[len(table) :]
                 line = f", line {read.lines[int(row[0])]}" if row else ""
                 return ScenarioError(f"{file}{line}: {dotted(table[:-1])}.file: {message}")
+        is_changed = any(path[: len(changed)] == changed for changed in self.changed)
+        if path[:2] in self.spots and not is_changed and path[:3] not in self.lines:
+            return ScenarioError(f"{self.spots[path[:2]]}: {key}: {message}")
         if self.file is None:
             return ScenarioError(f"{key}: {message}")
-        if any(path[: len(changed)] == changed for changed in self.changed):
+        if is_changed:
             return ScenarioError(f"{self.file}: {key} (as overridden): {message}")
         while path and path not in self.lines:
             path = path[:-1]

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from hughes._errors import BadValueError, shown, suggest
 from hughes._scenario.reading.counts import read_counts
 from hughes._scenario.reading.csv_reader import Sheet
 from hughes._scenario.reading.headers import Layouts
+from hughes._scenario.reading.headings import Chosen
 from hughes._scenario.reading.quantities import in_si
 from hughes._scenario.reading.source import Table
 
@@ -22,24 +23,28 @@ class Kind(NamedTuple):
 
     def table(self, origin: str, text: str, options: Mapping[str, Any]) -> Table:
         """`options` holds the keys `columns`, `t` and `exit`. A BadValueError names one of them."""
-        chosen, known = options.get("columns") or {}, {n for names in self.layouts for n in names}
+        known = {name for names in self.layouts for name in names}
         known |= {"t"} if self is CROWD else {"exit"} if self is COUNTS else set()
-        if not isinstance(chosen, Mapping):
-            example = f"{{{self.layouts[0][-1]}: NAME}}"
-            raise BadValueError(f"must be like {example}, not {shown(chosen)}", "columns")
-        for name in chosen:
-            if name not in known:
-                raise BadValueError(
-                    f"unknown column; {suggest(str(name), sorted(known))}", "columns", name
-                )
-        listed = {
-            name: [str(item) for item in value]
-            if isinstance(value, list | tuple) and value
-            else [str(value)]
-            for name, value in chosen.items()
-        }
+        listed = chosen_columns(options.get("columns") or {}, known, self.layouts[0][-1])
         sheet = Sheet(origin, text, self.layouts, listed)
         return self.read(sheet, options)
+
+
+def chosen_columns(chosen: Any, known: Collection[str], example: str) -> Chosen:
+    """From the key `columns`."""
+    if not isinstance(chosen, Mapping):
+        raise BadValueError(f"must be like {{{example}: NAME}}, not {shown(chosen)}", "columns")
+    for name in chosen:
+        if name not in known:
+            raise BadValueError(
+                f"unknown column; {suggest(str(name), sorted(known))}", "columns", name
+            )
+    return {
+        name: [str(item) for item in value]
+        if isinstance(value, list | tuple) and value
+        else [str(value)]
+        for name, value in chosen.items()
+    }
 
 
 def frame_as_text(frame: Any) -> str:

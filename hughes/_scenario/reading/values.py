@@ -26,9 +26,11 @@ NAMED_PARTS = {
     "places": ("at", "area"),
     "corridors": (
         *("from", "to", "length", "width", "people", "density", "crowd", "doors", "rooms"),
-        *("sections", "speed", "stairs", "one_way", "turning_curve"),
+        *("sections", "speed", "stairs", "one_way", "turning_curve", "via"),
     ),
+    "stairs": ("width", "length", "riser", "tread", "one_way", "people", "doors"),
 }
+EXCEPT = ("storeys", "except")
 SHARES = ("turning_curve", "shares")
 
 
@@ -188,25 +190,37 @@ def split_key(text: str) -> list[str]:
     """The steps of a dotted key. Names stay as they are typed, and may hold dots themselves."""
     head, *rest = text.split(".")
     words = [key_name(part).partition("[")[0] for part in rest]
+    if (key_name(head), *words[:1]) == EXCEPT and len(rest) > 1:  # its keys stay dotted, as vary's
+        inner = [".".join(split_key(".".join(rest[2:])))] if rest[2:] else []
+        return [*EXCEPT, key_name(rest[1]), *inner]
+    if key_name(head) == EXCEPT[0] and rest:
+        return [EXCEPT[0], *split_key(".".join(rest))]
     if (key_name(head), *words[:1]) == SHARES and len(rest) > 1:
         return [*SHARES, *filter(None, (".".join(rest[1:-1]).strip(), rest[-1].strip()))]
     if not rest or (head := key_name(head)) not in NAMED_PARTS:
-        return key_name(text).replace("[", ".").replace("]", "").split(".")
+        return _plain_steps(text)
     keys = [n for n in range(1, len(rest)) if words[n] in NAMED_PARTS[head]]
     if head == "exits":
         keys = [n for n in keys if n == len(rest) - 1]
         keys = keys or [1] * (words[0] in ("left", "right") and len(rest) == 2)
     end = keys[0] if keys else len(rest)
-    inner = split_key(".".join(rest[end:])) if keys else []
+    inner = _plain_steps(".".join(rest[end:])) if keys else []
     return [head, ".".join(rest[:end]).strip(), *inner]
+
+
+def _plain_steps(text: str) -> list[str]:
+    return key_name(text).replace("[", ".").replace("]", "").split(".")
 
 
 def dotted_key_name(text: str) -> str:
     """As `key_name`, but for the names in it."""
-    is_named = key_name(text.partition(".")[0]) in (*NAMED_PARTS, SHARES[0])
+    is_named = key_name(text.partition(".")[0]) in (*NAMED_PARTS, SHARES[0], EXCEPT[0])
     return ".".join(split_key(text)) if is_named else key_name(text)
 
 
 def holds_names(path: tuple[str | int, ...]) -> bool:
     """Whether the keys under `path` are the user's names."""
-    return path[:2] == SHARES or (len(path) == 1 and path[0] in NAMED_PARTS)
+    if path[:2] == EXCEPT:
+        return all(isinstance(step, str) for step in path)
+    own = path[1:] if path[:1] == EXCEPT[:1] else path
+    return path[:2] == SHARES or (len(own) == 1 and own[0] in NAMED_PARTS)

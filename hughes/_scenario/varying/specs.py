@@ -22,6 +22,7 @@ from hughes._errors import (
 from hughes._scenario import limits
 from hughes._scenario.building.functions import has_function
 from hughes._scenario.keys.overrides import apply_changes, parse_key
+from hughes._scenario.reading.network.inlining import names_a_source
 from hughes._scenario.reading.quantities import in_si, is_area_for_each, split_unit
 from hughes._scenario.reading.values import (
     as_list,
@@ -45,7 +46,12 @@ _DISTRIBUTIONS = {
 _FORMS = f"write a,b,c or LO:HI:COUNT or one of {', '.join(_DISTRIBUTIONS.values())}"
 _REACTION_TIME = ("turning_curve", "reaction_time")
 _OF_THE_CHOICE = ("reaction_time", "walk_past", "indifference")
-_WHOLE_KEYS = (("numerics", "cells"), ("numerics", "order"), ("numerics", "levels"))
+_WHOLE_KEYS = (
+    ("numerics", "cells"),
+    ("numerics", "order"),
+    ("numerics", "levels"),
+    ("storeys", "count"),
+)
 
 
 class Grid(NamedTuple):
@@ -107,6 +113,8 @@ def read_variation(scenario: Scenario, vary: Mapping[str, Any] | None) -> Variat
     for key, spec in (vary or scenario.vary).items():
         path = parse_key(key)
         try:
+            if names_a_source(path):
+                raise ValueError("is spent once its file is read; vary the corridors by name")
             apply_changes(scenario._given, {path: {}})  # only to see that the key exists
             if path in variation.specs or path[0] == "vary":
                 raise ValueError("can be varied only once" if path[0] != "vary" else "cannot vary")
@@ -138,8 +146,8 @@ def _refuse_non_mapping(vary: Any) -> NoReturn:
 
 
 def prescribes_routes(path: KeyPath) -> bool:
-    if path[0] == "corridors":
-        return path[2:3] == ("turning_curve",)
+    if path[0] in ("corridors", "storeys"):
+        return "turning_curve" in path[2:]
     return path[0] == "turning_curve" and path[-1] not in _OF_THE_CHOICE
 
 

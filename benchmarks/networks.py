@@ -1,0 +1,211 @@
+"""Networks: the references, buildings beside jupedsim-network, and lattices of growing size.
+
+python benchmarks/networks.py [references] [peer] [lattices] [compiling]     (default: all)
+"""
+
+import json
+import math
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+from measuring import ROOT, best_times, latest_release, print_machine, report
+
+import hughes
+
+sys.path.insert(0, str(ROOT / "tests"))
+import itertools
+
+from networks import lattice, tower
+from support import converged
+
+STEPS = {"riser": 0.18, "tread": 0.28}
+LATTICE_SIDES = (9, 28, 72)  # 144, 1512 and 10,224 corridors
+
+
+def references() -> None:
+    cases = converged("networks")
+    for method in ("front-tracking", "godunov"):
+        rows = []
+        for case in cases:
+            scenario = hughes.Scenario(**case["scenario"], numerics={"method": method})
+            result, wanted = hughes.simulate(scenario), case["evacuation_time"]
+            (seconds,) = best_times({0: lambda one=scenario: hughes.simulate(one)}, 2).values()
+            miss = abs(result.evacuation_time / wanted - 1)
+            rows.append((miss, max(miss - case["spread"], 0), result.time_error / wanted, seconds))
+        misses, beyond, bars, seconds = np.transpose(rows)
+        is_tracked = method == "front-tracking"
+        print(f"{method}, on {len(cases)} references")
+        report("miss at the median (%)", 100 * np.median(misses))
+        report(
+            "beyond the spread, at the median (%)",
+            100 * np.median(beyond),
+            at_most=0.2 if is_tracked else 0.5,
+        )
+        report(
+            "beyond the spread, at worst (%)",
+            100 * beyond.max(),
+            at_most=3 if is_tracked else math.inf,
+        )
+        report("covered by time_error (%)", 100 * np.mean(beyond <= bars), at_least=95)
+        report("time_error at the median (%)", 100 * np.median(bars))
+        report("runs with a time_error over 3 %", np.sum(bars > 0.03))
+        report(
+            "seconds at the median", np.median(seconds), at_most=0.15 if is_tracked else math.inf
+        )
+        report("seconds at worst", seconds.max())
+
+
+def peers_tower(count: int):
+    """Each floor is a room, with a door 25 m away to each stair."""
+    import jupedsim_network as peer
+
+    network = peer.Network()
+    network.add_safe("street")
+    for storey in range(1, count + 1):
+        network.add_room(f"floor-{storey}", area=400)
+        for side in ("west", "east"):
+            flight, below = f"{side}-{storey}", f"{side}-{storey - 1}" if storey > 1 else "street"
+            network.add_stair(flight, width=1.2, length=9, **STEPS)
+            network.connect(f"floor-{storey}", flight, width=0.9, length=25, bidirectional=False)
+            network.connect(flight, below, width=1.2, kind="stair", length=9, bidirectional=False)
+    crowd = [peer.Population(f"floor-{storey}", 60) for storey in range(1, count + 1)]
+    return peer.NetworkSimulation(network, crowd)
+
+
+def peers_nightclub(keys: dict):
+    """The same rooms and doors. Each corridor becomes the walk to its door."""
+    import jupedsim_network as peer
+
+    network = peer.Network()
+    for name, place in keys["places"].items():
+        network.add_safe(name) if name in keys["exits"] else network.add_room(
+            name, area=place["area"]
+        )
+    for way in keys["corridors"].values():
+        network.connect(
+            way["from"], way["to"], width=way["doors"][0]["door_width"], length=way["length"]
+        )
+    return peer.NetworkSimulation(
+        network, [peer.Population(room["at"], room["people"]) for room in keys["rooms"]]
+    )
+
+
+def beside_the_peer() -> None:
+    (nightclub,) = (
+        case["scenario"] for case in converged("networks") if case["name"] == "nightclub"
+    )
+    with warnings.catch_warnings(action="ignore"):
+        cases = {
+            "10 storeys": (tower(10), peers_tower(10), 0, 0),
+            "50 storeys": (tower(50), peers_tower(50), 20, 3),
+            "nightclub": (nightclub, peers_nightclub(nightclub), 0, 0),
+        }
+    for name, (keys, peer, *targets) in cases.items():
+        fixed, free = hughes.Scenario(**keys, cost="constant"), hughes.Scenario(**keys)
+        tasks = {
+            "jupedsim-network": lambda peer=peer: peer.run(0, record=False),
+            "fixed routes": lambda one=fixed: hughes.simulate(one),
+            "self-consistent": lambda one=free: hughes.simulate(one),
+        }
+        results, seconds = {who: task() for who, task in tasks.items()}, best_times(tasks, 3)
+        print(name)
+        for who, result in results.items():
+            error = getattr(result, "time_error", None)
+            bar = f" +- {error:.2g}" if error else ""
+            print(f"  {who}: {result.evacuation_time:.1f}{bar} s, in {seconds[who]:.3f} s")
+        for who, target in zip(list(tasks)[1:], targets, strict=True):
+            report(
+                f"times sooner, {who}", seconds["jupedsim-network"] / seconds[who], at_least=target
+            )
+
+
+def one_lattice(side: int) -> None:
+    """In a process of its own, for its memory."""
+    hughes.simulate(hughes.Scenario(**lattice(2)))
+    before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
+    scenario = hughes.Scenario(**lattice(side))
+    built = time.perf_counter()
+    result = hughes.simulate(scenario)
+    seconds = time.perf_counter() - built
+    fixed = scenario.with_changes({"numerics.levels": 16})
+    (at_16,) = best_times({0: lambda: hughes.simulate(fixed)}, 1).values()
+    figures = {
+        "corridors": len(scenario.corridors),
+        "levels": result.summary["levels"],
+        "time": result.evacuation_time,
+        "error": result.time_error,
+        "building": built - start,
+        "seconds": seconds,
+        "seconds at 16 levels": at_16,
+        "MB": (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024,
+    }
+    print(json.dumps({key: round(value, 2) for key, value in figures.items()}))
+
+
+def lattices() -> None:
+    command = [sys.executable, __file__, "--lattice"]
+    rows = [json.loads(subprocess.check_output([*command, str(side)])) for side in LATTICE_SIDES]
+    print(*rows, sep="\n")
+    for small, large in itertools.pairwise(rows):
+        growth = math.prod(
+            n**power * math.log(n) ** power
+            for n, power in ((large["corridors"], 1), (small["corridors"], -1))
+        )
+        print(
+            f"From {small['corridors']} to {large['corridors']} corridors, over the growth of n log n"
+        )
+        for key in ("seconds", "seconds at 16 levels"):
+            ratio = (large[key] / large["time"]) / (small[key] / small["time"])
+            report(f"{key}, for each simulated second", ratio / growth, at_most=1)
+        report("memory", large["MB"] / small["MB"] / growth, at_most=1)
+
+
+def compiling() -> None:
+    """A line's first run, beside the latest release's."""
+    with tempfile.TemporaryDirectory() as folder:
+        trees = {"release": latest_release(Path(folder, "release")), "now": ROOT}
+
+        def first_run(tree: Path) -> None:
+            with tempfile.TemporaryDirectory() as cache:
+                env = os.environ | {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": cache}
+                command = [
+                    "-P",
+                    "-m",
+                    "hughes",
+                    "simulate",
+                    tree / "scenarios/corridor.yaml",
+                    "-q",
+                    "--no-plots",
+                ]
+                subprocess.run([sys.executable, *command], env=env, cwd=cache, check=True)
+
+        seconds = best_times(
+            {name: lambda tree=tree: first_run(tree) for name, tree in trees.items()}, 1
+        )
+    report(
+        f"a line's first run ({seconds['now']:.0f} s), to the release's",
+        seconds["now"] / seconds["release"],
+        at_most=1.2,
+    )
+
+
+if __name__ == "__main__":
+    parts = {
+        "references": references,
+        "peer": beside_the_peer,
+        "lattices": lattices,
+        "compiling": compiling,
+    }
+    if sys.argv[1:2] == ["--lattice"]:
+        one_lattice(int(sys.argv[2]))
+    else:
+        print_machine()
+        for name in sys.argv[1:] or parts:
+            parts[name]()

@@ -1,0 +1,66 @@
+"""Shutting and opening a network's exits and corridors by a click on its plan."""
+
+import math
+from typing import Any, NamedTuple
+
+from hughes._errors import KeyPath
+from hughes._model.network.layout import NetworkProblem
+from hughes._output.network.shapes import plan_of_network
+from hughes._scenario.interface import spelt_out
+from hughes._scenario.scenario import Scenario
+
+_NEAR = 0.04  # of the plan's size
+_ANY_FLOW = 1e6
+
+
+class Clicked(NamedTuple):
+    kind: str  # exit or corridor
+    name: str
+
+
+def part_at(problem: NetworkProblem, x: float, y: float) -> Clicked | None:
+    plan, given = plan_of_network(problem), problem.given
+    number, share = plan.nearest(x, y)
+    corridor, size = (
+        problem.network.corridors[number],
+        float(max(plan.limits[:, 1] - plan.limits[:, 0])),
+    )
+    if math.dist((x, y), plan.along(number, share * corridor.length)[0]) > _NEAR * size:
+        return None
+    side = round(share)
+    exit, line = problem.network.places[corridor.ends[side]].exit, plan.lines[number]
+    is_at_end = (
+        math.dist((x, y), line[-side]) < min(_NEAR * size, math.dist(line[0], line[-1]) / 4)
+        or share == side
+    )
+    if number >= len(given.corridors):
+        return Clicked("exit", problem.network.places[corridor.ends[1]].name)
+    return (
+        Clicked("exit", exit.name)
+        if exit is not None and is_at_end
+        else Clicked("corridor", corridor.name)
+    )
+
+
+def toggled(
+    base: Scenario, problem: NetworkProblem, part: Clicked
+) -> tuple[dict[KeyPath, Any], str]:
+    """The change that shuts a part, or opens one that the scenario has shut. Also say which."""
+    if part.kind == "exit":
+        is_shut = any(exit.name == part.name and exit.closes_at == 0 for exit in problem.exits)
+        path = ("exits", part.name)
+        changes: dict[KeyPath, Any] = {
+            (*path, "closes_at"): None if is_shut else 0,
+            (*path, "opens_at"): None,
+        }
+    else:
+        keys = (spelt_out(base).corridors or {})[part.name]
+        doors = [door.model_dump(exclude_none=True) for door in keys.doors or ()]
+        is_shut = any(door.get("closes_at") == 0 for door in doors)
+        for door in (door for door in doors if door.get("closes_at") == 0):
+            del door["closes_at"]
+            door |= {} if {"door_width", "capacity"} & door.keys() else {"capacity": _ANY_FLOW}
+        length = next(one.length for one in problem.given.corridors if one.name == part.name)
+        barrier = [] if is_shut else [{"at": round(0.499 * length, 6), "closes_at": 0}]
+        changes = {("corridors", part.name, "doors"): doors + barrier}
+    return changes, f"the {part.kind} {part.name} is {'open' if is_shut else 'shut'}"
