@@ -130,7 +130,7 @@ def one_lattice(side: int) -> None:
     """In a process of its own, for its memory."""
     hughes.simulate(hughes.Scenario(**lattice(2)))
     before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
-    scenario = hughes.Scenario(**lattice(side))
+    scenario = hughes.Scenario(**lattice(side, exits_every=5))
     built = time.perf_counter()
     result = hughes.simulate(scenario)
     seconds = time.perf_counter() - built
@@ -158,9 +158,7 @@ def lattices() -> None:
             n**power * math.log(n) ** power
             for n, power in ((large["corridors"], 1), (small["corridors"], -1))
         )
-        print(
-            f"From {small['corridors']} to {large['corridors']} corridors, over the growth of n log n"
-        )
+        print(f"From {small['corridors']} to {large['corridors']} corridors, over n log n")
         for key in ("seconds", "seconds at 16 levels"):
             ratio = (large[key] / large["time"]) / (small[key] / small["time"])
             report(f"{key}, for each simulated second", ratio / growth, at_most=1)

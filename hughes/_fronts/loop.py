@@ -38,9 +38,9 @@ def advance(tracker: Tracker, logs: Logs, ways: Ways | None, until: float, most_
     while outcome == PAUSED:
         is_short = 0 < len(tracker.paths) < tracker.traces.rows + _PATHS_PER_EVENT
         if is_short or clock.spare < clock.needed or clock.work >= work_done:
-            if ways is None:
+            if not clock.is_watched:
                 return PAUSED
-            break  # the driver looks for a stall, which a network's ticks would hide
+            break
         due = min(agenda.times[1], clock.tick_due)
         if due > clock.now or clock.now == until > 0:
             outcome = _pass_time(tracker, logs, ways, due, until)

@@ -53,6 +53,8 @@ class FrontTracking:
         self.logs = state.Logs(record.tally, record.series, record.density_map, positions)
         self.tracker = _new_tracker(problem, levels, brief)
         self.ways = ways_of(problem, self.tracker.line)
+        may_be_barred = any(door.closes_at < math.inf for door in problem.doors)
+        self.tracker.clock.is_watched = self.ways is not None or may_be_barred
         if self.ways is not None:  # a place sends waves into all its ends at once
             self.tracker.clock.needed *= (np.bincount(self.ways.ends["place"]).max() + 1) // 2
 
@@ -117,12 +119,10 @@ class FrontTracking:
             clock.spare += size
         self._thin_paths()
         most_events = float(min(events_left, _EVENTS_PER_CALL))
-        if self.ways is None:
-            return loop.advance(self.tracker, self.logs, None, until, most_events) == loop.ARRIVED
-        if may_stall:  # ticks would go on among the trapped
+        if may_stall and clock.is_watched:
             most_events = min(most_events, max(self.work() / 8, _EVENTS_BETWEEN_LOOKS))
-        outcome = loop.advance_network(self.tracker, self.logs, self.ways, until, most_events)
-        return outcome == loop.ARRIVED
+        run = loop.advance if self.ways is None else loop.advance_network
+        return run(self.tracker, self.logs, self.ways, until, most_events) == loop.ARRIVED
 
     def work(self) -> float:
         return float(self.tracker.clock.work)

@@ -105,6 +105,7 @@ class Clock:
     is_corner: bool  # the time series bends at this instant
     has_jumped: bool  # an exit has just opened or closed
     is_at_rest: bool
+    is_watched: bool  # for a stall at each pause, as a curve may move on among the trapped
     tick_due: float  # in a network
     ticked_at: float
 

@@ -108,7 +108,7 @@ class Driver:
     def _stall_time(self) -> float | None:
         problem = self.problem
         dead_ends, blur = routing.dead_ends(problem, self.t), self.method.blur()
-        if isinstance(problem, NetworkProblem) or (blur and len(dead_doors(problem, self.t))):
+        if isinstance(problem, NetworkProblem) or len(dead_doors(problem, self.t)):
             return self._when_only_the_trapped_remained()
         if blur is None or not dead_ends.any() or self.t < last_ready(problem):
             return None

@@ -1,7 +1,6 @@
 """How wrong a run's evacuation time may be, by front tracking at three resolutions."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from hughes._recording.method import TooMuchWorkError
 from hughes._scenario import limits
 from hughes._scenario.interface import runs_as_network, solved_problem
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.driver import Driver
+from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.ladder import Ladder, Outcome, Reference, Runner, outcome_of
 from hughes._simulation.methods import bare_tracking, end_of, events_for, is_tracked
 from hughes._units import amount, unit_names, with_error
@@ -35,20 +34,22 @@ class Verdict(NamedTuple):
 
 
 def check_run(
-    scenario: Scenario, driver: Driver, ladder: Ladder, on_pause: Callable[[], None]
+    scenario: Scenario, driver: Driver, ladder: Ladder, on_progress: OnProgress
 ) -> Verdict:
-    """`on_pause` is called a few times a second, and may raise to abandon the check."""
+    """`on_progress` gets the share done of each of its runs in turn."""
     if not scenario.numerics.check:
         return Verdict()
     outcome, levels = outcome_of(driver), scenario.numerics.levels
     try:
         if is_tracked(scenario):
-            reference = ladder.estimate(bare_runner(scenario, math.inf, on_pause), levels, outcome)
+            reference = ladder.estimate(
+                bare_runner(scenario, math.inf, on_progress), levels, outcome
+            )
         else:
             updates = driver.method.work() * scenario.numerics.cells
             events = max(updates / _UPDATES_PER_EVENT, events_for(scenario, _EVENTS_ALWAYS_ALLOWED))
             end = math.inf if outcome.time else end_of(scenario)
-            reference = _reference(scenario, end, events, on_pause, _is_rough(scenario))
+            reference = _reference(scenario, end, events, on_progress, _is_rough(scenario))
     except TooMuchWorkError as error:
         warning = (
             f"the error of this run is unknown, because its check by front tracking {error}; "
@@ -64,14 +65,16 @@ def converged_time(scenario: Scenario) -> tuple[Reference, bool] | None:
     A sensitive time scatters rather than converges, so its error then spans a longer ladder.
     """
     try:
-        reference = _reference(scenario, end_of(scenario), _EVENTS_FOR_A_STUDY, lambda: None, False)
+        reference = _reference(
+            scenario, end_of(scenario), _EVENTS_FOR_A_STUDY, lambda _: None, False
+        )
     except TooMuchWorkError:
         return None
     if reference.levels < _FEWEST_LEVELS_FOR_A_STUDY:
         return None
     if not reference.time or reference.error is None:
         return reference, bool(reference.time)
-    run = bare_runner(scenario, math.inf, lambda: None)
+    run = bare_runner(scenario, math.inf, lambda _: None)
     rungs = (reference.levels // n for n in (8, 16, 32))
     times = [run(rung, math.inf).record.evacuation_time() for rung in rungs if rung >= 128]
     spread = max([reference.error, *(2 * abs(time - reference.time) for time in times if time)])
@@ -80,22 +83,22 @@ def converged_time(scenario: Scenario) -> tuple[Reference, bool] | None:
 
 
 def _reference(
-    scenario: Scenario, end: float, events: float, on_pause: Callable[[], None], is_averaged: bool
+    scenario: Scenario, end: float, events: float, on_progress: OnProgress, is_averaged: bool
 ) -> Reference:
-    ladder, run = Ladder(), bare_runner(scenario, end, on_pause, is_averaged)
+    ladder, run = Ladder(), bare_runner(scenario, end, on_progress, is_averaged)
     levels, driver = ladder.finest(run, scenario.numerics.levels, events)
-    run = bare_runner(scenario, math.inf, on_pause, is_averaged)
+    run = bare_runner(scenario, math.inf, on_progress, is_averaged)
     return ladder.estimate(run, levels, outcome_of(driver))
 
 
 def bare_runner(
-    scenario: Scenario, end: float, on_pause: Callable[[], None], is_averaged: bool = False
+    scenario: Scenario, end: float, on_progress: OnProgress, is_averaged: bool = False
 ) -> Runner:
     def run(levels: int, most_events: float) -> Driver:
         # Fewer levels also get wider bins, so the estimate covers the averaging too.
         crowd = _averaged(scenario, 2 * levels) if is_averaged else None
         driver = bare_tracking(scenario, levels, end, most_events, crowd)
-        return driver.run_to_the_end(on_progress=lambda _: on_pause())
+        return driver.run_to_the_end(on_progress=on_progress)
 
     return run
 

@@ -21,6 +21,7 @@ from hughes._simulation.result import Profile, Run, series_columns
 from hughes._simulation.summary import summarise
 
 _QUICK_EVENTS = 1_200_000  # about a second
+_RUN_BESIDE_ITS_CHECK = 0.55  # of the time, by front tracking
 
 
 def record_run(scenario: Scenario, progress: bool = False) -> Run:
@@ -91,12 +92,26 @@ def _finish(
         raise source_of(scenario).error(("numerics", "levels"), message) from None
 
 
+def _rest_of(done: float, show: OnProgress) -> OnProgress:
+    """For runs at ever fewer levels, each of which takes two thirds of the time that is left."""
+    reached = 0.0
+
+    def on_progress(share: float) -> None:
+        nonlocal done, reached
+        done, reached = done + (1 - done) * (2 / 3) * (share < reached), share
+        show(done + (1 - done) * (2 / 3) * share)
+
+    return on_progress
+
+
 def _checked_run(
     scenario: Scenario, on_progress: OnProgress | None, keep_fields: bool
 ) -> tuple[Scenario, Driver, Series, dict[str, Any]]:
     ladder, usual = Ladder(), scenario.numerics.levels
-    scenario, driver = _finish(scenario, ladder, on_progress, keep_fields)
-    verdict = check_run(scenario, driver, ladder, lambda: on_progress(1.0) if on_progress else None)
+    own = _RUN_BESIDE_ITS_CHECK if is_tracked(scenario) and scenario.numerics.check else 1.0
+    show = on_progress or (lambda _: None)
+    scenario, driver = _finish(scenario, ladder, lambda share: show(own * share), keep_fields)
+    verdict = check_run(scenario, driver, ladder, _rest_of(own, show))
     series = driver.record.read_series(driver.t)
     summary = summarise(scenario, driver, series, verdict)
     if ladder.was_cut_short:

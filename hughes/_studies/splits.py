@@ -37,7 +37,7 @@ def best_splits(scenario: Scenario, on_progress: OnProgress) -> list[float]:
         return [min(_bisect_split(scenario, on_progress))[1]]
 
     resting = scenario.with_changes({"turning_curve": None, "cost": "constant"})
-    run = bare_runner(resting, end_of(scenario), lambda: None)
+    run = bare_runner(resting, end_of(scenario), lambda _: None)
     levels, _ = Ladder().finest(run, _SEARCH_LEVELS, _SEARCH_EVENTS)
     return _bisect_time(at_resolution(scenario, "levels", levels), on_progress)
 

@@ -108,3 +108,22 @@ def test_any_facility_can_be_walked_past():
         at = [exit["at"] for exit in result.summary["exits"].values()]
         for xi, low, high in zip(result.curves, at, at[1:], strict=False):
             assert low <= xi.min() <= xi.max() <= high
+
+
+def test_generated_lines_with_fires_finish_alike_in_both_methods():
+    hours = [{}, {"closes_at": 8}, {"opens_at": 15}, {"opens_at": 4, "closes_at": 20}]
+    for seed in range(20, 45):
+        keys, random = (
+            random_facility(seed, is_prescribed=seed % 5 == 0),
+            np.random.default_rng(seed),
+        )
+        for door in keys["doors"]:
+            door |= hours[random.integers(4)]
+        for exit in (exit for exit in keys["exits"].values() if exit != "wall"):
+            exit["penalty"] = [0, 5, 40][random.integers(3)]
+        grid, fronts = (
+            run(**keys, numerics={"cells": 400, "check": False, **one}).summary
+            for one in METHODS.values()
+        )
+        assert grid["status"] == fronts["status"], seed
+        assert grid["trapped"] == pytest.approx(fronts["trapped"], abs=0.03 * grid["people"]), seed

@@ -92,6 +92,18 @@ def test_a_bad_list_names_its_line(old, new, words):
     assert words in str(error.value)
 
 
+def test_a_list_of_places_needs_their_names():
+    with pytest.raises(
+        hughes.ScenarioError, match=r"places\.csv: no header names the columns name"
+    ):
+        listed(places="x,y\n0,0\n")
+
+
+def test_names_in_a_code_page_are_doubted():
+    places, corridors = (text.replace("mean", "caf\xe9") for text in (PLACES, CORRIDORS))
+    assert "is not UTF-8" in warnings_of(listed(places, corridors, encoding="cp1252"))[0]
+
+
 def feature(corners, **properties):
     kind = "LineString" if isinstance(corners[0], tuple | list) else "Point"
     return {

@@ -120,12 +120,13 @@ def _without_header(
 ) -> Header:
     """Numbers from the first line on will do, if it is clear which column is which."""
     row = first.cells
-    if is_number(line) and len(row) == 1 and len(layouts[-1]) == 1:
+    if is_number(line) and len(row) == 1 and layouts[-1] == ("t",):
         return Header(0, ";", list(layouts[-1]))
     if any(map(is_number, row)) and layout_of([Heading.of("")] * len(row), layouts, chosen):
         return first._replace(cells=[f"column {number + 1}" for number in range(len(row))])
     is_single = len(row) == 1 and len(layouts[-1]) == 1
-    names = layouts[-1] if is_single else next(layout for layout in layouts if len(layout) == 2)
+    pairs = (layout for layout in layouts if len(layout) == 2)
+    names = layouts[-1] if is_single else next(pairs, layouts[-1])
     numbers = ", ".join(f"{name}: {n}" for n, name in enumerate(names, start=1))
     wanted = (f"{n} (as {shown(chosen[n][0])})" if n in chosen else n for n in names)
     raise ScenarioError(

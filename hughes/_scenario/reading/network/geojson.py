@@ -54,7 +54,9 @@ def read_drawing(origin: str, layers: list[tuple[Any, Any]], crs: Any) -> Drawin
             try:
                 parts = list(_parts(geometry))
             except (ValueError, TypeError, LookupError, RecursionError, OverflowError):
-                message = "has broken coordinates; correct or delete it"
+                message = (
+                    "has broken coordinates, or a type that is not known; correct or delete it"
+                )
                 raise ScenarioError(f"{origin}, feature {count}: {message}") from None
             skipped += [count] * (not parts)
             flat = {
@@ -127,6 +129,8 @@ def _parts(geometry: Any) -> Iterator[FloatArray]:
             ):
                 raise ValueError
             yield corners
+    elif kind not in (None, "Polygon", "MultiPolygon"):
+        raise ValueError
 
 
 def _named_crs(content: Mapping[str, Any]) -> Any:

@@ -178,6 +178,13 @@ def _noted(
         "room": found.rooms,
     }
     counts = [f"{len(part)} {kind}{'s' * (len(part) != 1)}" for kind, part in parts.items() if part]
+    if not "".join((*found.places, *found.corridors)).isascii() and any(
+        read_text(file).is_guessed for file in files
+    ):
+        found.notes.append(
+            "is not UTF-8, so its names were read in the Western Windows code page; if they look "
+            "wrong, save it as UTF-8"
+        )
     name = " and ".join(file.name for file in files) or origin
     finding = f"{name} as {key}: {'; '.join(filter(None, (', '.join(counts), found.remark)))}"
     return replace(
