@@ -3,6 +3,7 @@
 python benchmarks/validation.py
 """
 
+import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,11 @@ from hughes._model.doors import DOOR_RULES
 from hughes._output.figures.drawing import new_figure
 from hughes._output.figures.saving import write_figure
 from hughes._output.palette import COLOURS
+from hughes._units import with_error
+
+sys.path.insert(0, str(ROOT / "tests"))
+from networks import tower
+from support import converged
 
 LENGTH, WIDTH = 8, 1.8
 TRACKED = {"units": "si", "numerics": {"method": "front-tracking"}}
@@ -21,6 +27,7 @@ STEPS = {"riser": 0.18, "tread": 0.28}
 RULES = {"Weidmann and SFPE doors": {"speed": "weidmann"}, "SFPE": {"speed": "sfpe"}}
 STAIR_DOOR, STAIR_FLOW = 1.07, 1.35  # VTT Working Papers 85, at second hand
 FITTED = "Laboratory"
+PEERS_TIMES = {"10 storeys": 363.0, "50 storeys": 1680.5, "nightclub": 451.5}  # by buildings.py
 
 
 class Measured(NamedTuple):
@@ -257,10 +264,37 @@ def drills() -> str:
     )
 
 
+def beside_the_peer() -> str:
+    rows = [["Evacuation time (s)", "jupedsim-network", "Fixed routes", "Self-consistent"]]
+    (nightclub,) = (case for case in converged("networks") if case["name"] == "nightclub")
+    for name, keys in {
+        "10 storeys": tower(10),
+        "50 storeys": tower(50),
+        "nightclub": nightclub["scenario"],
+    }.items():
+        fixed, free = (
+            hughes.simulate(hughes.Scenario(**keys, cost=cost)) for cost in ("constant", None)
+        )
+        # Rounding on another processor can move a sensitive time within its error.
+        rough = float(f"{free.evacuation_time:.2g}")
+        rows.append(
+            [
+                name,
+                f"{PEERS_TIMES[name]}",
+                with_error(fixed.evacuation_time, fixed.time_error),
+                f"about {rough:.0f}",
+            ]
+        )
+    return table(rows)
+
+
 def page(figure_file: Path | None = None) -> str:
     text = (Path(__file__).parent / "validation.template.md").read_text("utf-8")
     return text.format(
-        **laboratory(measured_runs(), figure_file), tests=test_cases(), drills=drills()
+        **laboratory(measured_runs(), figure_file),
+        tests=test_cases(),
+        drills=drills(),
+        peer=beside_the_peer(),
     )
 
 

@@ -6,6 +6,8 @@ hughes compare scenarios/two-levels.yaml
 hughes sweep scenarios/cost-slope.yaml
 hughes simulate scenarios/corridor.yaml --set numerics.method=front-tracking --out outputs/tracked
 hughes simulate scenarios/platform-stairs.yaml
+hughes simulate scenarios/station.yaml
+hughes simulate scenarios/tower.yaml
 hughes sweep scenarios/reaction-time.yaml
 hughes sweep scenarios/platform.yaml --set time.target=150 --set numerics.method=front-tracking
 hughes optimize scenarios/guidance.yaml
@@ -16,6 +18,8 @@ python benchmarks/exploring.py docs/figures/explore.png
 cp outputs/corridor/overview.png docs/figures/corridor.png
 cp outputs/tracked/fronts.png docs/figures/
 cp outputs/platform-stairs/overview.png docs/figures/platform-stairs.png
+cp outputs/station/overview.png docs/figures/station.png
+cp outputs/tower/overview.png docs/figures/tower.png
 cp outputs/reaction-time/sweep.png docs/figures/reaction-time.png
 cp outputs/two-levels/compare.png docs/figures/compare.png
 cp outputs/cost-slope/sweep.png docs/figures/cost-slope.png

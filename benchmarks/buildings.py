@@ -1,17 +1,18 @@
 """Networks: the references, buildings beside jupedsim-network, and lattices of growing size.
 
-python benchmarks/networks.py [references] [peer] [lattices] [compiling]     (default: all)
+python benchmarks/buildings.py [references] [peer] [lattices] [compiling]     (default: all)
 """
 
-import json
 import math
 import os
-import resource
 import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 import warnings
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,6 @@ from measuring import ROOT, best_times, latest_release, print_machine, report
 import hughes
 
 sys.path.insert(0, str(ROOT / "tests"))
-import itertools
 
 from networks import lattice, tower
 from support import converged
@@ -126,43 +126,37 @@ def beside_the_peer() -> None:
             )
 
 
-def one_lattice(side: int) -> None:
-    """In a process of its own, for its memory."""
-    hughes.simulate(hughes.Scenario(**lattice(2)))
-    before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
-    scenario = hughes.Scenario(**lattice(side, exits_every=5))
-    built = time.perf_counter()
-    result = hughes.simulate(scenario)
-    seconds = time.perf_counter() - built
-    fixed = scenario.with_changes({"numerics.levels": 16})
-    (at_16,) = best_times({0: lambda: hughes.simulate(fixed)}, 1).values()
-    figures = {
-        "corridors": len(scenario.corridors),
-        "levels": result.summary["levels"],
-        "time": result.evacuation_time,
-        "error": result.time_error,
-        "building": built - start,
-        "seconds": seconds,
-        "seconds at 16 levels": at_16,
-        "MB": (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024,
-    }
-    print(json.dumps({key: round(value, 2) for key, value in figures.items()}))
-
-
 def lattices() -> None:
-    command = [sys.executable, __file__, "--lattice"]
-    rows = [json.loads(subprocess.check_output([*command, str(side)])) for side in LATTICE_SIDES]
-    print(*rows, sep="\n")
-    for small, large in itertools.pairwise(rows):
-        growth = math.prod(
-            n**power * math.log(n) ** power
-            for n, power in ((large["corridors"], 1), (small["corridors"], -1))
+    scenarios, megabytes, summaries = {}, {}, {}
+    for side in LATTICE_SIDES:
+        keys, start = lattice(side, exits_every=5), time.perf_counter()
+        scenario = hughes.Scenario(**keys)
+        count, reading = len(scenario.corridors), time.perf_counter() - start
+        scenarios[count, "default"] = scenario
+        scenarios[count, "16"] = hughes.Scenario(**keys, numerics={"levels": 16})
+        tracemalloc.start()
+        summary = summaries[count] = hughes.simulate(scenario).summary
+        megabytes[count] = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        print(
+            f"{count} corridors: read in {reading:.2g} s; {summary['evacuation_time']:.0f} +- "
+            f"{summary['time_error']:.2g} s at {summary['levels']} levels; "
+            f"{megabytes[count]:.0f} MB"
         )
-        print(f"From {small['corridors']} to {large['corridors']} corridors, over n log n")
-        for key in ("seconds", "seconds at 16 levels"):
-            ratio = (large[key] / large["time"]) / (small[key] / small["time"])
-            report(f"{key}, for each simulated second", ratio / growth, at_most=1)
-        report("memory", large["MB"] / small["MB"] / growth, at_most=1)
+    seconds = best_times({key: partial(hughes.simulate, one) for key, one in scenarios.items()}, 2)
+    print(
+        ", ".join(
+            f"{count} at {levels} levels: {took:.2g} s" for (count, levels), took in seconds.items()
+        )
+    )
+    for small, large in pairwise(summaries):
+        growth = large * math.log(large) / (small * math.log(small))
+        longer = summaries[large]["evacuation_time"] / summaries[small]["evacuation_time"]
+        print(f"From {small} to {large} corridors, over the growth of n log n")
+        for levels in ("default", "16"):
+            ratio = seconds[large, levels] / seconds[small, levels] / longer
+            report(f"time for a simulated second, at {levels} levels", ratio / growth, at_most=1)
+        report("memory", megabytes[large] / megabytes[small] / growth, at_most=1)
 
 
 def compiling() -> None:
@@ -201,9 +195,7 @@ if __name__ == "__main__":
         "lattices": lattices,
         "compiling": compiling,
     }
-    if sys.argv[1:2] == ["--lattice"]:
-        one_lattice(int(sys.argv[2]))
-    else:
-        print_machine()
-        for name in sys.argv[1:] or parts:
-            parts[name]()
+    print_machine()
+    hughes.simulate(hughes.Scenario(**lattice(2)))  # loads the engines
+    for name in sys.argv[1:] or parts:
+        parts[name]()
