@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
-for requirement in (*project["dependencies"], *project["optional-dependencies"]["explore"]):
+extras = project["optional-dependencies"]
+for requirement in (*project["dependencies"], *extras["explore"], *extras["maps"]):
     if ">=" in requirement:
         print(requirement.replace(">=", "=="))

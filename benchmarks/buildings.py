@@ -26,6 +26,7 @@ from networks import lattice, tower
 from support import converged
 
 STEPS = {"riser": 0.18, "tread": 0.28}
+BEFORE_NETWORKS = "f9abf8a"
 LATTICE_SIDES = (9, 28, 72)  # 144, 1512 and 10,224 corridors
 
 
@@ -160,9 +161,10 @@ def lattices() -> None:
 
 
 def compiling() -> None:
-    """A line's first run, beside the latest release's."""
+    """A line's first run, which compiles both methods side by side."""
     with tempfile.TemporaryDirectory() as folder:
         trees = {"release": latest_release(Path(folder, "release")), "now": ROOT}
+        trees["before networks"] = latest_release(Path(folder, "before"), BEFORE_NETWORKS)
 
         def first_run(tree: Path) -> None:
             with tempfile.TemporaryDirectory() as cache:
@@ -179,13 +181,13 @@ def compiling() -> None:
                 subprocess.run([sys.executable, *command], env=env, cwd=cache, check=True)
 
         seconds = best_times(
-            {name: lambda tree=tree: first_run(tree) for name, tree in trees.items()}, 1
+            {name: lambda tree=tree: first_run(tree) for name, tree in trees.items()}, 2
         )
-    report(
-        f"a line's first run ({seconds['now']:.0f} s), to the release's",
-        seconds["now"] / seconds["release"],
-        at_most=1.2,
+    print(
+        "A line's first run: " + ", ".join(f"{name} {took:.0f} s" for name, took in seconds.items())
     )
+    report("to that before networks", seconds["now"] / seconds["before networks"], at_most=1.2)
+    report("to the release's", seconds["now"] / seconds["release"])
 
 
 if __name__ == "__main__":

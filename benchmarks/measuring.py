@@ -59,10 +59,10 @@ def on_one_core() -> Iterator[None]:
         yield
 
 
-def latest_release(folder: Path) -> Path:
-    """Unpack the latest release from the git history, to be put on PYTHONPATH."""
+def latest_release(folder: Path, commit: str = LATEST_RELEASE) -> Path:
+    """Unpack it, or another commit, from the git history, to be put on PYTHONPATH."""
     folder.mkdir()
-    archive = subprocess.check_output(["git", "-C", ROOT, "archive", LATEST_RELEASE])
+    archive = subprocess.check_output(["git", "-C", ROOT, "archive", commit])
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     return folder.resolve()
 

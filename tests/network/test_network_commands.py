@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from networks import corridor, network
-from support import SCENARIOS, contents, converged, read_csv, run, shipped
+from support import SCENARIOS, TESTS, contents, converged, read_csv, run, shipped
 
 import hughes
 from hughes._output.network.positions import positions_of
@@ -134,3 +134,14 @@ def test_sweep_optimize_calibrate_and_convergence(cli):
     study = hughes.convergence("hall.yaml", cells=[64, 128], levels=[16, 32])
     assert study.summary["evacuation_time"] == pytest.approx(120 + walk, rel=1e-3)
     assert study.plot().axes
+
+
+def test_a_saved_network_of_format_1_opens_whole_and_repeats():
+    folder = TESTS / "fixtures" / "format-1-network"
+    saved = hughes.load_result(folder)
+    assert saved.summary == json.loads((folder / "summary.json").read_text())
+    assert saved.density_at(3, 0, "wing-2") == pytest.approx(10 / 12)
+    assert len(saved.fronts.t_start) == len(read_csv(folder / "fronts.csv"))
+    assert saved.plot().axes
+    again = hughes.simulate(saved.scenario)
+    assert abs(again.evacuation_time - saved.evacuation_time) <= saved.time_error
