@@ -103,3 +103,15 @@ def test_ten_thousand_corridors():
     assert len(summary["corridors"]) > 10_000
     assert (summary["status"], summary["levels"]) == ("evacuated", 16)
     assert summary["mass_error"] < 1e-8
+
+
+def test_an_empty_part_that_is_cut_off_changes_nothing():
+    """With it, a loop has as many corridors and places as a tree."""
+    corridors = {
+        "hall": corridor("end", "fork", 20, 3, people=100),
+        "short": corridor("fork", "join", 8, doors=[{"at": 4, "capacity": 0.5}]),
+        "long": corridor("fork", "join", 16),
+        "lobby": corridor("join", "street", 5, 3),
+    }
+    apart = corridors | {"shed": corridor("one", "other", 5)}
+    assert_same_time(run(**network(corridors, ["street"])), run(**network(apart, ["street"])))

@@ -43,7 +43,7 @@ def test_shut_exits_show(overview):
     assert {"Door3, shut", "Door24, opens at 20 s"} <= {
         t.get_text() for t in overview.axes[1].texts
     }
-    (bars,) = (lines for lines in overview.axes[0].collections if lines.get_label() == "exit shut")
+    (bars,) = (lines for lines in overview.axes[0].collections if lines.get_label() == "shut")
     until = overview.axes[0].get_ylim()[1]
     assert np.array(bars.get_segments()).tolist() == [[[245, 0], [245, 20]], [[35, 0], [35, until]]]
 

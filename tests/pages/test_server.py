@@ -81,7 +81,9 @@ def test_every_shipped_scenario_can_be_explored(file):
     base, first = playable(hughes.load_scenario(file), lambda _: None)
     rival = hold_contest(base, {}, first_points(first), None).steward.scenario
     assert (
-        rival.cost.law == "constant" if base.corridors else rival.turning_curve.mode == "prescribed"
+        rival.cost.law == "constant"
+        if base.corridors is not None
+        else rival.turning_curve.mode == "prescribed"
     )
     for knob in (knob for group in knobs_of(base).values() for knob in group):
         assert (

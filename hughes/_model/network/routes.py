@@ -70,12 +70,17 @@ def route(problem: NetworkProblem, t: float, before: tuple[Routing, FloatArray] 
 
 def has_choices(problem: Problem, routing: Routing) -> bool:
     """Whether the crowd can change a network's ways before the routing next does."""
-    if not isinstance(problem, NetworkProblem) or is_constant(problem.cost):
+    if (
+        not isinstance(problem, NetworkProblem)
+        or routing.choices is None
+        or is_constant(problem.cost)
+    ):
         return False
     places = len({place for chain in problem.chains for place in chain.ends})
     free = sum(curve is None for curve in routing.curves)
     is_one_tree = free == len(problem.chains) == places - 1 and len(routing.targets) == 1
-    return free > 0 and not is_one_tree
+    is_connected = bool(routing.choices.is_way.any(axis=1).all())
+    return free > 0 and not (is_one_tree and is_connected)
 
 
 def joined_curves(problem: NetworkProblem, xi: FloatArray) -> list[float]:
