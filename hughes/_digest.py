@@ -7,7 +7,7 @@ from pathlib import Path
 from hughes._version import __version__
 
 PACKAGE = Path(__file__).parent
-_COMPILED = ("_jit.py", "_model", "_rules", "_recording", "_grid", "_fronts")
+_COMPILED = ("_jit.py", "_model", "_rules", "_recording", "_grid", "_fronts", "_people")
 _RESULTS = (*_COMPILED, "_units.py", "_scenario", "_simulation", "_studies")
 
 

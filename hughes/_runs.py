@@ -48,6 +48,14 @@ class Result(Run):
 
         return draw_fronts(self)
 
+    def plot_smoke(self) -> "Figure":
+        """The smoke with people's paths over it, and the spread of their doses."""
+        if self.scenario.smoke is None:
+            raise ScenarioError("this run has no smoke; add the key `smoke` to its scenario")
+        from hughes._output.figures.smoke import draw_smoke
+
+        return draw_smoke(self)
+
     def density_at(self, x: Any, t: Any, corridor: str | None = None) -> Any:
         """The density of the method's own cell or piece, for numbers or arrays that broadcast.
 
@@ -105,9 +113,15 @@ def _sample(profile: Profile, x: FloatArray, span: tuple[float, float] | None) -
     return np.where((x < edges[0]) | (x > edges[-1]), 0.0, inside)
 
 
-def simulate(scenario: Scenario | str | os.PathLike[str], *, progress: bool = False) -> Result:
-    """Run a scenario. Nothing is written, and nothing printed unless `progress` is set."""
-    return Result(**vars(record_run(as_scenario(scenario), progress)))
+def simulate(
+    scenario: Scenario | str | os.PathLike[str], *, progress: bool = False, people: bool = False
+) -> Result:
+    """Run a scenario. Nothing is written, and nothing printed unless `progress` is set.
+
+    With `people`, it also follows each person, as it does anyway with smoke or walkers, and `save`
+    then writes their trajectories.
+    """
+    return Result(**vars(record_run(as_scenario(scenario), progress, people)))
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:

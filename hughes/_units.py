@@ -13,11 +13,29 @@ class UnitNames(NamedTuple):
     flow: str = ""
     specific_flow: str = ""
     area: str = ""
+    extinction: str = ""
+    trace_gas: str = ""
+    gas: str = ""
 
 
-_SI = UnitNames("m", "s", "m/s", "persons/m\xb2", "persons", "persons/s", "persons/(m s)", "m\xb2")
+_SI = UnitNames(
+    "m",
+    "s",
+    "m/s",
+    "persons/m\xb2",
+    "persons",
+    "persons/s",
+    "persons/(m s)",
+    "m\xb2",
+    "1/m",
+    "ppm",
+    "%",
+)
 
 _QUANTITY_OF_KEY = {
+    "extinction": ("extinction",),
+    "trace_gas": ("co",),
+    "gas": ("co2", "o2"),
     "length": (
         "span",
         "width",
@@ -30,6 +48,7 @@ _QUANTITY_OF_KEY = {
         "height",
         "via",
         "join",
+        "visibility",
         "length",
     ),
     "area": ("area",),
@@ -46,6 +65,7 @@ _QUANTITY_OF_KEY = {
             "penalty",
             "indifference",
             "delay_step",
+            "shift",
         ),
     ),
     "speed": ("free_speed",),
@@ -72,6 +92,10 @@ def quantity_of(key: str) -> str | None:
     if "places" in parts[:-1][:2] and parts[-1] != "area":
         return "length"
     *before, word = [part for part in parts if not part.isdigit()] or [""]
+    if parts[0] == "smoke" and len(parts) == 6 and parts[5] == "0":  # in a row of readings
+        return "time"
+    if parts[0] == "smoke" and word == "points":
+        return "extinction"
     if word == "points" and before and key.endswith((".0", ".1")) and parts[-2].isdigit():
         return _QUANTITIES_OF_POINTS.get(before[-1], (None, None))[int(parts[-1])]
     if word == "mode":

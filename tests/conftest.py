@@ -18,10 +18,8 @@ def pytest_sessionstart(session):
     """Fill the disk cache once, before the workers start or any test starts a process."""
     if not hasattr(session.config, "workerinput"):
         with collecting_little():
-            load_engine(
-                [hughes.Scenario(crowd=[]), shipped("station", numerics__method="godunov")],
-                quiet=True,
-            )
+            network = shipped("station", numerics__method="godunov")
+            load_engine([hughes.Scenario(crowd=[]), network, shipped("tunnel-fire")], quiet=True)
 
 
 @pytest.fixture(autouse=True)

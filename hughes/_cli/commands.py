@@ -93,8 +93,14 @@ def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str |
 @output_options
 @animate_option
 @report_option
+@click.option("--people", is_flag=True, help="Also write people.csv and trajectories.txt.")
 def simulate(
-    scenario_file: str, settings: tuple[str, ...], output: Output, animate: bool, report: bool
+    scenario_file: str,
+    settings: tuple[str, ...],
+    output: Output,
+    animate: bool,
+    report: bool,
+    people: bool,
 ) -> None:
     """Run a scenario."""
     import hughes
@@ -102,10 +108,11 @@ def simulate(
     from hughes._output.run_files import data_names, figure_names
 
     scenario = read_scenario(scenario_file, settings)
-    names = [*data_names(scenario), *figure_names(scenario, output.wanted_format, animate, report)]
+    names = data_names(scenario, people)
+    names += figure_names(scenario, output.wanted_format, animate, report)
     folder = output.prepare(scenario, RUN, names)
-    load_engine([scenario], output.quiet)
-    result = hughes.simulate(scenario, progress=not output.quiet)
+    load_engine([scenario], output.quiet, people)
+    result = hughes.simulate(scenario, progress=not output.quiet, people=people)
     output.finish(
         result, folder, lambda: reports.describe_run(result.summary), animate=animate, report=report
     )

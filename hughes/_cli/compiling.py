@@ -43,14 +43,14 @@ def compile_for_the_cache(engine: str) -> None:
         ENGINES[engine].warm_up()
 
 
-def load_engine(scenarios: Iterable["Scenario"], quiet: bool) -> None:
+def load_engine(scenarios: Iterable["Scenario"], quiet: bool, people: bool = False) -> None:
     from numba.core import event
 
     from hughes._simulation import simulate
     from hughes._simulation.engines import ENGINES, can_cache, engines_for
     from hughes._studies.running.workers import available_cores
 
-    needed = engines_for(scenarios := list(scenarios))
+    needed = engines_for(scenarios := list(scenarios), people)
     is_cached = can_cache(scenarios)
 
     class Announcer(event.Listener):  # type: ignore[misc]
@@ -71,7 +71,7 @@ def load_engine(scenarios: Iterable["Scenario"], quiet: bool) -> None:
                     for name in missing[1:]:
                         ENGINES[name].warm_up()
                     helper.wait()  # if it failed, its part is compiled here
-                simulate.compile_engine(scenarios)
+                simulate.compile_engine(scenarios, people)
             outcome.set_result(None)
         except Exception as error:
             outcome.set_exception(error)

@@ -19,6 +19,17 @@ def _marked(row: Summary) -> str:
     return time_or_status(row) + mark
 
 
+def _more_cells(row: Summary, units: UnitNames) -> dict[str, str]:
+    """By heading, for the columns that only some scenarios have."""
+    cells = {}
+    if "walkers_time" in row:
+        time = with_error(row["walkers_time"], row["walkers_time_error"])
+        cells[with_unit("walkers", units.time)] = time
+    if "dose_max" in row:
+        cells["greatest dose"] = "-" if row["dose_max"] is None else f"{row['dose_max']:.3g}"
+    return cells
+
+
 def describe_comparison(summary: Summary) -> list[str]:
     units = unit_names(summary["units"])
     exits = [k.removeprefix("share_") for k in summary["strategies"][0] if k.startswith("share_")]
@@ -26,17 +37,28 @@ def describe_comparison(summary: Summary) -> list[str]:
     distances = ["xi_start", "xi_distance", "density_distance", "balance_gap"]
     if all(row["xi_start"] is None for row in summary["strategies"]):  # networks
         distances = distances[1:3]
-    rows = [["strategy", with_unit("time", units.time), *exits, "turned", *distances]]
+    more = _more_cells(summary["strategies"][0], units)
+    distances = distances[:1] if more and len(distances) > 2 else [] if more else distances
+    rows = [["strategy", with_unit("time", units.time), *more, *exits, "turned", *distances]]
     for row in summary["strategies"]:
         shares = [
             "-" if row[k] is None else f"{row[k]:.0%}" for k in (f"share_{name}" for name in exits)
         ]
         turned = people(row["turned"], row["people"], summary["units"])
         rest = ["-" if row[key] is None else f"{row[key]:.3f}" for key in distances]
-        rows.append([row["strategy"], _marked(row), *shares, turned, *rest])
+        rows.append(
+            [
+                row["strategy"],
+                _marked(row),
+                *_more_cells(row, units).values(),
+                *shares,
+                turned,
+                *rest,
+            ]
+        )
     lines = [f"{summary['name']}: comparison", *table(rows)]
     lines += [_KEY_TO_MARKS] * any(row["target"] is not None for row in summary["strategies"])
-    if summary["reference"]:
+    if summary["reference"] and not more:
         lines.append(f"  Distances are means over time, from the run '{summary['reference']}'.")
     return lines + indented(about_study(summary))
 
@@ -66,16 +88,23 @@ def _gridded(summary: Summary, rows: list[Summary], units: UnitNames) -> list[st
     across = list(dict.fromkeys(_value(row[keys[-1]]) for row in rows))
     starts, lines = range(0, len(rows), len(across)), []
     is_matrix = len(keys) == 2 and len(across) <= _MOST_COLUMNS and len(rows) % len(across) == 0
+
+    def cells(row: Summary) -> dict[str, str]:
+        return {time: _marked(row)} | _more_cells(row, units)
+
     if is_matrix and len(starts) <= _MOST_ROWS:
-        body = [
-            [_value(rows[i][keys[0]]), *map(_marked, rows[i : i + len(across)])] for i in starts
-        ]
-        lines.append(f"  {time}, with {key_label(keys[1], units)} across:")
-        lines += table([[key_label(keys[0], units), *across], *body])
+        for name in cells(rows[0]):
+            body = [
+                [_value(rows[i][keys[0]]), *(cells(row)[name] for row in rows[i : i + len(across)])]
+                for i in starts
+            ]
+            lines.append(f"  {name}, with {key_label(keys[1], units)} across:")
+            lines += table([[key_label(keys[0], units), *across], *body])
     elif len(rows) <= 4 * _MOST_ROWS if len(keys) == 2 else len(rows) <= _MOST_ROWS:
-        body = [[*(_value(row[key]) for key in keys), _marked(row)] for row in rows]
+        body = [[*(_value(row[key]) for key in keys), *cells(row).values()] for row in rows]
         lines += table(
-            [[*(key_label(key, units) for key in keys), time], *body], text_columns=len(keys)
+            [[*(key_label(key, units) for key in keys), *cells(rows[0])], *body],
+            text_columns=len(keys),
         )
     if met is None:
         return lines
@@ -98,7 +127,12 @@ def _sampled(summary: Summary, units: UnitNames) -> list[str]:
             lines.append(f"  With {_settings(group['parameters'], list(group['parameters']))}:")
         rows = [["quantile", with_unit("time", units.time), "95% interval"]]
         rows += ([f"{q['level']:.0%}", *_quantile(q)] for q in group["quantiles"])
+        if dose := group.get("dose"):
+            more = [("greatest dose", "95% interval"), *map(_quantile, dose["quantiles"])]
+            rows = [[*row, *cells] for row, cells in zip(rows, more, strict=True)]
         lines += table(rows)
+        for level, odds in dose["chance_over"].items() if dose else ():
+            lines.append(f"  chance that anyone passes a dose of {level}: {percent(odds)}")
         if group["miss_probability"]:
             lines.append(f"  chance of missing the target: {percent(group['miss_probability'])}")
     if summary["influences"]:
@@ -111,10 +145,8 @@ def _quantile(quantile: Summary) -> tuple[str, str]:
     low, high = (
         "unknown" if quantile[key] is None else amount(quantile[key]) for key in ("low", "high")
     )
-    value = quantile["value"]
-    return "unknown" if value is None else with_error(
-        value, quantile["time_error"]
-    ), f"{low} to {high}"
+    value, error = quantile["value"], quantile.get("time_error")
+    return "unknown" if value is None else with_error(value, error), f"{low} to {high}"
 
 
 def _group_table(groups: list[Summary], units: UnitNames) -> list[str]:
@@ -125,6 +157,10 @@ def _group_table(groups: list[Summary], units: UnitNames) -> list[str]:
         times = (_quantile(q)[0] for q in group["quantiles"] if q["level"] in (0.5, 0.95))
         odds = percent(group["miss_probability"]) if group["miss_probability"] else "-"
         rows.append([*map(_value, group["parameters"].values()), *times, *[odds] * has_target])
+        rows[-1] += map(percent, group.get("dose", {}).get("chance_over", {}).values())
+    rows[0] += (
+        f"a dose over {level}" for level in groups[0].get("dose", {}).get("chance_over", ())
+    )
     return table(rows, text_columns=len(keys))
 
 

@@ -29,7 +29,7 @@ def new_curves(problem: Problem, routing: Routing, start: Start, levels: int) ->
     """In a network, ticks steer the curves that are not prescribed."""
     corners = starts_of(() if curve is None else curve.times for curve in routing.curves)
     gaps = problem.points[start.bounds]
-    horizons = empty_walks(problem, gaps) / (2 * levels)
+    horizons = empty_walks(problem, gaps, routing.haze) / (2 * levels)
     return new_records(
         CurveState,
         len(gaps),
@@ -42,7 +42,7 @@ def new_curves(problem: Problem, routing: Routing, start: Start, levels: int) ->
         is_blurred=start.tolls != 0,
         least_horizon=horizons,
         band=(horizons + problem.reaction_time) / levels,
-        drag=reaction_drags(problem, gaps),
+        drag=reaction_drags(problem, gaps, routing.haze),
         is_sluggish=problem.reaction_time > horizons / levels,
     )
 
@@ -60,7 +60,7 @@ def solve_curve(tracker: Tracker, number: int, x: float, is_due: bool) -> None:
         speed = steered_speed(tracker, number, medium, left, right, is_due)
         front.origin, front.born, front.speed = x, now, speed
     elif is_due:
-        x = _turn_corner(tracker, number, front)
+        x = _turn_corner(tracker, number, front, x)
     clock.is_corner |= front.speed != old_speed
 
     left, right, turning = beside_curve(medium, left, right, front.speed)
@@ -82,16 +82,17 @@ def count_turning(clock: Clock, curve: CurveState, turning: float) -> None:
 
 
 @kernel
-def _turn_corner(tracker: Tracker, number: int, front: Front) -> float:
+def _turn_corner(tracker: Tracker, number: int, front: Front, x: float) -> float:
     curve, corners, due = tracker.curves[number], tracker.corners, math.inf
-    if curve.corner < curve.last_corner:  # or else a tick has set its speed
+    # Or else a tick has set its speed, or the smoke has changed.
+    if curve.corner < curve.last_corner and corners[curve.corner, 0] <= tracker.clock.now:
         front.born, front.origin = corners[curve.corner, 0], corners[curve.corner, 1]
-        front.speed, curve.corner = 0.0, curve.corner + 1
+        x, front.speed, curve.corner = front.origin, 0.0, curve.corner + 1
     if curve.corner < curve.last_corner:
         due = corners[curve.corner, 0]
         front.speed = (corners[curve.corner, 1] - front.origin) / (due - front.born)
     schedule(tracker.agenda, number, due)
-    return float(front.origin)
+    return x
 
 
 @kernel

@@ -4,11 +4,13 @@ import math
 
 from hughes._arrays import FloatArray, IntArray
 from hughes._fronts.riemann import Crowd, crowd_at
-from hughes._fronts.state import Front, Tracker, medium_of, set_crowd_after
+from hughes._fronts.state import Front, Tracker, medium_of, position, set_crowd_after
 from hughes._fronts.waves import emit, foresee_meeting, link, links_of, trace
 from hughes._jit import entry_point, kernel
 from hughes._rules.agenda import schedule
 from hughes._rules.line import LEFT, NONE, RIGHT
+
+_FRONTS_PER_EVENT = 8  # that take as long to send on at another speed
 
 
 @entry_point
@@ -94,3 +96,38 @@ def trace_living(tracker: Tracker, first: int) -> int:
             trace(links, fronts[number], fronts[fronts[number].left].density, 0.0)
         number = fronts[number].right
     return NONE
+
+
+@entry_point
+def change_speeds(tracker: Tracker, faster: FloatArray, dearer: FloatArray) -> None:
+    """The smoke has multiplied each stretch's speed, and its cost, by these.
+
+    Densities keep their meaning, so each wave goes on at its new speed. Only the points and the
+    curves have to be solved again.
+    """
+    fronts, clock, links = tracker.fronts, tracker.clock, links_of(tracker)
+    for stretch in range(len(faster)):
+        if faster[stretch] == 1.0:
+            continue
+        number = stretch
+        while number != stretch + 1:
+            front = fronts[number]
+            front.cost *= dearer[stretch]
+            if number >= clock.first_wave:
+                trace(links, front, fronts[front.left].density, tracker.traces.shortest)
+                front.origin, front.born = position(front, clock.now), clock.now
+                front.speed *= faster[stretch]
+                front.pull *= faster[stretch] * dearer[stretch]
+            elif number >= clock.first_curve:
+                schedule(tracker.agenda, number - clock.first_curve, clock.now)
+            if number != stretch:
+                foresee_meeting(fronts, tracker.agenda, clock, front.left)
+            number, clock.work = front.right, clock.work + 1 / _FRONTS_PER_EVENT
+        foresee_meeting(fronts, tracker.agenda, clock, fronts[number].left)
+        for point in range(stretch, stretch + 2):
+            schedule(tracker.agenda, clock.point_slots + point, clock.now)
+        weigher = tracker.line.stretches[stretch].curve
+        if weigher != NONE and tracker.curves[weigher].is_steered:
+            curve = tracker.curves[weigher]
+            curve.is_stale, curve.is_blurred, curve.solved_at = True, True, clock.now
+            schedule(tracker.agenda, weigher, clock.now)

@@ -4,11 +4,11 @@ import math
 
 from hughes._fronts.curves import count_turning, cross, solve_curve
 from hughes._fronts.places import solve_place
-from hughes._fronts.points import catch_up_point, lets_pass, solve_point
+from hughes._fronts.points import catch_up_point, count_passing_wave, lets_pass, solve_point
 from hughes._fronts.rooms import catch_up_room, solve_room, wake_rooms_along
 from hughes._fronts.state import Logs, Tracker, medium_of, position
 from hughes._fronts.steering import watch_band
-from hughes._fronts.surveys import survey_queues, write_map, write_row
+from hughes._fronts.surveys import survey_queues, write_census, write_map, write_row
 from hughes._fronts.ticks import park, tick
 from hughes._fronts.waves import absorb, links_of, merge, pass_point
 from hughes._jit import entry_point, kernel, pasted, variant
@@ -83,8 +83,12 @@ def _pass_time(tracker: Tracker, logs: Logs, ways: Ways | None, due: float, unti
         clock.is_corner = clock.has_jumped = False
     while logs.density_map.state.due < end:
         t = max(logs.density_map.state.due, start)
-        write_map(tracker, logs, t)
+        write_map(tracker, logs.density_map, tally.bins, t)
         keep_row(logs.density_map, t)
+    while logs.census.log.state.due < end:
+        t = max(logs.census.log.state.due, start)
+        write_census(tracker, logs, ways, t)
+        keep_row(logs.census.log, t)
     while state.survey_due < end:
         survey_queues(tracker, tally, ways, state.survey_due)
         plan_next_survey(state, state.survey_due)
@@ -131,7 +135,7 @@ def _handle(tracker: Tracker, tally: Tally, slot: int) -> None:
     curve, x, stretch, other_stretch = NONE, 0.0, NONE, NONE
     if slot >= clock.meeting_slots:
         stretch = fronts[slot - clock.meeting_slots].stretch
-        curve, x = _meet(tracker, slot - clock.meeting_slots)
+        curve, x = _meet(tracker, tally, slot - clock.meeting_slots)
     elif slot >= clock.room_slots:
         solve_room(tracker, tally, slot - clock.room_slots)
     elif slot >= clock.point_slots:
@@ -150,7 +154,7 @@ def _handle(tracker: Tracker, tally: Tally, slot: int) -> None:
 
 
 @pasted
-def _meet(tracker: Tracker, left: int) -> tuple[int, float]:
+def _meet(tracker: Tracker, tally: Tally, left: int) -> tuple[int, float]:
     """A front meets its right neighbour. Return the curve that must be solved, if any, and where.
 
     That place is the other front's, because a very fast curve's own is blurred by rounding in t.
@@ -165,6 +169,7 @@ def _meet(tracker: Tracker, left: int) -> tuple[int, float]:
     if mover >= clock.first_wave:
         if fixture < clock.first_curve and lets_pass(tracker, fixture, mover):
             pass_point(links, mover, fixture)
+            count_passing_wave(tracker, tally, fixture)
             clock.work -= _SAVED_BY_PASSING
             return NONE, x
         absorb(links, mover, mover == right)
@@ -201,4 +206,6 @@ def _close_books(tracker: Tracker, logs: Logs, ways: Ways | None) -> None:
     survey_queues(tracker, tally, ways, clock.now)
     write_row(tracker, logs, clock.now, tally.state.remaining)
     if len(logs.density_map.table):
-        write_map(tracker, logs, clock.now)
+        write_map(tracker, logs.density_map, tally.bins, clock.now)
+    if len(logs.census.log.table):
+        write_census(tracker, logs, ways, clock.now)

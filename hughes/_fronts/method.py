@@ -7,7 +7,7 @@ import numpy as np
 from hughes._arrays import FloatArray, starts_of
 from hughes._fronts import loop, state
 from hughes._fronts.curves import new_curves
-from hughes._fronts.laying import lay_fronts, trace_living
+from hughes._fronts.laying import change_speeds, lay_fronts, trace_living
 from hughes._fronts.levels import crowd_as_steps, delay_pieces, levels_of
 from hughes._fronts.surveys import read_pieces
 from hughes._jit import new_record, new_records
@@ -15,7 +15,7 @@ from hughes._model.network.layout import NetworkProblem
 from hughes._model.network.routes import has_choices
 from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
 from hughes._model.problem import Problem
-from hughes._model.routing import Routing, empty_walks
+from hughes._model.routing import Routing, empty_walks, reaction_drags
 from hughes._recording.method import Fronts, TooMuchWorkError
 from hughes._recording.record import MAP_BINS, Brief, Record
 from hughes._rules.agenda import doubled, new_agenda
@@ -25,6 +25,7 @@ from hughes._rules.line import (
     new_laws,
     new_line,
     people_waiting,
+    set_haze,
 )
 from hughes._rules.starts import take_up, ways_of
 from hughes._rules.ways import carried_on
@@ -50,7 +51,9 @@ class FrontTracking:
         self.record = record = Record(problem, brief, MAP_BINS)
         record.series.state.interval = 0.0
         positions = np.zeros(len(problem.curve_spans))
-        self.logs = state.Logs(record.tally, record.series, record.density_map, positions)
+        self.logs = state.Logs(
+            record.tally, record.series, record.density_map, record.census, positions
+        )
         self.tracker = _new_tracker(problem, levels, brief)
         self.ways = ways_of(problem, self.tracker.line)
         may_be_barred = any(door.closes_at < math.inf for door in problem.doors)
@@ -77,7 +80,8 @@ class FrontTracking:
         clock.meeting_slots = clock.room_slots + len(line.rooms)
         clock.is_corner, clock.has_jumped, clock.is_at_rest = True, routing.t > 0, False
         clock.ticked_at = clock.now
-        clock.tick_due = clock.now if has_choices(problem, routing) else math.inf
+        self.has_choices = has_choices(problem, routing)
+        clock.tick_due = clock.now if self.has_choices else math.inf
         prescribed = filter(None, routing.curves)
         corners = [np.column_stack((c.times, c.positions - origin)) for c in prescribed]
         wanted = clock.meeting_slots + clock.first_wave + 2 * clock.needed + len(profile.first)
@@ -98,6 +102,19 @@ class FrontTracking:
             ):
                 return
             size *= 2
+
+    def change_air(self, routing: Routing) -> None:
+        tracker, clock, stretches = self.tracker, self.tracker.clock, self.tracker.line.stretches
+        speeds, costed = stretches["free_speed"].copy(), stretches["costed_speed"].copy()
+        set_haze(tracker.line, self.problem, routing.haze)
+        if self.problem.reaction_time:
+            bounds = np.column_stack((tracker.curves["left_exit"], tracker.curves["right_exit"]))
+            spans = self.problem.points[bounds]
+            tracker.curves["drag"] = reaction_drags(self.problem, spans, routing.haze)
+        self._thin_paths()
+        change_speeds(tracker, stretches["free_speed"] / speeds, costed / stretches["costed_speed"])
+        clock.is_at_rest = False
+        clock.tick_due = clock.now if self.has_choices else math.inf
 
     def _check_size(self, size: int) -> None:
         if size > self.most_fronts:

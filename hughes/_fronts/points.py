@@ -65,13 +65,14 @@ def carry(tracker: Tracker, number: int, side: int, flow: float) -> float:
     )
     is_behind = holder.direction == (LEFT if side else RIGHT)
     crowd = beside_point(medium, crowd_after(holder), flow / unit, is_behind)
+    passage.gain = 0.0
     if side:
         emit_right(links_of(tracker), medium, number, x, crowd)
-        passage.from_right = crowd.flow * unit * is_behind
+        passage.right_flow = crowd.flow * unit * holder.direction
         passage.right_density = crowd.density * stretch.jam_density
     else:
         emit_left(links_of(tracker), medium, number, x, crowd)
-        passage.from_left = crowd.flow * unit * is_behind
+        passage.left_flow = crowd.flow * unit * holder.direction
         passage.left_density = crowd.density * stretch.jam_density
     return float(fronts[number if side else fronts[number].left].flow * unit)
 
@@ -136,6 +137,17 @@ def lets_pass(tracker: Tracker, number: int, wave: int) -> bool:
 
 
 @kernel
+def count_passing_wave(tracker: Tracker, tally: Tally, number: int) -> None:
+    """The new flow will be counted from when the point was solved, so take back the excess."""
+    passage, front = tracker.passages[number], tracker.fronts[number]
+    stretch = tracker.line.stretches[number]
+    gain = front.flow * stretch.holding * stretch.free_speed * front.direction - passage.right_flow
+    early, passage.gain = (gain - passage.gain) * (tracker.clock.now - passage.since), gain
+    tally.traffic[number - 1].past_right -= early
+    tally.traffic[number].past_left -= early
+
+
+@kernel
 def catch_up_point(tracker: Tracker, tally: Tally, number: int) -> None:
     """Count what has passed the point since it was last solved."""
     passage, site, now = tracker.passages[number], tally.points[number], tracker.clock.now
@@ -151,8 +163,12 @@ def catch_up_point(tracker: Tracker, tally: Tally, number: int) -> None:
         for side in range(2):
             stretch = number - 1 + side
             if is_walkable(tracker.line, stretch):
-                flow = passage.from_right if side else passage.from_left
-                count_traffic(tally, stretch, 1 - side, flow, now, dt)
                 traffic = tally.traffic[stretch]
+                if side:
+                    traffic.past_left += (passage.right_flow + passage.gain) * dt
+                else:
+                    traffic.past_right += (passage.left_flow + passage.gain) * dt
+                leaving = max(-passage.right_flow if side else passage.left_flow, 0.0)
+                count_traffic(tally, stretch, 1 - side, leaving, now, dt)
                 density = passage.right_density if side else passage.left_density
                 traffic.peak_density = max(traffic.peak_density, density)

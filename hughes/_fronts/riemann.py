@@ -36,6 +36,7 @@ class Medium(NamedTuple):
     levels: FloatArray
     cost: Cost
     free_speed: float
+    costed_speed: float
 
 
 @kernel
@@ -45,7 +46,7 @@ def crowd_of(medium: Medium, r: float, flow: float) -> Crowd:
         cost = inverse_speed(medium.cost, r_or_lone, flow_or_lone)
     else:
         cost = cost_at(medium.cost, medium.flux, r)
-    return Crowd(r, flow, cost / medium.free_speed)
+    return Crowd(r, flow, cost / medium.costed_speed)
 
 
 @kernel

@@ -19,6 +19,7 @@ def catch_up_room(tracker: Tracker, tally: Tally, number: int) -> None:
     site, dt = tally.rooms[number], now - doorway.since
     flow = room.flow_left + room.flow_right
     room.released += flow * dt
+    room.released_left += room.flow_left * dt
     site.last_flow = now if flow > tally.state.trace else site.last_flow
     doorway.queue, doorway.since = doorway.queue + (doorway.rate - flow) * dt, now
     if doorway.is_queueing:

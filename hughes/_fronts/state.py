@@ -13,6 +13,7 @@ from hughes._arrays import FloatArray, IntArray, Records
 from hughes._fronts.riemann import Crowd, Medium
 from hughes._jit import kernel
 from hughes._model.costs import Cost
+from hughes._recording.census import Census
 from hughes._recording.logs import Log
 from hughes._recording.tally import Tally
 from hughes._rules.agenda import Agenda
@@ -53,6 +54,7 @@ class CurveState:
     imbalance: float  # G at the time `since`
     since: float
     is_blurred: bool  # the cost of a jam has left rounding in G and its rate
+    is_stale: bool  # the smoke has changed G, so its slot must ring at once
     wave_pull: float  # G', without the curve's own pull
     rested_at: float  # it may be solved again from then
     deadline: float  # for coming back into the band
@@ -68,8 +70,9 @@ class Passage:
     outflow: float
     left_density: float  # in the user's unit
     right_density: float
-    from_left: float  # the flow that comes toward it
-    from_right: float
+    left_flow: float  # just left of it, and positive to the right
+    right_flow: float
+    gain: float  # on both of those, by waves that have passed without a solution
 
 
 class Doorway:
@@ -140,6 +143,7 @@ class Logs(NamedTuple):
     tally: Tally
     series: Log
     density_map: Log
+    census: Census
     positions: FloatArray  # work space for the curves
 
 
@@ -148,7 +152,8 @@ def medium_of(tracker: Tracker, number: int) -> Medium:
     stretch = tracker.line.stretches[number]
     first, last = tracker.first_levels[stretch.law], tracker.first_levels[stretch.law + 1]
     flux = flux_of(tracker.laws, stretch.law)
-    return Medium(flux, tracker.levels[first:last], tracker.cost, stretch.free_speed)
+    levels = tracker.levels[first:last]
+    return Medium(flux, levels, tracker.cost, stretch.free_speed, stretch.costed_speed)
 
 
 @kernel

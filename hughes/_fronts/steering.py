@@ -42,7 +42,7 @@ def steered_speed(
     if is_first:
         curve.has_started, curve.solved_at, curve.rested_at = True, clock.now, -math.inf
     if is_due:
-        curve.barred = 0
+        curve.barred, curve.is_stale = 0, False
     if is_due and curve.is_blurred:
         _weigh_afresh(tracker.fronts, clock, curve)
     is_rested = clock.now >= curve.rested_at
@@ -168,7 +168,7 @@ def watch_band(tracker: Tracker, stretch: int) -> None:
     if number == NONE:
         return
     curve, front = tracker.curves[number], tracker.fronts[tracker.clock.first_curve + number]
-    if not (curve.is_steered and curve.has_started):
+    if curve.is_stale or not (curve.is_steered and curve.has_started):
         return
     catch_up(curve, front.pull, now)
     error, rate = curve.imbalance + curve.drag * front.speed, curve.wave_pull + front.pull

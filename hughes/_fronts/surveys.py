@@ -5,8 +5,10 @@ import math
 from hughes._arrays import FloatArray, Records
 from hughes._fronts.state import Logs, Tracker, position
 from hughes._jit import entry_point, kernel, subroutine
-from hughes._recording.logs import FIRST_EXIT, REMAINING, add_to_bins, empty_bins, write_series
+from hughes._recording.census import PER_ROOM, PER_STRETCH
+from hughes._recording.logs import FIRST_EXIT, REMAINING, Log, add_to_bins, empty_bins, write_series
 from hughes._recording.tally import Tally
+from hughes._rules.counting import write_counts
 from hughes._rules.line import RIGHT, report_curves
 from hughes._rules.queues import is_queued, measure_backlogs, measure_queues
 from hughes._rules.ways import Ways
@@ -32,9 +34,33 @@ def write_row(tracker: Tracker, logs: Logs, t: float, remaining: float) -> None:
         row[FIRST_EXIT + exit] += passage.outflow * (t - passage.since)
 
 
-@kernel
-def write_map(tracker: Tracker, logs: Logs, t: float) -> None:
-    fronts, marks, bins = tracker.fronts, logs.tally.bins, empty_bins(logs.density_map, t)
+@subroutine
+def write_census(tracker: Tracker, logs: Logs, ways: Ways | None, t: float) -> None:
+    """The tally lags behind, by what has flowed since each point and room was last solved."""
+    census, line = logs.census, tracker.line
+    write_map(tracker, census.log, census.marks, t)
+    for number in range(len(tracker.curves)):
+        logs.positions[number] = position(tracker.fronts[tracker.clock.first_curve + number], t)
+    write_counts(census, logs.tally, line, ways, logs.positions)
+    row = census.log.table[census.log.state.rows]
+    for number in range(len(line.stretches)):
+        left, right = tracker.passages[number], tracker.passages[number + 1]
+        column = census.stretches + PER_STRETCH * number
+        row[column] += (left.right_flow + left.gain) * (t - left.since)
+        row[column + 1] += (right.left_flow + right.gain) * (t - right.since)
+    for number in range(len(line.rooms)):
+        room, lately = line.rooms[number], t - tracker.doorways[number].since
+        row[census.rooms + PER_ROOM * number] += room.flow_left * lately
+        row[census.rooms + PER_ROOM * number + 1] += room.flow_right * lately
+    for number in range(len(logs.tally.exits)):
+        passage = tracker.passages[logs.tally.exits[number]]
+        row[census.exits + number] += passage.outflow * (t - passage.since)
+
+
+@subroutine
+def write_map(tracker: Tracker, log: Log, marks: FloatArray, t: float) -> None:
+    """`marks` say where each point lies among the bins."""
+    fronts, bins = tracker.fronts, empty_bins(log, t)
     for number in range(len(marks) - 1):
         front, start, origin = fronts[number], marks[number], fronts[number].origin
         scale = (marks[number + 1] - start) / (fronts[number + 1].origin - origin)

@@ -2,7 +2,7 @@
 
 from hughes._grid.engine.mesh import Side
 from hughes._grid.engine.step import finish_step, turning_cell
-from hughes._grid.legs import Legs, mesh_of
+from hughes._grid.legs import Legs, inflow_of, mesh_of
 from hughes._grid.state import Stepper
 from hughes._grid.turning.balance import balanced_xi
 from hughes._grid.turning.prescribed import prescribed_xi
@@ -20,8 +20,8 @@ def finish_at_curve(stepper: Stepper, curve: int, dt: float) -> None:
     start, end, cells = line.points[number].x, line.points[number + 1].x, mesh.state.cells
     if steering.courses.rows[curve] == NONE:
         balance = steering.balances[curve]
-        balance.elsewhere = (steering.imbalances[curve] + balance.toll) * leg.pace
-        balance.drag = steering.drags[curve] * leg.cell_width * leg.pace**2
+        balance.elsewhere = (steering.imbalances[curve] + balance.toll) * leg.costed_pace
+        balance.drag = steering.drags[curve] * leg.cell_width * (leg.pace * leg.costed_pace)
         balance.reach = max(0.5, stepper.reach / leg.cell_width)
         xi = balanced_xi(balance, mesh, flux, stepper.cost, left, right, dt * leg.pace)
         xi = min(max(xi, 0.0), cells)
@@ -42,22 +42,13 @@ def finish_at_curve(stepper: Stepper, curve: int, dt: float) -> None:
 @subroutine
 def finish_one_way(line: Line, laws: Laws, legs: Legs, number: int, dt: float) -> None:
     leg, mesh = legs.table[number], mesh_of(legs, number)
-    flux, entering = flux_of(laws, line.stretches[number].law), _entering(legs, number, dt)
+    flux = flux_of(laws, line.stretches[number].law)
+    entering = dt * inflow_of(legs, number) / leg.people
     if not mesh.state.is_moving and entering > 0:
         _add_to_last_cell(mesh.right if leg.direction == RIGHT else mesh.left, entering)
     left = turning_cell(mesh.left, flux, entering if leg.direction == LEFT else 0.0)
     right = turning_cell(mesh.right, flux, entering if leg.direction == RIGHT else 0.0)
     finish_step(mesh, flux, left, right, dt * leg.pace, mesh.state.xi)
-
-
-@kernel
-def _entering(legs: Legs, number: int, dt: float) -> float:
-    leg = legs.table[number]
-    behind, flow = number - leg.direction, leg.from_rooms
-    if 0 <= behind < len(legs.table):
-        side = legs.sides[2 * behind + int(leg.direction == RIGHT)]
-        flow += side.exit_flow * legs.table[behind].people * legs.table[behind].pace
-    return float(dt * flow / leg.people)
 
 
 @kernel

@@ -12,8 +12,8 @@ import numpy as np
 
 from hughes._arrays import FloatArray, IntArray, Records
 from hughes._grid.engine.mesh import MOST_PLATEAUS, Mesh, MeshState, Side, SideState
-from hughes._jit import in_python, new_records, pasted
-from hughes._rules.line import Line
+from hughes._jit import in_python, kernel, new_records, pasted
+from hughes._rules.line import RIGHT, Line
 
 #: The direction of a network's gap.
 NO_WAY = 2
@@ -31,6 +31,7 @@ class Leg:
     slots: int  # for each side
     cell_width: float
     pace: float  # its own units of time in one of the user's
+    costed_pace: float  # by which a cost in its own units is divided, to give a time
     people: float  # in one of its cells at the jam density
     direction: int  # BOTH_WAYS if it holds a curve that is not parked
     cost: float  # of walking through it, as a time
@@ -67,7 +68,6 @@ def new_legs(line: Line, settings: GridSettings) -> Legs:
             first=ends - 2 * slots,
             slots=slots,
             cell_width=widths,
-            pace=stretches["free_speed"] / widths,
             people=stretches["holding"] * widths,
         ),
         density=density,
@@ -102,3 +102,19 @@ def mesh_of(legs: Legs, number: int) -> Mesh:
 def meshes_of(legs: Legs) -> list[Mesh]:
     side = in_python(side_of)
     return [Mesh(side(legs, n, 0), side(legs, n, 1), state) for n, state in enumerate(legs.meshes)]
+
+
+def set_paces(legs: Legs, line: Line) -> None:
+    for pace, speed in (("pace", "free_speed"), ("costed_pace", "costed_speed")):
+        legs.table[pace] = line.stretches[speed] / legs.table["cell_width"]
+
+
+@kernel
+def inflow_of(legs: Legs, number: int) -> float:
+    """The people per time who come into a one-way leg, once the leg behind it is finished."""
+    leg = legs.table[number]
+    behind, flow = number - leg.direction, leg.from_rooms
+    if 0 <= behind < len(legs.table):
+        side = legs.sides[2 * behind + int(leg.direction == RIGHT)]
+        flow += side.exit_flow * legs.table[behind].people * legs.table[behind].pace
+    return float(flow)

@@ -9,7 +9,7 @@ from hughes._grid.legs import NO_WAY, Legs, side_of
 from hughes._grid.places import count_network_step, finish_chains, pass_places
 from hughes._grid.renewal import renew_ways
 from hughes._grid.state import Steering, Stepper, pass_curve
-from hughes._grid.tally import count_step, record
+from hughes._grid.tally import count_passing, count_step, record, take_census
 from hughes._grid.turning.clock import now, take_step, time_to
 from hughes._grid.turning.cost_sums import cost_of_whole_cells
 from hughes._jit import entry_point, kernel, pasted, variant
@@ -33,7 +33,7 @@ def advance(stepper: Stepper, ways: Ways | None, until: float, most_steps: int) 
     steering = stepper.steering
     tally = stepper.tally
     clock, was_evacuated = steering.clock, tally.state.is_evacuated
-    last_step = tally.state.steps + most_steps
+    last_step, takes_census = tally.state.steps + most_steps, len(stepper.census.log.table) > 0
     while True:
         has_arrived = time_to(clock, until) <= 0
         is_over = tally.state.steps == last_step or tally.state.is_evacuated != was_evacuated
@@ -41,6 +41,8 @@ def advance(stepper: Stepper, ways: Ways | None, until: float, most_steps: int) 
         record(
             stepper.series, stepper.density_map, tally, line, legs, steering.xi, now(clock), is_last
         )
+        if takes_census and (is_last or now(clock) >= stepper.census.log.state.due):
+            take_census(stepper, ways, now(clock), is_last)
         if is_last:
             return has_arrived
         if tally.state.steps % STEPS_BETWEEN_TRIMS == 0:
@@ -72,6 +74,8 @@ def advance(stepper: Stepper, ways: Ways | None, until: float, most_steps: int) 
         else:
             _finish_line(line, laws, legs, dt)
         count_step(tally, line, laws, legs, now(clock), dt)
+        if takes_census:
+            count_passing(tally, line, legs, dt)
 
 
 advance_network = variant(advance, "network")
@@ -118,9 +122,8 @@ def _sweep(stepper: Stepper, dt: float) -> None:
             sweep_side(side, flux, dt * leg.pace, legs.meshes[number].order)
             if steering.is_weighing and stretch.curve != NONE and leg.direction != BOTH_WAYS:
                 entering = dt * (leg.expected + leg.from_rooms) / leg.people
-                leg.cost = (
-                    _cost_of_side(side, stepper.cost, flux, dt * leg.pace, entering) / leg.pace
-                )
+                cost = _cost_of_side(side, stepper.cost, flux, dt * leg.pace, entering)
+                leg.cost = cost / leg.costed_pace
                 steering.imbalances[stretch.curve] -= leg.direction * leg.cost
 
 

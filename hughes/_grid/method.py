@@ -6,7 +6,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._grid.engine.mesh import fill, profile
-from hughes._grid.legs import NO_WAY, GridSettings, meshes_of, new_legs
+from hughes._grid.legs import NO_WAY, GridSettings, meshes_of, new_legs, set_paces
 from hughes._grid.loop import advance, advance_network
 from hughes._grid.state import Steering, Stepper
 from hughes._grid.turning.balance import Balance
@@ -25,6 +25,7 @@ from hughes._rules.line import (
     new_laws,
     new_line,
     people_waiting,
+    set_haze,
 )
 from hughes._rules.starts import Start, take_up, ways_of
 from hughes._rules.ways import BOTH_WAYS, carried_on
@@ -66,6 +67,7 @@ class Godunov:
         is_balancing = any(curve is None for curve in routing.curves)
         in_cells = self._in_cells(crowd) if routing.t == 0 and is_balancing else crowd
         start = take_up(self.line, self.ways, problem, routing, in_cells, is_fine=False)
+        set_paces(legs, self.line)
         tally.xi[:] = self.line.pairs["resting"]
         self._cut_meshes(crowd, start, is_new=routing.t == 0)
         legs.table["cost"] = 0.0
@@ -97,7 +99,7 @@ class Godunov:
                     step_share=1.0,
                     tiny_steps=_TINY_STEPS_PER_CELL * self.settings.cells,
                 ),
-                drags=reaction_drags(problem, problem.points[start.bounds]),
+                drags=reaction_drags(problem, problem.points[start.bounds], routing.haze),
                 imbalances=np.zeros(len(start.xi)),
                 clock=clock,
                 courses=courses,
@@ -105,10 +107,21 @@ class Godunov:
             tally=tally,
             series=self.record.series,
             density_map=self.record.density_map,
+            census=self.record.census,
             reach=self.reach,
             wave_speed=self.wave_speed,
             negligible_density=_NEGLIGIBLE * min(mean, 1.0),
         )
+
+    def change_air(self, routing: Routing) -> None:
+        problem, steering = self.problem, self.stepper.steering
+        set_haze(self.line, problem, routing.haze)
+        set_paces(self.legs, self.line)
+        self.legs.table["cost"] = 0.0  # so that a network weighs them afresh
+        if problem.reaction_time:
+            steering.drags[:] = reaction_drags(
+                problem, problem.points[steering.bounds], routing.haze
+            )
 
     def _in_cells(self, crowd: PiecewiseLinear) -> PiecewiseLinear:
         cuts = (units.position(np.arange(float(units.cells))) for units in self.units)

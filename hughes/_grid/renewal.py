@@ -60,8 +60,8 @@ def _weigh(stepper: Stepper, curve: int) -> tuple[float, float]:
         leg = legs.table[number]
         if leg.direction == BOTH_WAYS or leg.cost == 0:
             flux = flux_of(stepper.laws, stepper.line.stretches[number].law)
-            left = _cost_of_side(side_of(legs, number, 0), stepper.cost, flux) / leg.pace
-            right = _cost_of_side(side_of(legs, number, 1), stepper.cost, flux) / leg.pace
+            left = _cost_of_side(side_of(legs, number, 0), stepper.cost, flux) / leg.costed_pace
+            right = _cost_of_side(side_of(legs, number, 1), stepper.cost, flux) / leg.costed_pace
             leg.cost, imbalance = left + right, imbalance + left - right
         else:
             imbalance -= leg.direction * leg.cost
@@ -88,7 +88,7 @@ def _jump(stepper: Stepper, curve: int, toward: int, excess: float, drag: float)
         flux = flux_of(stepper.laws, stepper.line.stretches[number].law)
         shrinking = side_of(legs, number, int(toward == RIGHT))
         r = shrinking.density[max(entry_cell(shrinking), 0)]
-        gain = 2.0 * cost_at(stepper.cost, flux, r) / leg.pace + drag * leg.cell_width
+        gain = 2.0 * cost_at(stepper.cost, flux, r) / leg.costed_pace + drag * leg.cell_width
         if excess <= gain:
             return False
         if room <= 0:

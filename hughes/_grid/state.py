@@ -8,6 +8,7 @@ from hughes._grid.turning.clock import StepClock
 from hughes._grid.turning.prescribed import Courses
 from hughes._jit import kernel
 from hughes._model.costs import Cost
+from hughes._recording.census import Census
 from hughes._recording.logs import Log
 from hughes._recording.tally import Tally
 from hughes._rules.line import LEFT, RIGHT, Laws, Line
@@ -37,6 +38,7 @@ class Stepper(NamedTuple):
     tally: Tally
     series: Log
     density_map: Log
+    census: Census
     reach: float  # how far anything may move in a step
     wave_speed: float  # the greatest
     negligible_density: float

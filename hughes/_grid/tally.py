@@ -2,13 +2,15 @@
 
 from hughes._arrays import FloatArray
 from hughes._grid.junctions import entry_cell
-from hughes._grid.legs import Legs, side_of
+from hughes._grid.legs import Legs, inflow_of, side_of
+from hughes._grid.state import Stepper
 from hughes._grid.surveys import add_side_to_bins
-from hughes._jit import kernel
+from hughes._jit import kernel, pasted, subroutine
 from hughes._recording.logs import Log, empty_bins, keep_row, write_series
 from hughes._recording.tally import Tally, count_exit, count_leaving, plan_next_survey
+from hughes._rules.counting import write_counts
 from hughes._rules.junctions import people_ready
-from hughes._rules.line import RIGHT, Laws, Line, report_curves
+from hughes._rules.line import LEFT, RIGHT, Laws, Line, report_curves
 from hughes._rules.queues import (
     count_point_queue,
     count_room_queue,
@@ -16,7 +18,7 @@ from hughes._rules.queues import (
     least_queue,
     measure_queues,
 )
-from hughes._rules.ways import BOTH_WAYS
+from hughes._rules.ways import BOTH_WAYS, Ways
 
 
 @kernel
@@ -92,16 +94,42 @@ def record(
         if not last:
             keep_row(series, float(steps))
     if len(density_map.table) and (last or t >= density_map.state.due):
-        bins, marks = empty_bins(density_map, t), tally.bins
-        for index in range(len(legs.sides)):
-            number, is_right = index >> 1, index & 1
-            if marks[number] < marks[number + 1]:
-                add_side_to_bins(
-                    side_of(legs, number, is_right),
-                    bins[:: 1 - 2 * is_right],
-                    max(len(bins) - marks[number + 1], 0.0) if is_right else marks[number],
-                    legs.meshes[number].cells / (marks[number + 1] - marks[number]),
-                    line.stretches[number].jam_density,
-                )
+        _write_map(density_map, tally.bins, line, legs, t)
         if not last:
             keep_row(density_map, t)
+
+
+@subroutine
+def _write_map(log: Log, marks: FloatArray, line: Line, legs: Legs, t: float) -> None:
+    bins = empty_bins(log, t)
+    for index in range(len(legs.sides)):
+        number, is_right = index >> 1, index & 1
+        if marks[number] < marks[number + 1]:
+            add_side_to_bins(
+                side_of(legs, number, is_right),
+                bins[:: 1 - 2 * is_right],
+                max(len(bins) - marks[number + 1], 0.0) if is_right else marks[number],
+                legs.meshes[number].cells / (marks[number + 1] - marks[number]),
+                line.stretches[number].jam_density,
+            )
+
+
+@kernel
+def count_passing(tally: Tally, line: Line, legs: Legs, dt: float) -> None:
+    """What only a census needs of the step that has just ended."""
+    for number in range(len(legs.table)):
+        traffic, direction = tally.traffic[number], legs.table[number].direction
+        entering = inflow_of(legs, number) if abs(direction) == 1 else 0.0
+        traffic.past_left += dt * (entering * (direction == RIGHT) - outflow_of(legs, number, 0))
+        traffic.past_right += dt * (outflow_of(legs, number, 1) - entering * (direction == LEFT))
+    for number in range(len(line.rooms)):
+        line.rooms[number].released_left += dt * line.rooms[number].flow_left
+
+
+@pasted
+def take_census(stepper: Stepper, ways: Ways | None, t: float, last: bool) -> None:
+    census = stepper.census
+    _write_map(census.log, census.marks, stepper.line, stepper.legs, t)
+    write_counts(census, stepper.tally, stepper.line, ways, stepper.steering.xi)
+    if not last:
+        keep_row(census.log, t)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from hughes._model.delays import readiness
+from hughes._model.haze import least_share
 from hughes._model.problem import Problem
 
 #: A greatest flow, and the times between which it can be had.
@@ -39,12 +40,19 @@ def longest_time(problem: Problem) -> float:
         + [door.capacity for door in problem.doors]
     )
     rooms = (room.people / room.capacity for room in problem.rooms)
-    slowest = min(section.speed_law.free_speed for section in problem.sections)
-    guess = max(queue, people / narrowest, *rooms) + problem.length / slowest
+    in_smoke = least_share(problem)
+    slowest = in_smoke * min(section.speed_law.free_speed for section in problem.sections)
+    guess = max(queue, people / narrowest / in_smoke, *rooms) + problem.length / slowest
     guess += max(last_ready(problem), *(opening.opens_at for opening in problem.openings))
     if any(math.isfinite(exit.closes_at) for exit in problem.exits):  # the trapped wait for a curve
         guess += max((float(curve.times[-1]) for curve in problem.curves or ()), default=0.0)
     return guess
+
+
+def longest_walk(problem: Problem) -> float:
+    """A generous guess at when the last named walker is out, if the crowd is not in the way."""
+    length = problem.walked_length / max(len(problem.exits), 1) ** 0.5 / least_share(problem)
+    return max((one.delay + length / one.free_speed for one in problem.walkers), default=0.0)
 
 
 def expected_time(problem: Problem) -> float:

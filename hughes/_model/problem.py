@@ -1,17 +1,18 @@
 """A facility along a line, its crowd and its exits, in the user's units."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, IntArray
 from hughes._model.costs import Cost
 from hughes._model.delays import Delay
 from hughes._model.piecewise import PiecewiseLinear
+from hughes._model.smoke import Air, Smoke
 from hughes._model.speed_laws import SpeedLaw
 
 
@@ -58,6 +59,16 @@ class Room(NamedTuple):
     people: float
     capacity: float
     delay: Delay
+    is_exposed: bool = False  # its people breathe the air at its door
+
+
+class Walker(NamedTuple):
+    """One person with a speed of their own, who holds nobody up."""
+
+    name: str
+    at: float
+    free_speed: float
+    delay: float
 
 
 class Curve(NamedTuple):
@@ -88,6 +99,8 @@ class Problem:
     people: float  # with those in rooms
     curves: tuple[Curve, ...] | None  # between neighbouring exits; None when self-consistent
     reaction_time: float
+    smoke: Smoke | None = field(default=None, kw_only=True)
+    walkers: tuple[Walker, ...] = field(default=(), kw_only=True)
 
     @property
     def length(self) -> float:
@@ -120,7 +133,38 @@ class Problem:
             if is_timed(door) or door.capacity < self.greatest_passing(door.at)
         )
         edges = (edge for room in self.rooms for edge in room.span)
-        return np.array(sorted({*self.joints, *doors, *edges, *(exit.at for exit in self.exits)}))
+        exits = (exit.at for exit in self.exits)
+        return np.array(sorted({*self.joints, *doors, *edges, *exits, *self.smoke_edges.tolist()}))
+
+    @cached_property
+    def smoke_edges(self) -> FloatArray:
+        """The start and the end of each zone in turn."""
+        return np.array([zone.span for zone in self.smoke.zones] if self.smoke else []).ravel()
+
+    @cached_property
+    def zone_numbers(self) -> IntArray:
+        """Of each stretch, counting from 1. It is 0 in clear air."""
+        passed = self.smoke_edges.searchsorted(self.points[:-1], side="right")
+        return np.asarray((passed + 1) // 2 * (passed % 2), dtype=np.int64)
+
+    def spots_with(self, x: float) -> list[float]:
+        """Every x that is the same spot as this one."""
+        return [x]
+
+    def air_at(self, x: float) -> Air | None:
+        """The worst of the zones that touch there."""
+        edges, zones = self.smoke_edges, self.smoke.zones if self.smoke else ()
+        airs: list[Air] = []
+        for spot in self.spots_with(x):
+            first, last = edges[1::2].searchsorted(spot), edges[::2].searchsorted(spot, "right")
+            airs += (zone.air for zone in zones[first:last])
+        return max(airs, key=lambda air: air.severity, default=None)
+
+    @cached_property
+    def free_speeds(self) -> FloatArray:
+        """Of each stretch, in clear air."""
+        speeds = np.array([section.speed_law.free_speed for section in self.sections])
+        return speeds[self.section_numbers(self.points[:-1])]
 
     @cached_property
     def curve_spans(self) -> FloatArray:
@@ -135,7 +179,9 @@ class Problem:
     @cached_property
     def is_plain(self) -> bool:
         """The paper's corridor: all alike, with an exit at each end and nothing else."""
-        return len(self.points) == len(self.exits) == 2 and not self.rooms
+        return len(self.points) == len(self.exits) == 2 and not (
+            self.rooms or len(self.smoke_edges)
+        )
 
     @cached_property
     def crowd_between_points(self) -> PiecewiseLinear:

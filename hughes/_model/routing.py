@@ -34,6 +34,7 @@ class Routing(NamedTuple):
     #: Between each two targets, or in each chain, from t on. None follows the cost balance.
     curves: tuple[Curve | None, ...]
     choices: Choices | None = None
+    haze: FloatArray | None = None  # the share of its speed that smoke now leaves each stretch
 
     def costed(self, cost: Cost) -> Cost:
         return cost if any(self.is_open) else cost._replace(least_speed=WAITING_SPEED)
@@ -105,20 +106,31 @@ def clamped_curves(problem: Problem, routing: Routing, curves: FloatArray) -> Fl
     )
 
 
+def walking_speeds(problem: Problem, haze: FloatArray | None) -> FloatArray:
+    """The free speed of each stretch."""
+    return problem.free_speeds if haze is None else problem.free_speeds * haze
+
+
+def costed_speeds(problem: Problem, haze: FloatArray | None) -> FloatArray:
+    """By which each stretch's cost is divided."""
+    return walking_speeds(problem, haze if problem.smoke and problem.smoke.is_avoided else None)
+
+
 def costs_per_length(
     problem: Problem, routing: Routing, profile: PiecewiseLinear, is_fine: bool
 ) -> FloatArray:
-    """As times, for each step of a `profile` that has an edge at every joint."""
+    """As times, for each step of a `profile` that has an edge at every point."""
     cost = routing.costed(problem.fine_cost if is_fine else problem.cost)
     laws = [section.speed_law for section in problem.sections]
     fluxes = [law.fine_flux if is_fine else law.flux for law in laws]
     sections = problem.section_numbers(profile.edges[:-1])
-    free_speeds, jams = np.array([law[:2] for law in laws])[sections].T
+    jams = np.array([law.jam_density for law in laws])[sections]
+    stretches = problem.points[1:-1].searchsorted(profile.edges[:-1], side="right")
     kinds = np.array([id(flux) for flux in fluxes])[sections]
     r, costs = np.minimum(profile.first / jams, 1.0), np.empty(len(sections))
     for kind, flux in {id(flux): flux for flux in fluxes}.items():
         costs[kinds == kind] = costs_at(cost, flux, r[kinds == kind])
-    return np.asarray(costs / free_speeds)
+    return np.asarray(costs / costed_speeds(problem, routing.haze)[stretches])
 
 
 def tolls(problem: Problem, routing: Routing) -> FloatArray:
@@ -142,16 +154,19 @@ def starting_positions(
     return xi
 
 
-def empty_walks(problem: Problem, spans: FloatArray) -> FloatArray:
+def empty_walks(problem: Problem, spans: FloatArray, haze: FloatArray | None = None) -> FloatArray:
     """W: the cost of each span with nobody in it, which is a time."""
-    speeds = [section.speed_law.free_speed for section in problem.sections]
-    from_left = np.append(0.0, (np.diff(problem.joints) / speeds).cumsum())
-    return np.asarray(np.diff(np.interp(spans, problem.joints, from_left)).ravel())
+    if haze is None:
+        edges, speeds = problem.joints, np.array([s.speed_law.free_speed for s in problem.sections])
+    else:
+        edges, speeds = problem.points, costed_speeds(problem, haze)
+    from_left = np.append(0.0, (np.diff(edges) / speeds).cumsum())
+    return np.asarray(np.diff(np.interp(spans, edges, from_left)).ravel())
 
 
-def reaction_drags(problem: Problem, spans: FloatArray) -> FloatArray:
+def reaction_drags(problem: Problem, spans: FloatArray, haze: FloatArray | None) -> FloatArray:
     """The imbalance G that moves xi at unit speed within each span: xi' = -G L / (2 R W)."""
-    return 2 * problem.reaction_time * empty_walks(problem, spans) / np.diff(spans).ravel()
+    return 2 * problem.reaction_time * empty_walks(problem, spans, haze) / np.diff(spans).ravel()
 
 
 def dead_ends(problem: Problem, t: float) -> BoolArray:

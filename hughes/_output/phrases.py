@@ -77,7 +77,10 @@ def target_verdict(summary: Summary) -> str | None:
     target = f"the target of {amount(summary['target'], unit)}"
     if status == "unknown":
         return f"the run ends before {target}; raise time.end"
-    by = "" if margin is None else f" by {with_error(abs(margin), summary['time_error'], unit)}"
+    last = summary.get("last_walker")
+    error = (summary if last is None else summary["walkers"][last])["time_error"]
+    by = "" if margin is None else f" by {with_error(abs(margin), error, unit)}"
+    by += "" if last is None else f", counting the walker {last}"
     if status == "met":
         return f"meets {target}{by}"
     if status == "too-close":

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from hughes._errors import ScenarioError, argument
 from hughes._output.figures.saving import check_format, known_settings, optional, write_figure
+from hughes._output.files import people
 from hughes._output.files.along import (
     read_columns,
     read_fronts,
@@ -23,7 +24,8 @@ from hughes._output.pages import require_bokeh
 from hughes._scenario.interface import measured_laws, unrolled
 from hughes._scenario.scenario import Scenario, load_scenario
 from hughes._simulation.methods import is_tracked as has_fronts
-from hughes._simulation.result import RUN_FORMAT, Run, series_columns
+from hughes._simulation.people import is_followed
+from hughes._simulation.result import RUN_FORMAT, Followed, Run, series_columns
 
 Content = TypeVar("Content")
 
@@ -31,8 +33,11 @@ _DATA_FILES = ("summary.json", "scenario.yaml", "timeseries.csv", "profiles.csv"
 _NEEDED_IN_SUMMARY = ("status", "evacuation_time", "final_time", "people", "peak_density")
 
 
-def data_names(scenario: Scenario) -> list[str]:
-    return [*_DATA_FILES, "fronts.csv"] if has_fronts(scenario) else list(_DATA_FILES)
+def data_names(scenario: Scenario, has_trajectories: bool = False) -> list[str]:
+    names = [*_DATA_FILES, *["fronts.csv"] * has_fronts(scenario)]
+    if has_trajectories or is_followed(scenario):
+        names += [people.TABLE, people.PATHS, *[people.TRAJECTORIES] * has_trajectories]
+    return names
 
 
 def figure_names(
@@ -43,6 +48,7 @@ def figure_names(
         require_bokeh(argument("report"))
     is_measured = any(measured_laws(scenario))
     stems = {"overview": True, "fronts": has_fronts(scenario), "speed-law": is_measured}
+    stems |= {"smoke": scenario.smoke is not None}
     names = [f"{stem}.{figure_format}" for stem in stems if stems[stem] and figure_format]
     return names + ["animation.gif"] * animate + [REPORT] * report
 
@@ -56,9 +62,8 @@ def save_run(
         for name in figures:
             with optional(staging / name):
                 write_picture(result, staging / name)
-        names = [
-            name for name in (*data_names(result.scenario), *figures) if (staging / name).exists()
-        ]
+        every = (*data_names(result.scenario, True), *figures)
+        names = [name for name in every if (staging / name).exists()]
     return [folder / name for name in names]
 
 
@@ -73,6 +78,8 @@ def write_data(result: Run, folder: Path) -> None:
     write_density_map(folder / "density.nc", result.density_map, result.scenario.units, network)
     if result.fronts is not None:
         write_fronts(folder / "fronts.csv", result.fronts, network)
+    if result._followed is not None:
+        people.write_people(folder, result._followed, result.scenario)
 
 
 def write_picture(result: Run, path: Path) -> None:
@@ -84,12 +91,14 @@ def write_picture(result: Run, path: Path) -> None:
     from hughes._output.figures.animation import write_animation
     from hughes._output.figures.fronts import draw_fronts
     from hughes._output.figures.overview import draw_overview
+    from hughes._output.figures.smoke import draw_smoke
     from hughes._output.figures.speed_law import draw_speed_law
 
     if path.stem == "animation":
         with known_settings():
             return write_animation(result, path)
     drawers = {"overview": draw_overview, "fronts": draw_fronts, "speed-law": draw_speed_law}
+    drawers |= {"smoke": draw_smoke}
     return write_figure(lambda: drawers[path.stem](result), path)
 
 
@@ -109,6 +118,7 @@ def load_run(folder: Path) -> Run:
             fronts = _read(folder / "fronts.csv", lambda path: read_fronts(path, network))
         profiles = _read(folder / "profiles.csv", lambda path: read_profiles(path, network))
         density_map = _read(folder / "density.nc", read_density_map)
+        followed = _read_people(folder, scenario, summary) if "time_inside" in summary else None
     ends = {
         "timeseries.csv": series[0, -1],
         "profiles.csv": profiles[-1].t,
@@ -120,7 +130,14 @@ def load_run(folder: Path) -> Run:
         if end != summary["final_time"] or is_short:
             raise ScenarioError(f"{folder / name}: is cut short or from another run; run it again")
     columns = dict(zip(header, series, strict=True))
-    return Run._from_columns(scenario, summary, columns, profiles, density_map, fronts)
+    return Run._from_columns(scenario, summary, columns, profiles, density_map, fronts, followed)
+
+
+def _read_people(folder: Path, scenario: Scenario, summary: dict[str, Any]) -> Followed:
+    count = summary["time_inside"]["followed"]
+    rows = _read(folder / people.TABLE, lambda path: people.read_rows(path, scenario, count))
+    t, x = _read(folder / people.PATHS, lambda path: people.read_paths(path, count))
+    return Followed(rows, t, x, (folder / people.TRAJECTORIES).exists())
 
 
 def _read(path: Path, reader: Callable[[Path], Content]) -> Content:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from hughes._output.phrases import Summary, people, place_title
-from hughes._units import amount, unit_names
+from hughes._units import amount, unit_names, with_error
 
 if TYPE_CHECKING:  # --help imports this file, and must not wait for numpy
     from hughes._scenario.scenario import Scenario
@@ -19,12 +19,15 @@ _MOST_TIES = 2
 _MOST_NOTES = 8
 _MOST_STEPS = 8
 _MOST_NAMED = 12
+_MOST_WALKERS = 5
 
 
 def about_run(summary: Summary) -> list[str]:
     """A run from an earlier release may lack some of the keys."""
     turned = people(summary["turned"], summary["people"], summary["units"])
     return [
+        *_about_walkers(summary),
+        *_about_people(summary),
         *about_bottleneck(summary),
         *_about_route(summary.get("slowest_route")),
         *_about_storeys(summary.get("storeys")),
@@ -33,6 +36,40 @@ def about_run(summary: Summary) -> list[str]:
         *about_observed(summary.get("observed"), summary["units"]),
         *about_fit(summary.get("speed_fit"), summary["units"]),
     ]
+
+
+def _about_people(summary: Summary) -> list[str]:
+    lines, unit = [], unit_names(summary["units"]).time
+    if (inside := summary.get("time_inside")) and inside["mean"] is not None:
+        mean, most = (with_error(inside[k], inside[f"{k}_error"], unit) for k in ("mean", "max"))
+        lines.append(f"time inside: {mean} on average, and {most} at most")
+    if dose := summary.get("dose"):
+        over = (
+            f"{people(count, summary['people'], 'si') if count else 'none'} over {level}"
+            for level, count in dose["people_over"].items()
+        )
+        spread = f"{dose['max']:.3g} at most and {dose['mean']:.3g} on average; {', '.join(over)}"
+        lines.append(f"dose: {spread if dose['max'] else 'none'} (heat and irritants are left out)")
+    return lines
+
+
+def _about_walkers(summary: Summary) -> list[str]:
+    """The latest first."""
+    walkers, unit = summary.get("walkers", {}), unit_names(summary["units"]).time
+    names = sorted(
+        walkers, key=lambda n: (walkers[n]["time"] is not None, -(walkers[n]["time"] or 0))
+    )
+    crowd, lines = summary["evacuation_time"], []
+    for name, walker in ((name, walkers[name]) for name in names[:_MOST_WALKERS]):
+        line = f"walker {name}: not out"
+        if (time := walker["time"]) is not None:
+            line = f"walker {name}: out at {with_error(time, walker['time_error'], unit)}"
+            line += f" by {place_title({'kind': 'exit', 'name': walker['exit']}, '')}"
+            if summary["people"] and crowd is not None and time > crowd:
+                line += f", {amount(float(f'{time - crowd:.3g}'), unit)} after the crowd"
+        lines.append(line + f", with a dose of {walker['dose']:.3g}" * (walker["dose"] > 0))
+    more = len(names) - _MOST_WALKERS
+    return lines + [f"and {more} more, who are no later"] * (more > 0)
 
 
 def _about_route(route: list[Summary] | None) -> list[str]:

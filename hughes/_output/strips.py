@@ -1,5 +1,6 @@
 """What an x-t map shows: a line, or the slowest route through a network."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,24 +25,42 @@ class Strip(NamedTuple):
     joints: FloatArray
     names: list[str]  # of the parts between the ends and the joints, if they have any
     fronts: Fronts | None
+    sources: FloatArray  # where each of its bins lies on the axis of the run's own map
+    take: Callable[[FloatArray], FloatArray]  # from that axis to this one, or to NaN
 
 
-def strip_of(run: Run) -> Strip:
+def strip_of(run: Run, person: int | None = None) -> Strip:
+    """In a network, it may follow the `person` of a row instead."""
     if (network := unrolled(run.scenario)) is not None:
-        return _along_route(run, network)
+        if own := _route_of(run, network, person):
+            return _along_route(run, network, own, "along the route of the most exposed (m)")
+        route = {step["corridor"]: step["forward"] for step in run.summary["slowest_route"]}
+        return _along_route(run, network, route, "along the slowest route (m)")
     problem, until = problem_of(run.scenario), float(run.t[-1])
     title = label("position x", unit_names(run.scenario.units).length)
     shut, joints = shut_times(problem.openings, until), problem.points[1:-1]
-    return Strip(problem.span, title, run.density_map, run.curves, shut, joints, [], run.fronts)
+    parts = run.density_map, run.curves, shut, joints
+    return Strip(problem.span, title, *parts, [], run.fronts, run.density_map.x, np.asarray)
 
 
-def _along_route(run: Run, network: Unrolled) -> Strip:
-    route, known = run.summary["slowest_route"], {name: n for n, name in enumerate(network.names)}
-    names = [step["corridor"] for step in route]
-    numbers, is_forward = (
-        np.array([known[name] for name in names]),
-        np.array([s["forward"] for s in route]),
-    )
+def _route_of(run: Run, network: Unrolled, person: int | None) -> dict[str, bool]:
+    """Each corridor that they are seen in, and whether they leave it forward."""
+    if person is None or run._followed is None:
+        return {}
+    x = run._followed.x[person]
+    x = x[~np.isnan(x)]
+    numbers = network.numbers(x)
+    shares = network.distances(x, numbers) / network.lengths[numbers]
+    return {
+        network.names[number]: bool(share > 0.5)
+        for number, share in zip(numbers.tolist(), shares.tolist(), strict=True)
+    }
+
+
+def _along_route(run: Run, network: Unrolled, route: dict[str, bool], title: str) -> Strip:
+    """`route` says of each corridor whether it is taken forward."""
+    names, known = list(route), {name: n for n, name in enumerate(network.names)}
+    numbers, is_forward = np.array([known[name] for name in names]), np.array([*route.values()])
     lengths = network.lengths[numbers]
     bounds = np.append(0.0, lengths.cumsum())
 
@@ -53,7 +72,16 @@ def _along_route(run: Run, network: Unrolled) -> Strip:
     x = (np.arange(_BINS) + 0.5) * bounds[-1] / _BINS
     steps = bounds[1:-1].searchsorted(x)
     distances = np.where(is_forward[steps], x - bounds[steps], bounds[steps + 1] - x)
-    columns = network.bin_edges()[1:-1].searchsorted(network.bounds[numbers[steps]] + distances)
+    sources = network.bounds[numbers[steps]] + distances
+    columns = network.bin_edges()[1:-1].searchsorted(sources)
+    origins, signs = np.full((2, len(known)), np.nan)
+    origins[numbers] = np.where(is_forward, bounds[:-1], bounds[1:])
+    signs[numbers] = np.where(is_forward, 1, -1)
+
+    def take(shown: FloatArray) -> FloatArray:
+        own = network.numbers(shown)
+        return np.asarray(origins[own] + signs[own] * network.distances(shown, own))
+
     curves, shut, series = [], [], run._columns()
     for step, number in enumerate(numbers.tolist()):
         xi, corridor = series[f"xi_{names[step]}"], network.corridors[number]
@@ -75,7 +103,7 @@ def _along_route(run: Run, network: Unrolled) -> Strip:
             part[[1, 3]] = on_route(part[[1, 3]] - network.bounds[number], step)
         fronts = Fronts(*np.hstack(parts))
     t, _, density = run.density_map
-    density_map, title = DensityMap(t, x, density[:, columns]), "along the slowest route (m)"
+    density_map = DensityMap(t, x, density[:, columns])
     return Strip(
         (0.0, float(bounds[-1])),
         title,
@@ -85,4 +113,6 @@ def _along_route(run: Run, network: Unrolled) -> Strip:
         bounds[1:-1],
         names,
         fronts,
+        sources,
+        take,
     )

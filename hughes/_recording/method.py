@@ -29,6 +29,9 @@ class Method(Protocol):
     def steer(self, routing: Routing) -> None:
         """Take up a routing: at the start, and whenever an exit or a door opens or closes."""
 
+    def change_air(self, routing: Routing) -> None:
+        """Take up the same routing with another haze."""
+
     def advance(self, until: float, may_stall: bool) -> bool:
         """Run toward `until`, and say whether it is reached.
 

@@ -7,6 +7,7 @@ import numpy as np
 from hughes._arrays import FloatArray, Records
 from hughes._model.problem import Problem
 from hughes._recording import logs
+from hughes._recording.census import new_census, no_census
 from hughes._recording.logs import FIRST_EXIT, REMAINING, TIME, WAITING, Log
 from hughes._recording.tally import new_tally
 
@@ -23,6 +24,7 @@ class Brief(NamedTuple):
     expected_time: float
     keep_fields: bool  # the density map, the profiles and the fronts
     keep_series: bool = True  # more than the latest row, and the lengths of queues
+    keep_census: bool = False
 
 
 class Totals(NamedTuple):
@@ -54,6 +56,8 @@ class Record:
         bins = round(self.tally.bins[-1])
         self.series = logs.new_series(self.tally)
         self.density_map = logs.new_map(bins, expected) if brief.keep_fields else logs.no_map()
+        self.census = new_census(problem, expected) if brief.keep_census else no_census()
+        self._census_so_far: list[FloatArray] = []
         if not brief.keep_series:
             self.series.state.due = self.tally.state.survey_due = np.inf
         self._marks: list[FloatArray] = []
@@ -84,6 +88,18 @@ class Record:
             self.mark(t)
             logs.freeze(self.series)
             logs.freeze(self.density_map)
+        self.renew_census(t)
+
+    def renew_census(self, duration: float) -> None:
+        """Put its rows aside, so that they are not thinned, and space new ones over `duration`."""
+        table, state = log = self.census.log
+        if len(table):
+            self._census_so_far.append(_rows(log).copy())
+            table[0], state.rows, state.interval = table[state.rows], 0, 2 * duration / len(table)
+            state.due = table[0, TIME] + state.interval
+
+    def read_census(self) -> FloatArray:
+        return _distinct_in_time(np.concatenate([*self._census_so_far, _rows(self.census.log)]))
 
     def _sites(self) -> list[Records]:
         return [self.tally.points.copy(), self.tally.rooms.copy(), self.tally.stretches.copy()]

@@ -24,12 +24,14 @@ class Site:
 
 
 class Traffic:
-    """In a stretch of a network."""
+    """In a stretch."""
 
     out_left: float  # people who have left it by that end
     out_right: float
     last_left: float  # the time until which more than a trace did
     last_right: float
+    past_left: float  # people who have passed that end to the right, less those to the left
+    past_right: float
     peak_density: float
 
 

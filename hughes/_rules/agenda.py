@@ -23,6 +23,19 @@ def new_agenda(size: int) -> Agenda:
     return Agenda(np.full(2 * size, np.inf), np.zeros(2 * size, dtype=np.int64))
 
 
+def filled_agenda(times: FloatArray) -> Agenda:
+    """With a slot for each of these."""
+    size = 1 << len(times).bit_length()
+    agenda = new_agenda(size)
+    agenda.times[size : size + len(times)], agenda.slots[size:] = times, range(size)
+    while size > 1:
+        lefts = np.arange(size, 2 * size, 2)
+        winners, size = lefts + (agenda.times[lefts + 1] <= agenda.times[lefts]), size // 2
+        for column in agenda:
+            column[size : 2 * size] = column[winners]
+    return agenda
+
+
 def doubled(agenda: Agenda) -> Agenda:
     """The old tree becomes the left half of the new one."""
     larger, row = new_agenda(len(agenda.times)), 1

@@ -20,7 +20,7 @@ from hughes._model.delays import in_pieces
 from hughes._model.flux import Flux
 from hughes._model.parabolas import Parabolas
 from hughes._model.problem import Problem, is_open
-from hughes._model.routing import Routing, clamped_curves
+from hughes._model.routing import Routing, clamped_curves, costed_speeds, walking_speeds
 
 LEFT, RIGHT = -1, 1
 NONE = -1
@@ -31,7 +31,7 @@ class Point:
     door: float  # its capacity, infinite if there is none and 0 while it is shut
     place: int  # of a network, if a chain ends here; or NONE
     backlog: float  # the people who queue in other chains to come in here
-    is_seamless: bool  # it has no door, and lies within a section
+    is_seamless: bool  # it has no door, and lies within a section and a zone
     first_entry: int  # in `entries`: the rooms whose people enter the corridor here
     last_entry: int
     is_target: bool  # people head for an exit here
@@ -42,7 +42,8 @@ class Point:
 
 class Stretch:
     law: int
-    free_speed: float
+    free_speed: float  # in the smoke, as is its greatest flow
+    costed_speed: float  # by which its cost is divided
     jam_density: float
     holding: float  # people per length at the jam density
     max_flow: float
@@ -67,6 +68,7 @@ class RoomState:
     knot: int  # the next one in `ready_times` and `ready_shares`
     last_knot: int
     released: float
+    released_left: float
     offer: float  # the flow that it would like to send
     share: float  # of the offer, to the left
     flow_left: float
@@ -151,7 +153,7 @@ def new_line(problem: Problem, is_fine: bool, delay_pieces: int) -> Line:
         for point in set(points):
             entering[point].append(number)
     entries = starts_of(entering)
-    seams = {*(door.at for door in problem.doors), *problem.joints.tolist()}
+    seams = {*(door.at for door in problem.doors), *problem.joints, *problem.smoke_edges}
     delays = {id(room.delay): room.delay for room in problem.rooms}
     ready = [in_pieces(delay, delay_pieces) for delay in delays.values()]
     knots = dict(zip(delays, pairwise(starts_of(delay.times for delay in ready)), strict=True))
@@ -194,13 +196,20 @@ def _new_stretches(problem: Problem, is_fine: bool) -> Records:
         Stretch,
         len(sections),
         law=[numbers[id(flux)] for flux in fluxes],
-        free_speed=[law.free_speed for law in laws],
+        free_speed=problem.free_speeds,
+        costed_speed=problem.free_speeds,
         jam_density=[law.jam_density for law in laws],
         holding=[section.width * section.speed_law.jam_density for section in sections],
     )
     greatest = [flux.max_flow for flux in fluxes]
     stretches["max_flow"] = stretches["holding"] * stretches["free_speed"] * greatest
     return stretches
+
+
+def set_haze(line: Line, problem: Problem, haze: FloatArray | None) -> None:
+    stretches, speeds = line.stretches, walking_speeds(problem, haze)
+    stretches["max_flow"] *= speeds / stretches["free_speed"]
+    stretches["free_speed"], stretches["costed_speed"] = speeds, costed_speeds(problem, haze)
 
 
 def set_openings(line: Line, problem: Problem, routing: Routing) -> list[int]:

@@ -11,7 +11,7 @@ from hughes._model.network.layout import NetworkProblem
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._model.problem import Problem
 from hughes._model.routing import Choices, Routing, costs_per_length, starting_positions, tolls
-from hughes._rules.line import LEFT, NONE, RIGHT, Line, apply_routing, set_openings
+from hughes._rules.line import LEFT, NONE, RIGHT, Line, apply_routing, set_haze, set_openings
 from hughes._rules.ways import Ways, by_chain, choose_at_once, new_ways
 
 
@@ -38,6 +38,7 @@ def take_up(
     is_fine: bool,
 ) -> Start:
     """For a `profile` of steps."""
+    set_haze(line, problem, routing.haze)
     if ways is not None and routing.choices is not None and isinstance(problem, NetworkProblem):
         _set_ways(line, ways, problem, routing, routing.choices)
         costs = costs_per_length(problem, routing, profile, is_fine)

@@ -1,6 +1,6 @@
 """Limits on input, well above real use. docs/scenario.md lists them."""
 
-FILE_BYTES = 32_000_000
+FILE_BYTES = 64_000_000
 NESTING = 20
 VALUES = 2_000_000  # in a YAML file, with its aliases expanded
 POINTS = 500_000  # in all the tables of a scenario
@@ -14,6 +14,10 @@ CORRIDORS = 20_000  # and as many exits and rooms in a network
 STOREYS = 1000
 SHORTEST_CORRIDOR = 0.01  # m
 LONGEST_NETWORK = 1e7  # m, in all
+ZONES = 2000  # with a zone for each sensor
+READINGS = 4_000_000  # of the smoke, in all
+WALKERS = 1000
+SLOWEST_WALKER = 0.01  # m/s, or without units
 NAME = 80  # characters
 FEWEST_CELLS = 4
 CELLS = 2**21

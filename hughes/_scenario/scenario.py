@@ -22,6 +22,7 @@ from hughes._scenario.keys.crowd import GroupKeys
 from hughes._scenario.keys.defaults import resolve
 from hughes._scenario.keys.network import OF_A_LINE, NetworkCorridorKeys, PlaceKeys
 from hughes._scenario.keys.overrides import apply_changes, parse_key, without_fixed_keys
+from hughes._scenario.keys.smoke import SmokeKeys, WalkerKeys
 from hughes._scenario.keys.storeys import StoreysKeys
 from hughes._scenario.reading.inlining import inline_files, with_other_columns
 from hughes._scenario.reading.network.inlining import (
@@ -37,8 +38,9 @@ from hughes._scenario.reading.yaml_reader import read_yaml
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
     def represent_text(self, text: str) -> Any:
-        """In double quotes, where it needs an escape."""
+        """In double quotes, where it needs an escape. Rows of numbers are a block."""
         style = '"' if "\xa0" in text or "\n" in text else None
+        style = "|" if style and re.fullmatch(r"[-\d][-+\d.e \n]*\n", text, re.ASCII) else style
         return self.represent_scalar("tag:yaml.org,2002:str", text, style)
 
 
@@ -69,6 +71,8 @@ class Scenario:
     door_rule: str | facility_keys.DoorRuleKeys
     cost: law_keys.CostKeys
     turning_curve: schema.TurningCurveKeys
+    smoke: SmokeKeys | None
+    walkers: tuple[WalkerKeys, ...] | None
     time: schema.TimeKeys
     observed: schema.ObservedKeys | None
     numerics: schema.NumericsKeys

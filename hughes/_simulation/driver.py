@@ -1,18 +1,19 @@
-"""Drives a method between the events that Python handles: snapshots, and changes of routing."""
+"""Drives a method between the events that Python handles: snapshots, routing and smoke."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._model import routing
 from hughes._model.durations import last_ready
+from hughes._model.haze import Haze
 from hughes._model.heading import Inside, Outlook, dead_doors
 from hughes._model.network import routes
 from hughes._model.network.heading import network_outlook
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.piecewise import PiecewiseLinear
-from hughes._model.problem import Problem
+from hughes._model.problem import Curve, Problem
 from hughes._model.routing import Routing
 from hughes._recording.method import Method
 
@@ -25,14 +26,17 @@ _NEARLY = 0.999
 class Driver:
     """One run."""
 
-    def __init__(self, problem: Problem, method: Method, end: float, empty_fraction: float) -> None:
+    def __init__(
+        self, problem: Problem, method: Method, end: float, empty_fraction: float, haze: Haze | None
+    ) -> None:
         self.problem, self.method, self.record, self.end = problem, method, method.record, end
         self.few = empty_fraction * problem.people
         self.t = 0.0
         self.stalled_at: float | None = None
         self.turned_at_once = 0.0  # when exits opened or closed
         self.profiles: list[tuple[float, PiecewiseLinear]] = []
-        self.routing = _route(problem, 0.0, None)
+        self.haze, self._new_hazes = haze, set() if haze is None else set(haze.times[1:].tolist())
+        self.routing = self._in_haze(_route(problem, 0.0, None))
         self._changes = _changes_of_routing(problem)
         self._may_trap_from = min(opening.closes_at for opening in problem.openings)
         if isinstance(problem, NetworkProblem) and routes.prescribed_curves(problem):
@@ -47,7 +51,8 @@ class Driver:
         changes = {t for t in self._changes if t < self.end}
         start = {0.0} if self.record.keeps_series or self._is_decided() else set()
         last_snapshot = max(snapshots, default=0.0)
-        for stop in sorted(start | {self.end} | snapshots | changes):
+        stops = start | {self.end} | snapshots | changes
+        for stop in sorted(stops | {t for t in self._new_hazes if t < self.end}):
             has_arrived = False
             while not has_arrived and not (self._is_decided() and stop > last_snapshot):
                 has_arrived = self._advance(stop)
@@ -55,12 +60,43 @@ class Driver:
                     on_progress(self._share_done())
             if not has_arrived:
                 break
-            self.record.mark(self.t)
-            if stop in changes:
-                self._reroute()
+            if stop in stops:
+                self.record.mark(self.t)
+            if stop < self.end:
+                self._take_up_changes()
             if stop in snapshots and self.record.keeps_fields:
                 self.profiles.append((self.t, self.method.profile()))
         return self
+
+    def run_on(self, until: float, on_progress: OnProgress) -> None:
+        """Past the end of the run, for the census alone. All else must have been read."""
+        self.record.renew_census(2 * (until - self.t))
+        changes = {t for t in self._changes | self._new_hazes if self.t < t < until}
+        for stop in sorted(changes | {until}):
+            while not self.method.advance(stop, may_stall=False):
+                on_progress(1.0)
+            self.t = stop
+            self._take_up_changes()
+
+    def last_change(self) -> float:
+        """From then on, the doors, the smoke and the prescribed curves all rest."""
+        rests = (curve.rests_from() for curve in self._prescribed_curves())
+        return max([0.0, *self._changes, *self._new_hazes, *rests])
+
+    def _prescribed_curves(self) -> Sequence[Curve]:
+        if isinstance(self.problem, NetworkProblem):
+            return routes.prescribed_curves(self.problem)
+        return self.problem.curves or ()
+
+    def _in_haze(self, routing: Routing) -> Routing:
+        return routing if self.haze is None else routing._replace(haze=self.haze.at(self.t))
+
+    def _take_up_changes(self) -> None:
+        if self.t in self._changes:
+            self._reroute()
+        elif self.t in self._new_hazes:
+            self.routing = self._in_haze(self.routing)
+            self.method.change_air(self.routing)
 
     def _advance(self, stop: float) -> bool:
         was_decided = self._is_decided()
@@ -82,7 +118,7 @@ class Driver:
 
     def _reroute(self) -> None:
         before, profile = self.record.xi(), self.method.profile()
-        self.routing = _route(self.problem, self.t, (self.routing, before))
+        self.routing = self._in_haze(_route(self.problem, self.t, (self.routing, before)))
         self.method.steer(self.routing)
         counts = self.problem.people_left_of(np.array([before, self.record.xi()]), profile)
         self.turned_at_once += float(np.abs(counts[1] - counts[0]).sum())
@@ -115,15 +151,10 @@ class Driver:
         return self.t if self._inside_a_line().has_stalled(dead_ends, self.few, blur) else None
 
     def _when_only_the_trapped_remained(self) -> float | None:
-        problem = self.problem
-        curves = (
-            routes.prescribed_curves(problem)
-            if isinstance(problem, NetworkProblem)
-            else problem.curves
-        )
-        hopes = [opening.opens_at for opening in problem.openings]
+        curves = self._prescribed_curves()
+        hopes = [opening.opens_at for opening in self.problem.openings]
         is_due_to_change = self.t in self._changes and self.routing.t < self.t
-        if is_due_to_change or self.t < max(hopes + [curve.rests_from() for curve in curves or ()]):
+        if is_due_to_change or self.t < max(hopes + [curve.rests_from() for curve in curves]):
             return None
         _, remaining, trapped = self.outlook()
         if remaining - trapped > self.few or trapped < _NEARLY * self.few:

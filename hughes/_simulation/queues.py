@@ -37,6 +37,8 @@ def _on_a_line(
         left, right = problem.flows_beside(joint)
         if left != right:
             kinds[joint] = "narrowing", None
+    edges = (x for x in problem.smoke_edges.tolist() if sites[x].queue_time > 0)
+    kinds |= {x: ("smoke", None) for x in edges if x not in kinds}
     kinds |= {door.at: ("door", None) for door in problem.doors}
     kinds |= {exit.at: ("exit", exit.name) for exit in problem.exits}
     for at, (kind, name) in kinds.items():
@@ -57,6 +59,9 @@ def _in_network(
     for x in problem.joints.tolist():
         if x in sites and sites[x].queue_time > 0:
             yield naming.narrowing(x), sites[x]
+    for x in np.setdiff1d(problem.smoke_edges, problem.joints).tolist():
+        if x in sites and sites[x].queue_time > 0:
+            yield naming.narrowing(x) | {"kind": "smoke"}, sites[x]
     for number, site in enumerate(totals.rooms):
         yield naming.room(number), site
 

@@ -63,6 +63,15 @@ class DensityMap(NamedTuple):
         return np.asarray((1 - weight) * self.density[below] + weight * self.density[above])
 
 
+class Followed(NamedTuple):
+    """The crowd's people, and then the walkers."""
+
+    rows: list[dict[str, Any]]  # people.csv
+    t: FloatArray  # at even intervals from 0
+    x: FloatArray  # a row for each person, on the density map's axis; NaN outside the corridors
+    has_trajectories: bool  # the user has asked for their file
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """The data of one run."""
@@ -78,6 +87,7 @@ class Run:
     density_map: DensityMap
     fronts: Fronts | None = None
     _more_columns: dict[str, FloatArray] = field(default_factory=dict)
+    _followed: Followed | None = None
 
     @classmethod
     def _from_columns(
@@ -88,6 +98,7 @@ class Run:
         profiles: tuple[Profile, ...],
         density_map: DensityMap,
         fronts: Fronts | None,
+        followed: Followed | None,
     ) -> "Run":
         first_curve = next(column for name, column in columns.items() if name.startswith("xi"))
         every = (
@@ -97,7 +108,7 @@ class Run:
         )
         t, xi, remaining, left, right = (every.pop(name) for name in _FIRST_COLUMNS)
         series = t, xi, remaining, left, right
-        return cls(scenario, summary, *series, profiles, density_map, fronts, every)
+        return cls(scenario, summary, *series, profiles, density_map, fronts, every, followed)
 
     def _columns(self) -> dict[str, FloatArray]:
         every = {name: getattr(self, name) for name in _FIRST_COLUMNS} | self._more_columns
@@ -123,6 +134,11 @@ class Run:
             return tuple(self._more_columns[f"xi_{one.name}"] for one in problem.given.corridors)
         more = (column for name, column in self._more_columns.items() if name.startswith("xi_"))
         return (self.xi, *more) if len(problem_of(self.scenario).exits) > 1 else ()
+
+    @property
+    def people(self) -> list[dict[str, Any]] | None:
+        """The rows of people.csv, or None if nobody was followed."""
+        return None if self._followed is None else self._followed.rows
 
     @property
     def status(self) -> str:
@@ -156,7 +172,9 @@ class Run:
 
 
 def time_shown(run: Run) -> float:
-    return run.evacuation_time or float(run.t[-1]) or 1.0
+    """Until the crowd and the walkers are out."""
+    walkers = (walker["time"] or 0.0 for walker in run.summary.get("walkers", {}).values())
+    return max([run.evacuation_time or float(run.t[-1]), *walkers]) or 1.0
 
 
 def bin_edges(run: Run) -> FloatArray:

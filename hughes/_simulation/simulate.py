@@ -15,36 +15,67 @@ from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.engines import ENGINES, engines_for
 from hughes._simulation.error_bars import check_run
 from hughes._simulation.fields import Fields
+from hughes._simulation.following import Follower, Tracks
 from hughes._simulation.ladder import Ladder
 from hughes._simulation.methods import at_resolution, events_for, is_tracked, new_driver
+from hughes._simulation.people import followed, is_followed, people_summary, people_warnings
 from hughes._simulation.result import Profile, Run, series_columns
 from hughes._simulation.summary import summarise
+from hughes._simulation.target import last_walker, target_with_walkers
 
 _QUICK_EVENTS = 1_200_000  # about a second
 _RUN_BESIDE_ITS_CHECK = 0.55  # of the time, by front tracking
 
 
-def record_run(scenario: Scenario, progress: bool = False) -> Run:
+def record_run(scenario: Scenario, progress: bool = False, people: bool = False) -> Run:
+    follows = people or is_followed(scenario)
     with progress_bar(progress) as show:
-        scenario, driver, series, summary = _checked_run(scenario, show, keep_fields=True)
-    profiles = dict(driver.profiles)
-    if driver.t not in profiles:
-        profiles[driver.t] = driver.method.profile()
-    fields = Fields(driver)
-    columns = fields.columns(series)
+        scenario, driver, series, summary = _checked_run(scenario, show, True, follows)
+        profiles = dict(driver.profiles)
+        if driver.t not in profiles:
+            profiles[driver.t] = driver.method.profile()
+        fields = Fields(driver)
+        columns, density_map, fronts = fields.columns(series), fields.density_map(), fields.fronts()
+        tracks = _follow(scenario, driver, series, summary, show, True) if follows else None
     return Run._from_columns(
         scenario,
         summary,
         {name: columns.get(name, np.zeros_like(series.t)) for name in series_columns(scenario)},
         tuple(fields.profile(time, pieces) for time, pieces in profiles.items()),
-        fields.density_map(),
-        fields.fronts(),
+        density_map,
+        fronts,
+        None if tracks is None else followed(driver.problem, tracks, people),
     )
 
 
 def summary_of(scenario: Scenario, on_progress: OnProgress | None = None) -> dict[str, Any]:
     """The summary that `simulate` gives, without the cost of the profiles and the density map."""
-    return _checked_run(scenario, on_progress, keep_fields=False)[-1]
+    show, follows = on_progress or (lambda _: None), is_followed(scenario)
+    scenario, driver, series, summary = _checked_run(scenario, show, False, follows)
+    if follows:
+        _follow(scenario, driver, series, summary, show, has_paths=False)
+    return summary
+
+
+def _follow(
+    scenario: Scenario,
+    driver: Driver,
+    series: Series,
+    summary: dict[str, Any],
+    show: OnProgress,
+    has_paths: bool,
+) -> Tracks:
+    """And add the people to the `summary`. The driver runs on, so it must have been read."""
+    problem, end = driver.problem, summary["evacuation_time"] or driver.t
+    tracks = Follower(driver, scenario.units == "si", show).tracks(has_paths)
+    summary |= people_summary(problem, tracks, summary["time_error"])
+    summary |= {"last_walker": last_walker(summary)} if problem.walkers else {}
+    summary |= target_with_walkers(summary, series, driver.end)
+    summary["warnings"] = [
+        *summary.pop("warnings"),
+        *people_warnings(scenario, problem, tracks, end),
+    ]
+    return tracks
 
 
 def profiles_at(scenario: Scenario, times: list[float]) -> dict[float, Profile]:
@@ -61,11 +92,15 @@ def run_alone(
     scenario: Scenario, on_progress: OnProgress | None = None, keep_fields: bool = False
 ) -> Driver:
     """The finished run, with no check."""
-    return _finish(scenario, Ladder(), on_progress, keep_fields)[1]
+    return _finish(scenario, Ladder(), on_progress, keep_fields, keep_census=False)[1]
 
 
 def _finish(
-    scenario: Scenario, ladder: Ladder, on_progress: OnProgress | None, keep_fields: bool
+    scenario: Scenario,
+    ladder: Ladder,
+    on_progress: OnProgress | None,
+    keep_fields: bool,
+    keep_census: bool,
 ) -> tuple[Scenario, Driver]:
     """Also return the scenario as it was run, which may have fewer levels than the default."""
 
@@ -74,7 +109,7 @@ def _finish(
         return scenario if is_own else at_resolution(scenario, "levels", levels)
 
     def run(levels: int, most_events: float) -> Driver:
-        driver = new_driver(at(levels), keep_fields, most_events)
+        driver = new_driver(at(levels), keep_fields, most_events, keep_census)
         return driver.run_to_the_end(scenario.time.snapshots, on_progress)
 
     try:
@@ -105,12 +140,13 @@ def _rest_of(done: float, show: OnProgress) -> OnProgress:
 
 
 def _checked_run(
-    scenario: Scenario, on_progress: OnProgress | None, keep_fields: bool
+    scenario: Scenario, show: OnProgress, keep_fields: bool, keep_census: bool
 ) -> tuple[Scenario, Driver, Series, dict[str, Any]]:
     ladder, usual = Ladder(), scenario.numerics.levels
     own = _RUN_BESIDE_ITS_CHECK if is_tracked(scenario) and scenario.numerics.check else 1.0
-    show = on_progress or (lambda _: None)
-    scenario, driver = _finish(scenario, ladder, lambda share: show(own * share), keep_fields)
+    scenario, driver = _finish(
+        scenario, ladder, lambda share: show(own * share), keep_fields, keep_census
+    )
     verdict = check_run(scenario, driver, ladder, _rest_of(own, show))
     series = driver.record.read_series(driver.t)
     summary = summarise(scenario, driver, series, verdict)
@@ -122,7 +158,7 @@ def _checked_run(
     return scenario, driver, series, summary
 
 
-def compile_engine(scenarios: Iterable[Scenario] | None = None) -> None:
-    """Load from the disk cache, or compile, what these scenarios need. By default, everything."""
-    for name in ENGINES if scenarios is None else engines_for(scenarios):
+def compile_engine(scenarios: Iterable[Scenario], people: bool = False) -> None:
+    """Load from the disk cache, or compile, what these scenarios need."""
+    for name in engines_for(scenarios, people):
         ENGINES[name].warm_up()

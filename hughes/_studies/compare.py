@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, count, cycle, pairwise
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,13 +26,15 @@ from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._studies.distances import balance_gap, distances, gap_columns
 from hughes._studies.margins import are_tied, failures_nearby
 from hughes._studies.strategies import strategies_for, under_strategy
-from hughes._studies.study import Study, summary_columns, until_empty
+from hughes._studies.study import Study, summary_columns, until_empty, with_all_columns
 from hughes._units import amount
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ScenarioLike = Scenario | str | os.PathLike[str]
+
+_SAFER = 0.95  # a dose has no error bar, so a smaller gain is not told
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,6 +124,7 @@ def compare(
         _row(name, results[name], results.get(reference or ""), gaps[name], exits, bound)
         for name, bound in zip(results, cycle(least))
     ]
+    rows = with_all_columns(rows)
     warnings += _warnings_by_run(results)
     if any(result.status == "end-time" for result in results.values()):
         warnings.append("time.end cuts some runs short; set time.end=null for their times")
@@ -132,14 +136,27 @@ def compare(
         **(_about_networks(scenarios[0], results) if len(scenarios) == 1 else {}),
         "reference": reference if reference in results else None,
         "strategies": rows,
-        "notes": [
-            f"{one['strategy']} and {other['strategy']} differ by less than their errors"
-            for one, other in combinations(rows, 2)
-            if are_tied(one, other)
-        ],
+        "notes": [*_quick_but_unsafe(rows), *_ties(rows)],
         "warnings": warnings,
     }
     return Comparison(scenarios[0], rows, summary, results, gaps)
+
+
+def _ties(rows: list[Row]) -> Iterator[str]:
+    for one, other in combinations(rows, 2):
+        if are_tied(one, other):
+            yield f"{one['strategy']} and {other['strategy']} differ by less than their errors"
+
+
+def _quick_but_unsafe(rows: list[Row]) -> Iterator[str]:
+    rows = [row for row in rows if row["evacuation_time"] and row.get("dose_max") is not None]
+    if rows:
+        quickest, safest = (min(rows, key=itemgetter(k)) for k in ("evacuation_time", "dose_max"))
+        if safest["dose_max"] < _SAFER * quickest["dose_max"]:
+            yield (
+                f"{quickest['strategy']} is the quickest, but {safest['strategy']} keeps the "
+                f"greatest dose lower: {safest['dose_max']:.3g} against {quickest['dose_max']:.3g}"
+            )
 
 
 def _about_networks(scenario: Scenario, results: dict[str, Result]) -> dict[str, Any]:

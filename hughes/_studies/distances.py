@@ -6,6 +6,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._model import routing
+from hughes._model.haze import exact_haze
 from hughes._model.piecewise import l1_distance, steps
 from hughes._model.problem import Problem
 from hughes._output.study_data import Row
@@ -28,10 +29,12 @@ def balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArra
     edges, density = _by_section(problem, density)
     changes = sorted(routing.changes_of_routing(problem))
     chosen = routing.route(problem, 0.0, None)
+    paces = exact_haze(problem, t)
     balance: list[FloatArray] = []
     for time, row in zip(t, density, strict=True):
         while changes and changes[0] < time:
             chosen = routing.route(problem, changes.pop(0), (chosen, balance[-1]))
+        chosen = chosen._replace(haze=paces.at(time) if problem.smoke else None)
         curves = routing.starting_positions(problem, chosen, steps(edges, row), False)
         balance.append(routing.clamped_curves(problem, chosen, curves))
     xi = [np.interp(t, result.t, curve) for curve in result.curves or (result.xi,)]

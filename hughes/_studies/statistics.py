@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hughes._arrays import FloatArray
+from hughes._model.smoke import DOSE_LEVELS
 from hughes._output.study_data import Row
 
 LEVELS = (0.05, 0.5, 0.9, 0.95, 0.99)
@@ -23,41 +24,39 @@ def time_quantiles(rows: list[Row]) -> list[dict[str, float | None]]:
     A run that did not empty ranks after all that did. An invalid one might rank anywhere, so the
     limits hold for both extremes. None stands for whatever that leaves open.
     """
-    from scipy.stats import binom
-
     timed = sorted(
         (row for row in rows if row["evacuation_time"] is not None),
         key=lambda row: row["evacuation_time"],
     )
-    invalid, tail = sum(row["status"] == "invalid" for row in rows), (1 - CONFIDENCE) / 2
-
-    def ranked(rank: float) -> float | None:
-        return float(timed[int(rank) - 1]["evacuation_time"]) if 1 <= rank <= len(timed) else None
-
-    quantiles = []
+    invalid, quantiles = sum(row["status"] == "invalid" for row in rows), []
+    times = [row["evacuation_time"] for row in timed]
     for level in LEVELS:
-        rank = math.ceil(round(level * len(rows), 9))
-        low = int(binom.ppf(tail, len(rows), level)) - invalid
-        high = int(binom.ppf(1 - tail, len(rows), level)) + 1
-        errors = [row.get("time_error") for row in timed[max(low - 1, 0) : high]]
-        value = ranked(rank) if ranked(rank) == ranked(rank - invalid) else None
-        is_known = value is not None and None not in errors
-        quantiles.append(
-            {
-                "level": level,
-                "value": value,
-                "low": ranked(low),
-                "high": ranked(high),
-                "time_error": float(np.median(np.array(errors))) if is_known else None,
-            }
-        )
+        quantile, around = _quantile(times, len(rows), invalid, level)
+        errors = [row.get("time_error") for row in timed[around]]
+        is_known = quantile["value"] is not None and None not in errors
+        error = float(np.median(np.array(errors))) if is_known else None
+        quantiles.append(quantile | {"time_error": error})
     return quantiles
 
 
-def miss_probability(rows: list[Row]) -> dict[str, float | int | None] | None:
-    """With Clopper and Pearson's interval, which holds however the undecided runs would go."""
-    from scipy.stats import binomtest
+def _quantile(
+    ordered: list[float], runs: int, unranked: int, level: float
+) -> tuple[dict[str, float | None], slice]:
+    """Also return which of the values lie in its interval."""
+    from scipy.stats import binom
 
+    def ranked(rank: float) -> float | None:
+        return float(ordered[int(rank) - 1]) if 1 <= rank <= len(ordered) else None
+
+    rank, tail = math.ceil(round(level * runs, 9)), (1 - CONFIDENCE) / 2
+    low = int(binom.ppf(tail, runs, level)) - unranked
+    high = int(binom.ppf(1 - tail, runs, level)) + 1
+    value = ranked(rank) if ranked(rank) == ranked(rank - unranked) else None
+    quantile = {"level": level, "value": value, "low": ranked(low), "high": ranked(high)}
+    return quantile, slice(max(low - 1, 0), high)
+
+
+def miss_probability(rows: list[Row]) -> dict[str, float | int | None] | None:
     if all(row["target"] is None for row in rows):
         return None
     counts = Counter(row["target_status"] for row in rows)
@@ -68,18 +67,44 @@ def miss_probability(rows: list[Row]) -> dict[str, float | int | None] | None:
     is_known = undecided == counts["too-close"]
     return {
         "value": (missed + close_misses) / len(rows) if is_known else None,
-        "low": float(binomtest(missed, len(rows)).proportion_ci(CONFIDENCE).low),
-        "high": float(binomtest(missed + undecided, len(rows)).proportion_ci(CONFIDENCE).high),
+        **_interval(missed, undecided, len(rows)),
         "missed": missed,
         "undecided": undecided,
     }
 
 
-def without_intervals(statistics: dict[str, Any]) -> dict[str, Any]:
+def _interval(hits: int, undecided: int, runs: int) -> dict[str, float]:
+    """Clopper and Pearson's, which holds however the undecided runs would go."""
+    from scipy.stats import binomtest
+
+    return {
+        "low": float(binomtest(hits, runs).proportion_ci(CONFIDENCE).low),
+        "high": float(binomtest(hits + undecided, runs).proportion_ci(CONFIDENCE).high),
+    }
+
+
+def dose_statistics(rows: list[Row]) -> dict[str, Any]:
+    """Of each run's greatest dose. One that ends with people inside might yet reach any more."""
+    doses = sorted(row["dose_max"] for row in rows if row["time_inside_max"] is not None)
+    so_far = [row["dose_max"] or 0.0 for row in rows if row["time_inside_max"] is None]
+    chances = {}
+    for name, level in DOSE_LEVELS.items():
+        hits, undecided = sum(d > level for d in doses + so_far), sum(d <= level for d in so_far)
+        value = None if undecided else hits / len(rows)
+        chances[name] = {"value": value, **_interval(hits, undecided, len(rows))}
+    quantiles = [_quantile(doses, len(rows), len(so_far), level)[0] for level in LEVELS]
+    return {"quantiles": quantiles, "chance_over": chances}
+
+
+def without_intervals(statistics: Any) -> Any:
     """For pooled groups. They share their draws, so the rows are not independent."""
-    unknown, odds = {"low": None, "high": None}, statistics["miss_probability"]
-    quantiles = [quantile | unknown for quantile in statistics["quantiles"]]
-    return {"quantiles": quantiles, "miss_probability": odds and odds | unknown}
+    if isinstance(statistics, list):
+        return [without_intervals(item) for item in statistics]
+    if not isinstance(statistics, dict):
+        return statistics
+    return {
+        k: None if k in ("low", "high") else without_intervals(v) for k, v in statistics.items()
+    }
 
 
 def influences(groups: Sequence[list[Row]], keys: Sequence[str]) -> list[dict[str, str | float]]:

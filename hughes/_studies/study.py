@@ -35,7 +35,26 @@ def summary_columns(summary: dict[str, Any], exits: Iterable[str]) -> Row:
     row["rms_count_error"] = (summary.get("observed") or {}).get("rms_count_error")
     for name in exits:
         row.setdefault(f"out_{name}", summary.get("exits", {}).get(name, {}).get("out"))
-    return row | {"warnings": "; ".join(summary["warnings"])}
+    return row | _of_people(summary) | {"warnings": "; ".join(summary["warnings"])}
+
+
+def _of_people(summary: dict[str, Any]) -> Row:
+    row: Row = {}
+    if inside := summary.get("time_inside"):
+        row |= {f"time_inside_{key}": inside[key] for key in ("mean", "max")}
+    if dose := summary.get("dose"):
+        row |= {f"dose_{key}": dose[key] for key in ("max", "mean")}
+        row |= {f"people_over_{level}": count for level, count in dose["people_over"].items()}
+    if walkers := summary.get("walkers"):
+        last = max(walkers.values(), key=lambda one: (one["time"] is None, one["time"] or 0))
+        row |= {"walkers_time": last["time"], "walkers_time_error": last["time_error"]}
+    return row
+
+
+def with_all_columns(rows: list[Row]) -> list[Row]:
+    """Some may lack a few, such as those of smoke."""
+    columns = dict.fromkeys(column for row in rows for column in row)
+    return [columns | row for row in rows]
 
 
 def until_empty(scenario: Scenario) -> Scenario:

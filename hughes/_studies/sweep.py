@@ -24,12 +24,13 @@ from hughes._studies.running.journal import Journal
 from hughes._studies.running.runner import run_variants
 from hughes._studies.running.workers import MOST_JOBS, Workers, available_cores, local_workers
 from hughes._studies.statistics import (
+    dose_statistics,
     influences,
     miss_probability,
     time_quantiles,
     without_intervals,
 )
-from hughes._studies.study import Study
+from hughes._studies.study import Study, with_all_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -126,7 +127,7 @@ def run_sweep(
             keep(run, row)
             show(len(table) / design.runs)
 
-    rows = [table[run] for run in range(design.runs)]
+    rows = with_all_columns([table[run] for run in range(design.runs)])
     summary = {
         "name": scenario.name,
         "units": scenario.units,
@@ -201,7 +202,8 @@ def _statistics(rows: list[Row], keys: list[str], design: Design) -> dict[str, A
 
 
 def _of_sample(rows: list[Row]) -> dict[str, Any]:
-    return {"quantiles": time_quantiles(rows), "miss_probability": miss_probability(rows)}
+    dose = {"dose": dose_statistics(rows)} if "dose_max" in rows[0] else {}
+    return {"quantiles": time_quantiles(rows), "miss_probability": miss_probability(rows), **dose}
 
 
 def _notes(finished: list[Row], fastest: Row | None, design: Design) -> list[str]:

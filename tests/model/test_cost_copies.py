@@ -19,7 +19,7 @@ COSTS = ["inverse-speed", {"slope": 3}, "constant", "high-density", lambda r: 1 
 @vector_kernel
 def compiled(cost, flux, side, levels):
     r = side.density[0]
-    by_fronts = crowd_at(Medium(flux, levels, cost, 1.0), r).cost
+    by_fronts = crowd_at(Medium(flux, levels, cost, 1.0, 1.0), r).cost
     return cost_at(cost, flux, r), by_fronts, cost_of_whole_cells(side, cost, flux) / 37
 
 

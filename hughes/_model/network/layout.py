@@ -60,6 +60,17 @@ class NetworkProblem(Problem):
     def curve_spans(self) -> FloatArray:
         return np.sort(self.corridor_ends)
 
+    @cached_property
+    def _spots_of_places(self) -> dict[float, list[float]]:
+        by_place: dict[int, list[float]] = {}
+        for chain in self.chains:
+            for place, x in zip(chain.ends, chain.span, strict=True):
+                by_place.setdefault(place, []).append(x)
+        return {x: spots for spots in by_place.values() for x in spots}
+
+    def spots_with(self, x: float) -> list[float]:
+        return self._spots_of_places.get(x, [x])
+
     def on_axis(self, number: int, x: float) -> float:
         """Where a place in a corridor lies."""
         at_from, at_to = self.corridor_ends[number].tolist()

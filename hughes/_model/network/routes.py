@@ -69,12 +69,10 @@ def route(problem: NetworkProblem, t: float, before: tuple[Routing, FloatArray] 
 
 
 def has_choices(problem: Problem, routing: Routing) -> bool:
-    """Whether the crowd can change a network's ways before the routing next does."""
-    if (
-        not isinstance(problem, NetworkProblem)
-        or routing.choices is None
-        or is_constant(problem.cost)
-    ):
+    """Whether the crowd or the smoke can change a network's ways before the routing next does."""
+    if not isinstance(problem, NetworkProblem) or routing.choices is None:
+        return False
+    if is_constant(problem.cost) and not (problem.smoke and problem.smoke.is_avoided):
         return False
     places = len({place for chain in problem.chains for place in chain.ends})
     free = sum(curve is None for curve in routing.curves)

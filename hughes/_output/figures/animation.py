@@ -5,16 +5,21 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
+from hughes._arrays import FloatArray
 from hughes._model.network.layout import NetworkProblem
+from hughes._model.smoke import Air
 from hughes._output.figures.drawing import XI, new_figure
 from hughes._output.figures.network import PlanDrawing, plan_frame
 from hughes._output.figures.plan import draw_plan_on
 from hughes._output.network.shapes import plan_of_network
-from hughes._output.palette import COLOURS
+from hughes._output.palette import COLOURS, PERSON, WALKER
+from hughes._output.paths import Dots, air_over, dots_of
 from hughes._scenario.interface import problem_of
 from hughes._simulation.result import Run, bin_edges, curves_at, time_shown
 from hughes._units import amount, label, unit_names
@@ -28,11 +33,32 @@ class _Scene(NamedTuple):
     figure: Figure
     title: Any
     moving: list[Any]  # and whatever lies above those
-    show: Callable[[int], None]  # a row of the density map
+    show: Callable[[int], None]  # a frame
 
 
-def _line_scene(result: Run) -> _Scene:
-    (t, _, density), units = result.density_map, unit_names(result.scenario.units)
+class _Frames(NamedTuple):
+    t: FloatArray
+    density: FloatArray
+    smoke: FloatArray  # from 0 to 1, at the thickest
+    dots: Dots
+
+
+def _frames(result: Run) -> _Frames:
+    t = np.linspace(0, time_shown(result), _FRAMES)
+    smoke = air_over(result, Air.extinction, t, result.density_map.x)
+    nobody = Dots(np.zeros((len(t), 0)), np.zeros(0), np.zeros(0, dtype=bool))
+    dots = nobody if result._followed is None else dots_of(result._followed, t)
+    return _Frames(t, result.density_map.at(t), smoke / (smoke.max() or 1.0), dots)
+
+
+def _new_dots(axes: Axes, dots: Dots) -> Any:
+    colours = [WALKER if is_walker else PERSON for is_walker in dots.are_walkers]
+    sizes = np.where(dots.are_walkers, 40, 7)
+    return axes.scatter(dots.lanes, dots.lanes, sizes, colours, ec="white", lw=0.3, zorder=7)
+
+
+def _line_scene(result: Run, frames: _Frames) -> _Scene:
+    (t, density, smoke, dots), units = frames, unit_names(result.scenario.units)
     figure = new_figure(result.scenario.name, 8, 4.4)
     plan, axes = figure.subplots(2, height_ratios=(1, 2.6))
     draw_plan_on(plan, result.scenario)
@@ -42,37 +68,58 @@ def _line_scene(result: Run) -> _Scene:
         xlim=result.scenario.corridor.span, ylim=(0, 1.2 * result.summary["peak_density"] or 1)
     )
     axes.set(xlabel=label("position x", units.length), ylabel=label("density", units.density))
-    legends = [axes.legend(curves[:1], [XI], loc="upper right", fontsize="small")] if curves else []
+    problem, top = problem_of(result.scenario), axes.get_ylim()[1]
+    haze = axes.stairs(0 * smoke[0], bin_edges(result), fill=True, color="grey", alpha=0.3, lw=0)
+    key = dict(zip([XI], curves, strict=False)) | ({"smoke": haze} if smoke.any() else {})
+    legends = [axes.legend(key.values(), key, loc="upper right", fontsize="small")] if key else []
+    people = _new_dots(plan, dots)
+    widths = np.array([section.width for section in problem.sections])
 
     def show(row: int) -> None:
         bars.set_data(density[row])
+        haze.set_data(top * smoke[row])
+        aside = 0.4 * dots.lanes * widths[problem.section_numbers(dots.x[row])]
+        people.set_offsets(np.column_stack((dots.x[row], aside)))
         for curve, xi in zip(curves, result.curves, strict=True):
             curve.set_xdata([float(np.interp(t[row], result.t, xi))] * 2)
 
-    return _Scene(figure, plan.set_title("t", loc="left"), [bars, *curves, *legends], show)
+    moving = [haze, bars, *curves, *legends, people]
+    return _Scene(figure, plan.set_title("t", loc="left"), moving, show)
 
 
-def _network_scene(result: Run, problem: NetworkProblem) -> _Scene:
-    plan, (t, _, density) = plan_of_network(problem), result.density_map
+def _network_scene(result: Run, problem: NetworkProblem, frames: _Frames) -> _Scene:
+    plan, (t, density, smoke, dots) = plan_of_network(problem), frames
     figure, axes, bar_axes = plan_frame(result.scenario.name, plan, 9, True)
     drawing = PlanDrawing(axes, plan, result.summary["peak_density"])
     drawing.name_exits()
     figure.colorbar(drawing.crowd, cax=bar_axes, label=label("density", unit_names("si").density))
 
+    people, strokes = _new_dots(axes, dots), drawing.strokes
+    haze = LineCollection([], lw=3.2 * drawing.size, capstyle="butt", antialiased=False)
+    axes.add_collection(haze, autolim=False)
+    reach = drawing.size / 72 * figure.dpi / axes.transData.get_matrix()[0, 0] / 2
+    turns = np.arange(len(dots.lanes))
+    aside = reach * dots.lanes[:, None] * np.column_stack((np.cos(turns), np.sin(turns)))
+
     def show(row: int) -> None:
         drawing.show(density[row], curves_at(result, t[row]))
+        people.set_offsets(plan.at_shown(dots.x[row]) + aside)
+        thickness = smoke[row, strokes.bins]
+        greys = np.outer(thickness[thickness > 0], [0, 0, 0, 0.45])
+        haze.set(segments=list(strokes.ends[thickness > 0]), color=greys)
 
     show(0)
-    moving = [drawing.crowd, *drawing.fixtures, drawing.arrows, drawing.turning, *axes.texts]
+    moving = [haze, drawing.crowd, *drawing.fixtures, drawing.arrows, drawing.turning]
+    moving += [people, *axes.texts]
     return _Scene(figure, axes.set_title("t", loc="left"), moving, show)
 
 
 def write_animation(result: Run, path: Path) -> None:
-    problem, t = problem_of(result.scenario), result.density_map.t
+    problem, moments = problem_of(result.scenario), _frames(result)
     figure, title, moving, show = (
-        _network_scene(result, problem)
+        _network_scene(result, problem, moments)
         if isinstance(problem, NetworkProblem)
-        else _line_scene(result)
+        else _line_scene(result, moments)
     )
     figure.set_dpi(_DOTS_PER_INCH)
     canvas: Any = FigureCanvasAgg(figure)
@@ -82,14 +129,13 @@ def write_animation(result: Run, path: Path) -> None:
     background = canvas.copy_from_bbox(figure.bbox)  # drawing it anew would take ten times longer
 
     frames, unit = [], unit_names(result.scenario.units).time
-    rows = t.searchsorted(np.linspace(0, time_shown(result), _FRAMES)).clip(max=len(t) - 1)
-    for row in np.unique(rows):
+    for row, t in enumerate(moments.t.tolist()):
         show(row)
         inside, in_rooms = (
-            np.interp(t[row], result.t, people) / (result.summary["people"] or 1)
+            np.interp(t, result.t, people) / (result.summary["people"] or 1)
             for people in (result.remaining, result.waiting)
         )
-        text = f"t = {amount(float(t[row]), unit)}, {inside:.0%} inside"
+        text = f"t = {amount(t, unit)}, {inside:.0%} inside"
         title.set_text(text + (f", {in_rooms:.0%} in rooms" if problem.rooms else ""))
         canvas.restore_region(background)
         for artist in (*moving, title):

@@ -12,13 +12,14 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from hughes._arrays import FloatArray
-from hughes._output.palette import COLOURS, TARGET
+from hughes._output.palette import COLOURS, TARGET, WALKER
+from hughes._output.paths import Trail, trails
 from hughes._output.phrases import outcome
 from hughes._output.plan_shapes import SHUT
 from hughes._output.strips import Strip, strip_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.observed import observed_counts
-from hughes._simulation.result import Run
+from hughes._simulation.result import Run, time_shown
 from hughes._units import amount, label, unit_names
 
 DASHES = ("-", "--", "-.", ":")
@@ -26,6 +27,7 @@ COLOUR_MAP = "viridis"
 XI = "turning curve \u03be"
 
 _MAP_ROWS = 600
+_HAIR = [patheffects.withStroke(linewidth=1.1, foreground="#00000080")]  # so that a key shows it
 _MOST_JOINTS = 30
 _NAME_SPACING = 0.05  # of the axis
 _MOST_OBSERVED = 150
@@ -131,7 +133,7 @@ def draw_density_map(
 ) -> AxesImage:
     """The x-t map on the colour scale from 0 to `peak`, with xi drawn on it."""
     strip, units = strip_of(result), unit_names(result.scenario.units)
-    last = min(until, float(result.t[-1])) or until
+    last = min(until, max(float(result.t[-1]), time_shown(result)))
     even = strip.density_map.at((np.arange(_MAP_ROWS) + 0.5) * last / _MAP_ROWS)
     image = axes.imshow(
         even / density_unit,
@@ -148,6 +150,7 @@ def draw_density_map(
     for number, xi in enumerate(strip.curves):
         name = None if number else XI
         axes.plot(xi, result.t, color="white", lw=1.4, path_effects=outline, label=name)
+    draw_trails(axes, result, strip, "white")
     if shut := [(x, start, min(end, last)) for x, start, end in strip.shut if start < last]:
         x, start, end = np.transpose(shut)
         axes.vlines(x, start, end, color="white", lw=5, clip_on=False, zorder=3)
@@ -157,6 +160,20 @@ def draw_density_map(
     )
     name_parts(axes, strip, "white", last / until)
     return image
+
+
+def draw_trails(axes: Axes, result: Run, strip: Strip, colour: str) -> list[Trail]:
+    drawn = [] if result._followed is None else trails(result._followed, strip.take)
+    labels = {False: "some people", True: "walker"}
+    for x, t, _, name in drawn:
+        text = labels.pop(name is not None, None)
+        if name is None:
+            axes.plot(
+                x, t, color=colour, lw=0.6, label=text, path_effects=_HAIR * (colour == "white")
+            )
+        else:
+            axes.plot(x, t, color=WALKER, lw=1.4, label=text, zorder=2.5)
+    return drawn
 
 
 def name_parts(axes: Axes, strip: Strip, colour: str, top: float = 1.0) -> None:

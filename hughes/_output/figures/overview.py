@@ -50,13 +50,15 @@ def draw_overview(result: Run) -> Figure:
     draw_plan_on(figure.add_axes((0.075, 0.785, 0.375, 0.145)), scenario, list(styles))
     right = figure.add_gridspec(3, left=0.62, right=0.98, bottom=0.08, top=0.91, hspace=0.36)
     image = draw_density_map(map_axes, result, until, result.summary["peak_density"])
-    if map_axes.get_legend_handles_labels()[0]:
+    if keys := map_axes.get_legend_handles_labels()[0]:
         map_axes.legend(
             loc="upper left",
             bbox_to_anchor=(-0.15, -0.035),
             fontsize="small",
             frameon=False,
             labelspacing=0.2,
+            ncols=2 if len(keys) > 2 else 1,
+            columnspacing=14,
         )
     bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.7))
     figure.colorbar(image, cax=bar_axes, label=label("density", units.density))

@@ -20,6 +20,7 @@ from hughes._output.figures.drawing import (
     new_figure,
     new_panels,
 )
+from hughes._output.figures.smoke import draw_doses
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import outcome
 from hughes._output.study_data import StudyData
@@ -64,13 +65,16 @@ def draw_comparison(
         axes.set_visible(False)
     density_unit = "share of the jam" if is_mixed else units.density
     top.colorbar(image, ax=maps, label=label("density", density_unit), pad=0.01)
+    has_smoke = any(result.scenario.smoke is not None for result in results.values())
     if any(runs_as_network(result.scenario) for result in results.values()):
-        exits, evacuation = bottom.subplots(1, 2)
+        exits, evacuation, *doses = bottom.subplots(1, 2 + has_smoke)
         _draw_exits(exits, results)
     else:
-        curves, evacuation, gaps = bottom.subplots(1, 3)
+        curves, evacuation, gaps, *doses = bottom.subplots(1, 3 + has_smoke)
         _draw_curves(curves, gaps, results, balance_gaps, units, until)
     _draw_evacuation(evacuation, comparison, results, units, until)
+    for axes in doses:
+        draw_doses(axes, results)
     font = {"family": fonts_for("".join(results))}
     bottom.legend(
         *bottom.axes[1].get_legend_handles_labels(), loc="outside lower center", ncols=5, prop=font

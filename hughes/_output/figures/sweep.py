@@ -17,11 +17,14 @@ from hughes._output.figures.drawing import (
     new_figure,
     new_panels,
 )
-from hughes._output.palette import COLOURS
+from hughes._output.figures.smoke import draw_dose_levels
+from hughes._output.palette import COLOURS, WALKER
 from hughes._output.phrases import percent, sweep_headline
 from hughes._output.study_data import Row, StudyData
 from hughes._units import amount, key_label, label, unit_names
 
+_TIME, _DOSE = "evacuation_time", "dose_max"
+_DOSE_LABEL = "greatest dose"
 _MOST_TICKS = 12
 _MOST_GROUPS = len(COLOURS)  # that one panel can tell apart
 _MOST_NUMBERS = 13, 24  # across and up a heat map
@@ -30,22 +33,27 @@ _MOST_NUMBERS = 13, 24  # across and up a heat map
 def draw_sweep(sweep: StudyData) -> Figure:
     summary, title = sweep.summary, sweep_headline(sweep.summary)
     keys, is_sampled = summary["keys"], summary["samples"] is not None
+    has_doses = any(row.get("dose_max") for row in sweep.rows)
     if not is_sampled and len(keys) <= 2:
-        figure = new_figure(title, 7.5, 5)
-        if len(keys) == 1:
-            _draw_against(figure.subplots(), sweep, keys[0], joined=True)
-        else:
-            _draw_heat_map(figure, sweep)
+        figure = new_figure(title, 7.5 + 5.5 * has_doses, 5)
+        panels = list(figure.subplots(1, 1 + has_doses, squeeze=False).ravel())
+        for axes, column in zip(panels, (_TIME, _DOSE), strict=False):
+            if len(keys) == 1:
+                _draw_against(axes, sweep, keys[0], True, column)
+            else:
+                _draw_heat_map(axes, sweep, column)
         return figure
 
     has_odds = bool(summary["groups"] and summary["miss_probability"])
-    figure, panels = new_panels(title, len(keys) + is_sampled + has_odds, 3.9)
+    figure, panels = new_panels(title, len(keys) + is_sampled + has_odds + has_doses, 3.9)
     if summary["groups"]:
         _draw_groups(panels.pop(0), sweep)
     elif is_sampled:
         _draw_histogram(panels.pop(0), sweep)
     if has_odds:
         _draw_odds(panels.pop(0), sweep)
+    if has_doses:
+        _draw_doses(panels.pop(0), sweep)
     shares = {influence["key"]: influence["share"] for influence in summary["influences"] or ()}
     for axes, key in zip(panels, sorted(keys, key=lambda key: -shares.get(key, 2)), strict=True):
         _draw_against(axes, sweep, key, joined=False)
@@ -85,8 +93,14 @@ def _time_label(sweep: StudyData) -> str:
     return label("evacuation time", unit_names(sweep.scenario.units).time)
 
 
-def _draw_against(axes: Axes, sweep: StudyData, key: str, joined: bool) -> None:
-    values, times = [row[key] for row in sweep.rows], _column(sweep.rows, "evacuation_time")
+def _label(sweep: StudyData, column: str) -> str:
+    return _DOSE_LABEL if column == _DOSE else _time_label(sweep)
+
+
+def _draw_against(
+    axes: Axes, sweep: StudyData, key: str, joined: bool, column: str = _TIME
+) -> None:
+    values, times = [row[key] for row in sweep.rows], _column(sweep.rows, column)
     if all(isinstance(value, int | float) for value in values):
         x = np.array(values, dtype=float)
     else:
@@ -100,30 +114,54 @@ def _draw_against(axes: Axes, sweep: StudyData, key: str, joined: bool) -> None:
     ):
         order = rows[x[rows].argsort()]
         axes.plot(x[order], times[order], "o-" if joined else "o", ms=size, color=COLOURS[group])
-    if sweep.summary["samples"] is None:
-        errors = np.nan_to_num(_column(sweep.rows, "time_error"))
-        axes.vlines(x, times - errors, times + errors, color=COLOURS[0], lw=1)
-    mark_failures(axes, x[np.isnan(times)], "no evacuation time")
-    if "time.target" not in sweep.summary["keys"]:
-        draw_target(axes.axhline, sweep.scenario)
+    if column == _DOSE:
+        draw_dose_levels(axes.axhline, float(np.nanmax(times)))
+    else:
+        _finish_times(axes, sweep, x, times)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize="small")
-    axes.set(xlabel=_key_label(sweep, key), ylabel=_time_label(sweep))
+    axes.set(xlabel=_key_label(sweep, key), ylabel=_label(sweep, column))
     axes.ticklabel_format(axis="y", useOffset=False)
 
 
-def _draw_heat_map(figure: Figure, sweep: StudyData) -> None:
-    axes, keys = figure.subplots(), sweep.summary["keys"]
+def _finish_times(axes: Axes, sweep: StudyData, x: FloatArray, times: FloatArray) -> None:
+    if sweep.summary["samples"] is None:
+        errors = np.nan_to_num(_column(sweep.rows, "time_error"))
+        axes.vlines(x, times - errors, times + errors, color=COLOURS[0], lw=1)
+    if "walkers_time" in sweep.rows[0]:
+        walkers = _column(sweep.rows, "walkers_time")
+        axes.plot(x, walkers, "^", ms=4 if len(x) <= 60 else 2, color=WALKER, label="last walker")
+    mark_failures(axes, x[np.isnan(times)], "no evacuation time")
+    if "time.target" not in sweep.summary["keys"]:
+        draw_target(axes.axhline, sweep.scenario)
+
+
+def _draw_doses(axes: Axes, sweep: StudyData) -> None:
+    groups = _groups(sweep) if len(_groups(sweep)) <= _MOST_GROUPS else [sweep.rows]
+    for index, rows in enumerate(groups):
+        doses = np.sort([row[_DOSE] for row in rows if row[_DOSE] is not None])[::-1]
+        shares = 100 * np.arange(len(doses) + 1) / len(rows)
+        axes.plot([*doses, 0], shares, drawstyle="steps-pre", **line_style(index))
+    draw_dose_levels(axes.axvline, float(np.nanmax(_column(sweep.rows, _DOSE))))
+    axes.set(
+        xlabel=_DOSE_LABEL, ylabel="runs with a greater one (%)", xlim=(0, None), ylim=(0, 102)
+    )
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(fontsize="small")
+
+
+def _draw_heat_map(axes: Axes, sweep: StudyData, measure: str) -> None:
+    keys = sweep.summary["keys"]
     (x_levels, x), (y_levels, y) = (_levels([row[key] for row in sweep.rows]) for key in keys)
     grid = np.full((len(y_levels), len(x_levels)), np.nan)
     meets = np.zeros((len(y_levels), len(x_levels)), bool)
-    grid[y, x] = _column(sweep.rows, "evacuation_time")
+    grid[y, x] = _column(sweep.rows, measure)
     meets[y, x] = [row["target_status"] == "met" for row in sweep.rows]
     axes.set_facecolor("lightgrey")
     image = axes.imshow(
         grid, origin="lower", aspect="auto", cmap=COLOUR_MAP, interpolation="nearest"
     )
-    figure.colorbar(image, label=_time_label(sweep))
+    axes.figure.colorbar(image, ax=axes, label=_label(sweep, measure))
     for axis, key, levels in zip((axes.xaxis, axes.yaxis), keys, (x_levels, y_levels), strict=True):
         ticks = range(0, len(levels), math.ceil(len(levels) / _MOST_TICKS))
         axis.set_ticks(ticks, [_text(levels[tick]) for tick in ticks])

@@ -21,11 +21,17 @@ class Positions(NamedTuple):
     note: str  # on what is not to scale; empty if all is
 
 
+def are_given(network: Network) -> bool:
+    ends = zip(network.places, network.ends_at, strict=True)
+    given = {place.position for place, is_used in ends if is_used}
+    return None not in given and len(given) > 1
+
+
 def positions_of(network: Network) -> Positions:
     used = [bool(ends) for ends in network.ends_at]
     given = [place.position for place, is_used in zip(network.places, used, strict=True) if is_used]
     bends = [corridor.bends for corridor in network.corridors]
-    if None in given or len(set(given)) == 1:
+    if not are_given(network):
         return Positions(_invented(network), [np.zeros((0, 2))] * len(bends), _INVENTED)
     every, note = _projected(
         np.array([*given, *(bend for own in bends for bend in own)]), len(given)

@@ -109,6 +109,12 @@ class NetworkPlan:
         span = self.corners[before + 1] - self.corners[before]
         return self._at(2 * np.asarray(numbers) + shares), np.arctan2(span[..., 1], span[..., 0])
 
+    def at_shown(self, x: FloatArray) -> FloatArray:
+        """The points at these positions on the density map's axis, and NaN for NaN."""
+        numbers = self.unrolled.numbers(x)
+        shares = self.unrolled.distances(x, numbers) / self.unrolled.lengths[numbers]
+        return self._at(2 * numbers + shares)
+
     def _at(self, marks: Any) -> FloatArray:
         return np.stack(
             [np.interp(marks, self.marks, column) for column in self.corners.T], axis=-1

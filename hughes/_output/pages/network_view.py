@@ -5,9 +5,11 @@ from typing import Any, ClassVar
 import numpy as np
 from bokeh import models
 
+from hughes._arrays import FloatArray
 from hughes._output.network.shapes import NetworkPlan, plan_of_network
 from hughes._output.pages.views import RunView, new_plot
 from hughes._output.palette import COLOURS
+from hughes._output.paths import Dots
 from hughes._output.plan_shapes import FLOOR, ROOM, WALL
 from hughes._scenario.interface import network_of
 from hughes._scenario.scenario import Scenario
@@ -158,6 +160,12 @@ class NetworkView(RunView):
             "y": points[:, 1],
             "angle": 0 * points[:, 0],
         }
+
+    def _place_dots(self, run: Run, dots: Dots) -> tuple[FloatArray, FloatArray]:
+        problem = network_of(run.scenario)
+        assert problem is not None
+        xy = plan_of_network(problem).at_shown(dots.x)
+        return xy[..., 0], xy[..., 1]
 
     def _show_floors(self, plan: NetworkPlan) -> None:
         self.plan.height = int(np.clip(_USUAL_WIDTH / plan.aspect, *_HEIGHTS))

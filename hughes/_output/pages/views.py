@@ -10,10 +10,12 @@ from bokeh.layouts import row
 from bokeh.palettes import Viridis256
 from bokeh.plotting import figure
 
+from hughes._arrays import FloatArray
 from hughes._output.pages.text import as_html
-from hughes._output.palette import COLOURS, TARGET
+from hughes._output.palette import COLOURS, PERSON, TARGET, WALKER
+from hughes._output.paths import Dots, dots_of, trails
 from hughes._output.plan_shapes import SHUT, WALL, plan_of
-from hughes._output.strips import strip_of
+from hughes._output.strips import Strip, strip_of
 from hughes._scenario.interface import problem_of
 from hughes._simulation.result import Run, time_shown
 from hughes._units import label, unit_names
@@ -32,6 +34,14 @@ crowd.data.density = Array.from(image.slice(first, first + bins), (r) => r > 1e-
 crowd.change.emit()
 """
 _FOLLOW_THE_CLOCK = """
+const count = dots.data.x.length
+if (count) {
+    const {x: [x], y: [y], duration: [end]} = steps.data, last = x.length / count - 1
+    const first = count * Math.min(Math.round(clock.value / end * last), last)
+    dots.data.x = Array.from(x.slice(first, first + count))
+    dots.data.y = Array.from(y.slice(first, first + count))
+    dots.change.emit()
+}
 const {t, inside} = series.data
 const after = t.findIndex((time) => time >= clock.value)
 const share = after > 0 ? (clock.value - t[after - 1]) / (t[after] - t[after - 1]) : 0
@@ -153,6 +163,9 @@ class RunView:
         "arrows": "x y angle marker colour",
         "shut": "x start end",
         "labels": "x y text align colour",
+        "trails": "x t colour width",
+        "dots": "x y colour size",
+        "steps": "x y duration",  # of the dots, at one time after another
     }
     moving: ClassVar[tuple[str, ...]] = ("map", "crowd", "series", "marker")  # with the clock
     move_the_crowd: ClassVar[str] = _MOVE_THE_CROWD
@@ -175,13 +188,15 @@ class RunView:
         self.plan.name, self.map.name = f"plan-{number}", f"map-plot-{number}"
 
         sources = self.sources
+        dots = {"fill_color": "colour", "line_color": "white", "line_width": 0.5, "size": "size"}
+        self.plan.scatter(source=sources["dots"], **dots)
         stage.evacuation.line("t", "inside", source=sources["series"], color=self.colour, width=2)
         stage.evacuation.scatter(
             "t", "inside", source=sources["marker"], color=self.colour, size=10
         )
         now = models.Span(dimension="width", location=0, line_color="white", line_dash="dotted")
         self.map.add_layout(now)
-        moving = {name: sources[name] for name in self.moving}
+        moving = {name: sources[name] for name in (*self.moving, "dots", "steps")}
         code = self.move_the_crowd + _FOLLOW_THE_CLOCK
         follow = models.CustomJS(args={**moving, "clock": stage.clock, "now": now}, code=code)
         stage.clock.js_on_change("value", follow)
@@ -229,6 +244,7 @@ class RunView:
         )
         plot.grid.visible = False
         image = plot.image(source=self.sources["map"], y=0, color_mapper=colours)
+        plot.multi_line("x", "t", source=self.sources["trails"], color="colour", width="width")
         for colour, width in (("black", 4), ("white", 2)):
             plot.multi_line("x", "t", source=self.sources["curves"], color=colour, width=width)
         for colour, width in (("white", 7), (SHUT, 5)):
@@ -270,6 +286,7 @@ class RunView:
         self.sources["series"].data = {"t": t, "inside": np.interp(t, run.t, run.remaining)}
         self.sources["marker"].data = {"t": [0.0], "inside": [float(run.remaining[0])]}
         self._fill("shut", strip.shut)
+        self._show_people(run, strip, duration)
         image = density.astype(np.float32)  # last, because the browser then moves all to the clock
         self.sources["map"].data = {
             "image": [image],
@@ -277,6 +294,32 @@ class RunView:
             "dw": [end - start],
             "dh": [duration],
         }
+
+    def _show_people(self, run: Run, strip: Strip, duration: float) -> None:
+        if (people := run._followed) is None:
+            return
+        styles = {False: ("white", 0.7), True: (WALKER, 2)}
+        self._fill(
+            "trails",
+            [
+                (x.astype(np.float32), t.astype(np.float32), *styles[name is not None])
+                for x, t, _, name in trails(people, strip.take)
+            ],
+        )
+        dots = dots_of(people, np.linspace(0, duration, self.rows // 2 + 1))
+        x, y = (values.astype(np.float32) for values in self._place_dots(run, dots))
+        self.sources["steps"].data = {"x": [x.ravel()], "y": [y.ravel()], "duration": [duration]}
+        self.sources["dots"].data = {
+            "x": x[0],
+            "y": y[0],
+            "colour": np.where(dots.are_walkers, WALKER, PERSON).tolist(),
+            "size": np.where(dots.are_walkers, 10, 4).tolist(),
+        }
+
+    def _place_dots(self, run: Run, dots: Dots) -> tuple[FloatArray, FloatArray]:
+        problem = problem_of(run.scenario)
+        widths = np.array([section.width for section in problem.sections])
+        return dots.x, 0.4 * dots.lanes * widths[problem.section_numbers(dots.x)]
 
     def _show_plan(self, run: Run, density: Any) -> None:
         plan, problem = plan_of(run.scenario), problem_of(run.scenario)

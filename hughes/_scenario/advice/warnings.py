@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hughes._errors import dotted
 from hughes._scenario.advice.findings import findings
 from hughes._scenario.advice.measurements import MeasuredLaw, measured_laws
 from hughes._scenario.advice.slips import Doubt, doubts
 from hughes._scenario.building.problem import Built
 from hughes._scenario.keys.schema import ScenarioKeys
+from hughes._scenario.patterns import found
 from hughes._scenario.reading.source import Source
 
 _MOST_NAMED = 3
@@ -58,6 +60,12 @@ def _about_settings(built: Built) -> Iterator[str]:
     if beyond := [storey for storey in exceptions if storey.isdecimal() and int(storey) > count]:
         yield f"storeys.except.{beyond[0]} has no effect, as storeys.count is {count}"
     yield from built.remarks
+    for path, co in found(keys, ("smoke", "zones", ..., "co")):
+        if 0 < (most := float(np.max(co if isinstance(co, float) else co.array[:, 1:]))) < 0.1:
+            yield (
+                f"{dotted(path)} is at most {most:.3g} ppm, which does no harm; if it is in "
+                "mol/mol or in %, give that unit"
+            )
     is_balanced_on_a_grid = problem.curves is None and keys.numerics.method == "godunov"
     is_near_jam = law.speed(np.array([problem.peak_density]))[0] < 0.02 * law.free_speed
     if is_balanced_on_a_grid and is_near_jam and keys.cost.law == "inverse-speed":

@@ -30,7 +30,8 @@ def build_exit(keys: ScenarioKeys, name: str, given: ExitKeys, at: float, across
 def build_room(keys: ScenarioKeys, given: RoomKeys, path: KeyPath) -> Room:
     """It is yet to be placed."""
     capacity = _room_capacity(keys, given, path)
-    return Room((0.0, 0.0), given.people, capacity, build_delay(given.delay, (*path, "delay")))
+    delay = build_delay(given.delay, (*path, "delay"))
+    return Room((0.0, 0.0), given.people, capacity, delay, bool(given.exposed))
 
 
 def _hours(given: OpeningKeys, path: KeyPath) -> tuple[float, float]:

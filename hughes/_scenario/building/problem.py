@@ -15,6 +15,7 @@ from hughes._scenario.building.laws import build_cost, build_speed_law
 from hughes._scenario.building.network import NetworkBuilder
 from hughes._scenario.building.reach import check_reach
 from hughes._scenario.building.refusals import check_counts
+from hughes._scenario.building.smoke import with_smoke_and_walkers
 from hughes._scenario.building.storeys import Expansion
 from hughes._scenario.building.workload import with_resolution
 from hughes._scenario.keys import schema
@@ -50,6 +51,8 @@ def build(keys: ScenarioKeys) -> Built:
         except BadValueError as error:
             raise expansion.as_written(error) from None
         solved, laws = problem, {expansion.written(path): law for path, law in laws.items()}
+    is_same, solved = solved is problem, with_smoke_and_walkers(keys, solved)
+    problem = solved if is_same else with_smoke_and_walkers(keys, problem)
     if keys.observed is not None:
         _check_observed(keys.observed, problem)
     return Built(with_resolution(keys, solved), expansion, problem, solved, laws, groups, remarks)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hughes._errors import BadValueError
-from hughes._model.durations import longest_time
+from hughes._model.durations import longest_time, longest_walk
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.problem import Problem
 from hughes._scenario import limits
@@ -34,7 +34,8 @@ def with_resolution(keys: ScenarioKeys, problem: Problem) -> ScenarioKeys:
 
 def estimated_steps(keys: ScenarioKeys, problem: Problem) -> float:
     end = math.inf if keys.time.end is None else keys.time.end
-    duration = max([min(end, longest_time(problem)), *(t for t in keys.time.snapshots if t <= end)])
+    longest = max(longest_time(problem), longest_walk(problem))
+    duration = max([min(end, longest), *(t for t in keys.time.snapshots if t <= end)])
     laws = (section.speed_law for section in problem.sections)
     distance = duration * max(law.free_speed * law.flux.max_wave_speed for law in laws)
     for times, positions in problem.curves or ():
@@ -74,7 +75,7 @@ def check_workload(keys: ScenarioKeys, problem: Problem) -> None:
         raise BadValueError(
             f"the run could need about {steps:.2g} steps, and the limit at {cells:,} cells is "
             f"{most:.2g}; use fewer cells, an earlier time.end or numerics.method: front-tracking, "
-            "and check numerics.cfl, time.snapshots and the exits' capacities",
+            "and check numerics.cfl, time.snapshots, delays and the exits' capacities",
             "numerics",
             "cells",
         )

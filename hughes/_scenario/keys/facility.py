@@ -12,6 +12,7 @@ from pydantic import (
 from hughes._errors import BadValueError, suggest
 from hughes._scenario import limits
 from hughes._scenario.keys.fields import (
+    Flag,
     Keys,
     Name,
     NonNegative,
@@ -175,7 +176,7 @@ class DelayKeys(TabledKeys):
     points: Points | None = Field(default=None, description="[t, cumulative count] pairs.")
 
 
-def _is_list(value: Any) -> bool:
+def is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
@@ -192,8 +193,8 @@ _Places = Annotated[
 _Names = Annotated[
     tuple[Name, ...], Field(min_length=1, max_length=limits.CORRIDORS), list_like("[hall, landing]")
 ]
-_AlongALine = Annotated[_Places | Number, either(_is_list, _Places, Number)]
-_AtPlaces = Annotated[_Names | Name, either(_is_list, _Names, Name)]
+_AlongALine = Annotated[_Places | Number, either(is_list, _Places, Number)]
+_AtPlaces = Annotated[_Names | Name, either(is_list, _Names, Name)]
 
 
 def _names_places(value: Any) -> bool:
@@ -209,6 +210,9 @@ class RoomKeys(Keys):
     capacity: Positive | None = Field(default=None, description="Default: by the door rule.")
     delay: Annotated[DelayKeys | NonNegative, either(_is_law, DelayKeys, NonNegative)] = Field(
         default=0.0, description="When people become ready: a time, or a law."
+    )
+    exposed: Flag | None = Field(
+        default=None, description="Do its people breathe the smoke at its door while they wait?"
     )
 
     def places(self) -> tuple[Any, ...]:

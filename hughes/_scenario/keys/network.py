@@ -190,8 +190,16 @@ def as_a_network(content: dict[str, Any]) -> dict[str, Any]:
         exits = dict.fromkeys(exits)
     if isinstance(rooms, list | tuple):
         rooms = list(map(at_places, rooms))
+    if isinstance(walkers := content.get("walkers"), list | tuple):
+        content = content | {"walkers": list(map(_at_a_place, walkers))}
     exits = ExitsByPlace(exits) if isinstance(exits, Mapping) else exits
     return {"corridors": {}} | content | {"exits": exits, "rooms": rooms}
+
+
+def _at_a_place(walker: Any) -> Any:
+    """Or at an end of its corridor."""
+    is_along = isinstance(walker, Mapping) and walker.get("corridor") is not None
+    return walker if is_along and not _is_word(walker.get("at")) else at_places(walker)
 
 
 def at_places(room: Any) -> Any:

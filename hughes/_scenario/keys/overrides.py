@@ -245,8 +245,9 @@ def _outdated_by(section: type[Keys], key: str, value: Any) -> set[str]:
         return {other for other, takers in section.laws_taking.items() if law not in takers}
     if not any(key in group for group in section.rivals):
         return set()
+    is_table_of_a_group = key in ("file", "points") and "density" in section.model_fields
     outdated = {other for group in section.rivals if key not in group for other in group}
-    return outdated | ({"span"} if key in ("file", "points") else set())
+    return outdated | ({"span"} if is_table_of_a_group else set())
 
 
 def without_fixed_keys(vary: Any, changes: Mapping[KeyPath, Any]) -> Any:

@@ -74,6 +74,8 @@ def _reworded(error: Any) -> BadValueError:
         (bound,) = context.values()
         given = shown(number_or_same(error["input"]))
         message = f"must be {_BOUNDS[kind]} {bound:.10g}, not {given}{advice}"
+    elif kind == "missing" and path == ("smoke", "law"):
+        message = "is missing; write fds-evac or fridolf, which in thick smoke differ twofold"
     elif kind == "missing":
         message = f"is missing{advice or '; add it'}"
     elif kind == "too_long":

@@ -35,6 +35,7 @@ from hughes._scenario.keys.network import (
     Shares,
     as_a_network,
 )
+from hughes._scenario.keys.smoke import SmokeKeys, WalkerKeys
 from hughes._scenario.keys.storeys import StoreysKeys
 from hughes._scenario.reading.values import (
     to_name,
@@ -163,6 +164,15 @@ class ScenarioKeys(Keys):
     )
     cost: CostKeys = CostKeys()
     turning_curve: TurningCurveKeys = TurningCurveKeys()
+    smoke: SmokeKeys | None = Field(default=None, description="It slows people, and gives a dose.")
+    walkers: (
+        Annotated[
+            tuple[WalkerKeys, ...],
+            Field(max_length=limits.WALKERS),
+            list_like("[{name: slowest, at: 230, free_speed: 0.5}]"),
+        ]
+        | None
+    ) = Field(default=None, description="Single people, with their own speed and delay.")
     time: TimeKeys = TimeKeys()
     observed: ObservedKeys | None = Field(default=None, description="Counts of a real evacuation.")
     numerics: NumericsKeys = NumericsKeys()
@@ -199,7 +209,8 @@ class ScenarioKeys(Keys):
 
     @model_validator(mode="after")
     def _has_people(self) -> Self:
-        if "crowd" not in self.model_fields_set and not self.rooms and self.corridors is None:
+        has_others = self.rooms or self.walkers or self.corridors is not None
+        if "crowd" not in self.model_fields_set and not has_others:
             fix = "add groups, like crowd: [{span: [0, 1], density: 0.5}], or rooms"
             raise BadValueError(f"is missing; {fix}", "crowd")
         return self

@@ -37,6 +37,9 @@ from hughes._scenario.reading.values import to_number
 _FEWEST_ABOVE_A_SUM = 5  # rows; with fewer, a last row that is their sum may be chance
 _MOST_NAMED = 4
 
+#: The numbers of some columns, each row's line, and the last two rows as they are written.
+_Cells = tuple[FloatArray, IntArray, list[list[str]]]
+
 
 class Sheet:
     """A table whose header names all the columns of one of `layouts`, of which the first wins.
@@ -44,13 +47,14 @@ class Sheet:
     `chosen` says which column is which, where the header does not. Errors name `origin`.
     """
 
-    def __init__(self, origin: str, text: str, layouts: Layouts, chosen: Chosen) -> None:
-        if text.count("\n") > 2 * limits.POINTS + LINES_BEFORE_HEADER or (
-            sum(1 for _ in re.finditer(r"\n[^\n\d]{0,20}\d", text)) > limits.POINTS
+    def __init__(
+        self, origin: str, text: str, layouts: Layouts, chosen: Chosen, most: int | None = None
+    ) -> None:
+        most, lines = most or limits.POINTS, text.count("\n")
+        if lines > 2 * most + LINES_BEFORE_HEADER or (
+            lines > most and sum(1 for _ in re.finditer(r"\n[^\n\d]{0,20}\d", text)) > most
         ):
-            raise ScenarioError(
-                f"{origin}: has more than the limit of {limits.POINTS:,} rows; thin it"
-            )
+            raise ScenarioError(f"{origin}: has more than the limit of {most:,} rows; thin it")
         self.origin, self.text, self.chosen = origin, text, chosen
         self.notes: list[str] = []  # what is doubtful
         self.ranges: list[ColumnRange] = []  # of the columns that were read
@@ -111,6 +115,37 @@ class Sheet:
         In a list of named things, any name or number may be data, so only a row that also lacks
         one of the layout's columns is taken for a total.
         """
+        table, lines, last_rows = self._at_once(names) or self._by_cell(
+            names, may_have_gaps, is_list
+        )
+        self.rows = rows = len(lines) - (
+            not is_list and self._ends_in_a_statistic(table, lines, last_rows)
+        )
+        columns = {
+            index: self._in_si(table[:rows, place], index, name)
+            for place, (index, name) in enumerate(names.items())
+        }
+        return columns, lines[:rows]
+
+    def _at_once(self, names: Mapping[int, str]) -> _Cells | None:
+        """A program's output, with a plain number in every cell, is read twenty times as fast."""
+        body = "".join(self.text.split("\n", self.header_line)[self.header_line :]).rstrip()
+        is_plain = self.delimiter == "," and "." in body and self.headings[-1].text
+        if not is_plain or re.search(r"[^-+0-9.eE, \n]", body):
+            return None
+        lines = body.split("\n")
+        try:
+            table = np.loadtxt(lines, delimiter=",", ndmin=2)
+        except ValueError:
+            return None
+        sizes = np.abs(table)
+        if table.shape != (len(lines), len(self.headings)) or sizes.max() > limits.LARGEST_NUMBER:
+            return None
+        numbers = np.where(sizes > limits.ROUNDS_TO_ZERO, table, 0.0)[:, list(names)]
+        last_rows = [line.split(",") for line in lines[-2:]]
+        return numbers, self.header_line + 1 + np.arange(len(lines)), last_rows
+
+    def _by_cell(self, names: Mapping[int, str], may_have_gaps: bool, is_list: bool) -> _Cells:
         # Under a comma, a value in a nameless last column is more likely half of a decimal number.
         named = max(index for index, heading in enumerate(self.headings) if heading.text) + 1
         width = named if self.delimiter == "," else len(self.headings)
@@ -158,15 +193,7 @@ class Sheet:
                 "has only whole numbers, with more digits in the next column; if those are "
                 "decimals after a comma, separate the columns by semicolons"
             )
-        table = np.frombuffer(numbers).reshape(len(lines), len(names))
-        self.rows = rows = len(lines) - (
-            not is_list and self._ends_in_a_statistic(table, lines, last_rows)
-        )
-        columns = {
-            index: self._in_si(table[:rows, place], index, name)
-            for place, (index, name) in enumerate(names.items())
-        }
-        return columns, np.array(lines[:rows])
+        return np.frombuffer(numbers).reshape(len(lines), len(names)), np.array(lines), last_rows
 
     def _data_rows(
         self, names: Mapping[int, str], is_list: bool
@@ -196,7 +223,7 @@ class Sheet:
             )
 
     def _ends_in_a_statistic(
-        self, table: FloatArray, lines: "array[int]", last_rows: list[list[str]]
+        self, table: FloatArray, lines: IntArray, last_rows: list[list[str]]
     ) -> bool:
         """One with no label, or a label that is not known."""
         label = next((cell for cell in last_rows[-1] if cell[:1].isalpha()), "")
@@ -216,6 +243,17 @@ class Sheet:
                 f"has the {statistic} of its other rows in line {lines[-1]}, which {fate}"
             )
         return is_sure
+
+    def take_units_from_above(self, names: Mapping[int, str]) -> None:
+        """FDS writes a row of units, and then the header."""
+        above = islice(
+            rows_of(self.origin, self.text, self.delimiter, max(self.header_line - 2, 0)), 1
+        )
+        for _, row in above if self.header_line > 1 else ():
+            time = self.index("t")
+            if len(row) == len(self.headings) and row[time] and is_unit_of("t", row[time]):
+                for index in (index for index in names if not self.headings[index].unit):
+                    self.headings[index] = self.headings[index]._replace(unit=row[index])
 
     def _takes_units_from(self, row: list[str], names: Mapping[int, str]) -> bool:
         units = {index: row[index] if index < len(row) else "" for index in names}

@@ -25,6 +25,11 @@ _COLUMNS = {
     "speed": ("speed", "velocity vel v"),
     "count": ("people", "cumulative cummulative evacuated exited"),
     "remaining": ("people", "inside"),
+    "extinction": ("extinction", "ext k"),
+    "visibility": ("length", "vis"),
+    "co": ("trace_gas", ""),
+    "co2": ("gas", ""),
+    "o2": ("gas", "oxygen"),
     # In lists of places and corridors. What is text has the quantity of a plain count.
     "name": ("people", "id label place corridor node"),
     "from": ("people", "source start u"),

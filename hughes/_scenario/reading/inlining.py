@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from hughes._errors import BadValueError, KeyPath, shown
+from hughes._model.smoke import CLEAR_AIR
 from hughes._scenario import limits
 from hughes._scenario.patterns import CORRIDORS, ROOMS, Pattern, found, pattern_of, rewritten
 from hughes._scenario.reading import tables
+from hughes._scenario.reading.sensors import read_sensors
 from hughes._scenario.reading.source import Source, TableOrigin
 from hughes._scenario.reading.text_files import read_text
 from hughes._scenario.reading.values import plain
@@ -30,6 +32,7 @@ _TABLES: dict[Pattern, tables.Kind] = {
     **{(*room, "delay"): tables.COUNTS for room in ROOMS},
     ("observed",): tables.COUNTS,
 }
+_ZONES: Pattern = ("smoke", "zones", ...)
 _OPTIONS = ("columns", "t")  # they say how to read a table, and are spent once it is read
 TOO_MANY_POINTS = f"the tables hold more than the limit of {limits.POINTS:,} points; thin them out"
 
@@ -82,10 +85,52 @@ def inline_files(content: Any, source: Source, under: KeyPath = ()) -> tuple[Any
         origins[(*path, "points")] = TableOrigin(file, options, table)
         return {**section, **dict.fromkeys((*given, "file")), "points": table.points}
 
-    for pattern in _TABLES:
+    def inline_zone(zone: Any, path: KeyPath) -> Any:
+        return _with_sensors(zone, path, source, origins) if isinstance(zone, Mapping) else zone
+
+    for pattern in (*_TABLES, _ZONES):
         if pattern[: len(under)] == pattern_of(under):
-            content = rewritten(content, pattern[len(under) :], under, inline)
-    return content, replace(source, tables=origins) if points else source
+            change = inline_zone if pattern == _ZONES else inline
+            content = rewritten(content, pattern[len(under) :], under, change)
+    is_new = any(origin is not source.tables.get(path) for path, origin in origins.items())
+    return content, replace(source, tables=origins) if is_new else source
+
+
+def _with_sensors(
+    zone: Mapping[str, Any], path: KeyPath, source: Source, origins: dict[KeyPath, TableOrigin]
+) -> Mapping[str, Any]:
+    """A zone of smoke. What its file gives takes the place of what an earlier one gave."""
+    earlier, file, columns = (
+        source.tables.get((*path, "points")),
+        zone.get("file"),
+        zone.get("columns"),
+    )
+    if file is None and columns is None:
+        return zone
+    if file is None and not (earlier and earlier.file):
+        raise BadValueError("needs a file to read; add file, or remove it", *path, "columns")
+    own = {**zone, **dict.fromkeys(earlier.table.keys or () if earlier else ())}
+    options = {"columns": columns, "at": own.get("at"), "exit": None}
+    options = {**options, **(earlier.options if earlier else {})} | {
+        key: value for key, value in options.items() if value is not None
+    }
+    frame, file = (file, None) if _is_frame(file) else (None, file)
+    if frame is None:
+        file = earlier.file if earlier and file is None else locate(file, (*path, "file"), source)
+    try:
+        chosen = tables.chosen_columns(options["columns"] or {}, ("t", "x", *CLEAR_AIR), "co")
+        text = read_text(file).content if file else tables.frame_as_text(frame)
+        table = read_sensors(str(file or "the table"), text, chosen, options["at"] is not None)
+    except BadValueError as error:
+        raise BadValueError(str(error), *path, *error.path) from None
+    except ValueError as error:
+        raise BadValueError(str(error), *path, "file") from None
+    for name in (name for name in CLEAR_AIR if name in (table.keys or ())):
+        if own.get(name) is not None:
+            message = "is in the file too; remove it, or choose the file's others under columns"
+            raise BadValueError(message, *path, name)
+    origins[(*path, "points")] = TableOrigin(file, options, table)
+    return {**own, "file": None, "columns": None, **(table.keys or {})}
 
 
 def _is_frame(points: Any) -> bool:
@@ -97,7 +142,8 @@ def _is_frame(points: Any) -> bool:
 def table_read_by(path: KeyPath) -> KeyPath | None:
     """The table whose file this key names, or says how to read."""
     for depth in range(1, len(path)):
-        if pattern_of(path[:depth]) in _TABLES and path[depth] in ("file", *_OPTIONS):
+        is_table = pattern_of(path[:depth]) in (*_TABLES, _ZONES)
+        if is_table and path[depth] in ("file", *_OPTIONS):
             return path[:depth]
     return None
 
@@ -134,7 +180,9 @@ def inline_changes(
         if (origin := source.tables.get((*table, "points"))) and origin.options["exit"]:
             section.setdefault("exit", origin.options["exit"])
         content, read = inline_files(section, read, table)
-        if "points" in content:
+        if pattern_of(table) == _ZONES:
+            inlined |= {(*table, key): value for key, value in content.items()}
+        elif "points" in content:
             inlined[(*table, "points")] = content["points"]
     return inlined, [] if read is source else [n for n in read.notes() if n not in source.notes()]
 

@@ -55,9 +55,17 @@ _KINDS = {
     "speed": ((1, -1), "4.5 km/h"),
     "density": ((-2, 0), "2 persons/m2"),
     "people": ((0, 0), "80 persons"),
+    "extinction": ((-1, 0), "3 1/m"),
     "flow": ((0, -1), "70 persons/min"),
     "specific_flow": ((-1, -1), "1.3 persons/m/s"),
 }
+_BY_VOLUME = {
+    r"ppb": 1e-9,
+    r"ppmv?|(u|\u03bc)mol/mol": 1e-6,
+    r"(vol)?%(vol|v/v)?|per ?cent|pct": 1e-2,
+    r"mol/mol|m3/m3|v/v|(mole?|volume)fraction": 1.0,
+}
+_GASES = {"trace_gas": 1e-6, "gas": 1e-2}  # their bare units
 _SPELLINGS = (
     (r"^(\"|''|\u2032\u2032|\u201d)$", "in"),
     (r"^['\u2032\u2019]$", "ft"),
@@ -98,15 +106,28 @@ def measure_of(unit: str) -> Measure | None:
 
 def unit_factor(unit: str, quantity: str) -> float:
     """The size of `unit` in SI. It raises ValueError if that is no unit of this quantity."""
+    if quantity in _GASES:
+        return _share_by_volume(unit) / _GASES[quantity]
     (wanted, example), measure = _KINDS[quantity], measure_of(unit)
     if measure is None:
         raise ValueError(f"the unit {shown(unit)} is not known; write it as in {example}")
     if (measure.length, measure.time) != wanted:
-        kind = {"people": "a head count", "area": "an area"}.get(
+        kind = {"people": "a head count", "area": "an area", "extinction": "extinction"}.get(
             quantity, f"a {quantity.replace('_', ' ')}"
         )
         raise ValueError(f"{shown(unit)} is no unit of {kind}; write it as in {example}")
     return measure.size
+
+
+def _share_by_volume(unit: str) -> float:
+    text = re.sub(r"[ .]", "", plain(unit).lower().replace("\xb3", "3"))
+    for names, share in _BY_VOLUME.items():
+        if re.fullmatch(names, text):
+            return share
+    fix = "; in FDS, record its VOLUME FRACTION" * ("g/" in text)
+    raise ValueError(
+        f"{shown(unit)} is no unit of a gas's share by volume; use ppm, % or mol/mol{fix}"
+    )
 
 
 def is_area_for_each(unit: str) -> bool:
@@ -130,13 +151,13 @@ def split_unit(value: Any) -> tuple[str, str] | None:
         return None
     number = NUMBER.match(text := plain(value))
     unit = text[number.end() :].strip() if number else ""
-    is_unit = re.match(r"(1? ?/ ?)?[^\W\d]|[\"'\u2019\u201d\u2032]+$", unit)
+    is_unit = re.match(r"(1? ?/ ?)?[^\W\d]|%|[\"'\u2019\u201d\u2032]+$", unit)
     return (number[0], unit) if number and is_unit else None
 
 
 def in_si(value: Any, quantity: str | None, units: str) -> float:
     """A number, which may carry a unit of `quantity`."""
-    if (parts := split_unit(value)) is None:
+    if (parts := split_unit(value)) is None or (parts[1][0] == "%" and quantity not in _GASES):
         return to_number(value)
     if quantity is None:
         raise ValueError(f"is a plain number, with no unit; leave out {shown(parts[1])}")

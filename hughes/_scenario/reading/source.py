@@ -24,6 +24,7 @@ class Table(NamedTuple):
     gaps: int  # rows that were left out for lack of a number
     rows: int
     columns: list[ColumnRange]
+    keys: dict[str, Any] | None = None  # that it gives, if those are others than `points`
 
 
 class TableOrigin(NamedTuple):

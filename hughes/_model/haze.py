@@ -1,0 +1,101 @@
+"""The share s of its speed that the smoke leaves each stretch, in steps that both methods take.
+
+All zones change at the same times, and each step holds the mean of s. So the distance that can be
+walked is exact at every change, and one s(t) everywhere makes no waves.
+"""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from hughes._arrays import FloatArray, IntArray
+from hughes._model.problem import Problem
+from hughes._model.smoke import Air, running_total, speed_in_smoke
+
+_ZONES_IN_FULL = 8  # each change sends a wave from every edge, so more zones get fewer steps
+_DECIMALS = 10  # of s, so that rounding in a mean is no change
+
+
+class Haze(NamedTuple):
+    times: FloatArray  # from which each row holds
+    shares: FloatArray
+    columns: IntArray  # of each stretch
+
+    def at(self, t: float) -> FloatArray:
+        return np.asarray(self.shares[self.times.searchsorted(t, side="right") - 1, self.columns])
+
+
+class Paces:
+    """Stretches with the same air and the same free speed share a column. Column 0 is clear."""
+
+    def __init__(self, problem: Problem) -> None:
+        zones = problem.smoke.zones if problem.smoke else ()
+        self.is_fridolf = bool(problem.smoke and problem.smoke.is_fridolf)
+        known: dict[tuple[Air, float], int] = {}
+        pairs = zip(problem.zone_numbers.tolist(), problem.free_speeds.tolist(), strict=True)
+        self.columns = np.array(
+            [
+                known.setdefault((zones[zone - 1].air, speed), len(known) + 1) if zone else 0
+                for zone, speed in pairs
+            ],
+            dtype=np.int64,
+        )
+        self.kinds = list(known)
+
+    def share(self, air: Air, speed: float, t: FloatArray) -> FloatArray:
+        return np.asarray(speed_in_smoke(self.is_fridolf, speed, air.extinction(t)) / speed)
+
+    def clear_times(self, times: FloatArray) -> FloatArray:
+        """By column, the integral of s: how long the same walk would have taken in clear air."""
+        totals = (
+            running_total(partial(self.share, air, speed), air.smoke_changes, times)
+            for air, speed in self.kinds
+        )
+        return np.array([times, *totals])
+
+
+def least_share(problem: Problem) -> float:
+    if problem.smoke is None or not problem.smoke.zones:
+        return 1.0
+    thickest, speed = max(z.air.severity[1] for z in problem.smoke.zones), problem.free_speeds
+    return float((speed_in_smoke(problem.smoke.is_fridolf, speed, thickest) / speed).min())
+
+
+def exact_haze(problem: Problem, times: FloatArray) -> Haze:
+    """As it is at each of these times."""
+    paces = Paces(problem)
+    shares = [np.ones(len(times)), *(paces.share(*kind, times) for kind in paces.kinds)]
+    return Haze(times, np.transpose(shares), paces.columns)
+
+
+def haze_of(problem: Problem, steps: int, duration: float) -> Haze | None:
+    """With about so many `steps` in the `duration`, and again whenever the time grows e-fold."""
+    if least_share(problem) == 1.0:
+        return None
+    paces = Paces(problem)
+    changing = [air.smoke_changes for air in dict(paces.kinds) if len(air.smoke_changes)]
+    share = min(max(_ZONES_IN_FULL / max(len(changing), 1), 1 / 4), 1)
+    times = _times(np.unique(np.concatenate([[], *changing])), max(steps * share, 2), duration)
+    after = np.array([2 * times[-1] + 1])
+    shares = np.ones((len(times), len(paces.kinds) + 1))
+    shares[:, 1:] = [float(paces.share(*kind, after)[0]) for kind in paces.kinds]
+    means = (np.diff(paces.clear_times(times)) / np.diff(times)).T.clip(1e-6, 1)
+    is_other = np.abs(means - shares[-1]) > 10.0**-_DECIMALS
+    shares[:-1][is_other] = means.round(_DECIMALS)[is_other]
+    is_new = np.append(True, (np.abs(np.diff(shares, axis=0)) > 2 * 10.0**-_DECIMALS).any(axis=1))
+    return Haze(times[is_new], shares[is_new], paces.columns)
+
+
+def _times(rows: FloatArray, steps: float, duration: float) -> FloatArray:
+    """From 0 to the last of the `rows` at which smoke changes. A few rows all get a step."""
+    if not len(rows) or rows[-1] <= 0:
+        return np.zeros(1)
+    growths = math.ceil(steps * math.log(max(rows[-1] / duration, 1.0)))
+    even = duration * np.append(np.arange(steps) / steps, np.exp(np.arange(growths + 1) / steps))
+    own = (rows if len(rows) <= steps else rows[[0, -1]]).clip(0)
+    even = even[(even > own[0]) & (even < own[-1])]
+    after = own.searchsorted(even)
+    is_apart = np.minimum(own[after] - even, even - own[after - 1]) > 1e-3 * duration / steps
+    return np.unique(np.concatenate(([0.0], own, even[is_apart])))

@@ -1,0 +1,112 @@
+"""people.csv, the paths that figures are drawn from, and trajectories.txt for PedPy."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._model.network.layout import NetworkProblem
+from hughes._output.files.tables import as_written, write_rows
+from hughes._output.network.positions import are_given
+from hughes._output.network.shapes import plan_of_network
+from hughes._output.paths import lanes
+from hughes._scenario.interface import network_of, problem_of
+from hughes._scenario.scenario import Scenario
+from hughes._simulation.people import people_columns
+from hughes._simulation.result import Followed
+
+TABLE, PATHS, TRAJECTORIES = "people.csv", "paths.nc", "trajectories.txt"
+
+_TEXTS = ("kind", "name", "place", "corridor", "exit")
+_LANES = 0.4  # of the narrowest width, to either side
+
+
+def write_people(folder: Path, people: Followed, scenario: Scenario) -> None:
+    write_rows(folder / TABLE, people.rows, people_columns(network_of(scenario) is not None))
+    _write_paths(folder / PATHS, people, scenario.units)
+    if people.has_trajectories:
+        _write_trajectories(folder / TRAJECTORIES, people, scenario)
+
+
+def _write_paths(path: Path, people: Followed, units: str) -> None:
+    from scipy.io import netcdf_file
+
+    with netcdf_file(path, "w", version=2) as file:
+        file.createDimension("person", len(people.x) or None)
+        file.createDimension("t", len(people.t))
+        for name, dimensions, long_name, si_unit in (
+            ("t", ("t",), "time", "s"),
+            ("x", ("person", "t"), "position on the axis of density.nc", "m"),
+        ):
+            variable = file.createVariable(name, "d", dimensions)
+            variable[:] = getattr(people, name)
+            variable.long_name, variable.units = long_name, si_unit if units == "si" else "1"
+
+
+def read_paths(path: Path, people: int) -> tuple[FloatArray, FloatArray]:
+    from scipy.io import netcdf_file
+
+    with path.open("rb") as stream, netcdf_file(stream, mmap=False) as file:
+        t, x = (np.array(file.variables[name][:], dtype=float) for name in ("t", "x"))
+    return t, x.reshape(people, len(t))
+
+
+def read_rows(path: Path, scenario: Scenario, people: int) -> list[dict[str, Any]]:
+    def value(column: str, cell: str) -> Any:
+        kind: Any = as_written if column in _TEXTS else int if column == "person" else float
+        return kind(cell) if cell else None
+
+    header = people_columns(network_of(scenario) is not None)
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        first, *rows = csv.reader(file)
+    if first != header or len(rows) != people:
+        raise ValueError(f"it is not {people} rows of {','.join(header)}")
+    return [{key: value(key, cell) for key, cell in zip(header, row, strict=True)} for row in rows]
+
+
+def _write_trajectories(path: Path, people: Followed, scenario: Scenario) -> None:
+    """Each person keeps one offset from the middle line, which leaves their speed as it is."""
+    persons, frames = np.nonzero(~np.isnan(people.x))
+    x, problem = people.x[persons, frames], problem_of(scenario)
+    narrowest = min(section.width for section in problem.sections if section.width > 0)
+    aside = _LANES * narrowest * lanes(len(people.x))[persons]
+    note = "y is made up, as the model has no lanes"
+    xyz = np.column_stack((x, aside, 0 * x))
+    if isinstance(problem, NetworkProblem):
+        xyz, note = _in_space(problem, x)
+        xyz[:, :2] += aside[:, None] * np.column_stack((np.cos(persons), np.sin(persons)))
+    head = f"# hughes: {note}\n# framerate: {1 / people.t[1]:.10g}\n# id frame x/m y/m z/m\n"
+    decimals = max(int(np.ceil(6 - np.log10(problem.walked_length))), 4)
+    line = f"%d %d %.{decimals}f %.4f %.4f\n"
+    rows = zip((persons + 1).tolist(), frames.tolist(), *xyz.T.tolist(), strict=True)
+    path.write_text(head + "".join(map(line.__mod__, rows)), "utf-8", newline="\n")
+
+
+def _in_space(problem: NetworkProblem, x: FloatArray) -> tuple[FloatArray, str]:
+    """By the places' own positions if all have one. Those in a forecourt stand at its junction."""
+    plan, given = plan_of_network(problem), problem.given
+    count, lengths = len(given.corridors), plan.unrolled.lengths
+    if are_given(given):
+        note = "the offsets from the corridors' middle lines are made up"
+        places: Any = [place.position or (0, 0, 0) for place in given.places]
+        lines = [
+            np.array([places[c.ends[0]], *c.bends, places[c.ends[1]]]) for c in given.corridors
+        ]
+    else:
+        note = "the layout is not to scale, so neither are speeds; give each place a position"
+        drawn = sum(np.hypot(*np.diff(line, axis=0).T).sum() for line in plan.lines[:count])
+        scale = lengths[:count].sum() / drawn
+        places = np.pad(scale * plan.places, ((0, 0), (0, 1)))
+        lines = [np.pad(scale * line, ((0, 0), (0, 1))) for line in plan.lines[:count]]
+    lines += [np.array([places[junction]] * 2) for junction in plan.ends[count:, 0]]
+    steps = (np.linalg.norm(np.diff(line, axis=0), axis=1).clip(1e-9) for line in lines)
+    marks = np.concatenate(
+        [2 * n + np.append(0, own.cumsum() / own.sum()) for n, own in enumerate(steps)]
+    )
+    numbers = plan.unrolled.numbers(x)
+    along = 2 * numbers + plan.unrolled.distances(x, numbers) / lengths[numbers]
+    return np.column_stack(
+        [np.interp(along, marks, axis) for axis in np.concatenate(lines).T]
+    ), note
