@@ -24,6 +24,7 @@ _FEWEST_EACH, _MOST_EACH = 3, 33
 _STRAY = 0.005  # of the crowd, besides one person
 _STRAY_AT_AN_EXIT = 0.75  # persons
 _CHECKS = 1024  # times at which the counts are compared
+_STRESS = 4.0  # on a check that still strays after a round, to leave a local optimum
 _PULL = 1e-3  # toward the middle parcel
 #: In each round of the choice: the weight of the exits' totals, beside that of all the checks.
 _ROUNDS = (0.02, 0.02, 0.1, 0.3, 1.0, 3.0, 3.0, 3.0)
@@ -98,16 +99,19 @@ def _closest(
     pulls = _PULL * np.abs(np.arange(count) - count // 2) + 1e9 * (is_emptied & (exits == NONE))
     lows, highs = checks.min(axis=1), checks.max(axis=1)
     free = np.flatnonzero((lows < highs) | (np.ptp(exits, axis=1) > 0)).tolist()
+    stress = np.ones(_CHECKS + 1)
     for weight in _ROUNDS:
         for person in free:
             own, ways, low = checks[person], exits[person], lows[person]
             excess[own[taken[person]] : highs[person]] -= 1
             at_exits[ways[taken[person]]] -= 1
-            gains = np.append(0.0, (2 * excess[low : highs[person]] + 1).cumsum())
+            between = slice(low, highs[person])
+            gains = np.append(0.0, (stress[between] * (2 * excess[between] + 1)).cumsum())
             costs = weight * _CHECKS * 2 * at_exits[ways] - gains[own - low] + pulls[person]
             taken[person] = best = costs.argmin()
             excess[own[best] : highs[person]] += 1
             at_exits[ways[best]] += 1
+        stress[np.abs(excess) > 1 + _STRAY * people] *= _STRESS
     return taken
 
 

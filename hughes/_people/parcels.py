@@ -10,6 +10,7 @@ from hughes._rules.agenda import Agenda, schedule
 from hughes._rules.line import NONE
 
 _NUDGE = 2e-3  # of a parcel. One that is left where the crowd has parted goes with either side.
+_ROUNDING = 1e-9  # of a parcel; so little is no flow
 _MOST_HOPS = 4  # between two rows, for each stretch. A coarse film may show a flow in a circle.
 
 
@@ -72,7 +73,7 @@ def _deal(film: Film, parcel: Parcel, dealt: FloatArray) -> int:
             channel = nodes.channels[index]
             taken = film.taken[channel]
             lack = between_rows(film, taken, row, parcel.t) - dealt[channel]
-            if taken[row + 1] > taken[row] and lack > greatest_lack:
+            if taken[row + 1] - taken[row] > _ROUNDING * parcel.weight and lack > greatest_lack:
                 best, greatest_lack = channel, lack
         if best != NONE and parcel.hops <= _MOST_HOPS * len(film.held):
             dealt[best] += parcel.weight
@@ -140,7 +141,8 @@ def _add_up(film: Film, parcel: Parcel, last_row: int, t: float, x: float) -> No
 @kernel
 def _draw(film: Film, parcel: Parcel, frames: Frames, end: float, x: float) -> None:
     """Into the frames from now to the first at or after `end`, which a later stretch may redraw."""
-    path, row = frames.x[parcel.person], parcel.row
+    path, row, drawn_t, drawn = frames.x[parcel.person], parcel.row, parcel.t, parcel.x
+    speed = max(film.free_speeds[parcel.stretch], abs(x - drawn) / max(end - drawn_t, 1e-300))
     for frame in range(math.ceil(parcel.t / frames.interval), len(path)):
         t = frame * frames.interval
         if t >= end:
@@ -153,4 +155,8 @@ def _draw(film: Film, parcel: Parcel, frames: Frames, end: float, x: float) -> N
             before, here = film.t[row], place_of(film, parcel.stretch, parcel.label, row)
         if film.t[row + 1] < end:
             after, there = film.t[row + 1], place_of(film, parcel.stretch, parcel.label, row + 1)
-        path[frame] = here + (there - here) * (t - before) / (after - before)
+        # Bins blur a thin crowd's places, which must not make anyone seem to run.
+        place, step = here + (there - here) * (t - before) / (after - before), speed * (t - drawn_t)
+        place = min(max(place, x - speed * (end - t)), x + speed * (end - t))
+        drawn_t, drawn = t, min(max(place, drawn - step), drawn + step)
+        path[frame] = drawn

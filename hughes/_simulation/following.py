@@ -17,6 +17,7 @@ from hughes._simulation.driver import Driver, OnProgress
 
 _FIRST_OVERTIME, _MOST_OVERTIMES = 1 / 16, 8  # for the crowd's last few; each is twice as long
 _MOST_DOUBLINGS = 60
+_INSTANT = 1e-12  # the length of a film of a run that ends at 0
 _MOST_FRAMES, _FEWEST_FRAMES, _MOST_POSITIONS = 1000, 100, 1_000_000
 
 
@@ -45,7 +46,7 @@ class Follower:
         rows[-1, 0] = self.driver.t
         if len(rows) == 1:
             rows = rows.repeat(2, axis=0)
-            rows[1, 0] += 1e-12
+            rows[1, 0] += _INSTANT
         return rows
 
     def _film(self, rows: FloatArray) -> Film:
@@ -137,7 +138,8 @@ def _frames(people: int, duration: float, has_paths: bool) -> Frames:
     if not has_paths:
         return NO_FRAMES._replace(x=np.zeros((people, 0)))
     most = min(max(_MOST_POSITIONS // max(people, 1), _FEWEST_FRAMES), _MOST_FRAMES)
-    least = max(duration, 1e-9) / most
+    duration = duration if duration > _INSTANT else 1.0
+    least = duration / most
     power = 10.0 ** math.floor(math.log10(least))
     interval = next(step * power for step in (1, 2, 5, 10) if step * power >= least)
     return Frames(interval, np.full((people, math.ceil(duration / interval) + 1), np.nan))

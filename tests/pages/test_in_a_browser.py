@@ -206,3 +206,17 @@ def test_the_explorer_sets_a_networks_two_crowds_side_by_side(browser):
             visit.set("exits.north-west.door_width", 1.5)
         assert float(shown_time(visit, 0).split()[0]) < 0.7 * float(before.split()[0])
         assert_clean(visit, address)
+
+
+@pytest.mark.parametrize("name", ["corridor", "station"])
+def test_the_report_s_dots_are_those_still_inside(browser, name):
+    result = hughes.simulate(shipped(name), people=True)
+    result.save("run", plots=False, report=True)
+    visit, t = Visit(browser, Path("run/report.html").resolve().as_uri()), result.summary["t50"]
+    people = len(result.people)
+    assert visit.read("dots-0", "data.x.filter((x) => !isNaN(x)).length") == people
+    visit.set("time", t)
+    visit.page.wait_for_function(f"() => {visit.model('dots-0')}.data.x.some(isNaN)")
+    inside = visit.read("dots-0", "data.x.filter((x) => !isNaN(x)).length")
+    assert inside == pytest.approx(people / 2, abs=0.02 * people)
+    assert_clean(visit, "file:")

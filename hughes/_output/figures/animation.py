@@ -52,9 +52,9 @@ def _frames(result: Run) -> _Frames:
 
 
 def _new_dots(axes: Axes, dots: Dots) -> Any:
-    colours = [WALKER if is_walker else PERSON for is_walker in dots.are_walkers]
+    colours = [WALKER if is_walker else "white" for is_walker in dots.are_walkers]
     sizes = np.where(dots.are_walkers, 40, 7)
-    return axes.scatter(dots.lanes, dots.lanes, sizes, colours, ec="white", lw=0.3, zorder=7)
+    return axes.scatter(dots.lanes, dots.lanes, sizes, colours, ec=PERSON, lw=0.5, zorder=7)
 
 
 def _line_scene(result: Run, frames: _Frames) -> _Scene:

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from hughes._output.figures.drawing import COLOUR_MAP, XI, headline, name_parts, new_figure
 from hughes._output.palette import COLOURS
 from hughes._output.strips import strip_of
-from hughes._simulation.result import Run, time_shown
+from hughes._simulation.result import Run
 from hughes._units import label, unit_names
 
 _STRONG = 0.04  # a jump, as a share of the peak density
@@ -35,7 +35,7 @@ def draw_fronts(result: Run) -> Figure:
         axes.plot(xi, result.t, color=COLOURS[1], lw=1.8)
     for x in strip.joints:
         axes.axvline(x, color="lightgrey", lw=0.6, zorder=0)
-    axes.set(xlim=strip.span, ylim=(0, time_shown(result)))
+    axes.set(xlim=strip.span, ylim=(0, result.evacuation_time or result.t[-1] or 1.0))
     axes.set(xlabel=strip.title, ylabel=label("time t", units.time))
     name_parts(axes, strip, "grey")
     figure.colorbar(fans, label=label("density", units.density))

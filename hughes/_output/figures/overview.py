@@ -58,7 +58,7 @@ def draw_overview(result: Run) -> Figure:
             frameon=False,
             labelspacing=0.2,
             ncols=2 if len(keys) > 2 else 1,
-            columnspacing=14,
+            columnspacing=19,
         )
     bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.7))
     figure.colorbar(image, cax=bar_axes, label=label("density", units.density))

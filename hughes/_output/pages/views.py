@@ -34,8 +34,8 @@ crowd.data.density = Array.from(image.slice(first, first + bins), (r) => r > 1e-
 crowd.change.emit()
 """
 _FOLLOW_THE_CLOCK = """
-const count = dots.data.x.length
-if (count) {
+if (dots.data.x.length) {
+    const count = dots.data.x.length
     const {x: [x], y: [y], duration: [end]} = steps.data, last = x.length / count - 1
     const first = count * Math.min(Math.round(clock.value / end * last), last)
     dots.data.x = Array.from(x.slice(first, first + count))
@@ -188,7 +188,7 @@ class RunView:
         self.plan.name, self.map.name = f"plan-{number}", f"map-plot-{number}"
 
         sources = self.sources
-        dots = {"fill_color": "colour", "line_color": "white", "line_width": 0.5, "size": "size"}
+        dots = {"fill_color": "colour", "line_color": PERSON, "line_width": 0.5, "size": "size"}
         self.plan.scatter(source=sources["dots"], **dots)
         stage.evacuation.line("t", "inside", source=sources["series"], color=self.colour, width=2)
         stage.evacuation.scatter(
@@ -312,7 +312,7 @@ class RunView:
         self.sources["dots"].data = {
             "x": x[0],
             "y": y[0],
-            "colour": np.where(dots.are_walkers, WALKER, PERSON).tolist(),
+            "colour": np.where(dots.are_walkers, WALKER, "white").tolist(),
             "size": np.where(dots.are_walkers, 10, 4).tolist(),
         }
 
