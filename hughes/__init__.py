@@ -13,6 +13,7 @@ if _TYPE_CHECKING:
     from hughes._model.exact import exact_solution
     from hughes._runs import Result, load_result, simulate
     from hughes._scenario.scenario import Scenario, load_scenario
+    from hughes._studies.assessing.assess import assess
     from hughes._studies.calibrate import calibrate
     from hughes._studies.compare import compare
     from hughes._studies.convergence import convergence
@@ -24,6 +25,7 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "__version__",
+    "assess",
     "calibrate",
     "compare",
     "convergence",
@@ -38,6 +40,7 @@ __all__ = [
 _HOMES = {
     "Result": "_runs",
     "Scenario": "_scenario.scenario",
+    "assess": "_studies.assessing.assess",
     "calibrate": "_studies.calibrate",
     "exact_solution": "_model.exact",
     "compare": "_studies.compare",

@@ -56,6 +56,14 @@ class Result(Run):
 
         return draw_smoke(self)
 
+    def plot_areas(self) -> "Figure":
+        """The levels of service over the plan, and each area's over time."""
+        if not self.scenario.areas:
+            raise ScenarioError("this run has no areas; add the key `areas` to its scenario")
+        from hughes._output.figures.areas import draw_areas
+
+        return draw_areas(self)
+
     def density_at(self, x: Any, t: Any, corridor: str | None = None) -> Any:
         """The density of the method's own cell or piece, for numbers or arrays that broadcast.
 

@@ -167,7 +167,7 @@ def test_a_cache_that_cannot_be_saved_warns():
 def test_with_no_cache_the_announcement_says_so(monkeypatch, cli):
     from numba.core import event
 
-    def compile_engine(_):
+    def compile_engine(*_):
         with event.trigger_event("numba:compile"):
             pass
 

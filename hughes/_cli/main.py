@@ -7,7 +7,7 @@ import click
 from hughes._cli.commands import check, explore, init, plot, schema, simulate
 from hughes._cli.compiling import collecting_little
 from hughes._cli.failures import Commands
-from hughes._cli.study_commands import calibrate, compare, convergence, optimize, sweep
+from hughes._cli.study_commands import assess, calibrate, compare, convergence, optimize, sweep
 from hughes._version import __version__
 
 
@@ -21,6 +21,7 @@ from hughes._version import __version__
         explore,
         compare,
         sweep,
+        assess,
         optimize,
         calibrate,
         convergence,

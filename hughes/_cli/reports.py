@@ -4,13 +4,14 @@ import sys
 from typing import Any
 
 from hughes._output.phrases import (
+    evacuated,
     exit_ending,
     exit_title,
     people,
     people_left,
     target_verdict,
 )
-from hughes._output.sentences import about_run
+from hughes._output.sentences import about_run, about_tail
 from hughes._units import amount, unit_names, with_error
 
 Summary = dict[str, Any]
@@ -50,12 +51,13 @@ def describe_run(summary: Summary) -> list[str]:
     final_time, stall_time = (amount(summary[k], units.time) for k in ("final_time", "stall_time"))
     inside, trapped = (people_left(summary[k], summary["units"]) for k in ("remaining", "trapped"))
     headline = {
-        "evacuated": f"{crowd} evacuated at t = {time_or_status(summary, units.time)}",
+        "evacuated": f"{crowd} {evacuated(summary)}",
         "end-time": f"{inside} of {crowd} still inside at the end, t = {final_time}",
         "stalled": f"stalled at t = {stall_time}, with {trapped} of {crowd} trapped",
     }[summary["status"]]
     lines = [f"{summary['name']} ({summary['mode']}): {headline}"]
     lines += [f"  {verdict}"] if (verdict := target_verdict(summary)) else []
+    lines += indented(about_tail(summary))
     highest = max(exit["peak_flow"] for exit in summary["exits"].values()) or 1.0
     exits = summary["exits"]
     shown = set(sorted(exits, key=lambda name: -(exits[name]["cleared"] or 0))[:_MOST_EXITS])

@@ -1,4 +1,4 @@
-"""compare, sweep, optimize and convergence."""
+"""The commands of the studies."""
 
 import logging
 import os
@@ -84,8 +84,11 @@ def compare(
     help="SPEC is a,b,c or LO:HI:COUNT or a distribution: uniform(a,b), normal(mean,sd), "
     "normal(mean,sd,low,high), lognormal(mu,sigma), triangular(low,mode,high). May be repeated.",
 )
-@click.option("--samples", type=int, help="Draws from the distributions.  [default: 256]")
+@click.option(
+    "--samples", type=int, help="Draws from the distributions and the delays.  [default: 256]"
+)
 @seed_option
+@click.option("--smooth-delays", is_flag=True, help="Do not draw each person's delay.")
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
 @output_options
@@ -94,6 +97,7 @@ def sweep(
     vary: Texts,
     samples: int | None,
     seed: int,
+    smooth_delays: bool,
     jobs: int | None,
     scheduler: str | None,
     settings: Texts,
@@ -104,7 +108,7 @@ def sweep(
     from hughes._studies.sweep import Sweep, plan_sweep, run_sweep
 
     # Planned first, because bad input must not wait for the compiler.
-    variation, design = plan_sweep(scenario, specs, samples, seed, jobs)
+    variation, design = plan_sweep(scenario, specs, samples, seed, jobs, smooth_delays)
     if scheduler and not os.environ.get("HUGHES_DEBUG"):
         logging.disable()  # dask logs tracebacks for failures that are reported here in one line
 
@@ -120,6 +124,36 @@ def sweep(
         progress=not output.quiet,
     )
     output.finish(study, folder, lambda: study_reports.describe_sweep(study.summary, study.rows))
+
+
+@click.command()
+@scenario_argument
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="KEY=LO:HI",
+    help="Also find the values of this key that meet the target. May be repeated.",
+)
+@jobs_option
+@output_options
+@report_option
+def assess(
+    scenario_file: str, vary: Texts, jobs: int | None, settings: Texts, output: Output, report: bool
+) -> None:
+    """Lose each exit in turn, widen each part, and find the limits that meet the target."""
+    scenario, specs = read_scenario(scenario_file, settings), _vary(vary, settings)
+    from hughes._output.names import REPORT
+    from hughes._output.pages import require_bokeh
+    from hughes._studies.assessing.assess import Assessment, plan_assessment
+
+    plan_assessment(scenario, specs, jobs)
+    if report:
+        require_bokeh("--report")
+    names = Assessment._file_names(output.wanted_format) + [REPORT] * report
+    folder = output.prepare(scenario, "assess", names)
+    load_engine([scenario], output.quiet)
+    study = hughes.assess(scenario, specs, jobs=jobs, progress=not output.quiet)
+    output.finish(study, folder, lambda: study_reports.describe_assessment(study), report=report)
 
 
 def _search_options(command: Command) -> Command:

@@ -1,15 +1,18 @@
 """The studies' summaries in plain words, for the terminal."""
 
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hughes._cli.reports import Summary, indented, table, time_or_status
 from hughes._output.phrases import people, percent, sweep_headline
 from hughes._output.sentences import about_observed, about_study
 from hughes._units import UnitNames, amount, key_label, unit_names, with_error, with_unit
 
+if TYPE_CHECKING:
+    from hughes._output.study_data import StudyData
+
 _MOST_ROWS = 25
-_MOST_COLUMNS = 8
+_MOST_COLUMNS, _MOST_AREAS = 8, 4
 _MARKS = {"met": " *", "too-close": " ?"}
 _KEY_TO_MARKS = "  * meets the target; ? is too close to call"
 
@@ -21,12 +24,16 @@ def _marked(row: Summary) -> str:
 
 def _more_cells(row: Summary, units: UnitNames) -> dict[str, str]:
     """By heading, for the columns that only some scenarios have."""
+    from hughes._output.study_data import rows_by_area
+
     cells = {}
     if "walkers_time" in row:
         time = with_error(row["walkers_time"], row["walkers_time_error"])
         cells[with_unit("walkers", units.time)] = time
     if "dose_max" in row:
         cells["greatest dose"] = "-" if row["dose_max"] is None else f"{row['dose_max']:.3g}"
+    for name, (area,) in list(rows_by_area([row]).items())[:_MOST_AREAS]:
+        cells[with_unit(name, units.time)] = _marked(area | {"status": "-"})
     return cells
 
 
@@ -79,7 +86,13 @@ def describe_sweep(summary: Summary, rows: list[Summary]) -> list[str]:
     for name in ("fastest", "slowest"):
         if row := summary[name]:
             time = time_or_status(row, units.time)
-            lines.append(f"  {name} to empty: {time}, with {_settings(row, keys)}")
+            settings = _settings(row, keys + ["delay_seed"] * summary["drawn_delays"])
+            lines.append(f"  {name} to empty: {time}, with {settings}")
+    if summary["drawn_delays"]:
+        lines.append(
+            "  Each person's delay is drawn. To repeat a run, --set its delay_seed; to spread the "
+            "delays evenly, use --smooth-delays."
+        )
     return lines + indented(about_study(summary))
 
 
@@ -135,10 +148,20 @@ def _sampled(summary: Summary, units: UnitNames) -> list[str]:
             lines.append(f"  chance that anyone passes a dose of {level}: {percent(odds)}")
         if group["miss_probability"]:
             lines.append(f"  chance of missing the target: {percent(group['miss_probability'])}")
+        lines += _of_areas(group.get("areas", {}), units)
     if summary["influences"]:
-        shares = ", ".join(f"{i['key']} {i['share']:.0%}" for i in summary["influences"])
+        names = {"delay_seed": "the drawn delays"}
+        shares = ", ".join(
+            f"{names.get(one['key'], one['key'])} {one['share']:.0%}"
+            for one in summary["influences"]
+        )
         lines.append(f"  share of the variance explained: {shares}")
     return lines
+
+
+def _of_areas(areas: dict[str, Summary], units: UnitNames) -> list[str]:
+    groups = [area | {"parameters": {"clearing of": name}} for name, area in areas.items()]
+    return _group_table(groups[:_MOST_ROWS], units) if groups else []
 
 
 def _quantile(quantile: Summary) -> tuple[str, str]:
@@ -218,3 +241,19 @@ def describe_convergence(summary: Summary) -> list[str]:
         time = with_error(summary["evacuation_time"], summary["evacuation_time_error"], units.time)
         lines.append(f"  best evacuation time: {time}, from {summary['time_reference']}")
     return lines
+
+
+def describe_assessment(study: "StudyData") -> list[str]:
+    from hughes._output.assessment import answers
+
+    summary = study.summary
+    time = time_or_status(summary, unit_names(summary["units"]).time)
+    target = f"; the target is {summary['target_status']}" * (summary["target"] is not None)
+    lines = [f"{summary['name']}: {time} as given{target}"]
+    for title, rows, sentences in answers(study):
+        lines += [
+            f"  {title}:",
+            *indented(table(rows) if rows else []),
+            *indented(indented(sentences)),
+        ]
+    return lines + indented(about_study(summary))

@@ -9,6 +9,7 @@ import numpy as np
 from hughes._arrays import FloatArray
 
 _ROWS_PER_PIECE = 4
+_PIECES_TO_DRAW, _ONE_BY_ONE = 4096, 256
 _FAR_TAIL = 7.0  # standard deviations, beyond which are 1e-12 of the people
 
 
@@ -83,6 +84,28 @@ def later(delay: Delay, by: float) -> Delay:
         return Readiness(delay.times + by, delay.shares)
     times = {"earliest", "latest", "mean", "mode"}.intersection(delay._fields)
     return delay._replace(**{name: getattr(delay, name) + by for name in times})
+
+
+def is_spread(delay: Delay) -> bool:
+    return not isinstance(delay, Readiness) or bool(delay.times[0] < delay.times[-1])
+
+
+def drawn(delay: Delay, people: float, random: np.random.Generator) -> Readiness:
+    """Each of so many people becomes ready at one instant, which is drawn from the law.
+
+    A fractional head count is rounded by chance. Of a very large one only the last few are drawn
+    one by one, and the rest by their order statistics.
+    """
+    count, law = max(math.floor(people + random.random()), 1), readiness(delay, _PIECES_TO_DRAW)
+    if count <= 2 * _ONE_BY_ONE:
+        ranks, levels = np.arange(1.0, count + 1), np.sort(random.random(count))
+    else:
+        last = count - _ONE_BY_ONE
+        ranks = np.append(np.linspace(1, last, _ONE_BY_ONE).round(), np.arange(last, count) + 1)
+        sums = random.gamma(np.diff(ranks, prepend=0, append=count + 1)).cumsum()
+        levels = sums[:-1] / sums[-1]
+    times = np.interp(levels, law.shares, law.times)
+    return Readiness(times.repeat(2), np.column_stack((ranks - 1, ranks)).ravel() / count)
 
 
 def _below(scores: FloatArray) -> FloatArray:

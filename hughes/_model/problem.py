@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray
+from hughes._model.areas import Area
 from hughes._model.costs import Cost
 from hughes._model.delays import Delay
 from hughes._model.piecewise import PiecewiseLinear
@@ -101,6 +102,7 @@ class Problem:
     reaction_time: float
     smoke: Smoke | None = field(default=None, kw_only=True)
     walkers: tuple[Walker, ...] = field(default=(), kw_only=True)
+    areas: tuple[Area, ...] = field(default=(), kw_only=True)
 
     @property
     def length(self) -> float:

@@ -64,16 +64,21 @@ def dots_of(people: Followed, times: FloatArray) -> Dots:
     return Dots(x, lanes(len(rows)) * ~are_walkers[rows], are_walkers[rows])
 
 
+def on_axis(run: Run, x: FloatArray) -> FloatArray:
+    """From the density map's axis to that of the scenario's problem."""
+    if (network := unrolled(run.scenario)) is None:
+        return x
+    numbers = network.numbers(x)
+    start, end = network.problem.corridor_ends[numbers].T
+    return np.asarray(start + np.sign(end - start) * network.distances(x, numbers))
+
+
 def air_over(
     run: Run, quantity: Callable[[Air, FloatArray], FloatArray], t: FloatArray, x: FloatArray
 ) -> FloatArray:
     """A row for each time. It is 0 in clear air."""
     problem, values = problem_of(run.scenario), np.zeros((len(t), len(x)))
-    if (network := unrolled(run.scenario)) is not None:
-        numbers = network.numbers(x)
-        start, end = network.problem.corridor_ends[numbers].T
-        x = start + np.sign(end - start) * network.distances(x, numbers)
-    passed: IntArray = problem.smoke_edges.searchsorted(x, side="right")
+    passed: IntArray = problem.smoke_edges.searchsorted(on_axis(run, x), side="right")
     for edge in np.unique(passed[passed % 2 == 1]).tolist() if problem.smoke else ():
         assert problem.smoke is not None
         values[:, passed == edge] = quantity(problem.smoke.zones[edge // 2].air, t)[:, None]

@@ -68,31 +68,50 @@ def people_left(count: float, units: str) -> str:
     return people(count, count, units)
 
 
-def target_verdict(summary: Summary) -> str | None:
-    if summary.get("target") is None:
+def target_verdict(figures: Summary, units: str | None = None) -> str | None:
+    """Of a run's summary, or of one of its areas, for which the `units` are needed."""
+    if figures.get("target") is None:
         return None
-    unit = unit_names(summary["units"]).time
-    margin = summary["target_margin"]
-    status = summary["target_status"]
-    target = f"the target of {amount(summary['target'], unit)}"
+    units = units or figures["units"]
+    unit, margin, status = (
+        unit_names(units).time,
+        figures["target_margin"],
+        figures["target_status"],
+    )
+    target = f"the target of {amount(figures['target'], unit)}"
     if status == "unknown":
         return f"the run ends before {target}; raise time.end"
-    last = summary.get("last_walker")
-    error = (summary if last is None else summary["walkers"][last])["time_error"]
+    if (chance := figures.get("miss_chance")) is not None:
+        odds = f"{chance:.0%}" if chance >= 0.005 else "under 1%"
+        return (
+            f"too close to call: {figures['remaining_at_target']:.2g} of a person is still inside "
+            f"at {target}, so the chance of missing it is {odds}"
+        )
+    last = figures.get("last_walker")
+    error = figures.get("walkers", {}).get(last, figures)["time_error"]
     by = "" if margin is None else f" by {with_error(abs(margin), error, unit)}"
     by += "" if last is None else f", counting the walker {last}"
     if status == "met":
         return f"meets {target}{by}"
     if status == "too-close":
         return f"too close to call: it {'meets' if margin >= 0 else 'misses'} {target}{by}"
-    count = people_left(summary["remaining_at_target"], summary["units"])
+    count = people_left(figures["remaining_at_target"], units)
     return f"misses {target}{by}, with {count} still inside then"
 
 
+def evacuated(summary: Summary) -> str:
+    unit = unit_names(summary["units"]).time
+    time = with_error(summary["evacuation_time"], summary.get("time_error"), unit)
+    if not summary.get("tail_decides"):
+        return f"evacuated at t = {time}"
+    last = with_error(summary["last_person_time"], summary["last_person_time_error"], unit)
+    return f"evacuated at t = {time}, the last person at {last}"
+
+
 def outcome(summary: Summary) -> str:
-    units, time = unit_names(summary["units"]), summary["evacuation_time"]
-    if time is not None:
-        return f"evacuated at t = {with_error(time, summary.get('time_error'), units.time)}"
+    units = unit_names(summary["units"])
+    if summary["evacuation_time"] is not None:
+        return evacuated(summary)
     if summary["status"] == "stalled":
         return f"stalled, {amount(summary['trapped'], units.people)} trapped"
     inside = amount(summary["remaining"], units.people)

@@ -48,7 +48,7 @@ def figure_names(
         require_bokeh(argument("report"))
     is_measured = any(measured_laws(scenario))
     stems = {"overview": True, "fronts": has_fronts(scenario), "speed-law": is_measured}
-    stems |= {"smoke": scenario.smoke is not None}
+    stems |= {"smoke": scenario.smoke is not None, "areas": bool(scenario.areas)}
     names = [f"{stem}.{figure_format}" for stem in stems if stems[stem] and figure_format]
     return names + ["animation.gif"] * animate + [REPORT] * report
 
@@ -89,6 +89,7 @@ def write_picture(result: Run, path: Path) -> None:
 
         return write_run_report(result, path)
     from hughes._output.figures.animation import write_animation
+    from hughes._output.figures.areas import draw_areas
     from hughes._output.figures.fronts import draw_fronts
     from hughes._output.figures.overview import draw_overview
     from hughes._output.figures.smoke import draw_smoke
@@ -98,7 +99,7 @@ def write_picture(result: Run, path: Path) -> None:
         with known_settings():
             return write_animation(result, path)
     drawers = {"overview": draw_overview, "fronts": draw_fronts, "speed-law": draw_speed_law}
-    drawers |= {"smoke": draw_smoke}
+    drawers |= {"smoke": draw_smoke, "areas": draw_areas}
     return write_figure(lambda: drawers[path.stem](result), path)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from hughes._output.phrases import Summary, people, place_title
+from hughes._output.phrases import Summary, people, place_title, target_verdict
 from hughes._units import amount, unit_names, with_error
 
 if TYPE_CHECKING:  # --help imports this file, and must not wait for numpy
@@ -26,6 +26,7 @@ def about_run(summary: Summary) -> list[str]:
     """A run from an earlier release may lack some of the keys."""
     turned = people(summary["turned"], summary["people"], summary["units"])
     return [
+        *_about_areas(summary.get("areas", {})),
         *_about_walkers(summary),
         *_about_people(summary),
         *about_bottleneck(summary),
@@ -36,6 +37,51 @@ def about_run(summary: Summary) -> list[str]:
         *about_observed(summary.get("observed"), summary["units"]),
         *about_fit(summary.get("speed_fit"), summary["units"]),
     ]
+
+
+def about_tail(summary: Summary) -> list[str]:
+    return [
+        "the delay's tail decides: the later time waits for a trace of a person; `hughes sweep "
+        "--samples 256` draws whole people"
+    ] * bool(summary.get("tail_decides"))
+
+
+def _about_areas(areas: dict[str, Summary]) -> list[str]:
+    """Of many, those that miss their targets and then the last to clear."""
+
+    def urgency(name: str) -> tuple[bool, bool, float]:
+        area = areas[name]
+        return (
+            area["target_status"] in (None, "met"),
+            area["cleared"] is not None,
+            -(area["cleared"] or 0),
+        )
+
+    shown, lines = set(sorted(areas, key=urgency)[:_MOST_NAMED]), []
+    for name, area in ((name, areas[name]) for name in areas if name in shown):
+        time = f"clear at {with_error(area['cleared'], area['time_error'], 's')}"
+        parts = ["not clear" if area["cleared"] is None else time, target_verdict(area, "si")]
+        lines.append(f"area {name}: {'; '.join(filter(None, parts))}")
+        if levels := [item for item in area["time_at_level"].items() if item[1]]:
+            (level, spent), peak = levels[-1], f"{area['peak_density']:.3g} persons/m\xb2"
+            lines.append(f"area {name}: level {level} at worst, for {spent:.3g} s; at most {peak}")
+    more = len(areas) - len(shown)
+    return lines + [f"and {more} more areas"] * (more > 0) + _about_congestion(areas)
+
+
+def _about_congestion(areas: dict[str, Summary]) -> list[str]:
+    every = {name: area["congestion"] for name, area in areas.items()}
+    congested = [
+        f"{name} ({one['share']:.0%})" for name, one in every.items() if one["significant"]
+    ]
+    mute = {name: one["jam_density"] for name, one in every.items() if one["significant"] is None}
+    parts = [f"significant in {_listed(congested)}"] if congested else []
+    parts = parts or ["none is significant"] * (len(mute) < len(every))
+    if mute:
+        jam = max(mute.values())
+        parts.append(f"{_listed(list(mute))} cannot show it, as the speed law jams at {jam:.3g}")
+    criterion = "congestion by IMO, above 4 persons/m\xb2 for over 10% of the time"
+    return [f"{criterion}: {'; '.join(parts)}"] if parts else []
 
 
 def _about_people(summary: Summary) -> list[str]:

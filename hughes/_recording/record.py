@@ -13,6 +13,7 @@ from hughes._recording.tally import new_tally
 
 #: The summary's times, and the share of the crowd that remains at each.
 MILESTONES = {"t50": 0.5, "t90": 0.1, "t99": 0.01}
+HALF_A_PERSON = 0.5
 MAP_BINS = 512
 
 
@@ -28,7 +29,6 @@ class Brief(NamedTuple):
 
 
 class Totals(NamedTuple):
-    milestones: dict[str, float | None]
     steps: int
     turned: float
     peak_density: float
@@ -51,7 +51,9 @@ class Record:
         self.points = problem.points
         self.keeps_fields, self.keeps_series = brief.keep_fields, brief.keep_series
         empty, expected = brief.empty_fraction, brief.expected_time
-        shares = [share for share in MILESTONES.values() if share >= empty] + [empty]
+        every = MILESTONES | {"last_person_time": min(HALF_A_PERSON / (problem.people or 1), 1)}
+        self._milestones = sorted((n for n in every if every[n] >= empty), key=lambda n: -every[n])
+        shares = [*(every[name] for name in self._milestones), empty]
         self.tally = new_tally(problem, shares, expected, bins)
         bins = round(self.tally.bins[-1])
         self.series = logs.new_series(self.tally)
@@ -75,6 +77,11 @@ class Record:
 
     def evacuation_time(self) -> float | None:
         return float(self.tally.milestone_times[-1]) if self.tally.state.is_evacuated else None
+
+    def milestones(self) -> dict[str, float | None]:
+        times = self.tally.milestone_times[:-1].tolist()[: self.tally.state.reached]
+        reached = dict(zip(self._milestones, times, strict=False))
+        return dict.fromkeys((*MILESTONES, "last_person_time")) | reached
 
     def mark(self, t: float) -> None:
         """Keep the series' latest row, which is that of the time `t`, whatever is thinned out."""
@@ -109,9 +116,7 @@ class Record:
         for now, then in zip(sites, self._frozen or sites, strict=True):
             for field in ("queue_time", "time_at_capacity"):
                 now[field] = then[field]
-        times = tally.milestone_times[:-1].tolist()[: tally.state.reached]
         return Totals(
-            dict.fromkeys(MILESTONES) | dict(zip(MILESTONES, times, strict=False)),
             int(tally.state.steps),
             float(tally.turns["total"].sum() + np.abs(tally.turns["pending"]).sum()),
             float(tally.state.peak_density),

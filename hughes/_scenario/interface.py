@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hughes._errors import KeyPath
+from hughes._model.delays import is_spread
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.network.parts import Building
 from hughes._model.network.unrolling import Unrolled
@@ -45,6 +46,11 @@ def building_of(scenario: Scenario) -> Building | None:
 def spelt_out(scenario: Scenario) -> ScenarioKeys:
     """With the parts of every storey under their own names."""
     return scenario._expansion.keys
+
+
+def written_path(scenario: Scenario, path: KeyPath) -> KeyPath:
+    """Where the user wrote a key of those that are `spelt_out`."""
+    return scenario._expansion.written(path)
 
 
 def source_of(scenario: Scenario) -> Source:
@@ -112,3 +118,18 @@ def door_rule_in_use(scenario: Scenario) -> str | None:
     if all(part.door_width is None or part.capacity is not None for part in parts):
         return None
     return scenario.door_rule if isinstance(scenario.door_rule, str) else "custom"
+
+
+def is_smooth(scenario: Scenario) -> bool:
+    """Its people count as persons, but their delays are spread over parts of persons."""
+    return scenario.units == "si" and scenario.delay_seed is None
+
+
+def has_delays_to_draw(scenario: Scenario) -> bool:
+    rooms = scenario._solved.rooms if scenario.units == "si" else ()
+    return any(room.people > 0 and is_spread(room.delay) for room in rooms)
+
+
+def people_in_groups(scenario: Scenario) -> dict[KeyPath, float]:
+    """By their keys among those that are `spelt_out`."""
+    return scenario._groups

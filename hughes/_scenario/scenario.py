@@ -18,6 +18,7 @@ from hughes._scenario.building.workload import check_workload
 from hughes._scenario.keys import facility as facility_keys
 from hughes._scenario.keys import laws as law_keys
 from hughes._scenario.keys import schema
+from hughes._scenario.keys.areas import AreaKeys
 from hughes._scenario.keys.crowd import GroupKeys
 from hughes._scenario.keys.defaults import resolve
 from hughes._scenario.keys.network import OF_A_LINE, NetworkCorridorKeys, PlaceKeys
@@ -73,6 +74,8 @@ class Scenario:
     turning_curve: schema.TurningCurveKeys
     smoke: SmokeKeys | None
     walkers: tuple[WalkerKeys, ...] | None
+    areas: dict[str, AreaKeys] | None
+    delay_seed: int | None
     time: schema.TimeKeys
     observed: schema.ObservedKeys | None
     numerics: schema.NumericsKeys
@@ -107,7 +110,7 @@ class Scenario:
             self._given, self._functions = validate_with_functions(content, functions, before)
             built = build(resolve(self._given))
             self._keys, self._problem, self._solved = built.keys, built.problem, built.solved
-            self._expansion = built.expansion
+            self._expansion, self._groups = built.expansion, built.groups
             check_gaps(self._keys, source)
             check_workload(self._keys, self._solved)
         except BadValueError as error:

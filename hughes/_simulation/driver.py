@@ -69,8 +69,7 @@ class Driver:
         return self
 
     def run_on(self, until: float, on_progress: OnProgress) -> None:
-        """Past the end of the run, for the census alone. All else must have been read."""
-        self.record.renew_census(2 * (until - self.t))
+        """Past the end of the run, whose results must have been read."""
         changes = {t for t in self._changes | self._new_hazes if self.t < t < until}
         for stop in sorted(changes | {until}):
             while not self.method.advance(stop, may_stall=False):

@@ -31,6 +31,7 @@ class Verdict(NamedTuple):
     time_error: float | None = None
     reference_time: float | None = None
     warnings: tuple[str, ...] = ()
+    last_person_error: float | None = None
 
 
 def check_run(
@@ -141,9 +142,7 @@ def _judge(scenario: Scenario, run: Outcome, reference: Reference, is_coarse: bo
     if (status := "end-time" if is_late else reference.status) != run.status:
         found = f"empties at {better}" if time is not None else f"ends with the status {status}"
         warnings.append(f"this run's status is {run.status}, but front tracking {found}; {fix}")
-    error = None
-    if run.time is not None and time is not None and own_error is not None:
-        error = abs(run.time - time) + own_error
+    error = _off_by(run.time, time, own_error)
     is_loose = time is not None and (
         own_error is None or own_error > _sensitive_from(scenario) * time
     )
@@ -160,7 +159,14 @@ def _judge(scenario: Scenario, run: Outcome, reference: Reference, is_coarse: bo
             f"the grid's time is about {abs(run.time / time - 1):.1%} too "
             f"{'late' if run.time > time else 'early'}: front tracking gives {better}; {fix}"
         )
-    return Verdict(error, time, tuple(warnings))
+    last = _off_by(run.last_person_time, reference.last_person_time, reference.last_person_error)
+    return Verdict(error, time, tuple(warnings), last)
+
+
+def _off_by(time: float | None, reference: float | None, error: float | None) -> float | None:
+    if time is None or reference is None or error is None:
+        return None
+    return abs(time - reference) + error
 
 
 def sensitivity_warning(scenario: Scenario, reference: Reference) -> str:

@@ -39,7 +39,9 @@ class Follower:
             self._run_on(longest_walk(driver.problem) / 8 or 1.0)
 
     def _run_on(self, until: float) -> None:
-        self.driver.run_on(min(until, self.driver.end), self.on_progress)
+        until = min(until, self.driver.end)
+        self.driver.record.renew_census(2 * (until - self.driver.t))
+        self.driver.run_on(until, self.on_progress)
 
     def _rows(self) -> FloatArray:
         rows = self.driver.record.read_census()

@@ -99,7 +99,12 @@ def new_driver(
 
 
 def bare_tracking(
-    scenario: Scenario, levels: int, end: float, most_events: float, crowd: PiecewiseLinear | None
+    scenario: Scenario,
+    levels: int,
+    end: float,
+    most_events: float,
+    crowd: PiecewiseLinear | None,
+    keep_census: bool = False,
 ) -> Driver:
     """A run by front tracking that records only its outcome, perhaps of a stand-in crowd."""
     problem = (
@@ -108,5 +113,6 @@ def bare_tracking(
         else replace(solved_problem(scenario), crowd=crowd)
     )
     brief = _brief(scenario, end, keep_fields=False, keep_series=False)
+    brief = brief._replace(keep_census=keep_census)
     method = FrontTracking(problem, levels, brief, limits.FRONTS, most_events)
     return Driver(problem, method, end, brief.empty_fraction, _haze(problem, levels))

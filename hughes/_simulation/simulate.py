@@ -11,17 +11,19 @@ from hughes._recording.record import Series
 from hughes._scenario import limits
 from hughes._scenario.interface import given_keys, source_of
 from hughes._scenario.scenario import Scenario
+from hughes._simulation.areas import areas_summary, count_walkers
 from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.engines import ENGINES, engines_for
 from hughes._simulation.error_bars import check_run
 from hughes._simulation.fields import Fields
 from hughes._simulation.following import Follower, Tracks
 from hughes._simulation.ladder import Ladder
+from hughes._simulation.last_person import last_person_past_the_end
 from hughes._simulation.methods import at_resolution, events_for, is_tracked, new_driver
 from hughes._simulation.people import followed, is_followed, people_summary, people_warnings
 from hughes._simulation.result import Profile, Run, series_columns
 from hughes._simulation.summary import summarise
-from hughes._simulation.target import last_walker, target_with_walkers
+from hughes._simulation.target import last_walker, with_walkers
 
 _QUICK_EVENTS = 1_200_000  # about a second
 _RUN_BESIDE_ITS_CHECK = 0.55  # of the time, by front tracking
@@ -36,7 +38,7 @@ def record_run(scenario: Scenario, progress: bool = False, people: bool = False)
             profiles[driver.t] = driver.method.profile()
         fields = Fields(driver)
         columns, density_map, fronts = fields.columns(series), fields.density_map(), fields.fronts()
-        tracks = _follow(scenario, driver, series, summary, show, True) if follows else None
+        tracks = _run_on(scenario, driver, series, summary, show, follows, True)
     return Run._from_columns(
         scenario,
         summary,
@@ -50,27 +52,40 @@ def record_run(scenario: Scenario, progress: bool = False, people: bool = False)
 
 def summary_of(scenario: Scenario, on_progress: OnProgress | None = None) -> dict[str, Any]:
     """The summary that `simulate` gives, without the cost of the profiles and the density map."""
+    return summary_and_series(scenario, on_progress)[0]
+
+
+def summary_and_series(
+    scenario: Scenario, on_progress: OnProgress | None = None
+) -> tuple[dict[str, Any], Series]:
     show, follows = on_progress or (lambda _: None), is_followed(scenario)
     scenario, driver, series, summary = _checked_run(scenario, show, False, follows)
-    if follows:
-        _follow(scenario, driver, series, summary, show, has_paths=False)
-    return summary
+    has_paths = bool(scenario.areas and scenario.walkers)
+    _run_on(scenario, driver, series, summary, show, follows, has_paths)
+    return summary, series
 
 
-def _follow(
+def _run_on(
     scenario: Scenario,
     driver: Driver,
     series: Series,
     summary: dict[str, Any],
     show: OnProgress,
+    follows: bool,
     has_paths: bool,
-) -> Tracks:
-    """And add the people to the `summary`. The driver runs on, so it must have been read."""
+) -> Tracks | None:
+    """Add to the `summary` what lies past the end of the run, which must have been read."""
     problem, end = driver.problem, summary["evacuation_time"] or driver.t
+    if driver.status == "evacuated" and summary.get("last_person_time", 0) is None:
+        summary |= last_person_past_the_end(driver, series, summary["time_error"], show)
+    if not follows:
+        return None
     tracks = Follower(driver, scenario.units == "si", show).tracks(has_paths)
     summary |= people_summary(problem, tracks, summary["time_error"])
-    summary |= {"last_walker": last_walker(summary)} if problem.walkers else {}
-    summary |= target_with_walkers(summary, series, driver.end)
+    if problem.walkers:
+        times = [(one["time"], one["time_error"]) for one in summary["walkers"].values()]
+        summary |= with_walkers(summary, times, driver.end) | {"last_walker": last_walker(summary)}
+        count_walkers(driver, tracks, summary)
     summary["warnings"] = [
         *summary.pop("warnings"),
         *people_warnings(scenario, problem, tracks, end),
@@ -145,11 +160,17 @@ def _checked_run(
     ladder, usual = Ladder(), scenario.numerics.levels
     own = _RUN_BESIDE_ITS_CHECK if is_tracked(scenario) and scenario.numerics.check else 1.0
     scenario, driver = _finish(
-        scenario, ladder, lambda share: show(own * share), keep_fields, keep_census
+        scenario,
+        ladder,
+        lambda share: show(own * share),
+        keep_fields,
+        keep_census or bool(scenario.areas),
     )
     verdict = check_run(scenario, driver, ladder, _rest_of(own, show))
     series = driver.record.read_series(driver.t)
     summary = summarise(scenario, driver, series, verdict)
+    if scenario.areas:
+        summary["areas"] = areas_summary(scenario, driver, summary, show)
     if ladder.was_cut_short:
         summary["warnings"].append(
             f"front tracking took {scenario.numerics.levels} levels, as the usual "

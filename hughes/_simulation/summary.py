@@ -7,10 +7,11 @@ import numpy as np
 from hughes._arrays import FloatArray
 from hughes._model.costs import is_constant
 from hughes._model.heading import dead_doors
-from hughes._recording.record import Series, Totals
+from hughes._recording.record import MILESTONES, Series, Totals
 from hughes._scenario.interface import (
     building_of,
     door_rule_in_use,
+    is_smooth,
     network_of,
     problem_of,
     runs_as_network,
@@ -22,12 +23,13 @@ from hughes._simulation.corridors import CorridorTraffic, people_inside
 from hughes._simulation.driver import Driver
 from hughes._simulation.error_bars import Verdict
 from hughes._simulation.idle_exits import walk_past_warning
+from hughes._simulation.last_person import last_person
 from hughes._simulation.methods import resolution, resolution_key
 from hughes._simulation.observed import observed_errors
 from hughes._simulation.queues import bottlenecks, queues_of
 from hughes._simulation.result import RUN_FORMAT
 from hughes._simulation.storeys import storeys_summary
-from hughes._simulation.target import against_target
+from hughes._simulation.target import Emptying, against_target
 from hughes._version import __version__
 
 _FLOW_INTERVALS = 12
@@ -62,7 +64,16 @@ def summarise(
         warnings += filter(None, [walk_past_warning(problem, series, queues)])
     counts = dict(zip(exits, series.out, strict=True))
     observed = observed_errors(scenario, series.t, counts, driver.status)
-    error, (worst, ties) = verdict.time_error, bottlenecks(problem, totals, queues, until)
+    worst, ties = bottlenecks(problem, totals, queues, until)
+    is_cut_short, counts_in_part = driver.status == "end-time", is_smooth(scenario)
+    emptying = Emptying(
+        evacuation_time,
+        verdict.time_error,
+        series.t,
+        series.remaining,
+        is_cut_short,
+        counts_in_part and driver.status != "stalled",
+    )
     return {
         "format": RUN_FORMAT,
         "version": __version__,
@@ -74,8 +85,9 @@ def summarise(
         "evacuation_time": evacuation_time,
         "time_error": verdict.time_error,
         "reference_time": verdict.reference_time,
-        **against_target(scenario.time.target, driver.status, evacuation_time, error, series),
-        **totals.milestones,
+        **against_target(scenario.time.target, emptying),
+        **{name: time for name, time in driver.record.milestones().items() if name in MILESTONES},
+        **(last_person(driver, verdict, is_smooth(scenario)) if scenario.units == "si" else {}),
         "stall_time": driver.stalled_at if driver.status == "stalled" else None,
         "final_time": driver.t,
         "people": people,

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,9 @@ def miss_probability(rows: list[Row]) -> dict[str, float | int | None] | None:
     counts = Counter(row["target_status"] for row in rows)
     missed, undecided = counts["missed"], len(rows) - counts["missed"] - counts["met"]
     close_misses = sum(
-        row["target_status"] == "too-close" and row["target_margin"] < 0 for row in rows
+        row.get("miss_chance") or (row["target_margin"] or 0) < 0
+        for row in rows
+        if row["target_status"] == "too-close"
     )
     is_known = undecided == counts["too-close"]
     return {
@@ -107,26 +110,45 @@ def without_intervals(statistics: Any) -> Any:
     }
 
 
-def influences(groups: Sequence[list[Row]], keys: Sequence[str]) -> list[dict[str, str | float]]:
+def influences(
+    groups: Sequence[list[Row]], keys: Sequence[str], chance: str | None = None
+) -> list[dict[str, str | float]]:
     """Each key's own share of the time's variance within the groups, the largest first.
 
     The time is fitted by a sum of broken lines, one in each key. Fitting all at once keeps one key
-    from being noise to the next, and a line follows a long tail, which a bin's mean does not.
+    from being noise to the next, and a line follows a long tail, which a bin's mean does not. A
+    seed, named by `chance`, gets what is left once the keys' products are fitted too.
     """
-    total, explained = 0.0, np.zeros(len(keys))
+    names = [*keys, chance] if chance else keys
+    total, explained = 0.0, np.zeros(len(names))
     for group in groups:
         rows = [row for row in group if row["evacuation_time"] is not None]
         times = np.array([row["evacuation_time"] for row in rows])
         if len(rows) < max(_FEWEST_TO_RANK, 2 * len(keys)) or np.ptp(times) <= 1e-9 * times.max():
             continue
-        pieces = min(max(math.isqrt(len(rows) // (2 * len(keys))), 1), _MOST_PIECES)
-        bases = [_broken_lines(np.array([row[key] for row in rows], float), pieces) for key in keys]
-        weights = np.linalg.lstsq(np.hstack(bases), times - times.mean())[0].reshape(len(keys), -1)
-        explained += [(basis @ own).var() for basis, own in zip(bases, weights, strict=True)]
+        values = [np.array([row[key] for row in rows], float) for key in keys]
+        explained += _variances(times - times.mean(), values, chance is not None)
         total += float(times.var())
     shares = (explained / max(total, explained.sum())).tolist() if total else []
-    ranking = sorted(zip(keys, shares, strict=False), key=lambda pair: -pair[1])
+    ranking = sorted(zip(names, shares, strict=False), key=lambda pair: -pair[1])
     return [{"key": key, "share": float(share)} for key, share in ranking]
+
+
+def _variances(times: FloatArray, values: list[FloatArray], has_noise: bool) -> list[float]:
+    if not values:
+        return [float(times.var())]
+    count = len(times)
+    pieces = min(max(math.isqrt(count // (2 * len(values))), 1), _MOST_PIECES)
+    bases = [_broken_lines(own, pieces) for own in values]
+    weights = np.linalg.lstsq(np.hstack(bases), times)[0].reshape(len(values), -1)
+    variances = [float((basis @ own).var()) for basis, own in zip(bases, weights, strict=True)]
+    if not has_noise:
+        return variances
+    products = [one * other for one, other in combinations((v - v.mean() for v in values), 2)]
+    terms = np.column_stack([np.ones(count), *bases, *products[: count // 4]])
+    left = times - terms @ np.linalg.lstsq(terms, times)[0]
+    noise = float(left @ left) / max(count - terms.shape[1], 1)
+    return [*(max(own - noise * pieces / count, 0.0) for own in variances), noise]
 
 
 def _broken_lines(values: FloatArray, pieces: int) -> FloatArray:

@@ -11,7 +11,7 @@ from hughes._output.figures.saving import check_format, optional, write_figure
 from hughes._output.files.folder import replacing
 from hughes._output.files.inputs import inputs_to_keep
 from hughes._output.files.tables import write_json, write_rows
-from hughes._output.study_data import Row, StudyData
+from hughes._output.study_data import AREA_COLUMNS, Row, StudyData, area_column
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.target import TARGET_KEYS
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 SUMMARY_COLUMNS = (
     *("status", "evacuation_time", "time_error", "reference_time"),
     *TARGET_KEYS,
-    *("t50", "t90", "t99", "stall_time", "final_time"),
+    *("t50", "t90", "t99", "last_person_time", "stall_time", "final_time"),
     *("people", "out_left", "out_right", "remaining", "trapped", "turned"),
     *("cleared_left", "cleared_right", "peak_flow_left", "peak_flow_right", "peak_density"),
     *("mass_error", "method", "cells", "levels", "steps", "warnings"),
@@ -35,16 +35,18 @@ def summary_columns(summary: dict[str, Any], exits: Iterable[str]) -> Row:
     row["rms_count_error"] = (summary.get("observed") or {}).get("rms_count_error")
     for name in exits:
         row.setdefault(f"out_{name}", summary.get("exits", {}).get(name, {}).get("out"))
-    return row | _of_people(summary) | {"warnings": "; ".join(summary["warnings"])}
+    return row | _more_columns(summary) | {"warnings": "; ".join(summary["warnings"])}
 
 
-def _of_people(summary: dict[str, Any]) -> Row:
+def _more_columns(summary: dict[str, Any]) -> Row:
     row: Row = {}
     if inside := summary.get("time_inside"):
         row |= {f"time_inside_{key}": inside[key] for key in ("mean", "max")}
     if dose := summary.get("dose"):
         row |= {f"dose_{key}": dose[key] for key in ("max", "mean")}
         row |= {f"people_over_{level}": count for level, count in dose["people_over"].items()}
+    for name, area in summary.get("areas", {}).items():
+        row |= {area_column(name, key): area[key] for key in AREA_COLUMNS}
     if walkers := summary.get("walkers"):
         last = max(walkers.values(), key=lambda one: (one["time"] is None, one["time"] or 0))
         row |= {"walkers_time": last["time"], "walkers_time_error": last["time_error"]}

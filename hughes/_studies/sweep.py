@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hughes._errors import ScenarioError, dotted
-from hughes._output.study_data import Row
+from hughes._output.study_data import Row, rows_by_area
 from hughes._progress import progress_bar
 from hughes._scenario import limits
 from hughes._scenario.scenario import Scenario, as_scenario
@@ -67,6 +67,7 @@ def sweep(
     *,
     samples: int | None = None,
     seed: int = 0,
+    smooth_delays: bool = False,
     jobs: int | None = None,
     executor: Executor | None = None,
     scheduler: str | None = None,
@@ -76,13 +77,15 @@ def sweep(
     """Run the scenario over grids or samples of its keys.
 
     `vary` maps dotted keys to lists of values or to SPEC texts, and defaults to the scenario's
-    own. The runs use `jobs` local cores (all by default), an `executor`, or the dask `scheduler`
-    at an address. With a `checkpoint` folder, rows are kept as they finish, and the same call
-    resumes from them.
+    own. In SI, each sample also draws every person's delay, unless `smooth_delays` is set.
+
+    The runs use `jobs` local cores (all by default), an `executor`, or the dask `scheduler` at an
+    address. With a `checkpoint` folder, rows are kept as they finish, and the same call resumes
+    from them.
     """
     if executor is not None and scheduler is not None:
         raise ScenarioError("give either an executor or a scheduler, not both")
-    variation, design = plan_sweep(as_scenario(scenario), vary, samples, seed, jobs)
+    variation, design = plan_sweep(as_scenario(scenario), vary, samples, seed, jobs, smooth_delays)
     return run_sweep(
         variation,
         design,
@@ -131,7 +134,8 @@ def run_sweep(
     summary = {
         "name": scenario.name,
         "units": scenario.units,
-        "keys": keys,
+        "keys": keys[: len(keys) - design.draws_delays],
+        "drawn_delays": design.draws_delays,
         "runs": design.runs,
         "resumed": resumed,
         "samples": design.samples,
@@ -148,12 +152,15 @@ def plan_sweep(
     samples: int | None,
     seed: int,
     jobs: int | None,
+    smooth_delays: bool,
 ) -> tuple[Variation, Design]:
     check_count("samples", samples, 1, limits.STUDY_RUNS)
     check_count("seed", seed, 0, 2**63)
     check_count("jobs", jobs, 1, MOST_JOBS)
-    variation = read_variation(scenario, vary)
-    return variation, Design(variation, samples, seed)
+    if smooth_delays and scenario.delay_seed is not None:
+        scenario = scenario.with_changes({"delay_seed": None})
+    variation = read_variation(scenario, vary, may_be_empty=samples is not None)
+    return variation, Design(variation, samples, seed, smooth_delays)
 
 
 def _workers(
@@ -194,7 +201,9 @@ def _statistics(rows: list[Row], keys: list[str], design: Design) -> dict[str, A
     ]
     if design.samples:
         statistics |= _of_sample(rows) if len(groups) == 1 else without_intervals(_of_sample(rows))
-        statistics["influences"] = influences(groups, [dotted(path) for path in design.draws])
+        drawn = [dotted(path) for path in design.draws]
+        chance = drawn.pop() if design.draws_delays else None
+        statistics["influences"] = influences(groups, drawn, chance)
     elif any(row["target"] is not None for row in rows):
         met = (row for row in rows if row["target_status"] == "met")
         statistics["meeting_target"] = [{key: row[key] for key in keys} for row in met]
@@ -203,7 +212,13 @@ def _statistics(rows: list[Row], keys: list[str], design: Design) -> dict[str, A
 
 def _of_sample(rows: list[Row]) -> dict[str, Any]:
     dose = {"dose": dose_statistics(rows)} if "dose_max" in rows[0] else {}
-    return {"quantiles": time_quantiles(rows), "miss_probability": miss_probability(rows), **dose}
+    areas = {name: _of_sample(own) for name, own in rows_by_area(rows).items()}
+    return {
+        "quantiles": time_quantiles(rows),
+        "miss_probability": miss_probability(rows),
+        **dose,
+        **({"areas": areas} if areas else {}),
+    }
 
 
 def _notes(finished: list[Row], fastest: Row | None, design: Design) -> list[str]:

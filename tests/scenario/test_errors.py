@@ -114,7 +114,7 @@ def alias_bomb():
         alias_bomb,
         lambda: "crowd: " + "[" * 100_000,
         lambda: "a0: &a0 [1]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}]\n" for n in range(1, 5000)),
-        lambda: "#" * 33_000_000,
+        lambda: "#" * 68_000_000,
         lambda: "crowd: [" + "1," * 2_100_000 + "]",
         lambda: CROWD + f"time: {{snapshots: {list(range(10_001))}}}",
         lambda: CROWD + f"time: {{snapshots: {[0.1] * 500}}}\nnumerics: {{cells: 100000}}",

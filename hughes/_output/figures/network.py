@@ -133,6 +133,9 @@ class PlanDrawing:
         for x, y, _, colour, text in [door for door in plan.doors() if door.text][:_MOST_LABELS]:
             self._label(x, y, text, colour, (0, -1.3 * rise), "center")
 
+    def name_spot(self, point: FloatArray, text: str) -> None:
+        self._label(point[0], point[1], text, "black", (0, -self.size - 5), "center")
+
     def _label(self, x: float, y: float, text: str, colour: str, offset: Any, align: str) -> Any:
         return self.axes.annotate(
             literal(text, 36),

@@ -20,7 +20,7 @@ from hughes._output.figures.drawing import (
 from hughes._output.figures.smoke import draw_dose_levels
 from hughes._output.palette import COLOURS, WALKER
 from hughes._output.phrases import percent, sweep_headline
-from hughes._output.study_data import Row, StudyData
+from hughes._output.study_data import Row, StudyData, rows_by_area
 from hughes._units import amount, key_label, label, unit_names
 
 _TIME, _DOSE = "evacuation_time", "dose_max"
@@ -131,6 +131,11 @@ def _finish_times(axes: Axes, sweep: StudyData, x: FloatArray, times: FloatArray
     if "walkers_time" in sweep.rows[0]:
         walkers = _column(sweep.rows, "walkers_time")
         axes.plot(x, walkers, "^", ms=4 if len(x) <= 60 else 2, color=WALKER, label="last walker")
+    areas = list(rows_by_area(sweep.rows).items()) if sweep.summary["samples"] is None else []
+    for colour, (name, rows) in zip(COLOURS[2:], areas, strict=False):
+        axes.plot(
+            x, _column(rows, _TIME), "s", ms=4, color=colour, label=f"area {literal(name, 20)}"
+        )
     mark_failures(axes, x[np.isnan(times)], "no evacuation time")
     if "time.target" not in sweep.summary["keys"]:
         draw_target(axes.axhline, sweep.scenario)

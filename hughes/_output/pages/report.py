@@ -7,15 +7,17 @@ from typing import Any
 from bokeh.embed import file_html
 from bokeh.resources import Resources
 
+from hughes._model.areas import LEVELS
+from hughes._output.assessment import answers
 from hughes._output.pages import text
 from hughes._output.pages.network_view import view_for
 from hughes._output.pages.views import Stage
 from hughes._output.phrases import exits_of, outcome, people, target_verdict
-from hughes._output.sentences import about_input, about_run, about_study
+from hughes._output.sentences import about_input, about_run, about_study, about_tail
 from hughes._output.study_data import StudyData
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.result import Run
-from hughes._units import amount, unit_names, with_unit
+from hughes._units import amount, unit_names, with_error, with_unit
 
 _MOST_SCENARIO_TEXT = 150_000  # characters, in all
 _MOST_RUNS = 24
@@ -28,8 +30,9 @@ def write_run_report(run: Run, path: Path) -> None:
     headline = text.as_html(headline[0].upper() + headline[1:])
     lead = f'<p style="font-size: 1.25em"><b>{headline}</b></p>'
     lead += f"<p>{text.as_html('; '.join(filter(None, (crowd, target_verdict(summary)))))}.</p>"
-    lead += text.bullets([*about_run(summary), *about_input([run.scenario])])
+    lead += text.bullets([*about_tail(summary), *about_run(summary), *about_input([run.scenario])])
     details = f"<h2>Exits</h2>{_exits_table(summary)}{_corridors_table(summary)}"
+    details += _areas_table(summary)
     details += f"<h2>Scenario</h2>{_listing(run.scenario, 1)}"
     _write(
         path,
@@ -60,6 +63,19 @@ def write_comparison_report(study: StudyData, runs: Mapping[str, Run], path: Pat
     _write(path, study.scenario, shown, lead + text.warnings_list(summary["warnings"]), details)
 
 
+def write_assessment_report(study: StudyData, run: Run, path: Path) -> None:
+    verdict = "; ".join(filter(None, (outcome(run.summary), target_verdict(run.summary))))
+    lead = f"<p><b>As given: {text.as_html(verdict)}.</b></p>"
+    for title, table, lines in answers(study):
+        lead += f"<h2>{title}</h2>{text.table(table) if table else ''}{text.bullets(lines)}"
+    lead += text.bullets(about_study(study.summary)) + text.warnings_list(study.summary["warnings"])
+    lead += (
+        f"<h2>As given</h2>{text.bullets([*about_run(run.summary), *about_input([run.scenario])])}"
+    )
+    details = f"<h2>Scenario</h2>{_listing(run.scenario, 1)}"
+    _write(path, study.scenario, {"as given": run}, lead, details)
+
+
 def _write(
     path: Path, scenario: Scenario, runs: Mapping[str, Run], lead: str, details: str
 ) -> None:
@@ -85,6 +101,19 @@ def _exits_table(summary: dict[str, Any]) -> str:
         figures = (amount(exit.get(key)) for key in ("opened", "cleared", "closed", "peak_flow"))
         rows.append([name, people(exit["out"], summary["people"], summary["units"]), *figures])
     return text.table(rows)
+
+
+def _areas_table(summary: dict[str, Any]) -> str:
+    rows = [["area", "cleared (s)", "target", "peak density", "scale"]]
+    rows[0] += (f"{level} (s)" for level in LEVELS)
+    for name, area in summary.get("areas", {}).items():
+        time, density = (
+            with_error(area["cleared"], area["time_error"]),
+            amount(area["peak_density"]),
+        )
+        levels = (f"{time:.0f}" for time in area["time_at_level"].values())
+        rows.append([name, time, area["target_status"] or "-", density, area["scale"], *levels])
+    return f"<h2>Areas</h2>{text.table(rows)}" if rows[1:] else ""
 
 
 def _corridors_table(summary: dict[str, Any]) -> str:

@@ -1,14 +1,17 @@
 """From the keys of a room's delay to its law."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from hughes._errors import BadValueError, KeyPath
 from hughes._model import delays
+from hughes._model.problem import Problem
 from hughes._scenario import limits
 from hughes._scenario.building.refusals import check_counts
 from hughes._scenario.keys.facility import DelayKeys
+from hughes._scenario.keys.schema import ScenarioKeys
 
 # For each law, the keys that it needs. Of several in a group, any one will do.
 _NEEDED: dict[str, list[tuple[str, ...]]] = {
@@ -49,6 +52,21 @@ def build_delay(keys: DelayKeys | float, path: KeyPath) -> delays.Delay:
     if not earliest <= keys.mode <= latest:
         raise BadValueError(f"must lie from min ({earliest:g}) to max ({latest:g})", *path, "mode")
     return delays.Triangular(earliest, keys.mode, latest)
+
+
+def with_drawn_delays(keys: ScenarioKeys, problem: Problem) -> Problem:
+    """Each room has draws of its own, which a change in another room leaves as they are."""
+    if (seed := keys.delay_seed) is None:
+        return problem
+    if keys.units != "si":
+        raise BadValueError("draws whole people; set units: si, or remove it", "delay_seed")
+    rooms = (
+        room._replace(delay=delays.drawn(room.delay, room.people, np.random.default_rng([seed, n])))
+        if delays.is_spread(room.delay)
+        else room
+        for n, room in enumerate(problem.rooms)
+    )
+    return replace(problem, rooms=tuple(rooms))
 
 
 def _log_normal(keys: DelayKeys, earliest: float, latest: float, path: KeyPath) -> delays.LogNormal:

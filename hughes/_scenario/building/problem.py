@@ -8,8 +8,10 @@ from hughes._model.network.layout import NetworkProblem, following_the_cost, lay
 from hughes._model.network.parts import cut_at_exits
 from hughes._model.problem import Problem
 from hughes._scenario import limits
+from hughes._scenario.building.areas import with_areas
 from hughes._scenario.building.crowd import build_crowd
 from hughes._scenario.building.curves import build_curves
+from hughes._scenario.building.delays import with_drawn_delays
 from hughes._scenario.building.facility import FacilityBuilder, Laws
 from hughes._scenario.building.laws import build_cost, build_speed_law
 from hughes._scenario.building.network import NetworkBuilder
@@ -51,11 +53,16 @@ def build(keys: ScenarioKeys) -> Built:
         except BadValueError as error:
             raise expansion.as_written(error) from None
         solved, laws = problem, {expansion.written(path): law for path, law in laws.items()}
-    is_same, solved = solved is problem, with_smoke_and_walkers(keys, solved)
-    problem = solved if is_same else with_smoke_and_walkers(keys, problem)
+    is_same, solved = solved is problem, _furnished(keys, solved)
+    problem = solved if is_same else _furnished(keys, problem)
     if keys.observed is not None:
         _check_observed(keys.observed, problem)
     return Built(with_resolution(keys, solved), expansion, problem, solved, laws, groups, remarks)
+
+
+def _furnished(keys: ScenarioKeys, problem: Problem) -> Problem:
+    """With all that is placed on a line and on a network alike."""
+    return with_areas(keys, with_smoke_and_walkers(keys, with_drawn_delays(keys, problem)))
 
 
 def _line(keys: ScenarioKeys, laws: Laws) -> tuple[Problem, dict[KeyPath, float]]:

@@ -12,6 +12,7 @@ from pydantic import (
 
 from hughes._errors import BadValueError
 from hughes._scenario import limits
+from hughes._scenario.keys.areas import Areas
 from hughes._scenario.keys.crowd import CurveKeys, GroupKeys
 from hughes._scenario.keys.facility import AnyDoorRule, CorridorKeys, DoorKeys, ExitsKeys, RoomKeys
 from hughes._scenario.keys.fields import (
@@ -173,6 +174,10 @@ class ScenarioKeys(Keys):
         ]
         | None
     ) = Field(default=None, description="Single people, with their own speed and delay.")
+    areas: Areas | None = Field(default=None, description="Places with results of their own.")
+    delay_seed: Annotated[int, Field(ge=0, le=limits.SEED), whole] | None = Field(
+        default=None, description="Draws each person's delay. Default: they are spread smoothly."
+    )
     time: TimeKeys = TimeKeys()
     observed: ObservedKeys | None = Field(default=None, description="Counts of a real evacuation.")
     numerics: NumericsKeys = NumericsKeys()

@@ -118,7 +118,7 @@ class Sheet:
         table, lines, last_rows = self._at_once(names) or self._by_cell(
             names, may_have_gaps, is_list
         )
-        self.rows = rows = len(lines) - (
+        self.rows = rows = len(lines) - int(
             not is_list and self._ends_in_a_statistic(table, lines, last_rows)
         )
         columns = {

@@ -28,6 +28,7 @@ NAMED_PARTS = {
         *("from", "to", "length", "width", "people", "density", "crowd", "doors", "rooms"),
         *("sections", "speed", "stairs", "one_way", "turning_curve", "via"),
     ),
+    "areas": ("span", "corridors", "target", "scale"),
     "stairs": ("width", "length", "riser", "tread", "one_way", "people", "doors"),
 }
 EXCEPT = ("storeys", "except")

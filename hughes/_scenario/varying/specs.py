@@ -46,11 +46,13 @@ _DISTRIBUTIONS = {
 _FORMS = f"write a,b,c or LO:HI:COUNT or one of {', '.join(_DISTRIBUTIONS.values())}"
 _REACTION_TIME = ("turning_curve", "reaction_time")
 _OF_THE_CHOICE = ("reaction_time", "walk_past", "indifference")
+DELAY_SEED = ("delay_seed",)
 _WHOLE_KEYS = (
     ("numerics", "cells"),
     ("numerics", "order"),
     ("numerics", "levels"),
     ("storeys", "count"),
+    DELAY_SEED,
 )
 
 
@@ -103,10 +105,14 @@ class Variation(NamedTuple):
         )
 
 
-def read_variation(scenario: Scenario, vary: Mapping[str, Any] | None) -> Variation:
+def read_variation(
+    scenario: Scenario, vary: Mapping[str, Any] | None, may_be_empty: bool = False
+) -> Variation:
     """`vary`, or else the scenario's own."""
     vary = vary if vary is None or isinstance(vary, Mapping) else _refuse_non_mapping(vary)
     variation = Variation(scenario, {}, [], is_from_file=not vary)
+    if may_be_empty and not (vary or scenario.vary):
+        return variation
     if not isinstance(vary or scenario.vary, Mapping) or not (vary or scenario.vary):
         how = "--vary KEY=SPEC" if IN_COMMAND.get() else "the argument vary={KEY: SPEC}"
         raise variation.error((), f"nothing varies; add {how}, or vary: to the scenario")

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ import numpy as np
 from hughes._errors import BadValueError, KeyPath, ScenarioError, argument
 from hughes._scenario import limits
 from hughes._scenario.building.functions import has_function
-from hughes._scenario.interface import changed, source_of
+from hughes._scenario.interface import changed, has_delays_to_draw, source_of
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.grids import ready_grids
 from hughes._scenario.varying.specs import (
+    DELAY_SEED,
     Distribution,
     Grid,
     Interval,
@@ -23,12 +25,15 @@ from hughes._scenario.varying.specs import (
 )
 
 DEFAULT_SAMPLES = 256
+_SEEDS = 10**9
 
 Changes = dict[KeyPath, Any]
 
 
 class Design:
-    def __init__(self, variation: Variation, samples: int | None, seed: int) -> None:
+    def __init__(
+        self, variation: Variation, samples: int | None, seed: int, smooth_delays: bool
+    ) -> None:
         specs = variation.specs
         for path, spec in specs.items():
             if isinstance(spec, Interval):
@@ -36,16 +41,14 @@ class Design:
         self.paths, self.seed = list(specs), seed
         self.grids = {path: spec.values for path, spec in specs.items() if isinstance(spec, Grid)}
         distributions = {p: spec for p, spec in specs.items() if isinstance(spec, Distribution)}
-        if samples is not None and not distributions:
-            raise ScenarioError(
-                f"{argument('samples')} needs a distribution; vary a key by uniform(a,b)"
-            )
-        self.samples = (samples or DEFAULT_SAMPLES) if distributions else None
+        self.samples = samples or (DEFAULT_SAMPLES if distributions else None)
         self.runs = math.prod(map(len, self.grids.values())) * (self.samples or 1)
         if self.runs > limits.STUDY_RUNS:
             raise variation.error((), too_many_runs(self.runs))
 
-        levels = _sobol(len(distributions), self.samples, seed) if self.samples else ()
+        levels = (
+            _sobol(len(distributions), self.samples, seed) if self.samples and distributions else ()
+        )
         self.draws = {
             path: spec.quantiles(column)
             for (path, spec), column in zip(distributions.items(), levels, strict=True)
@@ -55,6 +58,25 @@ class Design:
         except BadValueError as error:
             raise variation.error(error.path, str(error)) from None
         self.warnings = [note for grid in self._ready for note in grid.notes]
+        self.draws_delays = bool(self.samples) and not smooth_delays and self._may_draw(variation)
+        if self.draws_delays:
+            seeds = np.random.default_rng([seed, 1]).choice(_SEEDS, self.samples, replace=False)
+            self.paths, self.draws[DELAY_SEED] = [*self.paths, DELAY_SEED], np.asarray(seeds)
+        if self.samples and not self.draws:
+            raise ScenarioError(
+                f"{argument('samples')} needs a distribution; vary a key by uniform(a,b), or in SI "
+                f"give a room's delay a law, and leave out {argument('smooth_delays')}"
+            )
+
+    def _may_draw(self, variation: Variation) -> bool:
+        """The varied keys may be what spreads a delay."""
+        if DELAY_SEED in self.paths or has_delays_to_draw(variation.scenario):
+            return DELAY_SEED not in self.paths
+        for run in (0, self.runs - 1) if any("rooms" in path for path in self.paths) else ():
+            with suppress(ScenarioError):
+                if has_delays_to_draw(changed(variation.scenario, self.changes(run))):
+                    return True
+        return False
 
     def _locate(self, run: int) -> tuple[dict[KeyPath, int], Changes]:
         """The position in each grid, and the drawn values. The last key varies fastest."""

@@ -1,0 +1,108 @@
+"""The levels of service: the worst at each spot of the plan, and each area's over time."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from hughes._arrays import FloatArray
+from hughes._model.areas import LEVELS, Area, levels_of
+from hughes._output.figures.drawing import fonts_for, headline, literal, new_figure
+from hughes._output.figures.network import PlanDrawing
+from hughes._output.figures.plan import draw_plan_on
+from hughes._output.network.shapes import plan_of_network
+from hughes._output.palette import TARGET
+from hughes._output.paths import on_axis
+from hughes._scenario.interface import network_of, problem_of
+from hughes._simulation.result import Run, bin_edges, time_shown
+
+# ColorBrewer's RdYlBu, which colour-blind readers can tell apart.
+_COLOURS = ("#4575B4", "#91BFDB", "#E0F3F8", "#FEE090", "#FC8D59", "#D73027")
+_MOST_AREAS, _STEPS = 24, 600
+_NOBODY = 0.01  # persons/m2
+
+
+def draw_areas(result: Run) -> Figure:
+    problem, network = problem_of(result.scenario), network_of(result.scenario)
+    areas, x = problem.areas[:_MOST_AREAS], on_axis(result, result.density_map.x)
+    heights = (2.4 if network is None else 5.5), 0.6 + 0.36 * len(areas)
+    figure = new_figure(headline(result), 11, sum(heights) + 1.4)
+    plan, timeline = figure.subplots(2, height_ratios=heights)
+    widths = np.array([section.width for section in problem.sections])[problem.section_numbers(x)]
+    floors = [_is_in(area, x) * widths * np.diff(bin_edges(result)) for area in areas]
+
+    peaks = result.density_map.density.max(axis=0)
+    levels = levels_of(peaks, "walkway")
+    for area, own in zip(areas, floors, strict=True):
+        levels[own > 0] = levels_of(peaks, area.scale)[own > 0]
+    shown = np.where(peaks > _NOBODY, levels + 0.5, 0.0)
+    if network is None:
+        _draw_line(plan, result, shown, widths)
+    else:
+        drawing = PlanDrawing(plan, plan_of_network(network), len(LEVELS))
+        drawing.crowd.set_cmap(ListedColormap(_COLOURS))
+        drawing.show(shown, None)
+        drawing.name_exits()
+        for area, own in zip(areas, floors, strict=True):
+            middle = np.quantile(result.density_map.x[own > 0], [0.5], method="nearest")
+            drawing.name_spot(drawing.plan.at_shown(middle)[0], area.name)
+    plan.set_title("the worst level of service at each spot", fontsize="medium", pad=12)
+    _draw_timeline(timeline, result, areas, floors)
+
+    key: list[Any] = [
+        Patch(color=c, label=level) for level, c in zip(LEVELS, _COLOURS, strict=True)
+    ]
+    key.append(Line2D([], [], color="black", lw=2, label="clear"))
+    if any(area.target is not None for area in areas):
+        key.append(Line2D([], [], color=TARGET, lw=2, ls=":", label="target"))
+    figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False)
+    return figure
+
+
+def _is_in(area: Area, x: FloatArray) -> FloatArray:
+    """One that is shorter than a bin takes the nearest."""
+    gaps = np.min([np.maximum(start - x, x - end) for start, end in area.spans], axis=0)
+    return np.asarray(gaps <= max(gaps.min(), 0), dtype=float)
+
+
+def _draw_line(axes: Axes, result: Run, shown: FloatArray, widths: FloatArray) -> None:
+    draw_plan_on(axes, result.scenario)
+    edges, half = bin_edges(result), widths / 2
+    for level, colour in enumerate(_COLOURS):
+        own = np.where(shown == level + 0.5, half, 0.0)
+        axes.stairs(own, edges, baseline=-own, fill=True, color=colour, lw=0, zorder=1.5)
+    bottom, top = axes.get_ylim()
+    areas = problem_of(result.scenario).areas[:_MOST_AREAS]
+    for number, area in enumerate(areas):
+        (start, end), y = area.spans[0], bottom - 0.11 * (top - bottom) * (1 + number % 3)
+        axes.plot([start, end], [y, y], "|-", color="black", lw=1, clip_on=False)
+        font = {"fontsize": "small", "fontfamily": fonts_for(area.name)}
+        axes.text((start + end) / 2, y, literal(area.name, 24), font, ha="center", va="bottom")
+    axes.set_ylim(bottom - 0.11 * (top - bottom) * min(len(areas), 3), top)
+
+
+def _draw_timeline(
+    axes: Axes, result: Run, areas: tuple[Area, ...], floors: list[FloatArray]
+) -> None:
+    until = time_shown(result)
+    t = (np.arange(_STEPS) + 0.5) * until / _STEPS
+    density, colours = result.density_map.at(t), ListedColormap(_COLOURS)
+    for row, (area, own) in enumerate(zip(areas, floors, strict=True)):
+        cleared = result.summary["areas"][area.name]["cleared"]
+        levels = levels_of(density @ own / own.sum(), area.scale).astype(float)
+        levels[t > (until if cleared is None else cleared)] = np.nan
+        extent = (0, until, row + 0.35, row - 0.35)
+        axes.imshow([levels], colours, vmin=-0.5, vmax=5.5, extent=extent, interpolation="nearest")
+        for time, colour, dashes in ((cleared, "black", "-"), (area.target, TARGET, ":")):
+            if time is not None and time < 3 * until:
+                axes.plot([time] * 2, [row - 0.48, row + 0.48], dashes, color=colour, lw=2)
+    targets = (area.target for area in areas if area.target and area.target < 3 * until)
+    names = [literal(area.name, 24) + " (queue)" * (area.scale == "queue") for area in areas]
+    axes.set_yticks(range(len(areas)), names, fontfamily=fonts_for("".join(names)))
+    axes.set(xlim=(0, 1.02 * max([until, *targets])), ylim=(len(areas) - 0.5, -0.5), aspect="auto")
+    axes.set_xlabel("time t (s)")
+    axes.set_title("each area's level, by its mean density", fontsize="medium")

@@ -1,0 +1,32 @@
+"""From the keys of areas to their spans on a problem's axis."""
+
+from dataclasses import replace
+
+from hughes._errors import BadValueError
+from hughes._model.areas import Area
+from hughes._model.problem import Problem
+from hughes._scenario.building.placing import Placer, Span
+from hughes._scenario.keys.areas import AreaKeys
+from hughes._scenario.keys.schema import ScenarioKeys
+
+
+def with_areas(keys: ScenarioKeys, problem: Problem) -> Problem:
+    if not keys.areas:
+        return problem
+    if keys.units != "si":
+        raise BadValueError("levels of service are in persons/m2; set units: si", "units")
+    placer = Placer(problem)
+    return replace(problem, areas=tuple(_area(placer, *item) for item in keys.areas.items()))
+
+
+def _area(placer: Placer, name: str, given: AreaKeys) -> Area:
+    path, spans = ("areas", name), list[Span]()
+    for start, end in sorted(
+        span
+        for number in placer.numbers(given.corridors, (*path, "corridors"))
+        for span in placer.spans(number, placer.within(number, given.span, (*path, "span")))
+    ):
+        spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, end))
+    if not spans:
+        raise BadValueError("has no length; widen it", *path, "span")
+    return Area(name, tuple(spans), given.target, given.scale)

@@ -1,0 +1,184 @@
+"""The parts of a facility, as the changes of keys that widen each, or take it away."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from hughes._errors import KeyPath, dotted
+from hughes._scenario.interface import (
+    building_of,
+    changed,
+    people_in_groups,
+    problem_of,
+    spelt_out,
+    written_path,
+)
+from hughes._scenario.keys.facility import OpeningKeys, RoomKeys
+from hughes._scenario.keys.network import NetworkCorridorKeys
+from hughes._scenario.reading.values import EXCEPT
+from hughes._scenario.scenario import Scenario
+from hughes._units import amount, unit_names
+
+Changes = dict[KeyPath, Any]
+_Room = tuple[KeyPath, RoomKeys, tuple[str, ...]]  # with the corridor along which it lies
+
+_WIDER = 1.1
+
+
+class Part(NamedTuple):
+    name: str
+    changes: Changes
+    corridors: tuple[str, ...] = ()  # of a network, in which it lies
+
+
+def exits_lost(scenario: Scenario) -> list[Part]:
+    names = (exit.name for exit in problem_of(scenario).exits)
+    return [Part(name, {("exits", name, "closes_at"): 0}) for name in names]
+
+
+def stairs_lost(scenario: Scenario) -> list[Part]:
+    """A shut door half way blocks each flight, so that those who start on it can still get off."""
+    building, network = building_of(scenario), getattr(problem_of(scenario), "given", None)
+    wells = building.stairs if building else {}
+    well_of = {flight: name for name, flights in wells.items() for flight in flights.values()}
+    parts = []
+    for corridor, (name, keys) in zip(
+        network.corridors if network else (),
+        (spelt_out(scenario).corridors or {}).items(),
+        strict=True,
+    ):
+        spans = (
+            [corridor.span] if keys.stairs else [s.span for s in keys.sections or () if s.stairs]
+        )
+        if spans:
+            at = sum(spans[0]) / 2
+            others = (door for door in keys.doors or () if door.at != at)
+            doors = [
+                *(door.model_dump(exclude_none=True) for door in others),
+                {"at": at, "closes_at": 0},
+            ]
+            parts.append(
+                Part(well_of.get(name, name), {("corridors", name, "doors"): doors}, (name,))
+            )
+    return _joined(parts)
+
+
+def widenings(scenario: Scenario) -> list[Part]:
+    """Equal rooms are one part, and so is the same part of each storey."""
+    keys, unit = spelt_out(scenario), unit_names(scenario.units).length
+    parts = [
+        Part(f"the {name} exit" if name in ("left", "right") else f"the exit {name}", wider)
+        for name, exit in keys.exits.by_name().items()
+        if (wider := _wider(exit, ("exits", name)))
+    ]
+    corridors: Mapping[str, Any] = keys.corridors or {}
+    rooms: list[_Room] = [(("rooms", n), room, ()) for n, room in enumerate(keys.rooms)]
+    if keys.corridors is None:
+        parts.append(Part("the corridor", {("corridor", "width"): _times(keys.corridor.width)}))
+        parts += _within(keys.corridor, ("corridor",), keys.doors, (), "", unit)
+    titles = _titles(scenario)
+    for name, corridor in corridors.items():
+        path = ("corridors", name)
+        own = [Part(titles[name], {(*path, "width"): _times(corridor.width)})]
+        own += _within(corridor, path, corridor.doors or (), path, f" of {titles[name]}", unit)
+        parts += (part._replace(corridors=(name,)) for part in own)
+        rooms += (
+            ((*path, "rooms", n), room, (name,)) for n, room in enumerate(corridor.rooms or ())
+        )
+    parts += _room_doors(scenario, rooms)
+    return [part._replace(changes=_as_written(scenario, part.changes)) for part in _joined(parts)]
+
+
+def _times(value: float) -> float:
+    return float(f"{_WIDER * value:.12g}")
+
+
+def _wider(opening: OpeningKeys | RoomKeys, path: KeyPath) -> Changes:
+    """A capacity stands for a width that is not known."""
+    key = "capacity" if opening.capacity is not None else "door_width"
+    value = getattr(opening, key)
+    return {} if value is None else {(*path, key): _times(value)}
+
+
+def _titles(scenario: Scenario) -> dict[str, str]:
+    titles = {}
+    for name in spelt_out(scenario).corridors or ():
+        *before, kind, own = written_path(scenario, ("corridors", name))
+        titles[name] = f"the {'stair' if kind == 'stairs' else 'corridor'} {own}"
+        titles[name] += " on every storey" * (bool(before) and kind != "stairs")
+    return titles
+
+
+def _within(
+    corridor: Any, path: KeyPath, doors: Any, doors_path: KeyPath, of: str, unit: str
+) -> Iterator[Part]:
+    for number, section in enumerate(corridor.sections or ()):
+        start, end = section.span
+        kind = "stairs" if section.stairs else "section"
+        name = f"the {kind} from {amount(start)} to {amount(end, unit)}"
+        width = _times(section.width or corridor.width)
+        yield Part(name + of, {(*path, "sections", number, "width"): width})
+    for number, door in enumerate(doors):
+        at = f"the `{door.at}` end" if isinstance(door.at, str) else amount(door.at, unit)
+        if wider := _wider(door, (*doors_path, "doors", number)):
+            yield Part(f"the door at {at}{of}", wider)
+
+
+def _room_doors(scenario: Scenario, rooms: list[_Room]) -> Iterator[Part]:
+    alike: dict[str, list[_Room]] = {}
+    for item in rooms:
+        alike.setdefault(item[1].model_dump_json(exclude={"at"}), []).append(item)
+    for own in alike.values():
+        count, key = (
+            sum(len(room.places()) for _, room, _ in own),
+            written_path(scenario, own[0][0]),
+        )
+        name = "the door of the room" if count == 1 else f"the doors of {count} rooms"
+        for path, room, corridors in own:
+            yield Part(f"{name} ({dotted(key)})", _wider(room, path), corridors)
+
+
+def _joined(parts: list[Part]) -> list[Part]:
+    """Those of one name."""
+    every: dict[str, Part] = {}
+    for name, changes, corridors in parts:
+        known = every.get(name, Part(name, {}))
+        every[name] = Part(name, known.changes | changes, known.corridors + corridors)
+    return list(every.values())
+
+
+def _as_written(scenario: Scenario, changes: Changes) -> Changes:
+    """From the keys that are spelt out. Where storeys differ, each gets a change of its own."""
+    if scenario.storeys is None or not scenario.storeys.exceptions():
+        return {written_path(scenario, path): value for path, value in changes.items()}
+    return {_of_its_storey(scenario, path): value for path, value in changes.items()}
+
+
+def _of_its_storey(scenario: Scenario, path: KeyPath) -> KeyPath:
+    written = written_path(scenario, path)
+    if written[0] != EXCEPT[0]:
+        return path
+    keys = spelt_out(scenario)
+    name = path[1] if path[0] == "corridors" else keys.rooms[int(path[1])].places()[0]
+    key = written[3:] if written[:2] == EXCEPT else written[1:]
+    return (*EXCEPT, str(name).rpartition("-")[2], dotted(key))
+
+
+def with_the_same_people(scenario: Scenario, changes: Changes) -> Changes:
+    """A crowd that is given by its density would grow with its corridor, so it is thinned."""
+    before, keys = people_in_groups(scenario), spelt_out(scenario)
+    groups: dict[KeyPath, Any] = {("crowd", n): group for n, group in enumerate(keys.crowd)}
+    for name, corridor in (keys.corridors or {}).items():
+        groups["corridors", name] = corridor
+        groups |= {("corridors", name, "crowd", n): g for n, g in enumerate(corridor.crowd or ())}
+    by_density = [path for path in before if before[path] and groups[path].people is None]
+    if not by_density or not any(str(path[-1]).split(".")[-1] == "width" for path in changes):
+        return changes
+    after, thinned = people_in_groups(changed(scenario, changes)), dict[KeyPath, Any]()
+    for path in (path for path in by_density if not math.isclose(before[path], after[path])):
+        group, ratio = groups[path], before[path] / after[path]
+        if isinstance(group, NetworkCorridorKeys) or group.points is None:
+            thinned[*path, "density"] = group.density * ratio
+        else:
+            thinned[*path, "points"] = group.points.array * (1, ratio)
+    return changes | {_of_its_storey(scenario, path): value for path, value in thinned.items()}

@@ -1,0 +1,1 @@
+"""What should change? The questions of `assess`, each asked by a set of runs."""
