@@ -1,27 +1,34 @@
 """Which values make the model follow a real evacuation?"""
 
+import math
 import os
 from collections.abc import Mapping
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hughes._arrays import FloatArray
-from hughes._errors import ScenarioError, dotted
-from hughes._output.study_data import Row
-from hughes._runs import Result, simulate
+from hughes._errors import dotted
+from hughes._progress import progress_bar
 from hughes._scenario.interface import source_of
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._scenario.varying.specs import drawn_value
-from hughes._simulation.observed import count_errors, observed_counts
+from hughes._simulation.observed import observed_counts
 from hughes._simulation.simulate import summary_of
+from hughes._studies.fitting.descent import UNUSABLE, Fitter, Trial, misfit_of
+from hughes._studies.fitting.noise import spread_of_fit
 from hughes._studies.optimize import BestOfSearch, run_the_best
 from hughes._studies.search import Search, given_values, plan_search, run_search
+from hughes._studies.study import with_all_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_UNUSABLE = 1e30
+_STARTS, _SCREENED = 4, 5  # descents, and the points for each key from which they are chosen
+_STEPS = 15  # in a descent, of a run for each key and one more
+_AGREED = 1.01  # misfits within this factor are one fit
+_FEWEST_FOR_A_SEARCH = 10
 _RESOLVED = 1e-3  # of the people counted: no fit is told from another by less
 _NUDGE = 0.005  # of a key's range
 _LOOSE = 0.25  # of a key's range: a wider interval does not pin the key down
@@ -47,7 +54,9 @@ def calibrate(
     jobs: int | None = None,
     progress: bool = False,
 ) -> Calibration:
-    """Fit keys to the scenario's `observed` counts, by least squares and differential evolution.
+    """Fit keys to the scenario's `observed` counts, by least squares from several starts.
+
+    If those disagree, a global search by differential evolution follows.
 
     `vary` maps dotted keys to (low, high) or "LO:HI", and defaults to the scenario's own.
     """
@@ -56,17 +65,24 @@ def calibrate(
     resolved = _RESOLVED * float(observed_counts(given)[1][-1])
     unchecked = search.variation.scenario.with_changes({"numerics.check": False})
     quick = search._replace(variation=search.variation._replace(scenario=unchecked))
-    rows, unfinished = run_search(quick, _misfit, [given_values(search)], progress, 0.01 * resolved)
-    best = min(rows, key=_misfit)
-    if _misfit(best) == _UNUSABLE:
-        reason = best["warnings"] or "they end before the first count; raise or remove time.end"
+    runs = count()
+    with progress_bar(progress) as show:
+        usual = _STARTS * _STEPS * (len(search.bounds) + 1)
+        fitter = Fitter(quick, lambda: show(min(next(runs) / usual, 0.99)))
+        best, do_agree = _fit_locally(fitter, resolved)
+    fitter.on_run, unfinished = lambda: None, list[str]()
+    if not do_agree:
+        best, unfinished = _fit_globally(fitter, best, resolved, progress)
+    rows = fitter.rows
+    if best.misfit == UNUSABLE:
+        reason = best.row["warnings"] or "they end before the first count; raise or remove time.end"
         raise search.variation.error(
             (), f"none of {len(rows)} runs within these ranges is of use: {reason}"
         )
 
-    parameters = search.values_in(best)
+    parameters = search.values_in(best.row)
     result = run_the_best(search, parameters, "calibrated")
-    intervals, as_good = _intervals(quick, rows, best, _errors(result), resolved)
+    intervals, as_good = _intervals(fitter, best, resolved)
     warnings, loose = search.variation.warnings + result.summary["warnings"], []
     for (key, value), (low, high) in zip(parameters.items(), search.bounds.values(), strict=True):
         least, most = intervals[key]
@@ -93,11 +109,12 @@ def calibrate(
             for key in ("evacuation_time", "method", "time_error", "reference_time")
         },
         "runs": len(rows),
+        "search": "least-squares" if do_agree else "global",
         "converged": not unfinished,
         "seed": int(seed),
         "warnings": warnings + unfinished,
     }
-    return Calibration(result.scenario, rows, summary, result)
+    return Calibration(result.scenario, with_all_columns(rows), summary, result)
 
 
 def plan_calibration(
@@ -119,52 +136,77 @@ def plan_calibration(
     return search
 
 
-def _misfit(row: Row) -> float:
-    return _UNUSABLE if row["rms_count_error"] is None else float(row["rms_count_error"])
+def _fit_locally(fitter: Fitter, resolved: float) -> tuple[Trial, bool]:
+    """The best fit, and whether all starts but one came to it."""
+    from scipy.stats import qmc
+
+    search, keys = fitter.search, len(fitter.low)
+    budget = (search.max_runs or math.inf) / 2
+    spread = qmc.LatinHypercube(keys, rng=np.random.default_rng(search.seed))
+    points = spread.random(max(int(min(_SCREENED * keys, budget / 4)), _STARTS - 1))
+    given, *others = fitter.try_all(np.vstack((fitter.shares_of(given_values(search)), points)))
+    starts = [given, *sorted(others, key=lambda trial: trial.misfit)]
+    starts = [trial for trial in starts if trial.misfit < UNUSABLE][:_STARTS]
+    each = int(min(_STEPS * (keys + 1), (budget - len(fitter.rows)) / _STARTS))
+    if len(starts) < _STARTS or each < 2 * (keys + 1):
+        return min([given, *others], key=lambda trial: trial.misfit), False
+    ends = fitter.descend(np.array([trial.shares for trial in starts]), each)
+    best = min([*starts, *ends], key=lambda trial: trial.misfit)
+    agreeing = sum(trial.misfit <= _AGREED * best.misfit + 0.1 * resolved for trial in ends)
+    has_steps = any(isinstance(drawn_value(path, 0.5), int) for path in search.bounds)
+    return best, agreeing >= _STARTS - 1 and not has_steps
 
 
-def _errors(result: Result) -> FloatArray:
-    return count_errors(result.scenario, result.t, result.out, result.status)
+def _fit_globally(
+    fitter: Fitter, local: Trial, resolved: float, progress: bool
+) -> tuple[Trial, list[str]]:
+    search = fitter.search
+    left = search.max_runs and max(search.max_runs - len(fitter.rows), _FEWEST_FOR_A_SEARCH)
+    guess = np.array(list(search.values_in(local.row).values()))
+    rows, unfinished = run_search(
+        search._replace(max_runs=left), misfit_of, [guess], progress, 0.01 * resolved
+    )
+    fitter.rows += rows
+    values = list(search.values_in(min(rows, key=misfit_of)).values())
+    return fitter.try_all(np.array([fitter.shares_of(values)]))[0], unfinished
 
 
 def _intervals(
-    search: Search, rows: list[Row], best: Row, errors: FloatArray, resolved: float
+    fitter: Fitter, best: Trial, resolved: float
 ) -> tuple[dict[str, list[float]], float]:
-    """For each key, the values that fit about as well; and the misfit up to which they do.
+    """For each key, its 95 % interval; and the misfit up to which a run fits about as well.
 
-    That is two standard errors, for as many independent counts as the errors' correlation leaves.
-    The linearised model finds keys that stand in for each other, and the runs tried find plateaus.
+    The linearised model finds keys that stand in for each other. It misses a plateau to one side,
+    so each interval also holds the runs that are as good, and grows while its end is one.
     """
-    square = float(errors @ errors) or 1.0
-    correlation = min(max(float(errors[1:] @ errors[:-1]) / square, 0.0), 0.99)
-    independent = max(len(errors) * (1 - correlation) / (1 + correlation) - len(search.bounds), 1.0)
-    allowance = 4 * _misfit(best) ** 2 / independent + resolved**2
-    as_good = float(np.sqrt(_misfit(best) ** 2 + allowance))
-
-    slopes = np.array([_slope(search, best, path, errors) for path in search.bounds])
-    curvature = slopes @ slopes.T / len(errors) + 1e-3 * allowance * np.eye(len(slopes))
-    reaches = np.sqrt(allowance * np.linalg.inv(curvature).diagonal())
+    keys, errors = len(fitter.low), best.errors
+    reaches = spread_of_fit(fitter.counts[: len(errors)], errors, _slopes(fitter, best), resolved)
+    as_good = math.sqrt(best.misfit**2 * (1 + 4 / max(len(errors) - keys, 1)) + resolved**2)
+    steps = np.vstack((np.diag(reaches), -np.diag(reaches))).clip(-1, 1)
+    while len(steps):
+        trials = fitter.try_all((best.shares + 2 * steps).clip(0, 1))
+        goes_on = [
+            trial.misfit <= as_good and np.allclose(trial.shares, best.shares + 2 * step)
+            for trial, step in zip(trials, steps, strict=True)
+        ]
+        steps = 2 * steps[goes_on]
     intervals = {}
-    for (path, (low, high)), reach in zip(search.bounds.items(), reaches.tolist(), strict=True):
+    for (path, (low, high)), reach in zip(fitter.search.bounds.items(), reaches, strict=True):
         key = dotted(path)
-        values = [row[key] for row in rows if _misfit(row) <= as_good]
-        values += [best[key] + side * reach * (high - low) for side in (-1, 1)]
+        values = [row[key] for row in fitter.rows if misfit_of(row) <= as_good]
+        values += [best.row[key] + side * float(reach) * (high - low) for side in (-1, 1)]
         intervals[key] = [max(min(values), low), min(max(values), high)]
     return intervals, as_good
 
 
-def _slope(search: Search, best: Row, path: Any, errors: FloatArray) -> FloatArray:
-    """How the errors change with a key, for each of its whole range."""
-    (low, high), key, ends = search.bounds[path], dotted(path), []
-    for side in (-1, 1):
-        value = drawn_value(path, min(max(best[key] + side * _NUDGE * (high - low), low), high))
-        try:
-            nudged = simulate(
-                search.variation.scenario.with_changes(search.values_in(best) | {key: value})
-            )
-        except ScenarioError:
-            nudged = None
-        is_usable = nudged is not None and len(_errors(nudged)) == len(errors)
-        ends.append((value, _errors(nudged)) if nudged and is_usable else (best[key], errors))
-    (below, fewer), (above, more) = ends
-    return (more - fewer) * ((high - low) / (above - below) if above > below else 0.0)
+def _slopes(fitter: Fitter, best: Trial) -> FloatArray:
+    """A row for each key: how the errors change over its whole range."""
+    nudges = _NUDGE * np.eye(len(fitter.low))
+    trials = fitter.try_all((best.shares + np.vstack((-nudges, nudges))).clip(0, 1))
+    ends = [trial if len(trial.errors) == len(best.errors) else best for trial in trials]
+    return np.array(
+        [
+            (above.errors - below.errors) / ((above.shares - below.shares).sum() or 1.0)
+            for below, above in zip(ends[: len(nudges)], ends[len(nudges) :], strict=True)
+        ]
+    )

@@ -17,7 +17,7 @@ from hughes._simulation.simulate import summary_of
 from hughes._studies.margins import are_tied, failures_nearby
 from hughes._studies.search import Search, given_values, plan_search, run_search
 from hughes._studies.splits import best_splits
-from hughes._studies.study import Study, until_empty
+from hughes._studies.study import Study, until_empty, with_all_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -125,7 +125,7 @@ def optimize(
         "notes": notes,
         "warnings": warnings + unfinished,
     }
-    return Optimum(result.scenario, rows, summary, result)
+    return Optimum(result.scenario, with_all_columns(rows), summary, result)
 
 
 def run_the_best(search: Search, parameters: dict[str, float], suffix: str) -> Result:

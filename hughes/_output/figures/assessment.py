@@ -49,7 +49,7 @@ def draw_assessment(study: StudyData) -> Figure:
 
 
 def _name_bars(axes: Axes, names: list[str], title: str) -> None:
-    texts = [literal(name, 44) for name in names]
+    texts = [literal(name, 52) for name in names]
     axes.set_yticks(
         range(len(names)), texts, fontsize="small", fontfamily=fonts_for("".join(texts))
     )

@@ -80,7 +80,9 @@ def widenings(scenario: Scenario) -> list[Part]:
     for name, corridor in corridors.items():
         path = ("corridors", name)
         own = [Part(titles[name], {(*path, "width"): _times(corridor.width)})]
-        own += _within(corridor, path, corridor.doors or (), path, f" of {titles[name]}", unit)
+        own += _within(
+            corridor, path, corridor.doors or (), path, f" in {titles[name].split(' ', 2)[2]}", unit
+        )
         parts += (part._replace(corridors=(name,)) for part in own)
         rooms += (
             ((*path, "rooms", n), room, (name,)) for n, room in enumerate(corridor.rooms or ())
@@ -119,7 +121,7 @@ def _within(
         width = _times(section.width or corridor.width)
         yield Part(name + of, {(*path, "sections", number, "width"): width})
     for number, door in enumerate(doors):
-        at = f"the `{door.at}` end" if isinstance(door.at, str) else amount(door.at, unit)
+        at = f"`{door.at}`" if isinstance(door.at, str) else amount(door.at, unit)
         if wider := _wider(door, (*doors_path, "doors", number)):
             yield Part(f"the door at {at}{of}", wider)
 

@@ -1,0 +1,1 @@
+"""Fitting keys to observed counts, and how sure that fit is."""

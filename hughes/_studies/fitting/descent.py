@@ -1,0 +1,118 @@
+"""Least squares from several starts. Keys are measured as shares of their ranges."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from hughes._arrays import FloatArray
+from hughes._errors import ScenarioError, dotted
+from hughes._output.study_data import Row
+from hughes._scenario.interface import as_base_of_variants, changed, problem_of, solved_problem
+from hughes._scenario.varying.specs import drawn_value
+from hughes._simulation.observed import count_errors, observed_counts
+from hughes._simulation.simulate import summary_and_series
+from hughes._studies.running.workers import available_cores
+from hughes._studies.search import Search
+from hughes._studies.study import summary_columns
+
+UNUSABLE = 1e30
+
+_STEP = 2e-3  # for slopes; a run's own roughness would spoil a smaller one
+_SETTLED = {"ftol": 1e-5, "xtol": 5e-5, "gtol": 1e-12}
+
+
+class Trial(NamedTuple):
+    shares: FloatArray
+    row: Row
+    errors: FloatArray  # at the observed times that the run covers
+
+    @property
+    def misfit(self) -> float:
+        return misfit_of(self.row)
+
+
+def misfit_of(row: Row) -> float:
+    return UNUSABLE if row["rms_count_error"] is None else float(row["rms_count_error"])
+
+
+class _EnoughError(Exception):
+    """A descent has had its runs, or the user has stopped it."""
+
+
+class Fitter:
+    """`rows` holds every run that was made, in an order that does not depend on the threads."""
+
+    def __init__(self, search: Search, on_run: Callable[[], None]) -> None:
+        self.search, self.on_run = search, on_run
+        self.scenario = as_base_of_variants(search.variation.scenario)
+        self.low, self.high = np.array(list(search.bounds.values()), dtype=float).T
+        self.counts = observed_counts(self.scenario)[1]
+        self.rows: list[Row] = []
+        self._stopped = threading.Event()
+
+    def shares_of(self, values: Sequence[float] | FloatArray) -> FloatArray:
+        """The middle stands for a value that is missing."""
+        shares = (np.asarray(values) - self.low) / (self.high - self.low)
+        return np.asarray(np.nan_to_num(shares, nan=0.5).clip(0, 1))
+
+    def _stop_if_asked(self, _: float) -> None:
+        if self._stopped.is_set():
+            raise _EnoughError
+
+    def _trial(self, shares: FloatArray) -> Trial:
+        values = (self.low + shares * (self.high - self.low)).clip(self.low, self.high)
+        changes = {p: drawn_value(p, v) for p, v in zip(self.search.bounds, values, strict=True)}
+        try:
+            scenario = changed(self.scenario, changes)
+            summary, series = summary_and_series(scenario, self._stop_if_asked)
+            names = (exit.name for exit in solved_problem(scenario).exits)
+            out = dict(zip(names, series.out, strict=True))
+            errors = count_errors(scenario, series.t, out, summary["status"])
+        except ScenarioError as error:
+            summary, errors = {"status": "invalid", "warnings": [str(error)]}, np.zeros(0)
+        row = summary_columns(summary, (exit.name for exit in problem_of(self.scenario).exits))
+        self.on_run()
+        return Trial(shares, {dotted(path): value for path, value in changes.items()} | row, errors)
+
+    def _each(self, work: Callable[[FloatArray], list[Trial]], starts: FloatArray) -> list[Trial]:
+        """The best that comes of each start."""
+        with ThreadPoolExecutor(min(self.search.jobs or available_cores(), len(starts))) as pool:
+            try:
+                futures = [pool.submit(work, start) for start in starts]
+                while wait(futures, timeout=0.1).not_done:
+                    pass
+            except BaseException:
+                self._stopped.set()
+                pool.shutdown(cancel_futures=True)
+                raise
+        self.rows += (trial.row for future in futures for trial in future.result())
+        return [min(future.result(), key=lambda trial: trial.misfit) for future in futures]
+
+    def try_all(self, points: FloatArray) -> list[Trial]:
+        return self._each(lambda shares: [self._trial(shares)], points)
+
+    def descend(self, starts: FloatArray, most_runs: int) -> list[Trial]:
+        return self._each(lambda shares: self._descent(shares, most_runs), starts)
+
+    def _descent(self, start: FloatArray, most_runs: int) -> list[Trial]:
+        from scipy.optimize import least_squares
+
+        trials: list[Trial] = []
+
+        def residuals(x: FloatArray) -> FloatArray:
+            if len(trials) >= most_runs:
+                raise _EnoughError
+            trials.append(self._trial(x - 1))
+            if not (count := len(errors := trials[-1].errors)):
+                return np.full(len(self.counts), 10 * (self.counts[-1] + 1))
+            return np.pad(errors / np.sqrt(count), (0, len(self.counts) - count))
+
+        # From 1 to 2, because scipy's steps are relative.
+        with suppress(_EnoughError):
+            inside = 1 + start.clip(1e-3, 1 - 1e-3)
+            least_squares(residuals, inside, bounds=(1, 2), diff_step=_STEP, **_SETTLED)
+        return trials
