@@ -184,7 +184,8 @@ def _changed_by_name(
                 return _changed_by_name(parts, section, inner, depth, value, changes)
             hint = suggest(key, section.model_fields)
             raise BadValueError(f"unknown key; {hint}", *path[:depth], owner, key)
-        hint = suggest(wanted, map(str, parts))
+        whole = f"to add it, set it whole, as in {dotted(path[: depth + 1])}={{KEY: VALUE}}"
+        hint = suggest(wanted, map(str, parts)) if parts else whole
         raise BadValueError(f"no such {str(path[depth - 1])[:-1]}; {hint}", *path[: depth + 1])
     name = wanted if name is None else name
     if is_whole and value is None:
