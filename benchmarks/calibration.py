@@ -56,7 +56,7 @@ def observed(noise: str, seed: int) -> hughes.Scenario:
 def trial(noise: str, seed: int) -> list[float]:
     summary = hughes.calibrate(observed(noise, seed), RANGES, jobs=1).summary
     holds = [low <= TRUE[key] <= high for key, (low, high) in summary["intervals"].items()]
-    return [summary["runs"], summary["search"] == "global", *holds]
+    return [summary["runs"] + summary["interval_runs"], summary["search"] == "global", *holds]
 
 
 def beside_the_global_search() -> None:
@@ -67,7 +67,11 @@ def beside_the_global_search() -> None:
     middle, summary = time.perf_counter(), hughes.calibrate(scenario, RANGES).summary
     print("Three keys of a school floor")
     report("runs of the global search", len(rows))
-    report("runs of least squares", summary["runs"], at_most=300)
+    report(
+        "runs of least squares, with its intervals",
+        summary["runs"] + summary["interval_runs"],
+        at_most=300,
+    )
     report("times sooner", (middle - start) / (time.perf_counter() - middle))
     least = min(map(misfit_of, rows))
     report(

@@ -11,6 +11,8 @@ hughes simulate scenarios/tower.yaml
 hughes simulate scenarios/tunnel-fire.yaml
 hughes sweep scenarios/reaction-time.yaml
 hughes sweep scenarios/platform.yaml --set time.target=150 --set numerics.method=front-tracking
+hughes assess scenarios/platform.yaml --set time.target=140 --vary exits.left.door_width=0.6:2.6 \
+    --set numerics.method=front-tracking
 hughes optimize scenarios/guidance.yaml
 python benchmarks/paper.py
 python benchmarks/validation.py
@@ -20,6 +22,7 @@ cp outputs/corridor/overview.png docs/figures/corridor.png
 cp outputs/tracked/fronts.png docs/figures/
 cp outputs/platform-stairs/overview.png docs/figures/platform-stairs.png
 cp outputs/station/overview.png docs/figures/station.png
+cp outputs/station/areas.png outputs/platform/assess.png docs/figures/
 cp outputs/tower/overview.png docs/figures/tower.png
 cp outputs/tunnel-fire/smoke.png docs/figures/
 cp outputs/reaction-time/sweep.png docs/figures/reaction-time.png

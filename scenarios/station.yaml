@@ -41,3 +41,7 @@ exits:
   park-road: {penalty: 10}    # fewer know it, so it seems 10 s further
 
 time: {target: 6 min}
+
+areas:                        # each gets its own time and levels of service
+  platform: {corridors: [platform-a, platform-b, platform-c, platform-d], target: 4 min}
+  stairs: {corridors: [west-stair, escalator, east-stair], span: [1, 13]}

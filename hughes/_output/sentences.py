@@ -19,6 +19,7 @@ _MOST_TIES = 2
 _MOST_NOTES = 8
 _MOST_STEPS = 8
 _MOST_NAMED = 12
+_ACROSS_A_FORECOURT = 3.0  # seconds, for one who does not wait
 _MOST_WALKERS = 5
 
 
@@ -62,11 +63,24 @@ def _about_areas(areas: dict[str, Summary]) -> list[str]:
         time = f"clear at {with_error(area['cleared'], area['time_error'], 's')}"
         parts = ["not clear" if area["cleared"] is None else time, target_verdict(area, "si")]
         lines.append(f"area {name}: {'; '.join(filter(None, parts))}")
+        lines += _about_forecourts(name, area)
         if levels := [item for item in area["time_at_level"].items() if item[1]]:
             (level, spent), peak = levels[-1], f"{area['peak_density']:.3g} persons/m\xb2"
             lines.append(f"area {name}: level {level} at worst, for {spent:.3g} s; at most {peak}")
     more = len(areas) - len(shown)
     return lines + [f"and {more} more areas"] * (more > 0) + _about_congestion(areas)
+
+
+def _about_forecourts(name: str, area: Summary) -> list[str]:
+    waiting = area.get("forecourts")
+    if waiting is None or area["cleared"] is None:
+        return []
+    if waiting["cleared"] is None:
+        return [f"area {name}: but people stay at its junctions, before other corridors"]
+    if waiting["cleared"] < area["cleared"] + _ACROSS_A_FORECOURT:
+        return []
+    until = with_error(waiting["cleared"], waiting["time_error"], "s")
+    return [f"area {name}: but people wait at its junctions for other corridors until {until}"]
 
 
 def _about_congestion(areas: dict[str, Summary]) -> list[str]:

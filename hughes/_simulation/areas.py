@@ -28,17 +28,22 @@ def areas_summary(
     own = _occupancy(driver)
     checks = _checks(scenario, on_progress) if scenario.numerics.check else []
     until = summary["evacuation_time"] or summary["stall_time"] or driver.t
+    is_cut_short = driver.status == "end-time"
+
+    def clearing(area: Area) -> tuple[float | None, float | None]:
+        found = None if is_cut_short else own.cleared(own.yet_to_leave(area), driver.few)
+        time, step = found or (None, 0.0)
+        others = [check.cleared(check.yet_to_leave(area), driver.few) for check in checks]
+        if time is None or not others or None in others:
+            return time, None
+        *_, finest = times = [other[0] for other in filter(None, others)]
+        base = time if is_tracked(scenario) else finest
+        error = abs(time - base) + 2 * max(abs(base - other) for other in times)
+        return time, float(error + step + bool(time) * _blur(own, area))
+
     figures = {}
     for area in driver.problem.areas:
-        to_leave, is_cut_short = own.yet_to_leave(area), driver.status == "end-time"
-        time, step = (None if is_cut_short else own.cleared(to_leave, driver.few)) or (None, 0.0)
-        others = [check.cleared(check.yet_to_leave(area), driver.few) for check in checks]
-        error = None
-        if time is not None and others and None not in others:
-            *_, finest = times = [other[0] for other in filter(None, others)]
-            base = time if is_tracked(scenario) else finest
-            error = abs(time - base) + 2 * max(abs(base - other) for other in times)
-            error = float(error + step + bool(time) * _blur(own, area))
+        (time, error), to_leave = clearing(area), own.yet_to_leave(area)
         counts_in_part = is_smooth(scenario) and time is not None
         emptying = Emptying(time, error, own.t, to_leave, is_cut_short, counts_in_part)
         verdict = against_target(area.target, emptying)
@@ -50,6 +55,9 @@ def areas_summary(
             **verdict,
             **_crowding(own, area, until if time is None else time, until),
         }
+        if area.forecourts:
+            time, error = clearing(area._replace(spans=area.forecourts))
+            figures[area.name]["forecourts"] = {"cleared": time, "time_error": error}
     return figures
 
 

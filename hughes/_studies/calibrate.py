@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hughes._arrays import FloatArray
 from hughes._errors import dotted
 from hughes._progress import progress_bar
 from hughes._scenario.interface import source_of
@@ -17,7 +16,7 @@ from hughes._scenario.varying.specs import drawn_value
 from hughes._simulation.observed import observed_counts
 from hughes._simulation.simulate import summary_of
 from hughes._studies.fitting.descent import UNUSABLE, Fitter, Trial, misfit_of
-from hughes._studies.fitting.noise import spread_of_fit
+from hughes._studies.fitting.intervals import NUDGE, intervals_of
 from hughes._studies.optimize import BestOfSearch, run_the_best
 from hughes._studies.search import Search, given_values, plan_search, run_search
 from hughes._studies.study import with_all_columns
@@ -30,7 +29,6 @@ _STEPS = 15  # in a descent, of a run for each key and one more
 _AGREED = 1.01  # misfits within this factor are one fit
 _FEWEST_FOR_A_SEARCH = 10
 _RESOLVED = 1e-3  # of the people counted: no fit is told from another by less
-_NUDGE = 0.005  # of a key's range
 _LOOSE = 0.25  # of a key's range: a wider interval does not pin the key down
 
 
@@ -73,7 +71,7 @@ def calibrate(
     fitter.on_run, unfinished = lambda: None, list[str]()
     if not do_agree:
         best, unfinished = _fit_globally(fitter, best, resolved, progress)
-    rows = fitter.rows
+    rows = list(fitter.rows)
     if best.misfit == UNUSABLE:
         reason = best.row["warnings"] or "they end before the first count; raise or remove time.end"
         raise search.variation.error(
@@ -82,7 +80,7 @@ def calibrate(
 
     parameters = search.values_in(best.row)
     result = run_the_best(search, parameters, "calibrated")
-    intervals, as_good = _intervals(fitter, best, resolved)
+    intervals, as_good = intervals_of(fitter, best, resolved)
     warnings, loose = search.variation.warnings + result.summary["warnings"], []
     for (key, value), (low, high) in zip(parameters.items(), search.bounds.values(), strict=True):
         least, most = intervals[key]
@@ -92,7 +90,7 @@ def calibrate(
                 f"the counts cannot pin down {key}: {least:.4g} to {most:.4g} fit about "
                 "as well; set it from other knowledge, or fit fewer keys"
             )
-        elif min(value - low, high - value) < _NUDGE * (high - low):
+        elif min(value - low, high - value) < NUDGE * (high - low):
             warnings.append(f"{key} ends at a limit of its range, {value:.4g}; widen the range")
     summary = {
         "name": given.name,
@@ -109,6 +107,7 @@ def calibrate(
             for key in ("evacuation_time", "method", "time_error", "reference_time")
         },
         "runs": len(rows),
+        "interval_runs": len(fitter.rows) - len(rows),
         "search": "least-squares" if do_agree else "global",
         "converged": not unfinished,
         "seed": int(seed),
@@ -169,44 +168,3 @@ def _fit_globally(
     fitter.rows += rows
     values = list(search.values_in(min(rows, key=misfit_of)).values())
     return fitter.try_all(np.array([fitter.shares_of(values)]))[0], unfinished
-
-
-def _intervals(
-    fitter: Fitter, best: Trial, resolved: float
-) -> tuple[dict[str, list[float]], float]:
-    """For each key, its 95 % interval; and the misfit up to which a run fits about as well.
-
-    The linearised model finds keys that stand in for each other. It misses a plateau to one side,
-    so each interval also holds the runs that are as good, and grows while its end is one.
-    """
-    keys, errors = len(fitter.low), best.errors
-    reaches = spread_of_fit(fitter.counts[: len(errors)], errors, _slopes(fitter, best), resolved)
-    as_good = math.sqrt(best.misfit**2 * (1 + 4 / max(len(errors) - keys, 1)) + resolved**2)
-    steps = np.vstack((np.diag(reaches), -np.diag(reaches))).clip(-1, 1)
-    while len(steps):
-        trials = fitter.try_all((best.shares + 2 * steps).clip(0, 1))
-        goes_on = [
-            trial.misfit <= as_good and np.allclose(trial.shares, best.shares + 2 * step)
-            for trial, step in zip(trials, steps, strict=True)
-        ]
-        steps = 2 * steps[goes_on]
-    intervals = {}
-    for (path, (low, high)), reach in zip(fitter.search.bounds.items(), reaches, strict=True):
-        key = dotted(path)
-        values = [row[key] for row in fitter.rows if misfit_of(row) <= as_good]
-        values += [best.row[key] + side * float(reach) * (high - low) for side in (-1, 1)]
-        intervals[key] = [max(min(values), low), min(max(values), high)]
-    return intervals, as_good
-
-
-def _slopes(fitter: Fitter, best: Trial) -> FloatArray:
-    """A row for each key: how the errors change over its whole range."""
-    nudges = _NUDGE * np.eye(len(fitter.low))
-    trials = fitter.try_all((best.shares + np.vstack((-nudges, nudges))).clip(0, 1))
-    ends = [trial if len(trial.errors) == len(best.errors) else best for trial in trials]
-    return np.array(
-        [
-            (above.errors - below.errors) / ((above.shares - below.shares).sum() or 1.0)
-            for below, above in zip(ends[: len(nudges)], ends[len(nudges) :], strict=True)
-        ]
-    )

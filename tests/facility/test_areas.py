@@ -85,6 +85,22 @@ def test_an_area_of_a_network_may_have_several_corridors(method):
         assert abs(found[name]["cleared"] - exact) <= found[name]["time_error"] + 0.02 < 4
 
 
+def test_those_who_wait_at_an_area_s_junction_are_not_forgotten(cli):
+    """The door at the foot of the way passes 40 people in 80 s, and the first is there at once."""
+    corridors = {
+        "west": corridor("a", "hub", 10, width=4, people=20),
+        "east": corridor("hub", "b", 10, width=4, people=20),
+        "way": corridor("hub", "out", 30, doors=[{"at": "from", "capacity": 0.5}]),
+    }
+    areas = {"platform": {"corridors": ["west", "east"]}}
+    scenario = hughes.Scenario(**network(corridors, ["out"], areas=areas))
+    area = hughes.simulate(scenario).summary["areas"]["platform"]
+    assert area["cleared"] < 70
+    assert area["forecourts"]["cleared"] == pytest.approx(80 + 1 / 1.34, abs=0.5)
+    Path("hub.yaml").write_text(scenario.to_yaml())
+    assert "wait at its junctions" in cli("simulate", "hub.yaml", "--no-plots").stdout
+
+
 def test_an_area_waits_for_its_rooms_and_for_walkers():
     rooms = [{"at": 30, "people": 5, "door_width": 1, "capacity": 1, "delay": 100}]
     areas = {"hall": {"span": [20, 40], "target": 50}}

@@ -81,3 +81,27 @@ def test_the_laboratory_rule_and_the_validation_page_are_what_the_data_give(monk
     fitted = validation.specific_flow(validation.measured_runs())
     assert DOOR_RULES["laboratory"] == (pytest.approx(fitted, abs=0.005), 0)
     assert validation.page() == (ROOT / "docs" / "validation.md").read_text("utf-8")
+
+
+def test_least_squares_needs_few_runs_and_the_same_ones_with_any_jobs():
+    scenario = observed(EXIT_TIMES, exits={"left": {"capacity": 1.2}, "right": "wall"})
+    vary = {"speed.free_speed": (0.8, 1.8), "exits.left.capacity": (0.4, 1.5)}
+    fit = hughes.calibrate(scenario, vary, jobs=1)
+    assert list(fit.parameters.values()) == pytest.approx([1.25, 0.8], rel=0.002)
+    assert fit.summary["search"] == "least-squares"
+    assert len(fit.rows) == fit.summary["runs"] < 200
+    assert hughes.calibrate(scenario, vary, jobs=2).summary == fit.summary
+
+
+def test_the_interval_of_a_delay_allows_for_the_chance_in_whole_people_s_draws():
+    """Of n delays, the logarithm of the fitted median has a deviation of about sigma / sqrt(n)."""
+    people, sigma, key = 100, 0.5, "rooms.0.delay.median"
+    room = {"at": 50, "people": people, "capacity": 2.5, "delay": {"median": 200, "sigma": sigma}}
+    keys = {"crowd": [], "rooms": [room], "exits": {"right": "wall"}}
+    widths = []
+    for seed in range(3):
+        times = np.random.default_rng(seed).lognormal(np.log(200), sigma, people) + 50 / 1.25
+        scenario = observed(times, **keys, numerics=TRACKED | {"levels": 32})
+        low, high = hughes.calibrate(scenario, {key: (100, 400)}).summary["intervals"][key]
+        widths.append(np.log(high / low))
+    assert np.mean(widths) == pytest.approx(2 * 1.96 * sigma / np.sqrt(people), rel=0.3)

@@ -1,9 +1,11 @@
 """From the keys of areas to their spans on a problem's axis."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from hughes._errors import BadValueError
 from hughes._model.areas import Area
+from hughes._model.network.forecourts import FORECOURT
 from hughes._model.problem import Problem
 from hughes._scenario.building.placing import Placer, Span
 from hughes._scenario.keys.areas import AreaKeys
@@ -29,4 +31,16 @@ def _area(placer: Placer, name: str, given: AreaKeys) -> Area:
         spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, end))
     if not spans:
         raise BadValueError("has no length; widen it", *path, "span")
-    return Area(name, tuple(spans), given.target, given.scale)
+    return Area(name, tuple(spans), given.target, given.scale, tuple(_forecourts(placer, spans)))
+
+
+def _forecourts(placer: Placer, spans: list[Span]) -> Iterator[Span]:
+    """A junction lies within an area where two of its corridors meet."""
+    network, ends = placer.network, {x for span in spans for x in span}
+    if network is None:
+        return
+    for start, end in network.curve_spans[: len(placer.corridors)].tolist():
+        depth = min(FORECOURT, (end - start) / 3)
+        for x, span in ((start, (start, start + depth)), (end, (end - depth, end))):
+            if x not in ends and len(ends.intersection(network.spots_with(x))) > 1:
+                yield placer.snapped(span[0]), placer.snapped(span[1])

@@ -63,9 +63,13 @@ class Placer:
         return list(range(len(self.corridors))) if number is None and self.network else [number]
 
     def _on_axis(self, number: int | None, x: float) -> float:
-        start, end = self.problem.span
-        if self.network is not None and number is not None:
-            x, (start, end) = self.network.on_axis(number, x), self.network.curve_spans[number]
+        if self.network is None or number is None:
+            return self.snapped(x)
+        return self.snapped(self.network.on_axis(number, x), self.network.curve_spans[number])
+
+    def snapped(self, x: float, scale: Span | None = None) -> float:
+        """To a known spot of the axis, if it is within the rounding of a span like `scale`."""
+        start, end = self.problem.span if scale is None else scale
         slack = max(1e-9 * (end - start), 1e-13 * max(abs(start), abs(end)))
         after = bisect(self.known, x)
         for known in self.known[max(after - 1, 0) : after + 1]:

@@ -12,7 +12,7 @@ from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError, dotted
 from hughes._output.study_data import Row
 from hughes._scenario.interface import as_base_of_variants, changed, problem_of, solved_problem
-from hughes._scenario.varying.specs import drawn_value
+from hughes._scenario.varying.specs import DELAY_SEED, drawn_value
 from hughes._simulation.observed import count_errors, observed_counts
 from hughes._simulation.simulate import summary_and_series
 from hughes._studies.running.workers import available_cores
@@ -63,9 +63,10 @@ class Fitter:
         if self._stopped.is_set():
             raise _EnoughError
 
-    def _trial(self, shares: FloatArray) -> Trial:
+    def _trial(self, shares: FloatArray, delay_seed: int | None = None) -> Trial:
         values = (self.low + shares * (self.high - self.low)).clip(self.low, self.high)
         changes = {p: drawn_value(p, v) for p, v in zip(self.search.bounds, values, strict=True)}
+        changes |= {} if delay_seed is None else {DELAY_SEED: delay_seed}
         try:
             scenario = changed(self.scenario, changes)
             summary, series = summary_and_series(scenario, self._stop_if_asked)
@@ -94,6 +95,10 @@ class Fitter:
 
     def try_all(self, points: FloatArray) -> list[Trial]:
         return self._each(lambda shares: [self._trial(shares)], points)
+
+    def draw_delays(self, shares: FloatArray, count: int) -> list[Trial]:
+        seeds = np.random.default_rng([self.search.seed, 1]).integers(10**9, size=count)
+        return self._each(lambda seed: [self._trial(shares, int(seed))], seeds.astype(float))
 
     def descend(self, starts: FloatArray, most_runs: int) -> list[Trial]:
         return self._each(lambda shares: self._descent(shares, most_runs), starts)
