@@ -76,11 +76,11 @@ def _about_forecourts(name: str, area: Summary) -> list[str]:
     if waiting is None or area["cleared"] is None:
         return []
     if waiting["cleared"] is None:
-        return [f"area {name}: but people stay at its junctions, before other corridors"]
+        return [f"area {name}: but people stay at its junctions, before other ways"]
     if waiting["cleared"] < area["cleared"] + _ACROSS_A_FORECOURT:
         return []
     until = with_error(waiting["cleared"], waiting["time_error"], "s")
-    return [f"area {name}: but people wait at its junctions for other corridors until {until}"]
+    return [f"area {name}: but people wait at its junctions for other ways until {until}"]
 
 
 def _about_congestion(areas: dict[str, Summary]) -> list[str]:

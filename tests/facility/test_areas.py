@@ -101,6 +101,13 @@ def test_those_who_wait_at_an_area_s_junction_are_not_forgotten(cli):
     assert "wait at its junctions" in cli("simulate", "hub.yaml", "--no-plots").stdout
 
 
+def test_those_who_wait_for_a_side_exit_that_others_may_walk_past_are_timed():
+    exits = {"left": "wall", "right": "wall", "side": {"at": 30, "capacity": 0.2}}
+    keys = {"exits": exits, "turning_curve": {"walk_past": True}}
+    (area,) = areas_of({"all": {}}, **keys).values()
+    assert area["forecourts"]["cleared"] == pytest.approx(40 / 0.2 + 1 / 1.25, abs=0.5)
+
+
 def test_an_area_waits_for_its_rooms_and_for_walkers():
     rooms = [{"at": 30, "people": 5, "door_width": 1, "capacity": 1, "delay": 100}]
     areas = {"hall": {"span": [20, 40], "target": 50}}

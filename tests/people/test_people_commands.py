@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pedpy
 import pytest
-from support import SCENARIOS, read_csv, shipped
+from support import SCENARIOS, TESTS, read_csv, shipped
 
 import hughes
 
@@ -105,3 +105,15 @@ def test_a_sweep_may_turn_smoke_on():
     study = hughes.sweep(shipped("corridor"), {"smoke": [None, air]}, jobs=1)
     assert [row["dose_max"] is None for row in study.rows] == [True, False]
     assert len(study.save("out")) == 3
+
+
+def test_a_saved_run_of_format_1_with_smoke_walkers_and_areas_opens_whole_and_repeats():
+    folder = TESTS / "fixtures" / "format-1-smoke"
+    saved = hughes.load_result(folder)
+    assert saved.summary == json.loads((folder / "summary.json").read_text())
+    doses = [float(row["dose"]) for row in read_csv(folder / "people.csv")]
+    assert [person["dose"] for person in saved.people] == doses
+    assert saved.plot_smoke().axes
+    assert saved.plot_areas().axes
+    again = hughes.simulate(saved.scenario)
+    assert abs(again.evacuation_time - saved.evacuation_time) <= saved.time_error

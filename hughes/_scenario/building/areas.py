@@ -39,8 +39,9 @@ def _forecourts(placer: Placer, spans: list[Span]) -> Iterator[Span]:
     network, ends = placer.network, {x for span in spans for x in span}
     if network is None:
         return
-    for start, end in network.curve_spans[: len(placer.corridors)].tolist():
-        depth = min(FORECOURT, (end - start) / 3)
+    for number, (start, end) in enumerate(network.curve_spans.tolist()):
+        is_an_exits_own = number >= len(placer.corridors)
+        depth = end - start if is_an_exits_own else min(FORECOURT, (end - start) / 3)
         for x, span in ((start, (start, start + depth)), (end, (end - depth, end))):
             if x not in ends and len(ends.intersection(network.spots_with(x))) > 1:
                 yield placer.snapped(span[0]), placer.snapped(span[1])
