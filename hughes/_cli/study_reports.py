@@ -204,7 +204,7 @@ def describe_optimum(summary: Summary) -> list[str]:
 
 def describe_calibration(summary: Summary) -> list[str]:
     units = unit_names(summary["units"])
-    rows = [["key", "fitted", "about as good"]]
+    rows = [["key", "fitted", "95% interval"]]
     for key, value in summary["parameters"].items():
         rows.append(
             [

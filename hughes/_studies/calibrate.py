@@ -15,7 +15,7 @@ from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._scenario.varying.specs import drawn_value
 from hughes._simulation.observed import observed_counts
 from hughes._simulation.simulate import summary_of
-from hughes._studies.fitting.descent import UNUSABLE, Fitter, Trial, misfit_of
+from hughes._studies.fitting.descent import UNUSABLE, Attempt, Fitter, misfit_of
 from hughes._studies.fitting.intervals import NUDGE, intervals_of
 from hughes._studies.optimize import BestOfSearch, run_the_best
 from hughes._studies.search import Search, given_values, plan_search, run_search
@@ -135,7 +135,7 @@ def plan_calibration(
     return search
 
 
-def _fit_locally(fitter: Fitter, resolved: float) -> tuple[Trial, bool]:
+def _fit_locally(fitter: Fitter, resolved: float) -> tuple[Attempt, bool]:
     """The best fit, and whether all starts but one came to it."""
     from scipy.stats import qmc
 
@@ -144,21 +144,21 @@ def _fit_locally(fitter: Fitter, resolved: float) -> tuple[Trial, bool]:
     spread = qmc.LatinHypercube(keys, rng=np.random.default_rng(search.seed))
     points = spread.random(max(int(min(_SCREENED * keys, budget / 4)), _STARTS - 1))
     given, *others = fitter.try_all(np.vstack((fitter.shares_of(given_values(search)), points)))
-    starts = [given, *sorted(others, key=lambda trial: trial.misfit)]
-    starts = [trial for trial in starts if trial.misfit < UNUSABLE][:_STARTS]
+    starts = [given, *sorted(others, key=lambda attempt: attempt.misfit)]
+    starts = [attempt for attempt in starts if attempt.misfit < UNUSABLE][:_STARTS]
     each = int(min(_STEPS * (keys + 1), (budget - len(fitter.rows)) / _STARTS))
     if len(starts) < _STARTS or each < 2 * (keys + 1):
-        return min([given, *others], key=lambda trial: trial.misfit), False
-    ends = fitter.descend(np.array([trial.shares for trial in starts]), each)
-    best = min([*starts, *ends], key=lambda trial: trial.misfit)
-    agreeing = sum(trial.misfit <= _AGREED * best.misfit + 0.1 * resolved for trial in ends)
+        return min([given, *others], key=lambda attempt: attempt.misfit), False
+    ends = fitter.descend(np.array([attempt.shares for attempt in starts]), each)
+    best = min([*starts, *ends], key=lambda attempt: attempt.misfit)
+    agreeing = sum(attempt.misfit <= _AGREED * best.misfit + 0.1 * resolved for attempt in ends)
     has_steps = any(isinstance(drawn_value(path, 0.5), int) for path in search.bounds)
     return best, agreeing >= _STARTS - 1 and not has_steps
 
 
 def _fit_globally(
-    fitter: Fitter, local: Trial, resolved: float, progress: bool
-) -> tuple[Trial, list[str]]:
+    fitter: Fitter, local: Attempt, resolved: float, progress: bool
+) -> tuple[Attempt, list[str]]:
     search = fitter.search
     left = search.max_runs and max(search.max_runs - len(fitter.rows), _FEWEST_FOR_A_SEARCH)
     guess = np.array(list(search.values_in(local.row).values()))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations, count, cycle, pairwise
 from operator import itemgetter
 from pathlib import Path
@@ -26,7 +26,7 @@ from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._studies.distances import balance_gap, distances, gap_columns
 from hughes._studies.margins import are_tied, failures_nearby
 from hughes._studies.strategies import strategies_for, under_strategy
-from hughes._studies.study import Study, summary_columns, until_empty, with_all_columns
+from hughes._studies.study import StudyWithReport, summary_columns, until_empty, with_all_columns
 from hughes._units import amount
 
 if TYPE_CHECKING:
@@ -38,12 +38,11 @@ _SAFER = 0.95  # a dose has no error bar, so a smaller gain is not told
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Study):
+class Comparison(StudyWithReport):
     """`results` and `balance_gaps`, which holds (t, xi less the balance point), are by strategy."""
 
     results: dict[str, Result]
     balance_gaps: dict[str, tuple[FloatArray, FloatArray]]
-    _has_report: bool = False
 
     _command = "compare"
     _summary_file = "compare.json"
@@ -57,19 +56,6 @@ class Comparison(Study):
         from hughes._output.figures.studies import draw_comparison
 
         return draw_comparison(self, self.results, self.balance_gaps)
-
-    def save(
-        self,
-        folder: str | os.PathLike[str],
-        *,
-        plots: bool = True,
-        figure_format: str = "png",
-        report: bool = False,
-    ) -> list[Path]:
-        """Write the comparison's files and return their paths. A figure that fails only warns."""
-        return Study.save(
-            replace(self, _has_report=report), folder, plots=plots, figure_format=figure_format
-        )
 
     def _scenarios(self) -> list[Scenario]:
         return [result.scenario for result in self.results.values()]

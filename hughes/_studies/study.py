@@ -3,6 +3,7 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -104,3 +105,20 @@ class Study(StudyData, ABC):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.summary['name']!r}: {len(self.rows)} rows>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StudyWithReport(Study):
+    _has_report: bool = field(default=False, kw_only=True)
+
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        plots: bool = True,
+        figure_format: str = "png",
+        report: bool = False,
+    ) -> list[Path]:
+        """Write the study's files and return their paths. A figure that fails only warns."""
+        study = replace(self, _has_report=report)
+        return Study.save(study, folder, plots=plots, figure_format=figure_format)

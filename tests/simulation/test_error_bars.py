@@ -73,7 +73,9 @@ def test_the_check_can_be_skipped(numerics, cli):
         summary_of(shipped("corridor", numerics={**numerics, "check": check}))
         for check in (True, "false")
     )
-    assert bare == checked | {"time_error": None, "reference_time": None}
+    assert bare == checked | dict.fromkeys(
+        ("time_error", "reference_time", "last_person_time_error")
+    )
     arguments = "simulate", SCENARIOS / "corridor.yaml", "--no-plots"
     assert "not known" in cli(*arguments, "--set", "numerics.check=no").stdout
     assert "true or false" in cli(*arguments, "--set", "numerics.check=maybe", code=2).stderr

@@ -87,7 +87,7 @@ def draw_calibration(study: StudyData, result: Run) -> Figure:
     for axes, key in zip(panels, keys, strict=True):
         _draw_tried(axes, study, key, "rms_count_error", best)
         axes.axvspan(
-            *summary["intervals"][key], color=COLOURS[2], alpha=0.2, lw=0, label="about as good"
+            *summary["intervals"][key], color=COLOURS[2], alpha=0.2, lw=0, label="95% interval"
         )
         axes.set(ylabel=label("error of the counts", units.people), ylim=(0, None))
         axes.legend(fontsize="small")

@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hughes._errors import argument, dotted
 from hughes._output.figures.saving import optional
 from hughes._output.names import REPORT
-from hughes._output.pages import require_bokeh
 from hughes._output.study_data import Row
 from hughes._progress import progress_bar
 from hughes._runs import Result, simulate
@@ -23,7 +22,7 @@ from hughes._studies.assessing.limits import HALVINGS, SCANNED, limit_of
 from hughes._studies.assessing.widening import widened
 from hughes._studies.running.workers import MOST_JOBS, local_workers
 from hughes._studies.search import Search, given_values, plan_search
-from hughes._studies.study import Study, summary_columns, until_empty, with_all_columns
+from hughes._studies.study import StudyWithReport, summary_columns, until_empty, with_all_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,11 +31,10 @@ _MOST_PARTS = 60  # for each question
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Assessment(Study):
+class Assessment(StudyWithReport):
     """`result` is the run as given, and `rows` holds every run that was made."""
 
     result: Result
-    _has_report: bool = False
 
     _command = "assess"
     _summary_file = "assess.json"
@@ -45,20 +43,6 @@ class Assessment(Study):
         from hughes._output.figures.assessment import draw_assessment
 
         return draw_assessment(self)
-
-    def save(
-        self,
-        folder: str | os.PathLike[str],
-        *,
-        plots: bool = True,
-        figure_format: str = "png",
-        report: bool = False,
-    ) -> list[Path]:
-        """Write the assessment's files and return their paths. A figure that fails only warns."""
-        if report:
-            require_bokeh(argument("report"))
-        study = replace(self, _has_report=report)
-        return Study.save(study, folder, plots=plots, figure_format=figure_format)
 
     def _write_more(self, staging: Path) -> None:
         if self._has_report:

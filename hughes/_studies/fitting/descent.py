@@ -25,7 +25,7 @@ _STEP = 2e-3  # for slopes; a run's own roughness would spoil a smaller one
 _SETTLED = {"ftol": 1e-5, "xtol": 5e-5, "gtol": 1e-12}
 
 
-class Trial(NamedTuple):
+class Attempt(NamedTuple):
     shares: FloatArray
     row: Row
     errors: FloatArray  # at the observed times that the run covers
@@ -63,7 +63,7 @@ class Fitter:
         if self._stopped.is_set():
             raise _EnoughError
 
-    def _trial(self, shares: FloatArray, delay_seed: int | None = None) -> Trial:
+    def _attempt(self, shares: FloatArray, delay_seed: int | None = None) -> Attempt:
         values = (self.low + shares * (self.high - self.low)).clip(self.low, self.high)
         changes = {p: drawn_value(p, v) for p, v in zip(self.search.bounds, values, strict=True)}
         changes |= {} if delay_seed is None else {DELAY_SEED: delay_seed}
@@ -77,9 +77,13 @@ class Fitter:
             summary, errors = {"status": "invalid", "warnings": [str(error)]}, np.zeros(0)
         row = summary_columns(summary, (exit.name for exit in problem_of(self.scenario).exits))
         self.on_run()
-        return Trial(shares, {dotted(path): value for path, value in changes.items()} | row, errors)
+        return Attempt(
+            shares, {dotted(path): value for path, value in changes.items()} | row, errors
+        )
 
-    def _each(self, work: Callable[[FloatArray], list[Trial]], starts: FloatArray) -> list[Trial]:
+    def _each(
+        self, work: Callable[[FloatArray], list[Attempt]], starts: FloatArray
+    ) -> list[Attempt]:
         """The best that comes of each start."""
         with ThreadPoolExecutor(min(self.search.jobs or available_cores(), len(starts))) as pool:
             try:
@@ -90,29 +94,29 @@ class Fitter:
                 self._stopped.set()
                 pool.shutdown(cancel_futures=True)
                 raise
-        self.rows += (trial.row for future in futures for trial in future.result())
-        return [min(future.result(), key=lambda trial: trial.misfit) for future in futures]
+        self.rows += (attempt.row for future in futures for attempt in future.result())
+        return [min(future.result(), key=lambda attempt: attempt.misfit) for future in futures]
 
-    def try_all(self, points: FloatArray) -> list[Trial]:
-        return self._each(lambda shares: [self._trial(shares)], points)
+    def try_all(self, points: FloatArray) -> list[Attempt]:
+        return self._each(lambda shares: [self._attempt(shares)], points)
 
-    def draw_delays(self, shares: FloatArray, count: int) -> list[Trial]:
+    def draw_delays(self, shares: FloatArray, count: int) -> list[Attempt]:
         seeds = np.random.default_rng([self.search.seed, 1]).integers(10**9, size=count)
-        return self._each(lambda seed: [self._trial(shares, int(seed))], seeds.astype(float))
+        return self._each(lambda seed: [self._attempt(shares, int(seed))], seeds.astype(float))
 
-    def descend(self, starts: FloatArray, most_runs: int) -> list[Trial]:
+    def descend(self, starts: FloatArray, most_runs: int) -> list[Attempt]:
         return self._each(lambda shares: self._descent(shares, most_runs), starts)
 
-    def _descent(self, start: FloatArray, most_runs: int) -> list[Trial]:
+    def _descent(self, start: FloatArray, most_runs: int) -> list[Attempt]:
         from scipy.optimize import least_squares
 
-        trials: list[Trial] = []
+        attempts: list[Attempt] = []
 
         def residuals(x: FloatArray) -> FloatArray:
-            if len(trials) >= most_runs:
+            if len(attempts) >= most_runs:
                 raise _EnoughError
-            trials.append(self._trial(x - 1))
-            if not (count := len(errors := trials[-1].errors)):
+            attempts.append(self._attempt(x - 1))
+            if not (count := len(errors := attempts[-1].errors)):
                 return np.full(len(self.counts), 10 * (self.counts[-1] + 1))
             return np.pad(errors / np.sqrt(count), (0, len(self.counts) - count))
 
@@ -120,4 +124,4 @@ class Fitter:
         with suppress(_EnoughError):
             inside = 1 + start.clip(1e-3, 1 - 1e-3)
             least_squares(residuals, inside, bounds=(1, 2), diff_step=_STEP, **_SETTLED)
-        return trials
+        return attempts

@@ -7,7 +7,7 @@ import numpy as np
 from hughes._arrays import FloatArray
 from hughes._errors import dotted
 from hughes._scenario.interface import has_delays_to_draw, is_smooth
-from hughes._studies.fitting.descent import Fitter, Trial, misfit_of
+from hughes._studies.fitting.descent import Attempt, Fitter, misfit_of
 from hughes._studies.fitting.noise import noise_in, spread_of_fit
 
 NUDGE = 0.005  # of a key's range
@@ -17,7 +17,7 @@ _MOST_ENDS, _SETTLED = 3, 1.15  # an interval's end is found again while it grow
 
 
 def intervals_of(
-    fitter: Fitter, best: Trial, resolved: float
+    fitter: Fitter, best: Attempt, resolved: float
 ) -> tuple[dict[str, list[float]], float]:
     """Also return the misfit up to which a run fits about as well. An interval holds those runs."""
     free = max(len(best.errors) - len(best.shares), 1)
@@ -33,7 +33,7 @@ def intervals_of(
     return intervals, as_good
 
 
-def _reaches(fitter: Fitter, best: Trial, resolved: float) -> FloatArray:
+def _reaches(fitter: Fitter, best: Attempt, resolved: float) -> FloatArray:
     """A row down and a row up, from the linearised model.
 
     A key may matter less at the end of its interval than at the fit, so each end is found again
@@ -60,29 +60,33 @@ def _reaches(fitter: Fitter, best: Trial, resolved: float) -> FloatArray:
     return reaches
 
 
-def _slopes(fitter: Fitter, at: Trial) -> FloatArray:
+def _slopes(fitter: Fitter, at: Attempt) -> FloatArray:
     """A row for each key: how the errors change over its whole range."""
     nudges = np.where(at.shares < 0.5, 2 * NUDGE, -2 * NUDGE)
-    trials = fitter.try_all(at.shares + np.diag(nudges))
-    ends = (trial if len(trial.errors) == len(at.errors) else at for trial in trials)
+    attempts = fitter.try_all(at.shares + np.diag(nudges))
+    ends = (attempt if len(attempt.errors) == len(at.errors) else at for attempt in attempts)
     return np.asarray(np.array([end.errors - at.errors for end in ends]) / nudges[:, None])
 
 
-def _draws(fitter: Fitter, best: Trial) -> FloatArray:
+def _draws(fitter: Fitter, best: Attempt) -> FloatArray:
     """How the counts of whole people differ from the smooth ones."""
     is_random = is_smooth(fitter.scenario) and has_delays_to_draw(fitter.scenario)
-    trials = fitter.draw_delays(best.shares, _DRAWS) if is_random else []
-    rows = [trial.errors - best.errors for trial in trials if len(trial.errors) == len(best.errors)]
+    attempts = fitter.draw_delays(best.shares, _DRAWS) if is_random else []
+    rows = [
+        attempt.errors - best.errors
+        for attempt in attempts
+        if len(attempt.errors) == len(best.errors)
+    ]
     return np.array(rows).reshape(-1, len(best.errors))
 
 
-def _look_for_plateaus(fitter: Fitter, best: Trial, steps: FloatArray, as_good: float) -> None:
+def _look_for_plateaus(fitter: Fitter, best: Attempt, steps: FloatArray, as_good: float) -> None:
     """Slopes miss a plateau to one side, so step twice as far while the run is as good."""
     steps = 2 * steps.clip(-1, 1)
     while len(steps):
-        trials = fitter.try_all((best.shares + steps).clip(0, 1))
+        attempts = fitter.try_all((best.shares + steps).clip(0, 1))
         goes_on = [
-            trial.misfit <= as_good and np.allclose(trial.shares, best.shares + step)
-            for trial, step in zip(trials, steps, strict=True)
+            attempt.misfit <= as_good and np.allclose(attempt.shares, best.shares + step)
+            for attempt, step in zip(attempts, steps, strict=True)
         ]
         steps = 2 * steps[goes_on]
