@@ -31,13 +31,14 @@ class Paces:
     """Stretches with the same air and the same free speed share a column. Column 0 is clear."""
 
     def __init__(self, problem: Problem) -> None:
-        zones = problem.smoke.zones if problem.smoke else ()
         self.is_fridolf = bool(problem.smoke and problem.smoke.is_fridolf)
         known: dict[tuple[Air, float], int] = {}
         pairs = zip(problem.zone_numbers.tolist(), problem.free_speeds.tolist(), strict=True)
         self.columns = np.array(
             [
-                known.setdefault((zones[zone - 1].air, speed), len(known) + 1) if zone else 0
+                known.setdefault((problem.zones[zone - 1].air, speed), len(known) + 1)
+                if zone
+                else 0
                 for zone, speed in pairs
             ],
             dtype=np.int64,

@@ -13,7 +13,7 @@ from hughes._model.areas import Area
 from hughes._model.costs import Cost
 from hughes._model.delays import Delay
 from hughes._model.piecewise import PiecewiseLinear
-from hughes._model.smoke import Air, Smoke
+from hughes._model.smoke import Air, Smoke, Zone
 from hughes._model.speed_laws import SpeedLaw
 
 
@@ -138,10 +138,14 @@ class Problem:
         exits = (exit.at for exit in self.exits)
         return np.array(sorted({*self.joints, *doors, *edges, *exits, *self.smoke_edges.tolist()}))
 
+    @property
+    def zones(self) -> tuple[Zone, ...]:
+        return self.smoke.zones if self.smoke else ()
+
     @cached_property
     def smoke_edges(self) -> FloatArray:
         """The start and the end of each zone in turn."""
-        return np.array([zone.span for zone in self.smoke.zones] if self.smoke else []).ravel()
+        return np.array([zone.span for zone in self.zones]).ravel()
 
     @cached_property
     def zone_numbers(self) -> IntArray:
@@ -155,11 +159,11 @@ class Problem:
 
     def air_at(self, x: float) -> Air | None:
         """The worst of the zones that touch there."""
-        edges, zones = self.smoke_edges, self.smoke.zones if self.smoke else ()
+        edges = self.smoke_edges
         airs: list[Air] = []
         for spot in self.spots_with(x):
             first, last = edges[1::2].searchsorted(spot), edges[::2].searchsorted(spot, "right")
-            airs += (zone.air for zone in zones[first:last])
+            airs += (zone.air for zone in self.zones[first:last])
         return max(airs, key=lambda air: air.severity, default=None)
 
     @cached_property
@@ -196,6 +200,14 @@ class Problem:
         """The section that holds each x, or that starts there."""
         return self.joints[1:-1].searchsorted(x, side="right")
 
+    def widths_at(self, x: FloatArray) -> FloatArray:
+        return np.array([section.width for section in self.sections])[self.section_numbers(x)]
+
+    def people_in_pieces(self) -> FloatArray:
+        """In each piece of `crowd_between_points`."""
+        edges, first, last = self.crowd_between_points
+        return np.asarray(np.diff(edges) * (first + last) / 2 * self.widths_at(edges[:-1]))
+
     def flows_beside(self, x: float) -> tuple[float, float]:
         """The corridor's greatest flow just left and just right of x, and 0 beyond its ends."""
         left, right = self.joints.searchsorted(x), self.joints.searchsorted(x, side="right")
@@ -213,7 +225,6 @@ class Problem:
 
     def people_left_of(self, x: FloatArray, profile: PiecewiseLinear) -> FloatArray:
         """In the corridor, for a `profile` of steps that has an edge at every joint."""
-        widths = np.array([section.width for section in self.sections])
         edges = profile.edges
-        people = np.diff(edges) * profile.first * widths[self.section_numbers(edges[:-1])]
+        people = np.diff(edges) * profile.first * self.widths_at(edges[:-1])
         return np.asarray(np.interp(x, edges, np.append(0.0, people.cumsum())))

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray
+from hughes._model.problem import Problem
 from hughes._model.smoke import Air
 from hughes._scenario.interface import problem_of, unrolled
 from hughes._simulation.result import Followed, Run
 
 _MOST_PATHS, _MOST_WALKERS, _MOST_DOTS = 14, 12, 1000
+LANES_REACH = 0.4  # of the width, to either side
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -53,6 +55,11 @@ class Dots(NamedTuple):
     are_walkers: np.typing.NDArray[np.bool_]
 
 
+def across_a_line(problem: Problem, dots: Dots) -> FloatArray:
+    """How far each dot is from the middle line, at each time."""
+    return LANES_REACH * dots.lanes * problem.widths_at(dots.x)
+
+
 def dots_of(people: Followed, times: FloatArray) -> Dots:
     """Of a large crowd, an even share."""
     are_walkers = np.array([row["name"] is not None for row in people.rows], dtype=bool)
@@ -79,7 +86,6 @@ def air_over(
     """A row for each time. It is 0 in clear air."""
     problem, values = problem_of(run.scenario), np.zeros((len(t), len(x)))
     passed: IntArray = problem.smoke_edges.searchsorted(on_axis(run, x), side="right")
-    for edge in np.unique(passed[passed % 2 == 1]).tolist() if problem.smoke else ():
-        assert problem.smoke is not None
-        values[:, passed == edge] = quantity(problem.smoke.zones[edge // 2].air, t)[:, None]
+    for edge in np.unique(passed[passed % 2 == 1]).tolist():
+        values[:, passed == edge] = quantity(problem.zones[edge // 2].air, t)[:, None]
     return values

@@ -56,9 +56,7 @@ def film_of(problem: Problem, census: Census, rows: FloatArray) -> Film:
     taken, filled = np.zeros(passed.shape), np.zeros((len(t), census.stretches))
     np.maximum(np.diff(passed), 0.0).cumsum(axis=1, out=taken[:, 1:])
     rows[:, 1 : census.stretches].cumsum(axis=1, out=filled[:, 1:])
-    widths = np.array([section.width for section in problem.sections])
-    areas = np.diff(problem.points) * widths[problem.section_numbers(problem.points[:-1])]
-    zones = problem.smoke.zones if problem.smoke else ()
+    areas = np.diff(problem.points) * problem.widths_at(problem.points[:-1])
     return Film(
         t=t,
         x=problem.points - problem.span[0],
@@ -70,7 +68,7 @@ def film_of(problem: Problem, census: Census, rows: FloatArray) -> Film:
         marks=census.marks.astype(np.int64),
         filled=filled,
         zones=problem.zone_numbers,
-        doses=np.array([0 * t, *(zone.air.dose_by(t) for zone in zones)]),
+        doses=np.array([0 * t, *(zone.air.dose_by(t) for zone in problem.zones)]),
         paces=paces.columns,
         clear_times=paces.clear_times(t),
         free_speeds=problem.free_speeds,

@@ -29,7 +29,7 @@ class Persons(NamedTuple):
 
 def persons_of(problem: Problem, is_in_persons: bool) -> Persons:
     """Whole head counts are kept. Others are rounded, up and down in turn."""
-    masses = _masses(problem)
+    masses = problem.people_in_pieces()
     is_last = (masses > 0) & np.append(masses[1:] == 0, True)
     ends = masses.cumsum()[is_last]
     sizes = np.append(np.diff(ends, prepend=0.0), [room.people for room in problem.rooms])
@@ -44,14 +44,6 @@ def persons_of(problem: Problem, is_in_persons: bool) -> Persons:
     before = np.append(ends - sizes[: len(ends)], np.zeros(len(problem.rooms)))[sources]
     firsts = before + parts * (np.arange(len(sources)) - (counts.cumsum() - counts)[sources])
     return Persons(unit, np.maximum(sources - len(ends), NONE).astype(np.int64), firsts, parts)
-
-
-def _masses(problem: Problem) -> FloatArray:
-    """The people in each piece of the crowd."""
-    edges, first, last = problem.crowd_between_points
-    widths = np.array([section.width for section in problem.sections])
-    areas = np.diff(edges) * widths[problem.section_numbers(edges[:-1])]
-    return np.asarray(areas * (first + last) / 2)
 
 
 def ranks_of(persons: Persons, count: int) -> FloatArray:
@@ -78,7 +70,7 @@ def new_parcels(problem: Problem, film: Film, persons: Persons, count: int) -> R
 
 
 def _place_in_corridors(problem: Problem, film: Film, parcels: Records, ranks: FloatArray) -> None:
-    (edges, first, last), masses = problem.crowd_between_points, _masses(problem)
+    (edges, first, last), masses = problem.crowd_between_points, problem.people_in_pieces()
     pieces = masses.cumsum().searchsorted(ranks).clip(max=len(masses) - 1)
     before = masses.cumsum() - masses
     share, low, high = (

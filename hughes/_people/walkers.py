@@ -65,14 +65,16 @@ def ground_of(problem: Problem, film: Film, of_ends: FloatArray, bins: int) -> G
     shares = np.zeros((film.nodes.first_door, len(film.t)))
     if (ways := ways_of(problem, line := new_line(problem, False, 1))) is not None:
         shares[2 * ways.ends["stretch"] + (ways.ends["away"] == LEFT)] = of_ends
-    middles, zones = (film.t[:-1] + film.t[1:]) / 2, problem.smoke.zones if problem.smoke else ()
+    middles = (film.t[:-1] + film.t[1:]) / 2
     return Ground(
         stretches=line.stretches,
         laws=new_laws(distinct_fluxes(problem, is_fine=False)),
         gates=gates,
         shares=shares,
         is_fridolf=bool(problem.smoke and problem.smoke.is_fridolf),
-        extinction=np.array([0 * middles, *(zone.air.extinction(middles) for zone in zones)]),
+        extinction=np.array(
+            [0 * middles, *(zone.air.extinction(middles) for zone in problem.zones)]
+        ),
         bins=bins,
     )
 
@@ -95,8 +97,7 @@ def walk(
         point=np.where(is_on_point, before, NONE),
         exit=NONE,
     )
-    zones = problem.smoke.zones if problem.smoke else ()
-    numbers = {zone.air: number for number, zone in enumerate(zones, start=1)}
+    numbers = {zone.air: number for number, zone in enumerate(problem.zones, start=1)}
     for number, walker in enumerate(problem.walkers):
         air = problem.air_at(walker.at)
         path = frames.x[number] if len(frames.x) else np.zeros(0)

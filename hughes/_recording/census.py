@@ -37,13 +37,10 @@ def no_census() -> Census:
 
 
 def new_census(problem: Problem, expected_time: float) -> Census:
-    widths = np.array([section.width for section in problem.sections])
     bins = np.maximum(
         (np.diff(problem.points) / problem.walked_length * _BINS).round(), _LEAST_BINS
     )
-    marks = np.append(
-        0.0, (bins * (widths[problem.section_numbers(problem.points[:-1])] > 0)).cumsum()
-    )
+    marks = np.append(0.0, (bins * (problem.widths_at(problem.points[:-1]) > 0)).cumsum())
     stretches = 1 + round(marks[-1])
     rooms = stretches + PER_STRETCH * len(bins)
     exits = rooms + PER_ROOM * len(problem.rooms)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hughes._arrays import FloatArray
-from hughes._model.areas import Area, overlaps
+from hughes._model.areas import overlaps
 from hughes._model.problem import Problem
 from hughes._recording.census import PER_ROOM, PER_STRETCH, Census
 
@@ -39,9 +39,9 @@ class Occupancy:
             return self.rows[:, column + is_end]
         return np.asarray(self.rows[:, column] - self._people(points[stretch], x))
 
-    def yet_to_leave(self, area: Area) -> FloatArray:
-        """At each time: those in it, and those who will come. Of its spans, the worst counts."""
-        return np.asarray(np.max([self._yet_to_leave(*span) for span in area.spans], axis=0))
+    def yet_to_leave(self, spans: tuple[tuple[float, float], ...]) -> FloatArray:
+        """At each time: those in a span, and those who will come. The worst span counts."""
+        return np.asarray(np.max([self._yet_to_leave(*span) for span in spans], axis=0))
 
     def _yet_to_leave(self, start: float, end: float) -> FloatArray:
         problem, census = self.problem, self.census

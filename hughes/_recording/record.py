@@ -105,8 +105,11 @@ class Record:
             table[0], state.rows, state.interval = table[state.rows], 0, 2 * duration / len(table)
             state.due = table[0, TIME] + state.interval
 
-    def read_census(self) -> FloatArray:
-        return _distinct_in_time(np.concatenate([*self._census_so_far, _rows(self.census.log)]))
+    def read_census(self, t: float) -> FloatArray:
+        """Its last row is that of the time `t`."""
+        rows = _distinct_in_time(np.concatenate([*self._census_so_far, _rows(self.census.log)]))
+        rows[-1, TIME] = t
+        return rows
 
     def _sites(self) -> list[Records]:
         return [self.tally.points.copy(), self.tally.rooms.copy(), self.tally.stretches.copy()]

@@ -15,10 +15,12 @@ from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.following import Tracks
 from hughes._simulation.ladder import Ladder
 from hughes._simulation.methods import bare_tracking, end_of, events_for, is_tracked
-from hughes._simulation.target import TARGET_KEYS, Emptying, against_target, with_walkers
+from hughes._simulation.target import Emptying, against_target, undecided, with_walkers
 
 _LEVELS_FOR_THE_GRID, _EVENTS = 128, 1_000_000
 _SLIVER = 1e-6  # of a bin
+
+_Spans = tuple[tuple[float, float], ...]
 
 
 def areas_summary(
@@ -30,25 +32,26 @@ def areas_summary(
     until = summary["evacuation_time"] or summary["stall_time"] or driver.t
     is_cut_short = driver.status == "end-time"
 
-    def clearing(area: Area) -> tuple[float | None, float | None]:
-        found = None if is_cut_short else own.cleared(own.yet_to_leave(area), driver.few)
+    def clearing(spans: _Spans, to_leave: FloatArray) -> tuple[float | None, float | None]:
+        found = None if is_cut_short else own.cleared(to_leave, driver.few)
         time, step = found or (None, 0.0)
-        others = [check.cleared(check.yet_to_leave(area), driver.few) for check in checks]
+        others = [check.cleared(check.yet_to_leave(spans), driver.few) for check in checks]
         if time is None or not others or None in others:
             return time, None
         *_, finest = times = [other[0] for other in filter(None, others)]
         base = time if is_tracked(scenario) else finest
         error = abs(time - base) + 2 * max(abs(base - other) for other in times)
-        return time, float(error + step + bool(time) * _blur(own, area))
+        return time, float(error + step + bool(time) * _blur(own, spans))
 
     figures = {}
     for area in driver.problem.areas:
-        (time, error), to_leave = clearing(area), own.yet_to_leave(area)
+        to_leave = own.yet_to_leave(area.spans)
+        time, error = clearing(area.spans, to_leave)
         counts_in_part = is_smooth(scenario) and time is not None
         emptying = Emptying(time, error, own.t, to_leave, is_cut_short, counts_in_part)
         verdict = against_target(area.target, emptying)
         if is_cut_short and (verdict["remaining_at_target"] or 0) <= driver.few:
-            verdict = against_target(area.target, emptying._replace(t=np.array([-1.0])))
+            verdict = undecided(area.target)  # more people may yet come
         figures[area.name] = {
             "cleared": time,
             "time_error": error,
@@ -56,15 +59,13 @@ def areas_summary(
             **_crowding(own, area, until if time is None else time, until),
         }
         if area.forecourts:
-            time, error = clearing(area._replace(spans=area.forecourts))
+            time, error = clearing(area.forecourts, own.yet_to_leave(area.forecourts))
             figures[area.name]["forecourts"] = {"cleared": time, "time_error": error}
     return figures
 
 
 def _occupancy(driver: Driver) -> Occupancy:
-    rows = driver.record.read_census()
-    rows[-1, 0] = driver.t
-    return Occupancy(driver.problem, driver.record.census, rows)
+    return Occupancy(driver.problem, driver.record.census, driver.record.read_census(driver.t))
 
 
 def _checks(scenario: Scenario, on_progress: OnProgress) -> list[Occupancy]:
@@ -86,9 +87,9 @@ def _checks(scenario: Scenario, on_progress: OnProgress) -> list[Occupancy]:
         return []
 
 
-def _blur(own: Occupancy, area: Area) -> float:
-    """The time to walk across a bin that one of its ends cuts."""
-    ends = np.setdiff1d(area.spans, own.problem.points)
+def _blur(own: Occupancy, spans: _Spans) -> float:
+    """The time to walk across a bin that one of their ends cuts."""
+    ends = np.setdiff1d(spans, own.problem.points)
     bins = (own.edges.searchsorted(ends) - 1).tolist()
     return max((own.lengths[n] / own.sections[n].speed_law.free_speed for n in bins), default=0.0)
 
@@ -134,8 +135,7 @@ def count_walkers(driver: Driver, tracks: Tracks, summary: dict[str, Any]) -> No
                 None if is_stuck else min((inside[-1] + 0.5) * interval, walker["time"] or math.inf)
             )
             error = interval / 2 + (walker["time_error"] or 0.0)
-            keys = {key: figures[key] for key in TARGET_KEYS}
-            figures |= with_walkers(keys, [(time and float(time), error)], driver.end)
+            figures |= with_walkers(figures, [(time and float(time), error)], driver.end)
             if figures["cleared"] is not None and (time is None or time > figures["cleared"]):
                 figures["cleared"], figures["time_error"] = time and float(time), time and error
                 figures["last_walker"] = name

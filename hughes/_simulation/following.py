@@ -44,8 +44,7 @@ class Follower:
         self.driver.run_on(until, self.on_progress)
 
     def _rows(self) -> FloatArray:
-        rows = self.driver.record.read_census()
-        rows[-1, 0] = self.driver.t
+        rows = self.driver.record.read_census(self.driver.t)
         if len(rows) == 1:
             rows = rows.repeat(2, axis=0)
             rows[1, 0] += _INSTANT

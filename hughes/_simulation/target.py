@@ -22,16 +22,16 @@ class Emptying(NamedTuple):
     is_smooth: bool  # a part of a person remains, where a whole one may or may not
 
 
+def undecided(target: float | None) -> dict[str, Any]:
+    status = None if target is None else "unknown"
+    return dict.fromkeys(TARGET_KEYS) | {"target": target, "target_status": status}
+
+
 def against_target(target: float | None, emptying: Emptying) -> dict[str, Any]:
     """The status is met, missed, too-close, or unknown if the run ends before the target."""
-    keys, (time, error, t, remaining, is_cut_short, is_smooth) = (
-        dict.fromkeys(TARGET_KEYS),
-        emptying,
-    )
-    if target is None:
-        return keys
-    if is_cut_short and t[-1] < target:
-        return keys | {"target": target, "target_status": "unknown"}
+    time, error, t, remaining, is_cut_short, is_smooth = emptying
+    if target is None or (is_cut_short and t[-1] < target):
+        return undecided(target)
     margin = None if time is None else target - time
     is_empty = margin is not None and margin >= 0
     inside, chance = 0.0 if is_empty else float(np.interp(target, t, remaining)), None

@@ -51,9 +51,7 @@ class FlowGraph:
         ):
             self._add(self.first_place + place, _SINK, exit.capacity, exit, "exit", number, exit.at)
         self.columns = np.array([edge[:5] for edge in self.edges]).T
-        edges, first, last = problem.crowd_between_points
-        widths = np.array([section.width for section in problem.sections])
-        people = np.diff(edges) * (first + last) / 2 * widths[problem.section_numbers(edges[:-1])]
+        edges, people = problem.crowd_between_points.edges, problem.people_in_pieces()
         self.walking = np.add.reduceat(people, edges.searchsorted(problem.points[:-1]))
 
     def _add(

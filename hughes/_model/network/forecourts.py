@@ -39,8 +39,13 @@ def with_forecourts(network: Network, law: SpeedLaw) -> Network:
     return Network(tuple(places), tuple(corridors), tuple(exits), network.indifference)
 
 
+def depth_in(length: float) -> float:
+    """Of a forecourt, in a corridor of this length."""
+    return min(FORECOURT, length / 3)
+
+
 def _outer_end(corridor: Corridor, side: int) -> float:
-    x = corridor.span[side] + (1 - 2 * side) * min(FORECOURT, corridor.length / 3)
+    x = corridor.span[side] + (1 - 2 * side) * depth_in(corridor.length)
     known = [
         *(section.span[0] for section in corridor.sections),
         *(door.at for door in corridor.doors),

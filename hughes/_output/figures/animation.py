@@ -19,7 +19,7 @@ from hughes._output.figures.network import PlanDrawing, plan_frame
 from hughes._output.figures.plan import draw_plan_on
 from hughes._output.network.shapes import plan_of_network
 from hughes._output.palette import COLOURS, PERSON, WALKER
-from hughes._output.paths import Dots, air_over, dots_of
+from hughes._output.paths import Dots, across_a_line, air_over, dots_of
 from hughes._scenario.interface import problem_of
 from hughes._simulation.result import Run, bin_edges, curves_at, time_shown
 from hughes._units import amount, label, unit_names
@@ -73,13 +73,12 @@ def _line_scene(result: Run, frames: _Frames) -> _Scene:
     key = dict(zip([XI], curves, strict=False)) | ({"smoke": haze} if smoke.any() else {})
     legends = [axes.legend(key.values(), key, loc="upper right", fontsize="small")] if key else []
     people = _new_dots(plan, dots)
-    widths = np.array([section.width for section in problem.sections])
+    aside = across_a_line(problem, dots)
 
     def show(row: int) -> None:
         bars.set_data(density[row])
         haze.set_data(top * smoke[row])
-        aside = 0.4 * dots.lanes * widths[problem.section_numbers(dots.x[row])]
-        people.set_offsets(np.column_stack((dots.x[row], aside)))
+        people.set_offsets(np.column_stack((dots.x[row], aside[row])))
         for curve, xi in zip(curves, result.curves, strict=True):
             curve.set_xdata([float(np.interp(t[row], result.t, xi))] * 2)
 

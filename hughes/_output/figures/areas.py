@@ -32,7 +32,7 @@ def draw_areas(result: Run) -> Figure:
     heights = (2.4 if network is None else 5.5), 0.6 + 0.36 * len(areas)
     figure = new_figure(headline(result), 11, sum(heights) + 1.4)
     plan, timeline = figure.subplots(2, height_ratios=heights)
-    widths = np.array([section.width for section in problem.sections])[problem.section_numbers(x)]
+    widths = problem.widths_at(x)
     floors = [_is_in(area, x) * widths * np.diff(bin_edges(result)) for area in areas]
 
     peaks = result.density_map.density.max(axis=0)

@@ -11,7 +11,7 @@ from hughes._model.network.layout import NetworkProblem
 from hughes._output.files.tables import as_written, write_rows
 from hughes._output.network.positions import are_given
 from hughes._output.network.shapes import plan_of_network
-from hughes._output.paths import lanes
+from hughes._output.paths import LANES_REACH, lanes
 from hughes._scenario.interface import network_of, problem_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.people import people_columns
@@ -20,7 +20,6 @@ from hughes._simulation.result import Followed
 TABLE, PATHS, TRAJECTORIES = "people.csv", "paths.nc", "trajectories.txt"
 
 _TEXTS = ("kind", "name", "place", "corridor", "exit")
-_LANES = 0.4  # of the narrowest width, to either side
 
 
 def write_people(folder: Path, people: Followed, scenario: Scenario) -> None:
@@ -71,7 +70,7 @@ def _write_trajectories(path: Path, people: Followed, scenario: Scenario) -> Non
     persons, frames = np.nonzero(~np.isnan(people.x))
     x, problem = people.x[persons, frames], problem_of(scenario)
     narrowest = min(section.width for section in problem.sections if section.width > 0)
-    aside = _LANES * narrowest * lanes(len(people.x))[persons]
+    aside = LANES_REACH * narrowest * lanes(len(people.x))[persons]
     note = "y is made up, as the model has no lanes"
     xyz = np.column_stack((x, aside, 0 * x))
     if isinstance(problem, NetworkProblem):

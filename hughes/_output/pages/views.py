@@ -13,7 +13,7 @@ from bokeh.plotting import figure
 from hughes._arrays import FloatArray
 from hughes._output.pages.text import as_html
 from hughes._output.palette import COLOURS, PERSON, TARGET, WALKER
-from hughes._output.paths import Dots, dots_of, trails
+from hughes._output.paths import Dots, across_a_line, dots_of, trails
 from hughes._output.plan_shapes import SHUT, WALL, plan_of
 from hughes._output.strips import Strip, strip_of
 from hughes._scenario.interface import problem_of
@@ -317,9 +317,7 @@ class RunView:
         }
 
     def _place_dots(self, run: Run, dots: Dots) -> tuple[FloatArray, FloatArray]:
-        problem = problem_of(run.scenario)
-        widths = np.array([section.width for section in problem.sections])
-        return dots.x, 0.4 * dots.lanes * widths[problem.section_numbers(dots.x)]
+        return dots.x, across_a_line(problem_of(run.scenario), dots)
 
     def _show_plan(self, run: Run, density: Any) -> None:
         plan, problem = plan_of(run.scenario), problem_of(run.scenario)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hughes._errors import BadValueError
 from hughes._model.areas import Area
-from hughes._model.network.forecourts import FORECOURT
+from hughes._model.network.forecourts import depth_in
 from hughes._model.problem import Problem
 from hughes._scenario.building.placing import Placer, Span
 from hughes._scenario.keys.areas import AreaKeys
@@ -41,7 +41,7 @@ def _forecourts(placer: Placer, spans: list[Span]) -> Iterator[Span]:
         return
     for number, (start, end) in enumerate(network.curve_spans.tolist()):
         is_an_exits_own = number >= len(placer.corridors)
-        depth = end - start if is_an_exits_own else min(FORECOURT, (end - start) / 3)
+        depth = end - start if is_an_exits_own else depth_in(end - start)
         for x, span in ((start, (start, start + depth)), (end, (end - depth, end))):
             if x not in ends and len(ends.intersection(network.spots_with(x))) > 1:
                 yield placer.snapped(span[0]), placer.snapped(span[1])

@@ -100,14 +100,14 @@ class SmokeKeys(Keys):
     )
 
 
-def _is_word(value: Any) -> bool:
+def _is_place(value: Any) -> bool:
     return isinstance(value, PlaceName)
 
 
 class WalkerKeys(Keys):
     name: Name | None = Field(default=None, description="Default: walker-1, walker-2 and so on.")
     corridor: Name | None = Field(default=None, description="In a network, unless `at` is a place.")
-    at: Annotated[Number | Name, either(_is_word, Name, Number)] = Field(
+    at: Annotated[Number | Name, either(_is_place, Name, Number)] = Field(
         description="Where they start: a position, or a network's place."
     )
     free_speed: Annotated[float, Field(ge=limits.SLOWEST_WALKER), number] | None = Field(

@@ -8,6 +8,7 @@ from hughes._errors import KeyPath, dotted
 from hughes._scenario.interface import (
     building_of,
     changed,
+    network_of,
     people_in_groups,
     problem_of,
     spelt_out,
@@ -38,12 +39,12 @@ def exits_lost(scenario: Scenario) -> list[Part]:
 
 def stairs_lost(scenario: Scenario) -> list[Part]:
     """A shut door half way blocks each flight, so that those who start on it can still get off."""
-    building, network = building_of(scenario), getattr(problem_of(scenario), "given", None)
+    building, network = building_of(scenario), network_of(scenario)
     wells = building.stairs if building else {}
     well_of = {flight: name for name, flights in wells.items() for flight in flights.values()}
     parts = []
     for corridor, (name, keys) in zip(
-        network.corridors if network else (),
+        network.given.corridors if network else (),
         (spelt_out(scenario).corridors or {}).items(),
         strict=True,
     ):

@@ -66,7 +66,8 @@ def assess(
     """
     given = as_scenario(scenario)
     search = plan_assessment(given, vary, jobs)
-    result = simulate(until_empty(given), progress=progress)
+    endless = until_empty(given)
+    result = simulate(endless, progress=progress)
     base: Row = {"question": "as_given", "part": None, "changes": {}}
     base |= summary_columns(result.summary, result.out)
     warnings, bounds = list(result.summary["warnings"]), search.bounds if search else {}
@@ -79,7 +80,7 @@ def assess(
     parts = parts if result.evacuation_time else []
     runs = 1 + len(exits + stairs + parts) + len(bounds) * (SCANNED + HALVINGS)
     with local_workers(jobs, runs, given) as workers, progress_bar(progress) as show:
-        bench = Bench(until_empty(given), workers, show, runs)
+        bench = Bench(endless, workers, show, runs)
         lost = {
             "exit_lost": bench.run("exit_lost", exits),
             "stair_lost": bench.run("stair_lost", stairs),
