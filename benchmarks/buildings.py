@@ -1,8 +1,9 @@
 """Networks: the references, buildings beside jupedsim-network, and lattices of growing size.
 
-python benchmarks/buildings.py [references] [peer] [lattices] [compiling]     (default: all)
+python benchmarks/buildings.py [references] [peer] [lattices] [release]     (default: all)
 """
 
+import json
 import math
 import os
 import subprocess
@@ -12,7 +13,7 @@ import time
 import tracemalloc
 import warnings
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
@@ -26,23 +27,27 @@ from networks import lattice, tower
 from support import converged
 
 STEPS = {"riser": 0.18, "tread": 0.28}
-BEFORE_NETWORKS = "f9abf8a"
+REFERENCE_TIMES = {
+    "inverse-speed": ("evacuation_time", "spread"),
+    "queue-time": ("queue_time", "queue_time_spread"),
+}
 LATTICE_SIDES = (9, 28, 72)  # 144, 1512 and 10,224 corridors
 
 
 def references() -> None:
     cases = converged("networks")
-    for method in ("front-tracking", "godunov"):
+    for cost, method in product(REFERENCE_TIMES, ("front-tracking", "godunov")):
         rows = []
         for case in cases:
-            scenario = hughes.Scenario(**case["scenario"], numerics={"method": method})
-            result, wanted = hughes.simulate(scenario), case["evacuation_time"]
+            scenario = hughes.Scenario(**case["scenario"], cost=cost, numerics={"method": method})
+            wanted, spread = (case[key] for key in REFERENCE_TIMES[cost])
+            result = hughes.simulate(scenario)
             (seconds,) = best_times({0: lambda one=scenario: hughes.simulate(one)}, 2).values()
             miss = abs(result.evacuation_time / wanted - 1)
-            rows.append((miss, max(miss - case["spread"], 0), result.time_error / wanted, seconds))
+            rows.append((miss, max(miss - spread, 0), result.time_error / wanted, seconds))
         misses, beyond, bars, seconds = np.transpose(rows)
         is_tracked = method == "front-tracking"
-        print(f"{method}, on {len(cases)} references")
+        print(f"{method} with {cost}, on {len(cases)} references")
         report("miss at the median (%)", 100 * np.median(misses))
         report(
             "beyond the spread, at the median (%)",
@@ -98,6 +103,10 @@ def peers_nightclub(keys: dict):
     )
 
 
+def from_keys(keys: dict) -> hughes.Result:
+    return hughes.simulate(hughes.Scenario(**keys))
+
+
 def beside_the_peer() -> None:
     (nightclub,) = (
         case["scenario"] for case in converged("networks") if case["name"] == "nightclub"
@@ -105,15 +114,14 @@ def beside_the_peer() -> None:
     with warnings.catch_warnings(action="ignore"):
         cases = {
             "10 storeys": (tower(10), peers_tower(10), 0, 0),
-            "50 storeys": (tower(50), peers_tower(50), 20, 3),
+            "50 storeys": (tower(50), peers_tower(50), 45, 30),
             "nightclub": (nightclub, peers_nightclub(nightclub), 0, 0),
         }
     for name, (keys, peer, *targets) in cases.items():
-        fixed, free = hughes.Scenario(**keys, cost="constant"), hughes.Scenario(**keys)
         tasks = {
             "jupedsim-network": lambda peer=peer: peer.run(0, record=False),
-            "fixed routes": lambda one=fixed: hughes.simulate(one),
-            "self-consistent": lambda one=free: hughes.simulate(one),
+            "fixed routes": partial(from_keys, keys | {"cost": "constant"}),
+            "self-consistent": partial(from_keys, keys),
         }
         results, seconds = {who: task() for who, task in tasks.items()}, best_times(tasks, 3)
         print(name)
@@ -160,34 +168,36 @@ def lattices() -> None:
         report("memory", megabytes[large] / megabytes[small] / growth, at_most=1)
 
 
-def compiling() -> None:
-    """A line's first run, which compiles both methods side by side."""
+def simulate_in(tree: Path, scenario: Path, cache: Path | None, *options: str) -> None:
+    """Run a tree's whole command. With no `cache`, it starts from an empty one."""
     with tempfile.TemporaryDirectory() as folder:
-        trees = {"release": latest_release(Path(folder, "release")), "now": ROOT}
-        trees["before networks"] = latest_release(Path(folder, "before"), BEFORE_NETWORKS)
+        env = os.environ | {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(cache or folder)}
+        command = [sys.executable, "-P", "-m", "hughes", "simulate", tree / scenario, *options]
+        subprocess.run(command, env=env, cwd=folder, check=True, capture_output=True)
 
-        def first_run(tree: Path) -> None:
-            with tempfile.TemporaryDirectory() as cache:
-                env = os.environ | {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": cache}
-                command = [
-                    "-P",
-                    "-m",
-                    "hughes",
-                    "simulate",
-                    tree / "scenarios/corridor.yaml",
-                    "-q",
-                    "--no-plots",
-                ]
-                subprocess.run([sys.executable, *command], env=env, cwd=cache, check=True)
 
-        seconds = best_times(
-            {name: lambda tree=tree: first_run(tree) for name, tree in trees.items()}, 2
-        )
-    print(
-        "A line's first run: " + ", ".join(f"{name} {took:.0f} s" for name, took in seconds.items())
-    )
-    report("to that before networks", seconds["now"] / seconds["before networks"], at_most=1.2)
-    report("to the release's", seconds["now"] / seconds["release"])
+def beside_the_release() -> None:
+    """Time the first runs, which compile the engines, and the whole command on a large lattice."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        trees = {"release": latest_release(folder / "release"), "now": ROOT}
+        (large := folder / "lattice.yaml").write_text(json.dumps(lattice(60, exits_every=5)))
+        for what, scenario, rounds, target, *options in (
+            ("corridor's first run", "scenarios/corridor.yaml", 1, 0.65, "--no-plots"),
+            ("station's first run", "scenarios/station.yaml", 1, 0.65, "--no-plots"),
+            ("7080 corridors", large, 2, 0.55),
+        ):
+            # The lattice finds the cache that the station has filled.
+            caches = {
+                who: None if "corridor's" in what else folder / f"{who}-cache" for who in trees
+            }
+            tasks = {
+                who: partial(simulate_in, tree, scenario, caches[who], *options)
+                for who, tree in trees.items()
+            }
+            seconds = best_times(tasks, rounds)
+            times = f"{seconds['now']:.1f} s / the release's {seconds['release']:.1f} s"
+            report(f"{what}: {times}", seconds["now"] / seconds["release"], at_most=target)
 
 
 if __name__ == "__main__":
@@ -195,7 +205,7 @@ if __name__ == "__main__":
         "references": references,
         "peer": beside_the_peer,
         "lattices": lattices,
-        "compiling": compiling,
+        "release": beside_the_release,
     }
     print_machine()
     hughes.simulate(hughes.Scenario(**lattice(2)))  # loads the engines

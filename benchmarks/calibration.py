@@ -12,7 +12,7 @@ import numpy as np
 from measuring import print_machine, report
 
 import hughes
-from hughes._studies.fitting.descent import misfit_of
+from hughes._studies.fitting import misfit_of
 from hughes._studies.search import given_values, plan_search, run_search
 
 SCHOOL = hughes.Scenario(

@@ -1,6 +1,7 @@
 """Does every run finish, and soon? On generated floors with late exits, many rooms and delays.
 
-python benchmarks/finishing.py [COUNT [METHOD]]        (default: 1000 front-tracking)
+python benchmarks/finishing.py [COUNT [METHOD [COST]]]
+The defaults are 1000 floors, front-tracking, and each floor's own cost.
 """
 
 import sys
@@ -15,12 +16,13 @@ sys.path.insert(0, str(ROOT / "tests"))
 from facilities import demanding_floor
 
 if __name__ == "__main__":
-    count, method = [*sys.argv[1:], *("1000", "front-tracking")[len(sys.argv) - 1 :]]
+    count, method, cost = [*sys.argv[1:], *("1000", "front-tracking", "")[len(sys.argv) - 1 :]]
     print_machine()
     hughes.simulate(hughes.Scenario(crowd=[]))  # loads the engines
     seconds, summaries = [], []
     for seed in range(int(count)):
-        scenario = hughes.Scenario(**demanding_floor(seed), numerics={"method": method})
+        keys = demanding_floor(seed) | ({"cost": cost} if cost else {})
+        scenario = hughes.Scenario(**keys, numerics={"method": method})
         start = time.perf_counter()
         summaries.append(hughes.simulate(scenario).summary)
         seconds.append(time.perf_counter() - start)

@@ -17,7 +17,7 @@ Key = TypeVar("Key")
 
 ROOT = Path(__file__).parent.parent.resolve()
 SCENARIOS = ROOT / "scenarios"
-LATEST_RELEASE = "72ec9e1"
+LATEST_RELEASE = "00cfe67"
 # Without these, PyClaw hands its work arrays back to the system at every step, and crawls.
 ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": "1000000000", "MALLOC_MMAP_THRESHOLD_": "1000000000"}
 
@@ -67,12 +67,14 @@ def latest_release(folder: Path, commit: str = LATEST_RELEASE) -> Path:
     return folder.resolve()
 
 
-def first_on_ladder(passes: Callable[[int], bool], low: int, high: int) -> int:
-    """The least count that passes, between 2^low and 2^high, with 16 rungs to each doubling."""
+def least_passing(passes: Callable[[int], bool], low: int, high: int) -> int:
+    """The least count that passes, between 2^low and 2^high, with 16 steps to each doubling."""
     failing, passing = 16 * low, 16 * high
     while passing - failing > 1:
-        rung = (failing + passing) // 2
-        failing, passing = (failing, rung) if passes(round(2 ** (rung / 16))) else (rung, passing)
+        middle = (failing + passing) // 2
+        failing, passing = (
+            (failing, middle) if passes(round(2 ** (middle / 16))) else (middle, passing)
+        )
     return round(2 ** (passing / 16))
 
 

@@ -13,12 +13,12 @@ from matplotlib.figure import Figure
 from measuring import SCENARIOS
 
 import hughes
+from hughes._analysis.run import Profile
 from hughes._model.exact import example_a
 from hughes._model.piecewise import l1_distance, steps
 from hughes._output.figures.drawing import draw_density_map, new_figure
 from hughes._output.files.tables import write_rows
 from hughes._output.palette import COLOURS
-from hughes._simulation.result import Profile
 
 CELLS = (128, 512, 2048, 4096, 8192, 16384)
 # The paper's table of L1 errors, for h = 2 / cells.

@@ -11,15 +11,15 @@ from functools import partial
 
 import numba
 import numpy as np
-from measuring import SCENARIOS, best_times, first_on_ladder, on_one_core, pyclaw_problem, report
+from measuring import SCENARIOS, best_times, least_passing, on_one_core, pyclaw_problem, report
 
 import hughes
+from hughes._analysis.analyse import summary_of
 from hughes._grid.engine import sweep
 from hughes._grid.loop import advance
 from hughes._model.exact import example_a
 from hughes._model.piecewise import l1_distance, steps
 from hughes._simulation.methods import new_driver
-from hughes._simulation.simulate import summary_of
 
 GRIDS = (512, 2048, 16384, 131072)
 HEADLINE = 16384
@@ -157,7 +157,7 @@ def coarsest_grid(error: float, order: int) -> hughes.Scenario:
         t, edges, density = hughes.simulate(example(cells, "prescribed", order)).profiles[-1]
         return l1_distance(steps(edges, density), example_a(t)) <= error
 
-    return example(first_on_ladder(passes, 7, 16), "prescribed", order)
+    return example(least_passing(passes, 7, 16), "prescribed", order)
 
 
 def time_to_accuracy() -> None:

@@ -9,7 +9,7 @@ import math
 from functools import partial
 
 import numpy as np
-from measuring import SCENARIOS, best_times, first_on_ladder, on_one_core, pyclaw_problem, report
+from measuring import SCENARIOS, best_times, least_passing, on_one_core, pyclaw_problem, report
 
 import hughes
 from hughes._model.piecewise import PiecewiseLinear, l1_distance, steps
@@ -52,8 +52,8 @@ def pyclaw_error(cells: int) -> float:
 def time_to_accuracy() -> None:
     print("Time to reach an L1 error on a one-way crowd")
     for error in (1e-3, 2.5e-4, 6e-5):
-        levels = first_on_ladder(lambda n, error=error: tracking_error(n) <= error, 4, 14)
-        cells = first_on_ladder(lambda n, error=error: pyclaw_error(n) <= error, 9, 15)
+        levels = least_passing(lambda n, error=error: tracking_error(n) <= error, 4, 14)
+        cells = least_passing(lambda n, error=error: pyclaw_error(n) <= error, 9, 15)
         ours, theirs = partial(hughes.simulate, tracked(levels)), partial(pyclaw_error, cells)
         times = best_times({"ours": ours, "again": ours, "PyClaw": theirs}, 4)
         best = min(times["ours"], times["again"])

@@ -11,7 +11,7 @@ import numpy as np
 from measuring import ROOT, SCENARIOS
 
 import hughes
-from hughes._model.doors import DOOR_RULES
+from hughes._model.problem import DOOR_RULES
 from hughes._output.figures.drawing import new_figure
 from hughes._output.figures.saving import write_figure
 from hughes._output.palette import COLOURS
@@ -26,6 +26,7 @@ TRACKED = {"units": "si", "numerics": {"method": "front-tracking"}}
 STEPS = {"riser": 0.18, "tread": 0.28}
 RULES = {"Weidmann and SFPE doors": {"speed": "weidmann"}, "SFPE": {"speed": "sfpe"}}
 STAIR_DOOR, STAIR_FLOW = 1.07, 1.35  # VTT Working Papers 85, at second hand
+LIBRARY_TIME = 224.0  # of the last person, in the same report
 FITTED = "Laboratory"
 PEERS_TIMES = {"10 storeys": 363.0, "50 storeys": 1680.5, "nightclub": 451.5}  # by buildings.py
 
@@ -264,6 +265,46 @@ def drills() -> str:
     )
 
 
+def exit_choice() -> dict[str, str]:
+    costs = {
+        "Nearest exit": "constant",
+        "Hughes' cost": "inverse-speed",
+        "`queue-time`": "queue-time",
+    }
+    rows = [["Case", "Exit", "Counted", *costs]]
+    for name in ("library", "nightclub", "cabaret"):
+        scenario = hughes.load_scenario(
+            ROOT / "tests" / "reference" / "exit-choice" / f"{name}.yaml"
+        )
+        runs = [hughes.simulate(scenario.with_changes({"cost": cost})) for cost in costs.values()]
+        errors = [run.summary["observed"] for run in runs]
+        for exit, counted in errors[0]["exits"].items():
+            shares = (f"{own['exits'][exit]['predicted_share']:.0%}" for own in errors)
+            rows.append([name, f"`{exit}`", f"{counted['share']:.0%}", *shares])
+        rows.append(
+            [
+                name,
+                "**Sent to the wrong one**",
+                "",
+                *(f"**{own['wrong_exit_share']:.0%}**" for own in errors),
+            ]
+        )
+        if name == "library":
+            times = [run.evacuation_time for run in runs]
+            lost = [
+                hughes.simulate(
+                    scenario.with_changes({f"exits.{exit}.closes_at": 0})
+                ).evacuation_time
+                for exit in errors[0]["exits"]
+            ]
+    return {
+        "exits": table(rows),
+        "library": f"{min(times):.0f} to {max(times):.0f} s",
+        "early": f"{1 - min(times) / LIBRARY_TIME:.0%}",
+        "lost": " or ".join(f"{time:.0f} s" for time in lost),
+    }
+
+
 def beside_the_peer() -> str:
     rows = [["Evacuation time (s)", "jupedsim-network", "Fixed routes", "Self-consistent"]]
     (nightclub,) = (case for case in converged("networks") if case["name"] == "nightclub")
@@ -294,6 +335,7 @@ def page(figure_file: Path | None = None) -> str:
         **laboratory(measured_runs(), figure_file),
         tests=test_cases(),
         drills=drills(),
+        **exit_choice(),
         peer=beside_the_peer(),
     )
 

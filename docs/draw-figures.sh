@@ -13,7 +13,8 @@ hughes sweep scenarios/reaction-time.yaml
 hughes sweep scenarios/platform.yaml --set time.target=150 --set numerics.method=front-tracking
 hughes assess scenarios/platform.yaml --set time.target=140 --vary exits.left.door_width=0.6:2.6 \
     --set numerics.method=front-tracking
-hughes optimize scenarios/guidance.yaml
+hughes optimize scenarios/guidance.yaml --max-runs 600
+awk '/^```/ { is_code = /python/; next } is_code' docs/research.md | (cd outputs && python -)
 python benchmarks/paper.py
 python benchmarks/validation.py
 python benchmarks/exploring.py docs/figures/explore.png
@@ -30,4 +31,5 @@ cp outputs/two-levels/compare.png docs/figures/compare.png
 cp outputs/cost-slope/sweep.png docs/figures/cost-slope.png
 cp outputs/platform/sweep.png docs/figures/platform-sweep.png
 cp outputs/guidance/optimize.png docs/figures/guidance.png
+cp outputs/faster-is-slower.png docs/figures/
 cp outputs/paper/{errors,zoom,front-tracking}.png docs/figures/

@@ -10,10 +10,12 @@ from hughes._errors import ScenarioError
 from hughes._version import __version__
 
 if _TYPE_CHECKING:
+    from hughes import paper
     from hughes._model.exact import exact_solution
     from hughes._runs import Result, load_result, simulate
     from hughes._scenario.scenario import Scenario, load_scenario
-    from hughes._studies.assessing.assess import assess
+    from hughes._stepping import Simulation
+    from hughes._studies.assess import assess
     from hughes._studies.calibrate import calibrate
     from hughes._studies.compare import compare
     from hughes._studies.convergence import convergence
@@ -24,6 +26,7 @@ __all__ = [
     "Result",
     "Scenario",
     "ScenarioError",
+    "Simulation",
     "__version__",
     "assess",
     "calibrate",
@@ -33,6 +36,7 @@ __all__ = [
     "load_result",
     "load_scenario",
     "optimize",
+    "paper",
     "simulate",
     "sweep",
 ]
@@ -40,7 +44,8 @@ __all__ = [
 _HOMES = {
     "Result": "_runs",
     "Scenario": "_scenario.scenario",
-    "assess": "_studies.assessing.assess",
+    "Simulation": "_stepping",
+    "assess": "_studies.assess",
     "calibrate": "_studies.calibrate",
     "exact_solution": "_model.exact",
     "compare": "_studies.compare",
@@ -54,6 +59,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
+    if name == "paper":
+        return _import_module("hughes.paper")
     if name not in _HOMES:
         raise AttributeError(f"module 'hughes' has no attribute {name!r}")
     globals()[name] = getattr(_import_module(f"hughes.{_HOMES[name]}"), name)

@@ -6,17 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hughes._analysis.analyse import profiles_at, record_run
+from hughes._analysis.run import Profile, Run, time_shown
 from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError, suggest
+from hughes._model.network.axis import NetworkAxis
 from hughes._output.run_files import load_run, save_run
-from hughes._scenario import limits
-from hughes._scenario.interface import unrolled
+from hughes._readers import limits
+from hughes._scenario.interface import shown_axis
 from hughes._scenario.scenario import Scenario, as_scenario
-from hughes._simulation.result import Profile, Run
-from hughes._simulation.simulate import profiles_at, record_run
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.image import AxesImage
 
 
 class Result(Run):
@@ -39,6 +42,20 @@ class Result(Run):
         from hughes._output.figures.overview import draw_overview
 
         return draw_overview(self)
+
+    def plot_map(self, ax: "Axes | None" = None) -> "AxesImage":
+        """Draw the density over x and t, with xi, on your axes, and return the image."""
+        from hughes._output.figures.drawing import draw_density_map, own_axes
+
+        return draw_density_map(own_axes(ax), self, time_shown(self), self.summary["peak_density"])
+
+    def plot_profiles(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the density at up to six snapshots on your axes, and return those."""
+        from hughes._output.figures.drawing import own_axes
+        from hughes._output.figures.overview import draw_profiles
+
+        draw_profiles(axes := own_axes(ax), self)
+        return axes
 
     def plot_fronts(self) -> "Figure":
         """The paths of the fronts in x and t, for a run by front tracking."""
@@ -72,8 +89,10 @@ class Result(Run):
         """
         places, times = np.broadcast_arrays(_numbers(x, "x"), _numbers(t, "t"))
         span = self._span_of(corridor)
-        if times.size and not 0 <= times.min() <= times.max() <= self.t[-1]:
-            raise ScenarioError(f"t must lie within the run, from 0 to {self.t[-1]:.10g}")
+        last = max(self.t[-1], self.scenario.time.end or 0.0)
+        if times.size and not 0 <= times.min() <= times.max() <= last:
+            fix = "for a later one, set time.end"
+            raise ScenarioError(f"t must lie within the run, from 0 to {last:.10g}; {fix}")
         profiles = {profile.t: profile for profile in self.profiles}
         wanted, groups = np.unique(times, return_inverse=True)
         if len(wanted) > limits.SNAPSHOTS:
@@ -90,16 +109,16 @@ class Result(Run):
         return density if density.ndim else float(density)
 
     def _span_of(self, corridor: str | None) -> tuple[float, float] | None:
-        network = unrolled(self.scenario)
-        if network is None and corridor is not None:
-            raise ScenarioError("a line has no corridors by name; leave out `corridor`")
-        if network is None:
+        axis = shown_axis(self.scenario)
+        if not isinstance(axis, NetworkAxis):
+            if corridor is not None:
+                raise ScenarioError("a line has no corridors by name; leave out `corridor`")
             return None
-        if corridor not in network.names:
-            hint = suggest(str(corridor or ""), network.names)
+        if corridor not in axis.names:
+            hint = suggest(str(corridor or ""), axis.names)
             raise ScenarioError(f"corridor must name one of this network's; {hint}")
-        number = network.names.index(corridor)
-        return network.bounds[number], network.bounds[number + 1]
+        number = axis.names.index(corridor)
+        return axis.bounds[number], axis.bounds[number + 1]
 
 
 def _numbers(values: Any, name: str) -> FloatArray:

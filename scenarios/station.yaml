@@ -3,6 +3,7 @@
 description: An underground station, from the platform to the street
 units: si
 speed: sfpe
+cost: queue-time              # people pick a stair for its queue and keep to it; the default swings
 
 places:                       # x, y and z, in metres
   west-end: [0, 0, -6]

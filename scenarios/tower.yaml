@@ -3,6 +3,7 @@
 description: A tower of twelve storeys with two stairs, and a restaurant at the top
 units: si
 speed: sfpe
+cost: queue-time                # with the default, people swing between the stairs and cross storeys
 
 storeys:
   count: 12
@@ -24,3 +25,5 @@ storeys:
 exits:
   west-0: {door_width: 1.4}
   east-0: {door_width: 1.4}
+
+numerics: {levels: 512}         # the storeys' own times need more than the default

@@ -1,10 +1,12 @@
+import re
+
 import pytest
 from click.testing import CliRunner
-from support import shipped
 
 import hughes
-from hughes._cli.compiling import collecting_little, load_engine
+from hughes._cli.compiling import collecting_little, load_engines
 from hughes._cli.main import main
+from hughes._engines import ENGINES, engines_for
 
 
 @pytest.hookimpl(wrapper=True)
@@ -15,11 +17,15 @@ def pytest_runtestloop():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
-    """Fill the disk cache once, before the workers start or any test starts a process."""
+    """Fill the disk cache once, before the workers start or any test starts a process.
+
+    If only some tests are named, those of a line are enough to begin with.
+    """
     if not hasattr(session.config, "workerinput"):
+        is_some = session.config.args_source == pytest.Config.ArgsSource.ARGS
         with collecting_little():
-            network = shipped("station", numerics__method="godunov")
-            load_engine([hughes.Scenario(crowd=[]), network, shipped("tunnel-fire")], quiet=True)
+            needed = engines_for([hughes.Scenario(crowd=[])]) if is_some else list(ENGINES)
+            load_engines(needed, quiet=True)
 
 
 @pytest.fixture(autouse=True)
@@ -29,10 +35,11 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def cli():
-    def invoke(*arguments, code=0):
+    def invoke(*arguments, code=0, is_a_fault=False):
         outcome = CliRunner().invoke(main, [str(argument) for argument in arguments])
         assert outcome.exit_code == code, outcome.output
-        assert "Traceback" not in outcome.output
+        # A command turns any exception into one line, which for a fault of ours names its type.
+        assert is_a_fault or not re.search(r"(?m)^Error: \w+(Error|Exception): ", outcome.output)
         return outcome
 
     return invoke

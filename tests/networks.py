@@ -138,3 +138,10 @@ def tower(count, **changes):
         "storeys": storeys | changes,
         "exits": ["west-0", "east-0"],
     }
+
+
+def feature(corners, **properties):
+    """Return a GeoJSON line, or a point if `corners` is one pair of numbers."""
+    kind = "LineString" if isinstance(corners[0], tuple | list) else "Point"
+    geometry = {"type": kind, "coordinates": corners}
+    return {"type": "Feature", "properties": properties, "geometry": geometry}

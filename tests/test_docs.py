@@ -9,7 +9,7 @@ from support import ROOT, TWO_LEVELS, run
 
 import hughes
 from hughes._cli.main import main
-from hughes._scenario.keys.json_schema import json_schema
+from hughes._scenario.keys.descriptions import json_schema
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -5,6 +5,8 @@ from collections import Counter
 
 from support import ROOT
 
+import hughes
+
 SOURCES = {path: path.read_text("utf-8") for path in (ROOT / "hughes").rglob("*.py")}
 
 
@@ -14,7 +16,10 @@ def test_no_two_classes_share_a_name():
 
 
 def test_a_scenarios_private_members_stay_in_its_folder():
-    private = r"\._(problem|keys|given|source|functions|advice|with|build)\b"
+    members = {*vars(hughes.Scenario), *vars(hughes.Scenario(crowd=[]))}
+    names = {name for name in members if re.fullmatch(r"_[a-z]\w*", name)}
+    assert {"_problem", "_solved", "_expansion", "_groups", "_with"} <= names
+    private = rf"(?<!self)\.({'|'.join(names)})\b"
     users = {
         path.relative_to(ROOT).parts[1]
         for path, text in SOURCES.items()

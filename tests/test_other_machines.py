@@ -16,6 +16,7 @@ from support import HUGHES, SCENARIOS, TWO_LEVELS, contents, read_csv, run, unif
 import hughes
 from hughes._cli.compiling import _start_helper
 from hughes._digest import digest_of
+from hughes._engines import ENGINES
 from hughes._output.files import folder
 from hughes._output.names import folder_name
 
@@ -73,7 +74,7 @@ def test_redirected_output_is_utf_8():
 
 
 def test_where_folders_cannot_be_locked_a_reader_still_waits_for_a_writer(monkeypatch):
-    monkeypatch.setattr("hughes._output.files.locking.CAN_LOCK_FOLDERS", False)
+    monkeypatch.setattr("hughes._output.files.folder.CAN_LOCK_FOLDERS", False)
     run(**SMALL).save("run", plots=False)
     reader = threading.Thread(target=hughes.load_result, args=("run",))
     with folder.replacing(Path("run"), "sweep") as staging:
@@ -167,12 +168,12 @@ def test_a_cache_that_cannot_be_saved_warns():
 def test_with_no_cache_the_announcement_says_so(monkeypatch, cli):
     from numba.core import event
 
-    def compile_engine(*_):
+    def warm_up():
         with event.trigger_event("numba:compile"):
             pass
 
     monkeypatch.setattr("hughes._jit.can_cache", lambda _: False)
-    monkeypatch.setattr("hughes._simulation.simulate.compile_engine", compile_engine)
+    monkeypatch.setitem(ENGINES, "grid", ENGINES["grid"]._replace(warm_up=warm_up))
     announcement = cli("simulate", CORRIDOR, "--no-plots").stderr
     assert "NUMBA_CACHE_DIR" in announcement
     assert "only once" not in announcement
@@ -201,6 +202,16 @@ def test_the_digest_sees_edits_but_not_line_ends():
         return digest_of(Path(), ("a.py",))
 
     assert digest(b"a\nb\n") == digest(b"a\r\nb\r\n") != digest(b"a\nc\n")
+    explained = (
+        b'"""What\nit is."""\n\n# Why.\ndef f():\n    """How."""\n    return "#1"  # it\'s so\n'
+    )
+    assert digest(explained) == digest(b'def f():\n    return "#1"\n')
+    assert digest(explained) != digest(b'def f():\n    return "#2"\n')
+
+
+def test_compile_leaves_nothing_to_compile(cli):
+    assert "engines are compiled" in cli("compile").output
+    assert all(engine.is_compiled() for engine in ENGINES.values())
 
 
 TRAP = "open('imported', 'w').close()"

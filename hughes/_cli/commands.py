@@ -5,7 +5,6 @@ from pathlib import Path
 
 import click
 
-from hughes._cli import reports
 from hughes._cli.compiling import load_engine
 from hughes._cli.failures import warn
 from hughes._cli.options import (
@@ -22,6 +21,7 @@ from hughes._cli.options import (
 )
 from hughes._errors import ScenarioError
 from hughes._output.names import FIGURE_FORMATS
+from hughes._output.reports import TextTable, indented
 
 
 @click.command()
@@ -33,10 +33,12 @@ def init(example: str | None) -> None:
     if example is None:
         rows = [[name, text] for name, text in describe_examples().items()]
         click.echo(
-            "\n".join([*reports.table(rows, text_columns=2), "Copy one with: hughes init NAME"])
+            "\n".join(
+                [*indented([TextTable(rows, text_columns=2)]), "Copy one with: hughes init NAME"]
+            )
         )
         return
-    contents = {Path(file.name): file.read_bytes() for file in files_of_example(example)}
+    contents = files_of_example(example)
     *tables, scenario = contents
     for table in tables:  # another example may have brought it already
         if table.is_file() and table.read_bytes() == contents[table]:
@@ -45,6 +47,7 @@ def init(example: str | None) -> None:
         if os.path.lexists(path):
             raise ScenarioError(f"{path} already exists; move it, or run this in another folder")
     for path, content in contents.items():
+        path.parent.mkdir(exist_ok=True)
         with path.open("xb") as file:
             file.write(content)
     click.echo(f"Wrote {', '.join(map(str, contents))}. Run it with: hughes simulate {scenario}")
@@ -63,7 +66,7 @@ def init(example: str | None) -> None:
 )
 def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str | None) -> None:
     """Validate a scenario, and print it with its defaults filled in."""
-    from hughes._output.sentences import about_files, about_fit
+    from hughes._output.reports.run import about_files, about_fit
     from hughes._scenario.interface import speed_fit, warnings_of
     from hughes._scenario.varying.specs import read_variation
 
@@ -105,17 +108,18 @@ def simulate(
     """Run a scenario."""
     import hughes
     from hughes._output.files.folder import RUN
+    from hughes._output.reports.run import describe_run
     from hughes._output.run_files import data_names, figure_names
 
     scenario = read_scenario(scenario_file, settings)
     names = data_names(scenario, people)
-    names += figure_names(scenario, output.wanted_format, animate, report)
+    names += figure_names(
+        scenario, output.folder_for(scenario), output.wanted_format, animate, report
+    )
     folder = output.prepare(scenario, RUN, names)
     load_engine([scenario], output.quiet, people)
     result = hughes.simulate(scenario, progress=not output.quiet, people=people)
-    output.finish(
-        result, folder, lambda: reports.describe_run(result.summary), animate=animate, report=report
-    )
+    output.finish(result, folder, lambda: describe_run(result), animate=animate, report=report)
 
 
 @click.command()
@@ -130,7 +134,7 @@ def plot(folder: Path, figure_format: str, animate: bool, report: bool, quiet: b
     from hughes._output.run_files import figure_names, load_run, write_picture
 
     result = load_run(folder)
-    names = figure_names(result.scenario, figure_format, animate, report)
+    names = figure_names(result.scenario, folder, figure_format, animate, report)
     check_folder(folder, RUN, names)
     with replacing(folder, RUN, keep_others=True) as staging:
         for name in names:
@@ -143,7 +147,7 @@ def plot(folder: Path, figure_format: str, animate: bool, report: bool, quiet: b
 def schema() -> None:
     """Print the JSON Schema of a scenario, for editors."""
     from hughes._output.files.tables import to_json
-    from hughes._scenario.keys.json_schema import json_schema
+    from hughes._scenario.keys.descriptions import json_schema
 
     click.echo(to_json(json_schema()))
 

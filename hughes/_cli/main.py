@@ -5,7 +5,7 @@ import os
 import click
 
 from hughes._cli.commands import check, explore, init, plot, schema, simulate
-from hughes._cli.compiling import collecting_little
+from hughes._cli.compiling import collecting_little, compile_all
 from hughes._cli.failures import Commands
 from hughes._cli.study_commands import assess, calibrate, compare, convergence, optimize, sweep
 from hughes._version import __version__
@@ -26,6 +26,7 @@ from hughes._version import __version__
         calibrate,
         convergence,
         schema,
+        compile_all,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -11,6 +11,7 @@ import click
 from hughes._cli.failures import warn
 from hughes._errors import ScenarioError, shown
 from hughes._output.names import FIGURE_FORMATS, folder_name
+from hughes._output.reports import Report, as_text
 
 if TYPE_CHECKING:
     from hughes._scenario.scenario import Scenario
@@ -43,17 +44,19 @@ seed_option = click.option("--seed", type=int, default=0, show_default=True, hel
 
 
 def split_pairs(option: str, pairs: Iterable[str]) -> list[tuple[str, str]]:
-    split = [pair.partition("=") for pair in pairs]
-    for key, equals, _ in split:
-        if not equals or not key.strip():
-            raise ScenarioError(f"{option} {shown(key)}: write KEY=VALUE, as in numerics.cells=512")
-    return [(key.strip(), value) for key, _, value in split]
+    from hughes._scenario.keys.paths import split_setting
+
+    for pair in pairs:
+        if "=" not in pair or not pair.partition("=")[0].strip():
+            key = shown(pair.partition("=")[0])
+            raise ScenarioError(f"{option} {key}: write KEY=VALUE, as in numerics.cells=512")
+    return [(key.strip(), value) for key, value in map(split_setting, pairs)]
 
 
 def read_scenario(file: str, settings: Iterable[str]) -> "Scenario":
-    from hughes._scenario.keys.overrides import parse_key
-    from hughes._scenario.reading.yaml_reader import read_yaml
+    from hughes._scenario.keys.paths import parse_key
     from hughes._scenario.scenario import load_scenario
+    from hughes._scenario.yaml_reader import read_yaml
 
     changes = {}
     for key, text in split_pairs("--set", settings):
@@ -88,7 +91,7 @@ class Output:
     def prepare(self, scenario: "Scenario", command: str, names: list[str]) -> Path:
         """The folder, checked now so that it does not fail after the long part."""
         from hughes._output.files.folder import check_folder
-        from hughes._output.files.inputs import inputs_to_keep
+        from hughes._output.run_files import inputs_to_keep
 
         folder = self.folder_for(scenario)
         check_folder(folder, command, names, inputs_to_keep([scenario], folder, command))
@@ -98,13 +101,13 @@ class Output:
         self,
         outcome: Any,
         folder: Path,
-        describe: Callable[[], list[str]],
+        describe: Callable[[], Report],
         *next_steps: str,
         **more: Any,
     ) -> None:
         """Save a Result or a study, and report it."""
         from hughes._output.files.tables import to_json
-        from hughes._output.sentences import about_input
+        from hughes._output.reports.run import about_input
 
         paths = outcome.save(
             folder, plots=not self.no_plots, figure_format=self.figure_format, **more
@@ -115,9 +118,10 @@ class Output:
             click.echo(to_json(outcome.summary))
         elif not self.quiet:
             runs = getattr(outcome, "results", {"": outcome}).values()
-            inputs = (f"  {line}" for line in about_input(run.scenario for run in runs))
+            headline, blocks = describe()
+            report = Report(headline, [*blocks, *about_input(run.scenario for run in runs)])
             files = f"Files in {folder}: {', '.join(path.name for path in paths)}"
-            click.echo("\n".join([*describe(), *inputs, files, *next_steps]))
+            click.echo("\n".join([as_text(report), files, *next_steps]))
 
 
 def output_options(command: Command) -> Command:

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import hughes
-from hughes._cli import study_reports
 from hughes._cli.compiling import load_engine
 from hughes._cli.failures import warn
 from hughes._cli.options import (
@@ -25,6 +24,8 @@ from hughes._cli.options import (
     split_pairs,
 )
 from hughes._errors import ScenarioError
+from hughes._output.files.folder import report_name
+from hughes._output.reports import Report
 
 if TYPE_CHECKING:
     from hughes._studies.optimize import BestOfSearch
@@ -52,11 +53,11 @@ def compare(
 ) -> None:
     """Run a scenario under each strategy, or several scenarios side by side."""
     scenarios = [read_scenario(file, settings) for file in (scenario_file, *other_files)]
-    from hughes._output.files.folder import RUN, check_folder
-    from hughes._output.files.inputs import inputs_to_keep
-    from hughes._output.names import REPORT, folder_name
+    from hughes._output.files.folder import RUN, check_folder, report_name
+    from hughes._output.names import folder_name
     from hughes._output.pages import require_bokeh
-    from hughes._output.run_files import data_names
+    from hughes._output.reports.studies import describe_comparison
+    from hughes._output.run_files import data_names, inputs_to_keep
     from hughes._studies.compare import Comparison, run_names
 
     inputs = inputs_to_keep(scenarios, output.folder_for(scenarios[0]), "compare")
@@ -66,13 +67,12 @@ def compare(
         )
     if report:
         require_bokeh("--report")
-    names = Comparison._file_names(output.wanted_format) + [REPORT] * report
+    names = Comparison._file_names(output.wanted_format)
+    names += [report_name(output.folder_for(scenarios[0]), "compare")] * report
     folder = output.prepare(scenarios[0], "compare", names)
     load_engine(scenarios, output.quiet)
     study = hughes.compare(scenarios, progress=not output.quiet)
-    output.finish(
-        study, folder, lambda: study_reports.describe_comparison(study.summary), report=report
-    )
+    output.finish(study, folder, lambda: describe_comparison(study.summary), report=report)
 
 
 @click.command()
@@ -105,6 +105,7 @@ def sweep(
 ) -> None:
     """Run a scenario over grids or samples of its keys. An interrupted sweep resumes."""
     scenario, specs = read_scenario(scenario_file, settings), _vary(vary, settings)
+    from hughes._output.reports.studies import describe_sweep
     from hughes._studies.sweep import Sweep, plan_sweep, run_sweep
 
     # Planned first, because bad input must not wait for the compiler.
@@ -123,7 +124,7 @@ def sweep(
         checkpoint=folder,
         progress=not output.quiet,
     )
-    output.finish(study, folder, lambda: study_reports.describe_sweep(study.summary, study.rows))
+    output.finish(study, folder, lambda: describe_sweep(study))
 
 
 @click.command()
@@ -142,18 +143,19 @@ def assess(
 ) -> None:
     """Lose each exit in turn, widen each part, and find the limits that meet the target."""
     scenario, specs = read_scenario(scenario_file, settings), _vary(vary, settings)
-    from hughes._output.names import REPORT
     from hughes._output.pages import require_bokeh
-    from hughes._studies.assessing.assess import Assessment, plan_assessment
+    from hughes._output.reports.assessment import describe_assessment
+    from hughes._studies.assess import Assessment, plan_assessment
 
     plan_assessment(scenario, specs, jobs)
     if report:
         require_bokeh("--report")
-    names = Assessment._file_names(output.wanted_format) + [REPORT] * report
+    names = Assessment._file_names(output.wanted_format)
+    names += [report_name(output.folder_for(scenario), "assess")] * report
     folder = output.prepare(scenario, "assess", names)
     load_engine([scenario], output.quiet)
     study = hughes.assess(scenario, specs, jobs=jobs, progress=not output.quiet)
-    output.finish(study, folder, lambda: study_reports.describe_assessment(study), report=report)
+    output.finish(study, folder, lambda: describe_assessment(study), report=report)
 
 
 def _search_options(command: Command) -> Command:
@@ -176,23 +178,25 @@ def _search_options(command: Command) -> Command:
 @_search_options
 def optimize(**options: Any) -> None:
     """Find the values of some keys that give the least evacuation time."""
+    from hughes._output.reports.studies import describe_optimum
     from hughes._studies.optimize import Optimum
     from hughes._studies.search import plan_search
 
-    _search(plan_search, hughes.optimize, Optimum, study_reports.describe_optimum, **options)
+    _search(plan_search, hughes.optimize, Optimum, describe_optimum, **options)
 
 
 @click.command()
 @_search_options
 def calibrate(**options: Any) -> None:
     """Fit some keys to the counts of a real evacuation, which the key `observed` names."""
+    from hughes._output.reports.studies import describe_calibration
     from hughes._studies.calibrate import Calibration, plan_calibration
 
     _search(
         plan_calibration,
         hughes.calibrate,
         Calibration,
-        study_reports.describe_calibration,
+        describe_calibration,
         **options,
     )
 
@@ -201,7 +205,7 @@ def _search(
     plan: Callable[..., object],
     run: Callable[..., "BestOfSearch"],
     kind: type["BestOfSearch"],
-    describe: Callable[[dict[str, Any]], list[str]],
+    describe: Callable[[dict[str, Any]], Report],
     /,
     scenario_file: str,
     vary: Texts,
@@ -230,18 +234,19 @@ def convergence(
 ) -> None:
     """Measure the method's error at several resolutions, and find the converged time."""
     scenario = read_scenario(scenario_file, settings)
-    grids, ladder = _counts("--cells", cells), _counts("--levels", levels)
-    from hughes._studies.convergence import Convergence, plan_ladders
+    grids, level_counts = _counts("--cells", cells), _counts("--levels", levels)
+    from hughes._output.reports.studies import describe_convergence
+    from hughes._studies.convergence import Convergence, plan_refinements
 
-    plan_ladders(scenario, grids, ladder)
+    plan_refinements(scenario, grids, level_counts)
     folder = output.prepare(scenario, "convergence", Convergence._file_names(output.wanted_format))
     load_engine([scenario], output.quiet)
-    study = hughes.convergence(scenario, grids, levels=ladder, progress=not output.quiet)
-    output.finish(study, folder, lambda: study_reports.describe_convergence(study.summary))
+    study = hughes.convergence(scenario, grids, levels=level_counts, progress=not output.quiet)
+    output.finish(study, folder, lambda: describe_convergence(study.summary))
 
 
 def _counts(option: str, listed: str | None) -> list[int] | None:
-    from hughes._scenario.reading.values import to_whole_number
+    from hughes._readers.values import to_whole_number
 
     try:
         return None if listed is None else [to_whole_number(text) for text in listed.split(",")]

@@ -10,11 +10,11 @@ import numpy as np
 from hughes._errors import KeyPath, ScenarioError
 from hughes._model.lower_bound import least_time
 from hughes._runs import Result, simulate
-from hughes._scenario.building.curves import build_curves
+from hughes._scenario.building.crowd import build_curves
 from hughes._scenario.interface import changed, problem_of, solved_problem
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.methods import is_tracked
-from hughes._studies.margins import are_tied
+from hughes._studies.study import are_tied
 from hughes._units import amount, unit_names, with_error
 
 Changes = dict[KeyPath, Any]

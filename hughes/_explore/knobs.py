@@ -8,26 +8,30 @@ import numpy as np
 
 from hughes._errors import BadValueError, KeyPath, dotted
 from hughes._model.durations import longest_time
+from hughes._readers.point_table import PointTable
+from hughes._readers.values import key_name
 from hughes._scenario.interface import problem_of, source_of
-from hughes._scenario.patterns import ROOMS, found, value_at
-from hughes._scenario.reading.inlining import table_read_by
-from hughes._scenario.reading.values import key_name
+from hughes._scenario.keys.descriptions import patterns_holding
+from hughes._scenario.keys.facility import RoomKeys
+from hughes._scenario.keys.paths import found, unit_of_key, value_at
 from hughes._scenario.scenario import Scenario
-from hughes._scenario.varying.grids import ready_grids
+from hughes._scenario.tables import table_read_by
 from hughes._scenario.varying.specs import (
     Distribution,
     Grid,
     Interval,
     prescribes_routes,
     read_variation,
+    ready_grids,
 )
-from hughes._units import amount, quantity_of, unit_names, with_unit
+from hughes._units import amount, unit_names, with_unit
+from hughes._wording import and_more
 
 _MOST_OF_A_KIND = 6
 _MOST_CHOICES = 50
 _PART_NAMES = {"crowd": "Group", "rooms": "Room", "doors": "Door", "sections": "Section"}
 _END_NAMES = {"left": "Left exit", "right": "Right exit"}
-_COSTS = ("inverse-speed", "affine", "constant", "high-density")
+_COSTS = ("inverse-speed", "queue-time", "affine", "constant", "high-density")
 
 
 class Range(NamedTuple):
@@ -71,8 +75,8 @@ def plain_label(scenario: Scenario, path: KeyPath) -> str:
     elif path[0] in ("corridors", "places") and len(path) > 2:
         owner, rest = str(path[1]), list(path[2:])
     elif path[0] == "rooms" and scenario.corridors is not None and len(path) > 2:
-        first, *others = scenario.rooms[int(path[1])].places()
-        owner, rest = f"Room at {first}" + f" and {len(others)} more" * bool(others), list(path[2:])
+        owner = f"Room at {and_more(scenario.rooms[int(path[1])].places(), 1)}"
+        rest = list(path[2:])
     elif path[0] == "exits" and len(path) > 2:
         owner, rest = _END_NAMES.get(str(path[1]), str(path[1])), list(path[2:])
     elif depth and path[depth - 2] in _PART_NAMES:
@@ -91,7 +95,7 @@ def plain_label(scenario: Scenario, path: KeyPath) -> str:
     words = " ".join(str(step + 1 if isinstance(step, int) else step) for step in rest)
     words = words.replace("_", " ").replace("speed free", "free").replace("speed jam", "jam")
     name = f"{owner}: {words}" if owner and words else owner or words.capitalize()
-    unit = getattr(units, quantity_of(dotted(path)) or "", "")
+    unit = unit_of_key(dotted(path), units)
     return name if unit == units.people else with_unit(name, unit)
 
 
@@ -103,7 +107,8 @@ def _crowd(scenario: Scenario) -> Iterator[Knob]:
         for path, people in islice(found(scenario, (*where, "people")), _MOST_OF_A_KIND):
             yield Range(path, 0, 3 * people or 100, people)
     for path, room in islice(
-        (one for where in ROOMS for one in found(scenario, where)), _MOST_OF_A_KIND
+        (one for where in patterns_holding(RoomKeys) for one in found(scenario, where)),
+        _MOST_OF_A_KIND,
     ):
         yield Range((*path, "people"), 0, 3 * room.people or 100, room.people)
         if isinstance(room.delay, float):
@@ -123,6 +128,8 @@ def _doors(scenario: Scenario) -> Iterator[Knob]:
         *limiting[:_MOST_OF_A_KIND],
     ]
     for path, opening, unlimited in openings:
+        if isinstance(opening.capacity, PointTable):  # one slider cannot stand for a table
+            continue
         if opening.door_width is not None:
             yield Range(
                 (*path, "door_width"),

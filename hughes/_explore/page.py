@@ -1,6 +1,8 @@
 """The page's widgets, and what they set off."""
 
 import math
+import threading
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -11,15 +13,14 @@ from bokeh.layouts import column
 from hughes._errors import ScenarioError, dotted
 from hughes._explore.contest import Changes, Contest, first_points, hold_contest
 from hughes._explore.knobs import Choice, Knob, plain_label
-from hughes._explore.latest import Latest
 from hughes._explore.shutting import Clicked, part_at, toggled
 from hughes._output.names import folder_name
 from hughes._output.pages import text
 from hughes._output.pages.network_view import view_for
 from hughes._output.pages.views import Stage
 from hughes._output.palette import COLOURS, TARGET
-from hughes._output.phrases import outcome, target_verdict
-from hughes._output.sentences import about_input
+from hughes._output.phrases import outcome, targets_verdict
+from hughes._output.reports.run import about_input, clearing_times
 from hughes._runs import Result
 from hughes._scenario.interface import network_of
 from hughes._scenario.scenario import Scenario
@@ -42,6 +43,30 @@ link.download = name
 link.click()
 setTimeout(() => URL.revokeObjectURL(link.href), 10000)
 """
+
+
+class Latest:
+    """Does one job at a time, off the server's thread. Of those waiting, only the last is done."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.waiting: Callable[[], None] | None = None
+        self.is_busy = False
+
+    def request(self, job: Callable[[], None]) -> None:
+        with self.lock:
+            self.waiting, was_busy, self.is_busy = job, self.is_busy, True
+        if not was_busy:
+            threading.Thread(target=self._work, daemon=True).start()
+
+    def _work(self) -> None:
+        while True:
+            with self.lock:
+                job, self.waiting = self.waiting, None
+                self.is_busy = job is not None
+            if job is None:
+                return
+            job()
 
 
 class Page:
@@ -222,7 +247,8 @@ class Page:
     def _show(self, contest: Contest) -> None:
         runs = contest.steward, contest.crowd
         captions = [
-            "; ".join(filter(None, (outcome(r.summary), target_verdict(r.summary)))) for r in runs
+            "; ".join(filter(None, (outcome(one), targets_verdict(one), *clearing_times(one))))
+            for one in (run.summary for run in runs)
         ]
         with self.stage.painting_once():
             self.stage.show(runs, captions, _HEADROOM)

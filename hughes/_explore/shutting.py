@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from hughes._errors import KeyPath
 from hughes._model.network.layout import NetworkProblem
-from hughes._output.network.shapes import plan_of_network
+from hughes._output.network_shapes import plan_of_network
 from hughes._scenario.interface import spelt_out
 from hughes._scenario.scenario import Scenario
 

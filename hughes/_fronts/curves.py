@@ -1,4 +1,8 @@
-"""The turning curves as fronts: prescribed, or steered by the cost balance."""
+"""The turning curves as fronts, which are prescribed or steered by the cost balance.
+
+`solve_curve` is front tracking's outer module. It takes the speed xi' from the scenario's polygon
+or from `steering`. It then solves the paper's Riemann problem at xi for that speed.
+"""
 
 import math
 
@@ -26,10 +30,13 @@ from hughes._rules.starts import Start
 
 
 def new_curves(problem: Problem, routing: Routing, start: Start, levels: int) -> Records:
-    """In a network, ticks steer the curves that are not prescribed."""
+    """Return the state of each curve at the start of a routing.
+
+    In a network no curve is marked as steered, because the ticks set its speed.
+    """
     corners = starts_of(() if curve is None else curve.times for curve in routing.curves)
     gaps = problem.points[start.bounds]
-    horizons = empty_walks(problem, gaps, routing.haze) / (2 * levels)
+    horizons = empty_walks(problem, gaps, routing.speed_factors) / (2 * levels)
     return new_records(
         CurveState,
         len(gaps),
@@ -38,18 +45,21 @@ def new_curves(problem: Problem, routing: Routing, start: Start, levels: int) ->
         is_steered=[curve is None and routing.choices is None for curve in routing.curves],
         left_exit=start.bounds[:, 0],
         right_exit=start.bounds[:, 1],
-        toll=start.tolls,
-        is_blurred=start.tolls != 0,
+        cost_offset=start.cost_offsets,
+        is_blurred=start.cost_offsets != 0,
         least_horizon=horizons,
         band=(horizons + problem.reaction_time) / levels,
-        drag=reaction_drags(problem, gaps, routing.haze),
+        drag=reaction_drags(problem, gaps, routing.speed_factors),
         is_sluggish=problem.reaction_time > horizons / levels,
     )
 
 
 @kernel
 def solve_curve(tracker: Tracker, number: int, x: float, is_due: bool) -> None:
-    """Give the curve at x its speed, and emit its waves. Its own slot rang if it `is_due`."""
+    """Give the curve at x its speed, and emit the waves of its Riemann problem.
+
+    `is_due` says that its own slot in the agenda is due. Otherwise a front has reached it.
+    """
     links, clock, curve = links_of(tracker), tracker.clock, tracker.curves[number]
     source, now = clock.first_curve + number, clock.now
     front = tracker.fronts[source]
@@ -66,7 +76,7 @@ def solve_curve(tracker: Tracker, number: int, x: float, is_due: bool) -> None:
     left, right, turning = beside_curve(medium, left, right, front.speed)
     stretch = tracker.line.stretches[front.stretch]
     count_turning(clock, curve, turning * stretch.holding * stretch.free_speed)
-    front.pull = front.speed * (left.cost + right.cost)
+    front.pull = front.speed * (left.cost_left + right.cost_right)
     spare = clock.spare
     emit_left(links, medium, source, x, left)
     emit_right(links, medium, source, x, right)
@@ -76,15 +86,16 @@ def solve_curve(tracker: Tracker, number: int, x: float, is_due: bool) -> None:
 
 @kernel
 def count_turning(clock: Clock, curve: CurveState, turning: float) -> None:
-    """Count those who have crossed the curve, which from now on `turning` do in a unit of time."""
+    """Add up those who have crossed the curve so far, and set the rate at which people now do."""
     clock.turned += curve.turning * (clock.now - curve.turning_since)
     curve.turning, curve.turning_since = turning, clock.now
 
 
 @kernel
 def _turn_corner(tracker: Tracker, number: int, front: Front, x: float) -> float:
+    """Take up the next segment of a prescribed curve, and return the curve's position."""
     curve, corners, due = tracker.curves[number], tracker.corners, math.inf
-    # Or else a tick has set its speed, or the smoke has changed.
+    # The slot is also due when a tick has set the speed, or when the smoke has changed.
     if curve.corner < curve.last_corner and corners[curve.corner, 0] <= tracker.clock.now:
         front.born, front.origin = corners[curve.corner, 0], corners[curve.corner, 1]
         x, front.speed, curve.corner = front.origin, 0.0, curve.corner + 1

@@ -1,4 +1,4 @@
-"""Building the list of fronts from a profile: at the start, and when the routing changes."""
+"""Operations on the whole list of fronts: building it from a profile, and changing its speeds."""
 
 import math
 
@@ -17,9 +17,10 @@ _FRONTS_PER_EVENT = 8  # that take as long to send on at another speed
 def lay_fronts(
     tracker: Tracker, edges: FloatArray, density: FloatArray, xi: FloatArray, holders: IntArray
 ) -> bool:
-    """Lay out steps that have an edge at every point, with each curve in the stretch that holds it.
+    """Build the list from a step function that has an edge at every point.
 
-    A parked curve's holder lies just beyond its chain. Return False if the storage is too small.
+    `holders` gives the stretch in which each curve stands. That of a parked curve lies just beyond
+    its chain. Return False if the storage is too small.
     """
     fronts = tracker.fronts
     line = tracker.line
@@ -70,12 +71,14 @@ def lay_fronts(
 def _place(front: Front, x: float, now: float, stretch: int, direction: int) -> None:
     front.origin, front.born, front.speed, front.pull = x, now, 0.0, 0.0
     front.stretch, front.direction = stretch, direction
-    set_crowd_after(front, Crowd(0.0, 0.0, 0.0))
+    set_crowd_after(front, Crowd(0.0, 0.0, 0.0, 0.0))
 
 
 @kernel
 def _append(tracker: Tracker, last: int, number: int) -> int:
-    """The right end always follows the last front, so that waves can be inserted before it."""
+    """Link a front after `last`. The right end follows it, so that waves can be inserted
+    between.
+    """
     fronts, end = tracker.fronts, len(tracker.line.stretches)
     if number != 0:
         link(fronts, last, number)
@@ -100,9 +103,10 @@ def trace_living(tracker: Tracker, first: int) -> int:
 
 @entry_point
 def change_speeds(tracker: Tracker, faster: FloatArray, dearer: FloatArray) -> None:
-    """The smoke has multiplied each stretch's speed, and its cost, by these.
+    """Multiply each stretch's speed by `faster` and its cost by `dearer`, after a change in the
+    smoke.
 
-    Densities keep their meaning, so each wave goes on at its new speed. Only the points and the
+    The densities do not change, so each wave goes on at its new speed. Only the points and the
     curves have to be solved again.
     """
     fronts, clock, links = tracker.fronts, tracker.clock, links_of(tracker)
@@ -112,7 +116,8 @@ def change_speeds(tracker: Tracker, faster: FloatArray, dearer: FloatArray) -> N
         number = stretch
         while number != stretch + 1:
             front = fronts[number]
-            front.cost *= dearer[stretch]
+            front.cost_left *= dearer[stretch]
+            front.cost_right *= dearer[stretch]
             if number >= clock.first_wave:
                 trace(links, front, fronts[front.left].density, tracker.traces.shortest)
                 front.origin, front.born = position(front, clock.now), clock.now

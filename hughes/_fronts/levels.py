@@ -1,4 +1,4 @@
-"""What the levels resolve: the densities at which a fan is split, the crowd, and delays."""
+"""How the number of density levels K discretises the flux, the first crowd and the delays."""
 
 import math
 from functools import lru_cache
@@ -29,7 +29,11 @@ class _ByIdentity:
 
 
 def levels_of(flux: Flux, count: int) -> FloatArray:
-    """Rows of a density and its flow, in steps of min(1, 8 (1 - r)) / count."""
+    """Return the corners of the polygonal flux, as rows of a density r and its flow.
+
+    They are min(1, 8 (1 - r)) / count apart. Every kink of the flux is a corner, and a straight
+    piece has none.
+    """
     return _levels(_ByIdentity(flux), count)
 
 
@@ -52,7 +56,9 @@ def _levels(key: _ByIdentity, count: int) -> FloatArray:
 
 
 def crowd_as_steps(problem: Problem, levels: int) -> PiecewiseLinear:
-    """Slopes become stairs that hold the same people, and every point becomes an edge."""
+    """Approximate the first crowd by steps that hold the same people, with an edge at every
+    point.
+    """
     edges, first, last = problem.crowd_between_points
     if (first == last).all():
         return steps(edges, first)
@@ -68,6 +74,9 @@ def crowd_as_steps(problem: Problem, levels: int) -> PiecewiseLinear:
 
 
 def delay_pieces(problem: Problem, levels: int) -> int:
-    """Every piece sends waves past all the rooms downstream, so many rooms get fewer each."""
+    """Return the number of pieces of constant rate into which a smooth delay is split.
+
+    Every piece sends waves past all the rooms downstream, so with many rooms each gets fewer.
+    """
     share = min(max(_ROOMS_IN_FULL / max(len(problem.rooms), 1), 1 / 4), 1)
     return max(round(levels * share), 1)

@@ -1,14 +1,23 @@
-"""From one event to the next."""
+"""The event loop of front tracking.
+
+It takes the earliest event from the agenda, records what happens until then, and handles the event.
+An event is a meeting of two fronts, or a curve, a point or a room that must be solved.
+"""
 
 import math
 
 from hughes._fronts.curves import count_turning, cross, solve_curve
-from hughes._fronts.places import solve_place
-from hughes._fronts.points import catch_up_point, count_passing_wave, lets_pass, solve_point
+from hughes._fronts.points import (
+    catch_up_point,
+    count_passing_wave,
+    lets_pass,
+    solve_place,
+    solve_point,
+)
 from hughes._fronts.rooms import catch_up_room, solve_room, wake_rooms_along
 from hughes._fronts.state import Logs, Tracker, medium_of, position
 from hughes._fronts.steering import watch_band
-from hughes._fronts.surveys import survey_queues, write_census, write_map, write_row
+from hughes._fronts.surveys import record_counts, survey_queues, write_map, write_row
 from hughes._fronts.ticks import park, tick
 from hughes._fronts.waves import absorb, links_of, merge, pass_point
 from hughes._jit import entry_point, kernel, pasted, variant
@@ -85,10 +94,10 @@ def _pass_time(tracker: Tracker, logs: Logs, ways: Ways | None, due: float, unti
         t = max(logs.density_map.state.due, start)
         write_map(tracker, logs.density_map, tally.bins, t)
         keep_row(logs.density_map, t)
-    while logs.census.log.state.due < end:
-        t = max(logs.census.log.state.due, start)
-        write_census(tracker, logs, ways, t)
-        keep_row(logs.census.log, t)
+    while logs.count_log.log.state.due < end:
+        t = max(logs.count_log.log.state.due, start)
+        record_counts(tracker, logs, ways, t)
+        keep_row(logs.count_log.log, t)
     while state.survey_due < end:
         survey_queues(tracker, tally, ways, state.survey_due)
         plan_next_survey(state, state.survey_due)
@@ -102,7 +111,7 @@ def _pass_time(tracker: Tracker, logs: Logs, ways: Ways | None, due: float, unti
 
 @kernel
 def _handle_in_network(tracker: Tracker, tally: Tally, ways: Ways) -> bool:
-    """A tick, a place, or a curve that reaches one. Return False for any other event."""
+    """Handle a tick, a place, or a curve that reaches a place. Return False for any other event."""
     clock, slot, points = tracker.clock, tracker.agenda.slots[1], tracker.line.points
     if clock.tick_due <= clock.now:
         tick(tracker, ways)
@@ -131,6 +140,7 @@ def _handle_in_network(tracker: Tracker, tally: Tally, ways: Ways) -> bool:
 
 @pasted
 def _handle(tracker: Tracker, tally: Tally, slot: int) -> None:
+    """Handle the event in this slot of the agenda, and reschedule the curves that it affects."""
     clock, fronts = tracker.clock, tracker.fronts
     curve, x, stretch, other_stretch = NONE, 0.0, NONE, NONE
     if slot >= clock.meeting_slots:
@@ -155,9 +165,11 @@ def _handle(tracker: Tracker, tally: Tally, slot: int) -> None:
 
 @pasted
 def _meet(tracker: Tracker, tally: Tally, left: int) -> tuple[int, float]:
-    """A front meets its right neighbour. Return the curve that must be solved, if any, and where.
+    """Let a front meet its right neighbour. Return the curve that must be solved, if any, and
+    where.
 
-    That place is the other front's, because a very fast curve's own is blurred by rounding in t.
+    The position is taken from the other front, because rounding in t blurs that of a very fast
+    curve.
     """
     clock, fronts, links = tracker.clock, tracker.fronts, links_of(tracker)
     right = fronts[left].right
@@ -185,7 +197,7 @@ def _meet(tracker: Tracker, tally: Tally, left: int) -> tuple[int, float]:
         schedule(tracker.agenda, clock.point_slots + fixture, clock.now)
     elif tracker.curves[curve].is_steered:
         tracker.curves[curve].barred = direction
-        tracker.curves[curve].is_pressed = tracker.curves[curve].toll != 0
+        tracker.curves[curve].is_pressed = tracker.curves[curve].cost_offset != 0
     else:  # a prescribed curve ends its segment on the exit, but for rounding
         schedule(tracker.agenda, clock.meeting_slots + left, math.inf)
         return NONE, x
@@ -207,5 +219,5 @@ def _close_books(tracker: Tracker, logs: Logs, ways: Ways | None) -> None:
     write_row(tracker, logs, clock.now, tally.state.remaining)
     if len(logs.density_map.table):
         write_map(tracker, logs.density_map, tally.bins, clock.now)
-    if len(logs.census.log.table):
-        write_census(tracker, logs, ways, clock.now)
+    if len(logs.count_log.log.table):
+        record_counts(tracker, logs, ways, clock.now)

@@ -1,4 +1,7 @@
-"""Front tracking as a method: its storage, and its way in and out of compiled code."""
+"""Front tracking behind the `Method` interface.
+
+Compiled code cannot allocate, so this class owns the storage and enlarges it between calls.
+"""
 
 import math
 
@@ -10,22 +13,22 @@ from hughes._fronts.curves import new_curves
 from hughes._fronts.laying import change_speeds, lay_fronts, trace_living
 from hughes._fronts.levels import crowd_as_steps, delay_pieces, levels_of
 from hughes._fronts.surveys import read_pieces
-from hughes._jit import new_record, new_records
-from hughes._model.network.layout import NetworkProblem
+from hughes._jit import in_python, new_record, new_records
 from hughes._model.network.routes import has_choices
 from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
 from hughes._model.problem import Problem
 from hughes._model.routing import Routing, empty_walks, reaction_drags
 from hughes._recording.method import Fronts, TooMuchWorkError
-from hughes._recording.record import MAP_BINS, Brief, Record
-from hughes._rules.agenda import doubled, new_agenda
+from hughes._recording.record import MAP_BINS, Record, RunSettings
+from hughes._rules.agenda import doubled, new_agenda, schedule
 from hughes._rules.line import (
     NONE,
     distinct_fluxes,
     new_laws,
     new_line,
     people_waiting,
-    set_haze,
+    set_capacities_at_points,
+    set_speed_factors,
 )
 from hughes._rules.starts import take_up, ways_of
 from hughes._rules.ways import carried_on
@@ -40,21 +43,28 @@ _PIECES_OF_A_PATH = 400
 
 class FrontTracking:
     def __init__(
-        self, problem: Problem, levels: int, brief: Brief, most_fronts: int, most_events: float
+        self,
+        problem: Problem,
+        levels: int,
+        settings: RunSettings,
+        most_fronts: int,
+        most_events: float,
     ) -> None:
         self.problem, self.levels = problem, levels
         self.most_fronts, self.most_events = most_fronts, most_events
         # A thin crowd takes far longer than the exits need.
         walk = empty_walks(problem, problem.joints[[0, -1]]).sum() / (2 * len(problem.exits))
-        walk = 0.0 if isinstance(problem, NetworkProblem) and brief.expected_time else walk
-        brief = brief._replace(expected_time=min(max(brief.expected_time, walk), brief.end or walk))
-        self.record = record = Record(problem, brief, MAP_BINS)
+        walk = 0.0 if problem.chain_count and settings.expected_time else walk
+        settings = settings._replace(
+            expected_time=min(max(settings.expected_time, walk), settings.end or walk)
+        )
+        self.record = record = Record(problem, settings, MAP_BINS)
         record.series.state.interval = 0.0
         positions = np.zeros(len(problem.curve_spans))
         self.logs = state.Logs(
-            record.tally, record.series, record.density_map, record.census, positions
+            record.tally, record.series, record.density_map, record.count_log, positions
         )
-        self.tracker = _new_tracker(problem, levels, brief)
+        self.tracker = _new_tracker(problem, levels, settings)
         self.ways = ways_of(problem, self.tracker.line)
         may_be_barred = any(door.closes_at < math.inf for door in problem.doors)
         self.tracker.clock.is_watched = self.ways is not None or may_be_barred
@@ -82,8 +92,6 @@ class FrontTracking:
         clock.ticked_at = clock.now
         self.has_choices = has_choices(problem, routing)
         clock.tick_due = clock.now if self.has_choices else math.inf
-        prescribed = filter(None, routing.curves)
-        corners = [np.column_stack((c.times, c.positions - origin)) for c in prescribed]
         wanted = clock.meeting_slots + clock.first_wave + 2 * clock.needed + len(profile.first)
         size = 1 << math.ceil(math.log2(wanted))
         while True:
@@ -94,7 +102,7 @@ class FrontTracking:
                 fronts=new_records(state.Front, size),
                 agenda=new_agenda(size),
                 curves=new_curves(problem, routing, start, self.levels),
-                corners=np.concatenate([np.zeros((0, 2)), *corners]),
+                corners=self._corners(routing),
                 cost=routing.costed(problem.fine_cost),
             )
             if lay_fronts(
@@ -106,15 +114,37 @@ class FrontTracking:
     def change_air(self, routing: Routing) -> None:
         tracker, clock, stretches = self.tracker, self.tracker.clock, self.tracker.line.stretches
         speeds, costed = stretches["free_speed"].copy(), stretches["costed_speed"].copy()
-        set_haze(tracker.line, self.problem, routing.haze)
+        set_speed_factors(tracker.line, self.problem, routing.speed_factors)
         if self.problem.reaction_time:
             bounds = np.column_stack((tracker.curves["left_exit"], tracker.curves["right_exit"]))
             spans = self.problem.points[bounds]
-            tracker.curves["drag"] = reaction_drags(self.problem, spans, routing.haze)
+            tracker.curves["drag"] = reaction_drags(self.problem, spans, routing.speed_factors)
         self._thin_paths()
         change_speeds(tracker, stretches["free_speed"] / speeds, costed / stretches["costed_speed"])
         clock.is_at_rest = False
         clock.tick_due = clock.now if self.has_choices else math.inf
+
+    def change_capacities(self, routing: Routing) -> None:
+        tracker, clock = self.tracker, self.tracker.clock
+        for point in set_capacities_at_points(tracker.line, self.problem, routing):
+            in_python(schedule)(tracker.agenda, clock.point_slots + point, clock.now)
+            clock.is_at_rest = False
+            if self.has_choices and clock.tick_due == math.inf:  # all had stood still
+                clock.tick_due = clock.now
+
+    def change_curves(self, routing: Routing) -> None:
+        curves, clock = self.tracker.curves, self.tracker.clock
+        firsts = starts_of(curve.times for curve in filter(None, routing.curves))
+        curves["corner"], curves["last_corner"] = firsts[:-1], firsts[1:]
+        self.tracker = self.tracker._replace(corners=self._corners(routing))
+        for number in range(len(curves)):
+            in_python(schedule)(self.tracker.agenda, number, clock.now)
+        clock.is_at_rest = False
+
+    def _corners(self, routing: Routing) -> FloatArray:
+        origin, curves = self.problem.span[0], filter(None, routing.curves)
+        rows = (np.array((curve.times, curve.positions - origin)).T for curve in curves)
+        return np.ascontiguousarray(np.concatenate([np.zeros((0, 2)), *rows]))
 
     def _check_size(self, size: int) -> None:
         if size > self.most_fronts:
@@ -188,8 +218,8 @@ class FrontTracking:
             paths[: len(kept)], traces.rows = kept, len(kept)
 
 
-def _new_tracker(problem: Problem, levels: int, brief: Brief) -> state.Tracker:
-    """All but the fronts and the curves, which each routing lays out afresh."""
+def _new_tracker(problem: Problem, levels: int, settings: RunSettings) -> state.Tracker:
+    """Return the state without its fronts and curves, which each routing lays out afresh."""
     fluxes = distinct_fluxes(problem, is_fine=True)
     line = new_line(problem, True, delay_pieces(problem, levels))
     tables = [levels_of(flux, levels) for flux in fluxes]
@@ -207,7 +237,7 @@ def _new_tracker(problem: Problem, levels: int, brief: Brief) -> state.Tracker:
         clock=new_record(
             state.Clock,
             people=problem.people,
-            expected_time=brief.expected_time,
+            expected_time=settings.expected_time,
             levels=levels,
             first_curve=len(line.points),
             needed=2 * max(map(len, tables)) + 4,
@@ -220,10 +250,10 @@ def _new_tracker(problem: Problem, levels: int, brief: Brief) -> state.Tracker:
         corners=np.zeros((0, 2)),
         covering=np.array([room for rooms in covering for room in rooms], dtype=np.int64),
         first_covering=starts_of(covering),
-        paths=np.zeros((_MOST_PATHS if brief.keep_fields else 0, len(Fronts._fields))),
+        paths=np.zeros((_MOST_PATHS if settings.keep_fields else 0, len(Fronts._fields))),
         traces=new_record(
             state.Traces,
             contour=min(densest, 2 * problem.peak_density or densest) / _CONTOURS,
-            shortest=brief.expected_time / _PIECES_OF_A_PATH,
+            shortest=settings.expected_time / _PIECES_OF_A_PATH,
         ),
     )

@@ -1,4 +1,9 @@
-"""Fronts that stand still: share out the flow, then find the crowds that carry it."""
+"""Fronts that stand still: exits, doors, joints, and the places of a network.
+
+Each is solved in two stages. The rules in `junctions` share out the flow, from the demands and
+supplies beside it. `carry` then finds the trace that carries that flow on each side, and emits the
+waves that lead to it.
+"""
 
 import math
 
@@ -9,16 +14,20 @@ from hughes._fronts.waves import emit_left, emit_right, foresee_both, links_of
 from hughes._jit import kernel, pasted
 from hughes._recording.tally import Tally, count_exit, count_traffic
 from hughes._rules.agenda import schedule
-from hughes._rules.junctions import is_full, pass_exit, pass_through, sends_people
+from hughes._rules.junctions import is_full, pass_exit, pass_place, pass_through, sends_people
 from hughes._rules.laws import demand, supply
 from hughes._rules.line import LEFT, NONE, RIGHT, flux_of, is_walkable
 from hughes._rules.queues import count_point_queue
+from hughes._rules.ways import Ways
 
 _INSTANT = 1e-12  # as a share of the time; what lasts no longer sets no record
+
+_PER_END = 0.25  # of an event's work
 
 
 @kernel
 def solve_point(tracker: Tracker, tally: Tally, number: int) -> None:
+    """Solve the Riemann problem at a point that is no junction of a network."""
     line, clock = tracker.line, tracker.clock
     point, passage = line.points[number], tracker.passages[number]
     entries = line.entries[point.first_entry : point.last_entry]
@@ -79,7 +88,10 @@ def carry(tracker: Tracker, number: int, side: int, flow: float) -> float:
 
 @kernel
 def most_beside(tracker: Tracker, number: int, side: int) -> tuple[float, bool]:
-    """In people: the demand of a side that walks toward the point and True, else its supply."""
+    """Return the most people per time that one side of a point can pass, and if it lies behind.
+
+    That is the demand of a side that walks toward the point, and the supply of one that walks away.
+    """
     stretch, fronts = tracker.line.stretches[number - 1 + side], tracker.fronts
     flux, holder = (
         flux_of(tracker.laws, stretch.law),
@@ -95,7 +107,7 @@ def most_beside(tracker: Tracker, number: int, side: int) -> tuple[float, bool]:
 
 @pasted
 def _flows(tracker: Tracker, number: int) -> tuple[float, float]:
-    """In people, on the left and on the right of the point."""
+    """Return the flows just left and just right of a point, in people per time."""
     line, is_target = tracker.line, tracker.line.points[number].is_target
     direction = RIGHT if number == 0 else tracker.fronts[tracker.fronts[number].left].direction
     left = right = 0.0
@@ -113,7 +125,7 @@ def _flows(tracker: Tracker, number: int) -> tuple[float, float]:
 
 @kernel
 def lets_pass(tracker: Tracker, number: int, wave: int) -> bool:
-    """Whether solving the point would only send the wave on as it is.
+    """Return whether solving the point would only send the wave on unchanged.
 
     That is the usual case along a floor of many rooms, at a door that nobody is using.
     """
@@ -138,7 +150,10 @@ def lets_pass(tracker: Tracker, number: int, wave: int) -> bool:
 
 @kernel
 def count_passing_wave(tracker: Tracker, tally: Tally, number: int) -> None:
-    """The new flow will be counted from when the point was solved, so take back the excess."""
+    """Correct the counts for a wave that has passed a point without being solved there.
+
+    The new flow will be counted from when the point was last solved, so the excess is taken back.
+    """
     passage, front = tracker.passages[number], tracker.fronts[number]
     stretch = tracker.line.stretches[number]
     gain = front.flow * stretch.holding * stretch.free_speed * front.direction - passage.right_flow
@@ -172,3 +187,25 @@ def catch_up_point(tracker: Tracker, tally: Tally, number: int) -> None:
                 count_traffic(tally, stretch, 1 - side, leaving, now, dt)
                 density = passage.right_density if side else passage.left_density
                 traffic.peak_density = max(traffic.peak_density, density)
+
+
+@kernel
+def solve_place(tracker: Tracker, tally: Tally, ways: Ways, number: int) -> None:
+    """Solve the Riemann problem at a place, where the ends of several chains meet."""
+    place, clock = ways.places[number], tracker.clock
+    ends = ways.ends[place.first_end : place.last_end]
+    for end in ends:
+        catch_up_point(tracker, tally, end.point)
+        most, is_behind = most_beside(tracker, end.point, int(end.away == RIGHT))
+        end.demand, end.supply = (most, 0.0) if is_behind else (0.0, most)
+    for room in range(place.first_room, place.last_room):
+        catch_up_room(tracker, tally, room)
+    pass_place(tracker.line, ways, place)
+    for end in ends:
+        carry(tracker, end.point, int(end.away == RIGHT), end.flow)
+        foresee_both(links_of(tracker), end.point)
+        set_outflow(clock, tracker.passages[end.point], 0.0)  # if it was an exit until now
+        schedule(tracker.agenda, clock.point_slots + end.point, math.inf)
+    for room in range(place.first_room, place.last_room):
+        watch_room(tracker, room)
+    clock.work += _PER_END * len(ends)

@@ -1,4 +1,12 @@
-"""Riemann problems: a plain jump, a point that passes a given flow, and the turning curve."""
+"""The three Riemann problems of front tracking, for r_t + d f(r)_x = 0 with a concave flux f.
+
+The walking direction d is -1 left of xi and +1 right of it.
+
+- At a plain jump, the entropy solution is one shock if the density rises along the walking
+  direction, and a rarefaction if it falls. A rarefaction becomes a fan of small fronts.
+- At a point, such as a door, a given flow passes. `beside_point` finds the traces on its sides.
+- At xi the flux changes sign. `beside_curve` is the solver of the paper's section 2.1.
+"""
 
 import math
 from typing import NamedTuple
@@ -14,6 +22,7 @@ from hughes._rules.laws import (
     flow_at,
     inverse_speed,
     people_overtaken,
+    ramp,
     supply,
 )
 
@@ -22,19 +31,21 @@ SAME = 1e-13
 
 
 class Crowd(NamedTuple):
-    """The state between two fronts."""
+    """The constant state between two fronts."""
 
     density: float
     flow: float
-    cost: float  # per length, as a time
+    cost_left: float  # per length and as a time, for those who walk left
+    cost_right: float
 
 
 class Medium(NamedTuple):
-    """A stretch's law."""
+    """The flux and the cost that hold in one stretch."""
 
     flux: Flux
     levels: FloatArray
-    cost: Cost
+    cost: Cost  # for those who walk left
+    slope_right: float  # of that cost, for those who walk right
     free_speed: float
     costed_speed: float
 
@@ -46,7 +57,10 @@ def crowd_of(medium: Medium, r: float, flow: float) -> Crowd:
         cost = inverse_speed(medium.cost, r_or_lone, flow_or_lone)
     else:
         cost = cost_at(medium.cost, medium.flux, r)
-    return Crowd(r, flow, cost / medium.costed_speed)
+    left = right = cost / medium.costed_speed
+    if medium.cost.is_directed:
+        right = ramp(medium.cost.base, medium.slope_right, r) / medium.costed_speed
+    return Crowd(r, flow, left, right)
 
 
 @kernel
@@ -63,7 +77,10 @@ def are_same(one: float, other: float) -> bool:
 
 @kernel
 def front_speed(medium: Medium, left: Crowd, right: Crowd, direction: int) -> float:
-    """The speed that conserves people. Across a tiny jump, rounding must not make it absurd."""
+    """Return the Rankine-Hugoniot speed, s = d v0 (f(r_R) - f(r_L)) / (r_R - r_L).
+
+    It is clipped to max |f'|, because rounding can make the quotient huge across a tiny jump.
+    """
     fastest = medium.flux.max_wave_speed
     quotient = (right.flow - left.flow) / (right.density - left.density)
     return direction * medium.free_speed * min(max(quotient, -fastest), fastest)
@@ -71,15 +88,17 @@ def front_speed(medium: Medium, left: Crowd, right: Crowd, direction: int) -> fl
 
 @kernel
 def wave_pull(speed: float, left: Crowd, right: Crowd, direction: int) -> float:
-    """How fast a front changes G, the cost of those who walk left less that of the others."""
-    return speed * direction * (right.cost - left.cost)
+    """Return a front's contribution to dG/dt, which is s d (c_R - c_L) for the speed s."""
+    if direction > 0:
+        return speed * (right.cost_right - left.cost_right)
+    return speed * (left.cost_left - right.cost_left)
 
 
 @kernel
 def fan_levels(levels: FloatArray, left: float, right: float, direction: int) -> tuple[int, int]:
-    """The first level, from the left, at which a jump splits, and the number of them.
+    """Return the first density level, from the left, at which a jump splits, and their number.
 
-    A rise along the walking direction is one shock. A fall is a fan, whose levels count by
+    A shock does not split. The levels of a rarefaction count on from the first in steps of
     -direction.
     """
     if (right - left) * direction >= 0:
@@ -108,7 +127,10 @@ def fan_crowd(medium: Medium, level: int) -> Crowd:
 
 @subroutine
 def _root(pieces: Parabolas, drift: float, flow: float, start: float, end: float) -> float:
-    """The first r from `start` toward `end` at which f(r) + drift r has risen to `flow`."""
+    """Solve f(r) + drift r = flow, for the first such r on the way from `start` to `end`.
+
+    Bisection finds the parabola that holds the root, and the quadratic formula finds the root.
+    """
     way = 1 if end > start else -1
     low, high = min(start, end), max(start, end)
     near, far = (0, len(pieces) - 1) if way > 0 else (len(pieces) - 1, 0)
@@ -135,7 +157,12 @@ def _root(pieces: Parabolas, drift: float, flow: float, start: float, end: float
 
 @kernel
 def beside_point(medium: Medium, old: Crowd, flow: float, is_behind: bool) -> Crowd:
-    """The crowd that carries `flow` to a point, or on from it, with no wave running into it."""
+    """Return the trace beside a point that passes `flow`, where the state was `old`.
+
+    All new waves must move away from the point. So the trace is the congested root of f(r) = flow
+    behind it, and the free root ahead of it (Garavello and Piccoli, "Traffic Flow on Networks",
+    chapter 5).
+    """
     flux = medium.flux
     most = demand(flux, old.density, old.flow) if is_behind else supply(flux, old.density, old.flow)
     if are_same(old.flow, flow):
@@ -151,7 +178,14 @@ def beside_point(medium: Medium, old: Crowd, flow: float, is_behind: bool) -> Cr
 def beside_curve(
     medium: Medium, left: Crowd, right: Crowd, speed: float
 ) -> tuple[Crowd, Crowd, float]:
-    """The crowds on either side of xi, and the flow of those who turn: the paper's solver."""
+    """Return the traces left and right of xi, and the flow of those who turn (paper, section 2.1).
+
+    Let r_a be the density on the side toward which xi moves, and s = |xi'| / v0. If s r_a <=
+    f(r_a), people outrun the curve and both traces are 0. Otherwise xi overtakes them, and the
+    trace r_b behind it solves the Rankine-Hugoniot condition
+
+        f(r_b) + s r_b = s r_a - f(r_a).
+    """
     drift, ahead = abs(speed) / medium.free_speed, right if speed > 0 else left
     turning = people_overtaken(ahead.density, ahead.flow, 1.0, drift)
     r = _root(medium.flux.pieces, drift, turning, 0.0, ahead.density) if turning > 0 else 0.0
@@ -163,7 +197,7 @@ def beside_curve(
 
 @kernel
 def pull_of_jump(medium: Medium, left: Crowd, right: Crowd, direction: int) -> float:
-    """The pull of all the fronts into which a jump would split."""
+    """Return the contribution to dG/dt of all the fronts into which a jump would split."""
     if are_same(left.density, right.density):
         return 0.0
     first, count = fan_levels(medium.levels, left.density, right.density, direction)

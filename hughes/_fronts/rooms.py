@@ -1,4 +1,9 @@
-"""Rooms, whose offer changes only at events: a new rate, the end of a queue, or a new share."""
+"""Rooms in front tracking. Each is a point queue behind its door.
+
+People join the queue as they become ready. The room offers its door's capacity while it has a
+queue, and otherwise the rate at which they become ready. The offer changes only at events: a new
+rate, the start or end of the queue, or a new share that goes left.
+"""
 
 import math
 
@@ -15,6 +20,7 @@ _NEXT_NOTCH = 0.52  # over a half, so that a trembling xi does not flip the shar
 
 @kernel
 def catch_up_room(tracker: Tracker, tally: Tally, number: int) -> None:
+    """Count those who have left the room since it was last solved, and update its queue."""
     room, doorway, now = tracker.line.rooms[number], tracker.doorways[number], tracker.clock.now
     site, dt = tally.rooms[number], now - doorway.since
     flow = room.flow_left + room.flow_right
@@ -50,6 +56,7 @@ def solve_room(tracker: Tracker, tally: Tally, number: int) -> None:
 
 @kernel
 def _notch(tracker: Tracker, number: int) -> int:
+    """Return the share of the room that goes left, in units of 1 / levels."""
     line, clock = tracker.line, tracker.clock
     room, doorway = line.rooms[number], tracker.doorways[number]
     stretch = line.stretches[min(room.left_point, len(line.stretches) - 1)]
@@ -97,7 +104,9 @@ def watch_room(tracker: Tracker, number: int) -> None:
 
 @kernel
 def wake_rooms_along(tracker: Tracker, stretch: int) -> None:
-    """A curve has changed its speed there, or has come or gone."""
+    """Have the rooms along a stretch solved again, after a curve there has come, gone or changed
+    speed.
+    """
     clock = tracker.clock
     for index in range(tracker.first_covering[stretch], tracker.first_covering[stretch + 1]):
         tracker.doorways[tracker.covering[index]].share_due = math.inf

@@ -1,10 +1,15 @@
-"""All that front tracking keeps between two events.
+"""The state of front tracking between two events.
 
-The fronts form a doubly linked list from the left end to the right one. Their numbers say what
-they are: first come the points, which stand still, then the curves, then the waves.
+The fronts form a doubly linked list from the left end to the right one. A front's number tells its
+kind. First come the points, which stand still, then the turning curves, then the waves.
 
-The agenda has a slot for each curve, point and room, which rings when that needs solving, and then
-one for each front's meeting with its right neighbour. So at one instant, meetings come first.
+The agenda holds the time of each possible event. It has a slot for each curve, point and room,
+which is due when that needs solving. After those it has a slot for each front's meeting with its
+right neighbour. Of two events at one instant the higher slot comes first, so meetings precede
+solving.
+
+G is the imbalance of a curve: the cost of walking from xi to its left exit, less that to its right
+exit. A front's pull is its contribution to dG/dt.
 """
 
 from typing import NamedTuple
@@ -13,11 +18,11 @@ from hughes._arrays import FloatArray, IntArray, Records
 from hughes._fronts.riemann import Crowd, Medium
 from hughes._jit import kernel
 from hughes._model.costs import Cost
-from hughes._recording.census import Census
+from hughes._recording.count_log import CountLog
 from hughes._recording.logs import Log
 from hughes._recording.tally import Tally
 from hughes._rules.agenda import Agenda
-from hughes._rules.line import Laws, Line, flux_of
+from hughes._rules.line import Laws, Line, cost_toward, flux_of
 
 
 class Front:
@@ -27,9 +32,10 @@ class Front:
     born: float
     speed: float
     pull: float  # how fast it changes the imbalance of its curve
-    density: float  # this and the next four hold between it and the front on its right
+    density: float  # this and the next five hold between it and the front on its right
     flow: float
-    cost: float
+    cost_left: float
+    cost_right: float
     direction: int
     stretch: int
     drawn_t: float  # its path is traced up to here
@@ -42,8 +48,8 @@ class CurveState:
     is_steered: bool  # by the cost balance
     left_exit: int  # its point, or that of its chain's end
     right_exit: int
-    toll: float  # the part of G that lies beyond those two
-    is_pressed: bool  # against an exit, by the toll
+    cost_offset: float  # the part of G that lies beyond those two
+    is_pressed: bool  # It rests on an exit, because the cost offset outweighs the whole corridor.
     waves: int  # that it has emitted
     least_horizon: float  # within which it seeks to cancel an error
     band: float  # the imbalance that calls for a new speed
@@ -53,8 +59,8 @@ class CurveState:
     solved_at: float
     imbalance: float  # G at the time `since`
     since: float
-    is_blurred: bool  # the cost of a jam has left rounding in G and its rate
-    is_stale: bool  # the smoke has changed G, so its slot must ring at once
+    is_blurred: bool  # The huge cost of a jam has left rounding errors in G and its rate.
+    is_stale: bool  # The smoke has changed G, so the curve must be solved at once.
     wave_pull: float  # G', without the curve's own pull
     rested_at: float  # it may be solved again from then
     deadline: float  # for coming back into the band
@@ -76,7 +82,7 @@ class Passage:
 
 
 class Doorway:
-    """A room's queue, at the time `since`."""
+    """A room's queue, as it was at the time `since`."""
 
     since: float
     queue: float
@@ -84,10 +90,12 @@ class Doorway:
     is_queueing: bool
     switch_due: float  # when the queue ends, or starts
     share_due: float
-    notch: int  # the share that goes left, times the number of levels
+    notch: int  # The share that goes left, in units of 1 / levels.
 
 
 class Clock:
+    """The time, the counters, and the layout of the list and the agenda."""
+
     now: float
     people: float
     expected_time: float
@@ -114,6 +122,8 @@ class Clock:
 
 
 class Traces:
+    """The state of the drawing of the fronts' paths."""
+
     rows: int
     contour: float  # a wave is traced if a multiple of this density lies within its jump
     shortest: float  # piece of a path that goes on, in time
@@ -143,17 +153,19 @@ class Logs(NamedTuple):
     tally: Tally
     series: Log
     density_map: Log
-    census: Census
+    count_log: CountLog
     positions: FloatArray  # work space for the curves
 
 
 @kernel
 def medium_of(tracker: Tracker, number: int) -> Medium:
+    """Return the flux, the density levels and the cost of the stretch of this number."""
     stretch = tracker.line.stretches[number]
     first, last = tracker.first_levels[stretch.law], tracker.first_levels[stretch.law + 1]
     flux = flux_of(tracker.laws, stretch.law)
     levels = tracker.levels[first:last]
-    return Medium(flux, levels, tracker.cost, stretch.free_speed, stretch.costed_speed)
+    cost = cost_toward(tracker.cost, stretch, 0)
+    return Medium(flux, levels, cost, stretch.slope_right, stretch.free_speed, stretch.costed_speed)
 
 
 @kernel
@@ -163,9 +175,16 @@ def position(front: Front, t: float) -> float:
 
 @kernel
 def crowd_after(front: Front) -> Crowd:
-    return Crowd(front.density, front.flow, front.cost)
+    """Return the state just right of a front."""
+    return Crowd(front.density, front.flow, front.cost_left, front.cost_right)
 
 
 @kernel
 def set_crowd_after(front: Front, crowd: Crowd) -> None:
-    front.density, front.flow, front.cost = crowd
+    front.density, front.flow, front.cost_left, front.cost_right = crowd
+
+
+@kernel
+def imbalance_per_length(piece: Front) -> float:
+    """Return what a unit of length after a front adds to G."""
+    return piece.cost_left if piece.direction < 0 else -piece.cost_right

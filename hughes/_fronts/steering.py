@@ -1,19 +1,24 @@
-"""The speed of a self-consistent curve.
+"""The speed of a self-consistent turning curve, by front tracking.
 
-The imbalance G is piecewise linear in time, and a reaction time asks for G + drag xi' = 0. Keeping
-that exactly would emit a front at every event, without end. So the speed is held until the error
-leaves a narrow band, and is then chosen to bring the error back to 0 within a short horizon.
+Hughes' model (2002) puts xi where both exits cost the same:
 
-Close to the jam density the cost is so steep that xi darts to and fro, and each turn emits a whole
-fan. A curve that has used up its allowance of waves is therefore steered only at ticks, each time
-toward the balance of the crowd as it then stands. That is of first order, but its work is bounded.
+    G = integral of c from the left exit to xi - integral of c from xi to the right exit = 0.
+
+With a reaction time the condition is G + drag xi' = 0, and its left side is called the error. G is
+piecewise linear in time. Keeping the error at exactly 0 would emit a front at every event, without
+end. So xi keeps its speed until the error leaves a narrow band. It then takes the speed that brings
+the error back to 0 within a short horizon.
+
+Close to the jam density the cost is so steep that xi oscillates, and each turn emits a whole fan. A
+curve that has used up its allowance of waves is therefore steered only at ticks, each time toward
+the balance of the crowd as it then stands. That is of first order, but its work is bounded.
 """
 
 import math
 
 from hughes._arrays import Records
 from hughes._fronts.riemann import Crowd, Medium, beside_curve, pull_of_jump
-from hughes._fronts.state import Clock, CurveState, Front, Tracker, position
+from hughes._fronts.state import Clock, CurveState, Front, Tracker, imbalance_per_length, position
 from hughes._fronts.waves import catch_up
 from hughes._jit import kernel, pasted, subroutine
 from hughes._rules.agenda import schedule
@@ -35,7 +40,10 @@ _FRONTS_PER_EVENT = 64  # that take as long to weigh
 def steered_speed(
     tracker: Tracker, number: int, medium: Medium, left: Crowd, right: Crowd, is_due: bool
 ) -> float:
-    """Between the crowds `left` and `right`. Unless it `is_due`, a front has reached the curve."""
+    """Return the speed of a curve that stands between the states `left` and `right`.
+
+    `is_due` says that its own slot in the agenda is due. Otherwise a front has reached it.
+    """
     clock, curve = tracker.clock, tracker.curves[number]
     front, is_first = tracker.fronts[clock.first_curve + number], not curve.has_started
     speed, has_left_band = front.speed, is_due and not is_first
@@ -69,8 +77,9 @@ def _speed_for_the_band(
     speed: float,
     has_left_band: bool,
 ) -> float:
+    """Return the speed that cancels the error within a horizon, and set when to look again."""
     now, error = clock.now, curve.imbalance + curve.drag * speed
-    # A curve that is left in peace swings ever more slowly from edge to edge.
+    # The horizon grows with the time since the last change, so a calm curve changes less often.
     horizon = max(curve.least_horizon, now - curve.solved_at)
     speed = _balancing_speed(curve, medium, left, right, speed, horizon)
     curve.solved_at, curve.deadline = now, now + 2.0 * horizon
@@ -96,7 +105,7 @@ def _balancing_speed(
     reach = 1.0
     for _ in range(_MOST_ITERATIONS):
         on_left, on_right, _turning = beside_curve(medium, left, right, speed)
-        costs = on_left.cost + on_right.cost
+        costs = on_left.cost_left + on_right.cost_right
         pull = curve.wave_pull + speed * costs
         for direction, one, other in ((LEFT, left, on_left), (RIGHT, on_right, right)):
             pull += pull_of_jump(medium, one, other, direction)
@@ -121,6 +130,7 @@ def _balancing_speed(
 
 @pasted
 def _speed_for_a_tick(tracker: Tracker, curve: CurveState, front: Front) -> float:
+    """Return the speed that would reach the present balance in two ticks."""
     clock = tracker.clock
     tick = max(clock.expected_time, clock.now) / (_TICKS_PER_LEVEL * clock.levels)
     curve.solved_at, curve.rested_at = clock.now, clock.now + tick
@@ -131,13 +141,13 @@ def _speed_for_a_tick(tracker: Tracker, curve: CurveState, front: Front) -> floa
 
 @subroutine
 def _weigh_afresh(fronts: Records, clock: Clock, curve: CurveState) -> None:
-    """Sum G and its rate over all the pieces between the two exits."""
-    curve.imbalance, curve.wave_pull, curve.is_blurred = curve.toll, 0.0, False
+    """Sum G and dG/dt over all the pieces between the two exits, which removes rounding errors."""
+    curve.imbalance, curve.wave_pull, curve.is_blurred = curve.cost_offset, 0.0, False
     number = curve.left_exit
     while number != curve.right_exit:
         piece = fronts[number]
         length = position(fronts[piece.right], clock.now) - position(piece, clock.now)
-        curve.imbalance -= piece.direction * max(length, 0.0) * piece.cost
+        curve.imbalance += max(length, 0.0) * imbalance_per_length(piece)
         curve.wave_pull += piece.pull if number >= clock.first_wave else 0.0
         number, clock.work = piece.right, clock.work + 1 / _FRONTS_PER_EVENT
 
@@ -146,15 +156,19 @@ def _weigh_afresh(fronts: Records, clock: Clock, curve: CurveState) -> None:
 def way_to_balance(
     fronts: Records, now: float, curve: CurveState, front: Front, drag: float
 ) -> float:
-    """The move of xi that makes G + drag move = 0 in the frozen crowd."""
+    """Return the move m of xi for which G + drag m = 0, with the crowd held still.
+
+    Moving xi across a unit of length changes G by the sum of its costs in both directions.
+    """
     excess, way = abs(curve.imbalance), 0.0
     is_leftward = curve.imbalance > 0
     number = front.left if is_leftward else fronts[front.right].left
     while True:
         piece = fronts[number]
         length = position(fronts[piece.right], now) - position(piece, now)
-        part = min(max(length, 0.0), excess / (2.0 * piece.cost + drag)) if length > 0 else 0.0
-        excess, way = excess - part * (2.0 * piece.cost + drag), way + part
+        gain = piece.cost_left + piece.cost_right + drag
+        part = min(length, excess / gain) if length > 0 else 0.0
+        excess, way = excess - part * gain, way + part
         is_at_exit = number == curve.left_exit if is_leftward else piece.right == curve.right_exit
         if part < length or is_at_exit:
             return -way if is_leftward else way

@@ -1,11 +1,11 @@
-"""Reading the state of the fronts at a time between two events, without changing it."""
+"""Reading the fronts at a time between two events, for the series, the map and the counts."""
 
 import math
 
 from hughes._arrays import FloatArray, Records
 from hughes._fronts.state import Logs, Tracker, position
 from hughes._jit import entry_point, kernel, subroutine
-from hughes._recording.census import PER_ROOM, PER_STRETCH
+from hughes._recording.count_log import PER_ROOM, PER_STRETCH
 from hughes._recording.logs import FIRST_EXIT, REMAINING, Log, add_to_bins, empty_bins, write_series
 from hughes._recording.tally import Tally
 from hughes._rules.counting import write_counts
@@ -35,31 +35,35 @@ def write_row(tracker: Tracker, logs: Logs, t: float, remaining: float) -> None:
 
 
 @subroutine
-def write_census(tracker: Tracker, logs: Logs, ways: Ways | None, t: float) -> None:
-    """The tally lags behind, by what has flowed since each point and room was last solved."""
-    census, line = logs.census, tracker.line
-    write_map(tracker, census.log, census.marks, t)
+def record_counts(tracker: Tracker, logs: Logs, ways: Ways | None, t: float) -> None:
+    """Write the latest row of the cumulative counts, for the time `t`.
+
+    The tally lags behind by what has flowed since each point and room was last solved, so that is
+    added.
+    """
+    count_log, line = logs.count_log, tracker.line
+    write_map(tracker, count_log.log, count_log.marks, t)
     for number in range(len(tracker.curves)):
         logs.positions[number] = position(tracker.fronts[tracker.clock.first_curve + number], t)
-    write_counts(census, logs.tally, line, ways, logs.positions)
-    row = census.log.table[census.log.state.rows]
+    write_counts(count_log, logs.tally, line, ways, logs.positions)
+    row = count_log.log.table[count_log.log.state.rows]
     for number in range(len(line.stretches)):
         left, right = tracker.passages[number], tracker.passages[number + 1]
-        column = census.stretches + PER_STRETCH * number
+        column = count_log.stretches + PER_STRETCH * number
         row[column] += (left.right_flow + left.gain) * (t - left.since)
         row[column + 1] += (right.left_flow + right.gain) * (t - right.since)
     for number in range(len(line.rooms)):
         room, lately = line.rooms[number], t - tracker.doorways[number].since
-        row[census.rooms + PER_ROOM * number] += room.flow_left * lately
-        row[census.rooms + PER_ROOM * number + 1] += room.flow_right * lately
+        row[count_log.rooms + PER_ROOM * number] += room.flow_left * lately
+        row[count_log.rooms + PER_ROOM * number + 1] += room.flow_right * lately
     for number in range(len(logs.tally.exits)):
         passage = tracker.passages[logs.tally.exits[number]]
-        row[census.exits + number] += passage.outflow * (t - passage.since)
+        row[count_log.exits + number] += passage.outflow * (t - passage.since)
 
 
 @subroutine
 def write_map(tracker: Tracker, log: Log, marks: FloatArray, t: float) -> None:
-    """`marks` say where each point lies among the bins."""
+    """Write the mean density in each bin. `marks` says where each point lies, counted in bins."""
     fronts, bins = tracker.fronts, empty_bins(log, t)
     for number in range(len(marks) - 1):
         front, start, origin = fronts[number], marks[number], fronts[number].origin
@@ -92,6 +96,7 @@ def _survey_backlogs(tracker: Tracker, ways: Ways, t: float) -> None:
 
 @kernel
 def _queued_in(crowds: tuple[Tracker, float], number: int, direction: int) -> tuple[float, bool]:
+    """Return the people who queue at the downstream end of a stretch, and whether they fill it."""
     (tracker, t), people = crowds, 0.0
     fronts, stretch = tracker.fronts, tracker.line.stretches[number]
     critical = tracker.laws.table[stretch.law].critical

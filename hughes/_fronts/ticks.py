@@ -1,7 +1,11 @@
-"""A network's choices, renewed at ticks.
+"""A network's choice of way, which front tracking renews at regular times called ticks.
 
-Between two ticks the shares stand, and each xi moves at a constant speed toward its balance. A
-curve on an end of its chain is parked: it leaves the list of fronts, so that people can come in.
+At a tick, each chain's cost is summed, and `ways.choose_ways` gives the onward costs and the
+shares. Between two ticks the shares stand, and each xi moves at a constant speed toward its
+balance. This is of first order in the time between ticks.
+
+A curve on an end of its chain is parked. It leaves the list of fronts, so that people can come in
+at that end.
 """
 
 import math
@@ -9,13 +13,20 @@ import math
 from hughes._fronts.curves import count_turning, cross
 from hughes._fronts.riemann import crowd_of
 from hughes._fronts.rooms import wake_rooms_along
-from hughes._fronts.state import Tracker, crowd_after, medium_of, position, set_crowd_after
+from hughes._fronts.state import (
+    Tracker,
+    crowd_after,
+    imbalance_per_length,
+    medium_of,
+    position,
+    set_crowd_after,
+)
 from hughes._fronts.steering import way_to_balance
 from hughes._fronts.waves import absorb, emit, foresee_both, foresee_meeting, link, links_of
 from hughes._jit import kernel, pasted, subroutine
 from hughes._rules.agenda import schedule
 from hughes._rules.line import LEFT, RIGHT
-from hughes._rules.ways import BOTH_WAYS, Ways, called_for, choose_ways, toll_of
+from hughes._rules.ways import BOTH_WAYS, Ways, called_for, choose_ways, cost_offset_of, set_costs
 
 _TICKS_PER_LEVEL = 32  # in the expected time, and again whenever the time grows e-fold
 _FRONTS_PER_EVENT = 64  # that take as long to weigh
@@ -24,7 +35,10 @@ _CHAINS_PER_EVENT = 4
 
 @subroutine
 def tick(tracker: Tracker, ways: Ways) -> None:
-    """If a jump runs out of fronts, the tick stays due and is made again with more."""
+    """Renew the shares and the curves' speeds, and schedule the next tick.
+
+    If a jump of a curve runs out of storage, the tick stays due and is made again with more.
+    """
     clock, now = tracker.clock, tracker.clock.now
     _weigh(tracker, ways)
     choose_ways(ways, now - clock.ticked_at)
@@ -46,26 +60,32 @@ def tick(tracker: Tracker, ways: Ways) -> None:
 
 @pasted
 def _weigh(tracker: Tracker, ways: Ways) -> None:
-    """Each chain's cost, and the imbalance about its curve."""
+    """Sum each chain's cost, and the imbalance G about its curve."""
     fronts, now, count = tracker.fronts, tracker.clock.now, 0
     for number in range(len(ways.chains)):
-        curve, cost, imbalance = tracker.curves[number], 0.0, 0.0
+        curve, leftward, rightward, imbalance = tracker.curves[number], 0.0, 0.0, 0.0
         front, x = fronts[curve.left_exit], fronts[curve.left_exit].origin
         while True:
             following = fronts[front.right]
             start, x = x, position(following, now)
-            part = max(x - start, 0.0) * front.cost
-            cost, imbalance, count = cost + part, imbalance - front.direction * part, count + 1
+            length, count = max(x - start, 0.0), count + 1
+            leftward += length * front.cost_left
+            rightward += length * front.cost_right
+            imbalance += length * imbalance_per_length(front)
             if front.right == curve.right_exit:
                 break
             front = following
-        ways.chains[number].cost, curve.imbalance, curve.since = cost, imbalance, now
+        set_costs(ways, ways.chains[number], leftward, rightward)
+        curve.imbalance, curve.since = imbalance, now
     tracker.clock.work += count / _FRONTS_PER_EVENT + len(ways.chains) / _CHAINS_PER_EVENT
 
 
 @pasted
 def _follow_shares(tracker: Tracker, ways: Ways) -> None:
-    """Each change sends a wave into every way, so a slight one waits until it has grown."""
+    """Make each place follow its newly chosen shares, if one has changed by over 1 / levels.
+
+    Each change sends a wave into every way, so a slight one waits until it has grown.
+    """
     clock = tracker.clock
     for place in ways.places:
         ends, has_changed = ways.ends[place.first_end : place.last_end], False
@@ -80,16 +100,21 @@ def _follow_shares(tracker: Tracker, ways: Ways) -> None:
 
 @pasted
 def _steer(tracker: Tracker, ways: Ways, number: int, interval: float) -> None:
-    """Aim for the balance at the next tick. A new speed makes waves, so a near miss will do."""
+    """Give a curve the speed that reaches its balance at the next tick.
+
+    A new speed emits waves, so the old one stays if it misses by less than a tick in cost.
+    """
     clock, curve, chain = tracker.clock, tracker.curves[number], ways.chains[number]
     front, drag = tracker.fronts[clock.first_curve + number], curve.drag / interval
-    curve.imbalance += toll_of(ways, chain)
+    curve.imbalance += cost_offset_of(ways, chain)
     if chain.parked != BOTH_WAYS:
         if -chain.parked * curve.imbalance <= interval:
             return
         _unpark(tracker, ways, number)
     way = way_to_balance(tracker.fronts, clock.now, curve, front, drag)
-    miss = abs(way - front.speed * interval) * (2.0 * front.cost + drag)  # in cost
+    miss = abs(way - front.speed * interval) * (
+        front.cost_left + front.cost_right + drag
+    )  # in cost
     if miss > interval:
         fastest = clock.levels * tracker.line.stretches[front.stretch].free_speed
         front.origin, front.born = position(front, clock.now), clock.now

@@ -1,4 +1,8 @@
-"""Waves in the list of fronts: born, merged and absorbed, with their paths traced."""
+"""The list of fronts: waves are emitted, merged and absorbed, and their paths are traced.
+
+Every change to the list also keeps two things current. One is the time at which each front meets
+its right neighbour. The other is the sum of the waves' pulls on their turning curve.
+"""
 
 import math
 from typing import NamedTuple
@@ -72,7 +76,7 @@ def foresee_both(links: Links, number: int) -> None:
 
 @kernel
 def catch_up(curve: CurveState, own_pull: float, now: float) -> None:
-    """Bring the imbalance up to date, before its rate changes."""
+    """Advance the imbalance G to `now`. G is linear in time between two changes of its rate."""
     curve.imbalance += (curve.wave_pull + own_pull) * (now - curve.since)
     curve.since = now
 
@@ -139,13 +143,18 @@ def emit(
 
 @kernel
 def emit_left(links: Links, medium: Medium, source: int, x: float, crowd: Crowd) -> None:
-    """Make `crowd` the one just left of a point or a curve."""
+    """Make `crowd` the state just left of a point or a curve, by emitting the waves that lead to
+    it.
+    """
     front = links.fronts[source]
     emit(links, medium, front.left, x, crowd, -math.inf, front.speed)
 
 
 @kernel
 def emit_right(links: Links, medium: Medium, source: int, x: float, crowd: Crowd) -> None:
+    """Make `crowd` the state just right of a point or a curve, by emitting the waves that lead to
+    it.
+    """
     front = links.fronts[source]
     old = crowd_after(front)
     if not are_same(old.density, crowd.density):
@@ -192,7 +201,11 @@ def pass_point(links: Links, number: int, point: int) -> None:
 
 @kernel
 def merge(links: Links, medium: Medium, number: int) -> None:
-    """Join a wave and its right neighbour for good. Splitting again can loop on a straight flux."""
+    """Replace a wave and its right neighbour by one front between their outer states.
+
+    Two fronts of a concave flux meet only where the result is a shock, up to rounding. The result
+    is never split again, because on a straight piece of the flux that could repeat without end.
+    """
     fronts, now = links.fronts, links.clock.now
     wave = fronts[number]
     other, before = fronts[wave.right], wave.left

@@ -1,23 +1,26 @@
-"""The paper's scheme as a method: a mesh for each stretch, joined at the points."""
+"""The paper's scheme behind the `Method` interface.
+
+This is the Python side. It fills the meshes, converts units, and calls the compiled time loop.
+"""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._grid.engine.mesh import fill, profile
-from hughes._grid.legs import NO_WAY, GridSettings, meshes_of, new_legs, set_paces
 from hughes._grid.loop import advance, advance_network
-from hughes._grid.state import Steering, Stepper
+from hughes._grid.state import Stepper
+from hughes._grid.submeshes import NO_WAY, GridSettings, meshes_of, new_submeshes, set_paces
 from hughes._grid.turning.balance import Balance
-from hughes._grid.turning.clock import now
-from hughes._grid.turning.prescribed import plan_courses
-from hughes._grid.units import GridUnits
+from hughes._grid.turning.next_xi import Steering
+from hughes._grid.turning.prescribed import now, plan_prescribed
 from hughes._jit import in_python, new_records
 from hughes._model.piecewise import PiecewiseLinear, steps, without_slivers
 from hughes._model.problem import Problem
 from hughes._model.routing import Routing, reaction_drags
-from hughes._recording.record import MAP_BINS, Brief, Record
+from hughes._recording.record import MAP_BINS, Record, RunSettings
 from hughes._rules.line import (
     LEFT,
     NONE,
@@ -25,7 +28,8 @@ from hughes._rules.line import (
     new_laws,
     new_line,
     people_waiting,
-    set_haze,
+    set_capacities_at_points,
+    set_speed_factors,
 )
 from hughes._rules.starts import Start, take_up, ways_of
 from hughes._rules.ways import BOTH_WAYS, carried_on
@@ -35,57 +39,88 @@ _JITTER_CELLS = 4  # in a dense crowd, a self-consistent xi trembles by as many 
 _TINY_STEPS_PER_CELL = 16
 _NEGLIGIBLE = 1e-25  # of the mean density; thinner cells are emptied
 _UPDATES_PER_CALL = 50_000_000  # compiled code ignores Ctrl-C, so it returns after about so many
-_CELLS_PER_LEG = 500  # that cost as much as a leg's share of a step
+_CELLS_PER_SUBMESH = 500  # each submesh adds as much time to a step as so many cells
+
+
+class GridUnits(NamedTuple):
+    """Converts between the user's units and the grid units of one stretch."""
+
+    span: tuple[float, float]
+    cells: int
+    jam_density: float
+
+    def to_grid(self, x: FloatArray) -> FloatArray:
+        start, end = self.span
+        position = np.clip((x - start) / (end - start), 0.0, 1.0) * self.cells
+        # Rounding must not decide which side of a grid line a point on it falls.
+        on_line = np.abs(position - position.round()) < 1e-14 * self.cells
+        return np.where(on_line, position.round(), position)
+
+    def position(self, x: FloatArray) -> FloatArray:
+        """Convert positions that lie before the right end."""
+        start, end = self.span
+        return np.minimum(start + (end - start) * x / self.cells, end)
+
+    def crowd_to_grid(self, crowd: PiecewiseLinear) -> PiecewiseLinear:
+        edges = self.to_grid(crowd.edges)
+        wide = np.diff(edges) > 0
+        first, last = crowd.first[wide] / self.jam_density, crowd.last[wide] / self.jam_density
+        return PiecewiseLinear(np.append(edges[:-1][wide], edges[-1]), first, last)
 
 
 class Godunov:
-    def __init__(self, problem: Problem, settings: GridSettings, brief: Brief) -> None:
+    def __init__(self, problem: Problem, settings: GridSettings, run_settings: RunSettings) -> None:
         self.problem, self.settings = problem, settings
         self.line = new_line(problem, False, _DELAY_PIECES)
         self.ways = ways_of(problem, self.line)
         self.laws = new_laws(distinct_fluxes(problem, is_fine=False))
-        self.legs = new_legs(self.line, settings)
-        self.meshes = meshes_of(self.legs)
+        self.submeshes = new_submeshes(self.line, settings)
+        self.meshes = meshes_of(self.submeshes)
         laws = [section.speed_law for section in problem.sections]
         self.wave_speed = max(law.free_speed * law.flux.max_wave_speed for law in laws)
         self.reach = settings.cfl * problem.walked_length / settings.cells
-        brief = brief._replace(expected_time=max(brief.expected_time, self.reach / self.wave_speed))
-        self.record = Record(problem, brief, min(settings.cells, MAP_BINS))
+        run_settings = run_settings._replace(
+            expected_time=max(run_settings.expected_time, self.reach / self.wave_speed)
+        )
+        self.record = Record(problem, run_settings, min(settings.cells, MAP_BINS))
         self.record.tally.state.waiting = sum(room.people for room in problem.rooms)
         self.units = list(
             map(
                 GridUnits,
                 pairwise(problem.points.tolist()),
-                self.legs.meshes["cells"].tolist(),
+                self.submeshes.states["cells"].tolist(),
                 self.line.stretches["jam_density"].tolist(),
             )
         )
 
     def steer(self, routing: Routing) -> None:
-        problem, legs, tally = self.problem, self.legs, self.record.tally
+        problem, submeshes, tally = self.problem, self.submeshes, self.record.tally
         crowd = self.profile() if routing.t > 0 else problem.crowd_between_points
         is_balancing = any(curve is None for curve in routing.curves)
         in_cells = self._in_cells(crowd) if routing.t == 0 and is_balancing else crowd
         start = take_up(self.line, self.ways, problem, routing, in_cells, is_fine=False)
-        set_paces(legs, self.line)
+        set_paces(submeshes, self.line)
         tally.xi[:] = self.line.pairs["resting"]
         self._cut_meshes(crowd, start, is_new=routing.t == 0)
-        legs.table["cost"] = 0.0
-        legs.table["from_rooms"] = legs.table["expected"] = legs.sides["exit_flow"] = 0.0
+        submeshes.table["cost"] = 0.0
+        submeshes.table["from_rooms"] = submeshes.table["expected"] = submeshes.sides[
+            "exit_flow"
+        ] = 0.0
         if routing.t == 0:
-            peaks = np.maximum.reduceat(legs.density, legs.table["first"])
+            peaks = np.maximum.reduceat(submeshes.density, submeshes.table["first"])
             tally.state.peak_density = (peaks * self.line.stretches["jam_density"]).max()
             densest = max(float(peaks.max()), 0.5 if problem.rooms else 0.0)
             cell = (
                 self.line.stretches["holding"].max() * problem.walked_length / self.settings.cells
             )
             tally.turns["jitter"] = _JITTER_CELLS * densest * cell if problem.curves is None else 0
-        clock, courses = plan_courses(problem, routing, start)
-        mean = problem.people / float(legs.table["people"] @ legs.meshes["cells"])
+        clock, prescribed = plan_prescribed(problem, routing, start)
+        mean = problem.people / float(submeshes.table["people"] @ submeshes.states["cells"])
+        self.start = start
         self.stepper = Stepper(
             line=self.line,
             laws=self.laws,
-            legs=legs,
+            submeshes=submeshes,
             cost=routing.costed(problem.cost),
             steering=Steering(
                 is_weighing=is_balancing,
@@ -95,41 +130,50 @@ class Godunov:
                 balances=new_records(
                     Balance,
                     len(start.xi),
-                    toll=start.tolls,
+                    cost_offset=start.cost_offsets,
                     step_share=1.0,
                     tiny_steps=_TINY_STEPS_PER_CELL * self.settings.cells,
                 ),
-                drags=reaction_drags(problem, problem.points[start.bounds], routing.haze),
+                drags=reaction_drags(problem, problem.points[start.bounds], routing.speed_factors),
                 imbalances=np.zeros(len(start.xi)),
                 clock=clock,
-                courses=courses,
+                prescribed=prescribed,
+                reach=self.reach,
             ),
             tally=tally,
             series=self.record.series,
             density_map=self.record.density_map,
-            census=self.record.census,
-            reach=self.reach,
+            count_log=self.record.count_log,
             wave_speed=self.wave_speed,
             negligible_density=_NEGLIGIBLE * min(mean, 1.0),
         )
 
     def change_air(self, routing: Routing) -> None:
         problem, steering = self.problem, self.stepper.steering
-        set_haze(self.line, problem, routing.haze)
-        set_paces(self.legs, self.line)
-        self.legs.table["cost"] = 0.0  # so that a network weighs them afresh
+        set_speed_factors(self.line, problem, routing.speed_factors)
+        set_paces(self.submeshes, self.line)
+        self.submeshes.table["cost"] = 0.0  # so that a network weighs them afresh
         if problem.reaction_time:
             steering.drags[:] = reaction_drags(
-                problem, problem.points[steering.bounds], routing.haze
+                problem, problem.points[steering.bounds], routing.speed_factors
             )
 
+    def change_capacities(self, routing: Routing) -> None:
+        set_capacities_at_points(self.line, self.problem, routing)
+
+    def change_curves(self, routing: Routing) -> None:
+        clock, prescribed = plan_prescribed(self.problem, routing, self.start)
+        steering = self.stepper.steering._replace(clock=clock, prescribed=prescribed)
+        self.stepper = self.stepper._replace(steering=steering)
+
     def _in_cells(self, crowd: PiecewiseLinear) -> PiecewiseLinear:
+        """Return the crowd as the cells will hold it, so that xi starts at their balance."""
         cuts = (units.position(np.arange(float(units.cells))) for units in self.units)
         edges = np.concatenate([*cuts, self.problem.points[-1:]])
         return steps(edges, crowd.means(edges))
 
     def _cut_meshes(self, crowd: PiecewiseLinear, start: Start, is_new: bool) -> None:
-        """Each at its curve, or else at the end where people come in."""
+        """Cut each mesh at its curve, or else at the end where people come in."""
         xi, holders = start.xi, start.holders - start.parked
         pieces = pairwise(crowd.edges.searchsorted(self.problem.points))
         for number, (units, (first, last)) in enumerate(zip(self.units, pieces, strict=True)):
@@ -146,11 +190,11 @@ class Godunov:
                     crowd.edges[first : last + 1], crowd.first[first:last], crowd.last[first:last]
                 )
                 fill(mesh, units.crowd_to_grid(part), cut)
-            self.legs.table["direction"][number] = direction if stretch.holding else NO_WAY
+            self.submeshes.table["direction"][number] = direction if stretch.holding else NO_WAY
 
     def advance(self, until: float, may_stall: bool) -> bool:
         cells = self.settings.cells
-        most_steps = max(_UPDATES_PER_CALL // (cells + _CELLS_PER_LEG * len(self.units)), 1)
+        most_steps = max(_UPDATES_PER_CALL // (cells + _CELLS_PER_SUBMESH * len(self.units)), 1)
         if may_stall:
             most_steps = min(most_steps, max(cells // 16, self.record.tally.state.steps // 64, 4))
         run = advance if self.ways is None else advance_network
@@ -163,14 +207,14 @@ class Godunov:
         return in_python(now)(self.stepper.steering.clock)
 
     def blur(self) -> float:
-        """The widest that a turning cell can be."""
-        return 2 * float(self.legs.table["cell_width"].max())
+        """Return the greatest width that a turning cell can have."""
+        return 2 * float(self.submeshes.table["cell_width"].max())
 
     def profile(self) -> PiecewiseLinear:
         edges, density = [], []
         for units, mesh in zip(self.units, self.meshes, strict=True):
             cells = profile(mesh)
-            edges.append(units.position(cells.edges[:-1]).clip(*units.span))
+            edges.append(units.position(cells.edges[:-1]))
             density.append(cells.first * units.jam_density)
         whole = np.concatenate([*edges, self.problem.points[-1:]]), np.concatenate(density)
         return without_slivers(steps(*whole))

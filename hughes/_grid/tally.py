@@ -1,12 +1,12 @@
-"""Counting and recording the steps."""
+"""Counts each step of the grid, and writes the rows of the logs."""
 
 from hughes._arrays import FloatArray
+from hughes._grid.engine.mesh import Side
 from hughes._grid.junctions import entry_cell
-from hughes._grid.legs import Legs, inflow_of, side_of
 from hughes._grid.state import Stepper
-from hughes._grid.surveys import add_side_to_bins
-from hughes._jit import kernel, pasted, subroutine
-from hughes._recording.logs import Log, empty_bins, keep_row, write_series
+from hughes._grid.submeshes import Submeshes, inflow_of, side_of
+from hughes._jit import kernel, pasted, subroutine, vector_kernel
+from hughes._recording.logs import Log, add_to_bins, empty_bins, keep_row, write_series
 from hughes._recording.tally import Tally, count_exit, count_leaving, plan_next_survey
 from hughes._rules.counting import write_counts
 from hughes._rules.junctions import people_ready
@@ -20,25 +20,29 @@ from hughes._rules.queues import (
 )
 from hughes._rules.ways import BOTH_WAYS, Ways
 
+_RUN = 8  # cells that are added up at a time
+
 
 @kernel
-def count_step(tally: Tally, line: Line, laws: Laws, legs: Legs, t: float, dt: float) -> None:
+def count_step(
+    tally: Tally, line: Line, laws: Laws, submeshes: Submeshes, t: float, dt: float
+) -> None:
     """Count the step that has just ended at `t`."""
-    state, count, leaving = tally.state, len(legs.table), 0.0
+    state, count, leaving = tally.state, len(submeshes.table), 0.0
     state.steps += 1
     for point in range(count + 1):
         count_point_queue(tally, line, point, dt)
         if line.points[point].is_target:
-            flow = outflow_of(legs, point - 1, 1) + outflow_of(legs, point, 0)
+            flow = outflow_of(submeshes, point - 1, 1) + outflow_of(submeshes, point, 0)
             leaving += count_exit(tally.points[point], flow, dt)
     if t >= state.survey_due:
         plan_next_survey(state, t)
-        measure_queues(tally, line, queued_in, (line, laws, legs))
+        measure_queues(tally, line, queued_in, (line, laws, submeshes))
     count_leaving(tally, t, dt, leaving)
 
     # By the maximum principle, a new peak can only arise at a point.
     for index in range(2 * count):
-        side = side_of(legs, index >> 1, index & 1)
+        side = side_of(submeshes, index >> 1, index & 1)
         r = max(side.density[0], side.density[max(entry_cell(side), 0)])
         state.peak_density = max(state.peak_density, r * line.stretches[index >> 1].jam_density)
     state.waiting = 0.0
@@ -54,82 +58,105 @@ def count_step(tally: Tally, line: Line, laws: Laws, legs: Legs, t: float, dt: f
 
 
 @kernel
-def outflow_of(legs: Legs, number: int, is_right: int) -> float:
-    if not 0 <= number < len(legs.table):
+def outflow_of(submeshes: Submeshes, number: int, is_right: int) -> float:
+    """Return the flow that left a side in the latest step, in people per time."""
+    if not 0 <= number < len(submeshes.table):
         return 0.0
-    leg = legs.table[number]
-    return float(legs.sides[2 * number + is_right].exit_flow * leg.people * leg.pace)
+    submesh = submeshes.table[number]
+    return float(submeshes.sides[2 * number + is_right].exit_flow * submesh.people * submesh.pace)
 
 
 @kernel
-def queued_in(crowds: tuple[Line, Laws, Legs], number: int, direction: int) -> tuple[float, bool]:
-    line, laws, legs = crowds
-    leg, critical = legs.table[number], laws.table[line.stretches[number].law].critical
-    if leg.direction == -direction:
+def queued_in(
+    crowds: tuple[Line, Laws, Submeshes], number: int, direction: int
+) -> tuple[float, bool]:
+    """Count the queue at the end of a stretch, as `measure_queues` asks."""
+    line, laws, submeshes = crowds
+    submesh, critical = submeshes.table[number], laws.table[line.stretches[number].law].critical
+    if submesh.direction == -direction:
         return 0.0, False
-    side, people = side_of(legs, number, int(direction == RIGHT)), 0.0
+    side, people = side_of(submeshes, number, int(direction == RIGHT)), 0.0
     for cell in range(entry_cell(side) + 1):
         if not is_queued(side.density[cell], critical):
-            return people * leg.people, False
+            return people * submesh.people, False
         people += side.density[cell] * (side.state.width if cell == side.state.whole else 1.0)
-    return people * leg.people, leg.direction != BOTH_WAYS
+    return people * submesh.people, submesh.direction != BOTH_WAYS
 
 
-@kernel
-def record(
-    series: Log,
-    density_map: Log,
-    tally: Tally,
-    line: Line,
-    legs: Legs,
-    xi: FloatArray,
-    t: float,
-    last: bool,
-) -> None:
-    """Write the rows that are due. A `last` row is not counted, so a longer run overwrites it."""
-    steps = tally.state.steps
-    if last or steps >= series.state.due:
+@pasted
+def record(stepper: Stepper, ways: Ways | None, t: float, is_last: bool) -> None:
+    """Write the rows that are due. The last row is not kept, so a longer run overwrites it."""
+    tally, line, submeshes, xi = stepper.tally, stepper.line, stepper.submeshes, stepper.steering.xi
+    series, density_map, count_log = stepper.series, stepper.density_map, stepper.count_log
+    if is_last or tally.state.steps >= series.state.due:
         report_curves(line.pairs, xi, tally.xi)
         write_series(series, tally, t)
-        if not last:
-            keep_row(series, float(steps))
-    if len(density_map.table) and (last or t >= density_map.state.due):
-        _write_map(density_map, tally.bins, line, legs, t)
-        if not last:
+        if not is_last:
+            keep_row(series, float(tally.state.steps))
+    if len(density_map.table) and (is_last or t >= density_map.state.due):
+        _write_map(density_map, tally.bins, line, submeshes, t)
+        if not is_last:
             keep_row(density_map, t)
+    if len(count_log.log.table) and (is_last or t >= count_log.log.state.due):
+        _write_map(count_log.log, count_log.marks, line, submeshes, t)
+        write_counts(count_log, tally, line, ways, xi)
+        if not is_last:
+            keep_row(count_log.log, t)
 
 
 @subroutine
-def _write_map(log: Log, marks: FloatArray, line: Line, legs: Legs, t: float) -> None:
+def _write_map(log: Log, marks: FloatArray, line: Line, submeshes: Submeshes, t: float) -> None:
     bins = empty_bins(log, t)
-    for index in range(len(legs.sides)):
+    for index in range(len(submeshes.sides)):
         number, is_right = index >> 1, index & 1
         if marks[number] < marks[number + 1]:
-            add_side_to_bins(
-                side_of(legs, number, is_right),
+            _add_side_to_bins(
+                side_of(submeshes, number, is_right),
                 bins[:: 1 - 2 * is_right],
                 max(len(bins) - marks[number + 1], 0.0) if is_right else marks[number],
-                legs.meshes[number].cells / (marks[number + 1] - marks[number]),
+                submeshes.states[number].cells / (marks[number + 1] - marks[number]),
                 line.stretches[number].jam_density,
             )
 
 
 @kernel
-def count_passing(tally: Tally, line: Line, legs: Legs, dt: float) -> None:
-    """What only a census needs of the step that has just ended."""
-    for number in range(len(legs.table)):
-        traffic, direction = tally.traffic[number], legs.table[number].direction
-        entering = inflow_of(legs, number) if abs(direction) == 1 else 0.0
-        traffic.past_left += dt * (entering * (direction == RIGHT) - outflow_of(legs, number, 0))
-        traffic.past_right += dt * (outflow_of(legs, number, 1) - entering * (direction == LEFT))
+def count_passing(tally: Tally, line: Line, submeshes: Submeshes, dt: float) -> None:
+    """Add the step that has just ended to the cumulative counts at the stretches' ends."""
+    for number in range(len(submeshes.table)):
+        traffic, direction = tally.traffic[number], submeshes.table[number].direction
+        entering = inflow_of(submeshes, number) if abs(direction) == 1 else 0.0
+        traffic.past_left += dt * (
+            entering * (direction == RIGHT) - outflow_of(submeshes, number, 0)
+        )
+        traffic.past_right += dt * (
+            outflow_of(submeshes, number, 1) - entering * (direction == LEFT)
+        )
     for number in range(len(line.rooms)):
         line.rooms[number].released_left += dt * line.rooms[number].flow_left
 
 
-@pasted
-def take_census(stepper: Stepper, ways: Ways | None, t: float, last: bool) -> None:
-    census = stepper.census
-    _write_map(census.log, census.marks, stepper.line, stepper.legs, t)
-    write_counts(census, stepper.tally, stepper.line, ways, stepper.steering.xi)
-    if not last:
-        keep_row(census.log, t)
+@kernel
+def _add_side_to_bins(side: Side, bins: FloatArray, start: float, size: float, unit: float) -> None:
+    """Add a side's people to the means of bins of `size` cells. Its exit is at the bin `start`."""
+    density, state, scale = side.density, side.state, unit / size
+    cell, counted = 0, 0.0  # the cell that the bin starts in, and its people in earlier bins
+    for index in range(int(start), min(int(start + state.occupied / size) + 1, len(bins))):
+        edge, people = min((index + 1 - start) * size, state.occupied), -counted
+        while cell + _RUN <= edge:
+            people += _sum_of_run(density, cell)
+            cell += _RUN
+        while cell + 1 <= edge:
+            people += density[cell]
+            cell += 1
+        counted = (edge - cell) * density[cell]
+        bins[index] += max(people + counted, 0.0) * scale
+    inner = start + state.whole / size
+    add_to_bins(bins, inner, inner + state.width / size, unit * density[state.whole])
+
+
+@vector_kernel
+def _sum_of_run(density: FloatArray, first: int) -> float:
+    run, total = density[first:], 0.0
+    for cell in range(_RUN):
+        total += run[cell]
+    return total

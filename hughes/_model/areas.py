@@ -18,7 +18,6 @@ class Area(NamedTuple):
     spans: tuple[tuple[float, float], ...]  # from the left; none touch
     target: float | None
     scale: str
-    forecourts: tuple[tuple[float, float], ...] = ()  # of other ways, at junctions within it
 
 
 def levels_of(densities: FloatArray, scale: str) -> IntArray:

@@ -1,4 +1,14 @@
-"""What a unit of length costs a walker at the density r, a share of the jam. c(0) = 1."""
+"""The cost c(r) of a unit of length at the density r, a share of the jam density. c(0) = 1.
+
+    inverse-speed   c = 1 / v(r)       Hughes (2002)
+    affine          c = 1 + slope r    Andreianov, Rosini and Stivaletta (2023)
+    high-density    c = max(1, 2 r)    El-Khatib, Goatin and Rosini (2013)
+    constant        c = 1              everyone takes the nearest exit
+    queue-time      c = max(1, k r)    the wait for the narrowest point ahead
+
+Divided by the free speed, a cost is a time per length. The slope k of queue-time differs by stretch
+and by direction, and `forecasts.py` finds it.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -24,6 +34,7 @@ class Cost(NamedTuple):
     slope: float = 0.0
     reciprocal: Parabolas = parabolas.join(SAMPLES[[0, -1]], np.ones(2), np.zeros(1))  # SAMPLED
     least_speed: float = LEAST_SPEED
+    is_directed: bool = False  # each stretch has a slope of its own for each direction
 
 
 def named_cost(law: str, slope: float) -> Cost:
@@ -32,6 +43,7 @@ def named_cost(law: str, slope: float) -> Cost:
         "affine": Cost(RAMP, 1.0, slope),
         "constant": Cost(RAMP, 1.0, 0.0),
         "high-density": Cost(RAMP, 0.0, 2.0),
+        "queue-time": Cost(RAMP, 0.0, 1.0, is_directed=True),
     }[law]
 
 
@@ -62,7 +74,7 @@ def broken_cost_assumption(costs: FloatArray, jam_density: float) -> str | None:
 
 
 def costs_at(cost: Cost, flux: Flux, r: FloatArray) -> FloatArray:
-    """The rules' `cost_at`, for arrays in Python."""
+    """Return c(r) for an array. It is the same law as the compiled `cost_at`."""
     if cost.kind == RAMP:
         return np.maximum(1.0, cost.base + cost.slope * r)
     if cost.kind == SAMPLED:
@@ -71,7 +83,13 @@ def costs_at(cost: Cost, flux: Flux, r: FloatArray) -> FloatArray:
     return 1 / (parabolas.evaluate(flux.pieces, r) / r + cost.least_speed)
 
 
-def balance_point(edges: FloatArray, costs: FloatArray, toll: float = 0.0) -> float:
-    """Where both ends cost the same, for `costs` per length. The left end costs `toll` more."""
-    from_left = np.concatenate(([0.0], (np.diff(edges) * costs).cumsum()))
-    return float(np.interp((from_left[-1] - toll) / 2, from_left, edges))
+def balance_point(edges: FloatArray, costs: FloatArray, cost_offset: float = 0.0) -> float:
+    """Return the xi from which both ends cost the same, for piecewise constant `costs` per length.
+
+    Their two rows are for walking left and right. Leaving by the left end costs `cost_offset` more
+    than leaving by the right one.
+    """
+    left, right = np.concatenate(
+        (np.zeros((2, 1)), (np.diff(edges) * costs).cumsum(axis=1)), axis=1
+    )
+    return float(np.interp(right[-1] - cost_offset, left + right, edges))

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from hughes._model.delays import readiness
-from hughes._model.haze import least_share
-from hughes._model.problem import Problem
+from hughes._model.problem import Problem, dead_from
+from hughes._model.speed_factors import least_speed_factor
 
 #: A greatest flow, and the times between which it can be had.
 Outlet = tuple[float, float, float]
@@ -23,7 +23,7 @@ def time_to_pass(people: float, outlets: Sequence[Outlet], start: float = 0.0) -
 
 
 def exit_outlets(problem: Problem) -> list[Outlet]:
-    return [(problem.greatest_flow(exit), exit.opens_at, exit.closes_at) for exit in problem.exits]
+    return [(problem.greatest_flow(exit), exit.opens_at, dead_from(exit)) for exit in problem.exits]
 
 
 def last_ready(problem: Problem) -> float:
@@ -34,24 +34,30 @@ def last_ready(problem: Problem) -> float:
 def longest_time(problem: Problem) -> float:
     """A generous guess at the end: all take the slowest exit, from the far end."""
     people = problem.people
-    queue = max(min(people / flow, closes) for flow, _, closes in exit_outlets(problem))
+    fixed = [exit for exit in problem.exits if exit.schedule is None]
+    queues = [min(people / problem.greatest_flow(exit), exit.closes_at) for exit in fixed]
+    queue = max(
+        queues + [one.schedule.time_to_pass(people) for one in problem.openings if one.schedule]
+    )
     narrowest = min(
         [section.max_flow for section in problem.sections if section.width]
-        + [door.capacity for door in problem.doors]
+        + [door.capacity for door in problem.doors if door.schedule is None]
     )
     rooms = (room.people / room.capacity for room in problem.rooms)
-    in_smoke = least_share(problem)
+    in_smoke = least_speed_factor(problem)
     slowest = in_smoke * min(section.speed_law.free_speed for section in problem.sections)
     guess = max(queue, people / narrowest / in_smoke, *rooms) + problem.length / slowest
     guess += max(last_ready(problem), *(opening.opens_at for opening in problem.openings))
-    if any(math.isfinite(exit.closes_at) for exit in problem.exits):  # the trapped wait for a curve
+    if any(
+        math.isfinite(dead_from(exit)) for exit in problem.exits
+    ):  # the trapped wait for a curve
         guess += max((float(curve.times[-1]) for curve in problem.curves or ()), default=0.0)
     return guess
 
 
 def longest_walk(problem: Problem) -> float:
     """A generous guess at when the last named walker is out, if the crowd is not in the way."""
-    length = problem.walked_length / max(len(problem.exits), 1) ** 0.5 / least_share(problem)
+    length = problem.walked_length / max(len(problem.exits), 1) ** 0.5 / least_speed_factor(problem)
     return max((one.delay + length / one.free_speed for one in problem.walkers), default=0.0)
 
 

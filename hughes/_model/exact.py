@@ -91,6 +91,7 @@ def recognised_solution(problem: Problem, time: float) -> tuple[str, PiecewiseLi
     exits_are_open = all(
         exit.opens_at == 0
         and exit.closes_at >= time
+        and exit.schedule is None
         and exit.capacity >= problem.sections[0].max_flow
         for exit in problem.exits
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from hughes._arrays import BoolArray, FloatArray, IntArray
 from hughes._model.piecewise import PiecewiseLinear
-from hughes._model.problem import Problem
+from hughes._model.problem import Problem, dead_from
 from hughes._model.routing import dead_ends
 
 
@@ -17,8 +17,8 @@ class Outlook(NamedTuple):
 
 
 def dead_doors(problem: Problem, t: float) -> FloatArray:
-    """The places of those that have closed for good, from the left."""
-    return np.array([door.at for door in problem.doors if door.closes_at <= t])
+    """Return the places of the doors that nobody will pass any more, from the left."""
+    return np.array([door.at for door in problem.doors if dead_from(door) <= t])
 
 
 class Inside(NamedTuple):

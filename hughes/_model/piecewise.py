@@ -61,7 +61,9 @@ def steps(edges: FloatArray, values: FloatArray) -> PiecewiseLinear:
 
 def without_slivers(profile: PiecewiseLinear) -> PiecewiseLinear:
     """Drop the steps that have no width, as rounding can leave them."""
-    wide = np.diff(profile.edges) > 0
+    wide = profile.edges[1:] > profile.edges[:-1]
+    if wide.all():
+        return profile
     return steps(np.append(profile.edges[:-1][wide], profile.edges[-1]), profile.first[wide])
 
 

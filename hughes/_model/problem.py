@@ -1,4 +1,12 @@
-"""A facility along a line, its crowd and its exits, in the user's units."""
+"""The problem that the methods solve: a facility along a line, with its crowd and its exits.
+
+In a section of width w, the density rho obeys
+
+    (w rho)_t + (w sign(x - xi) rho v(rho))_x = 0,
+
+with one turning curve xi(t) between each two exits. The paper's corridor has w = 1, v = 1 - rho,
+and an exit at each end. Everything here is in the user's units.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -8,12 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray, IntArray
+from hughes._arrays import BoolArray, FloatArray, IntArray
 from hughes._model.areas import Area
 from hughes._model.costs import Cost
 from hughes._model.delays import Delay
 from hughes._model.piecewise import PiecewiseLinear
-from hughes._model.smoke import Air, Smoke, Zone
+from hughes._model.smoke import Smoke, Zone
 from hughes._model.speed_laws import SpeedLaw
 
 
@@ -27,20 +35,51 @@ class Section(NamedTuple):
         return self.width * self.speed_law.max_flow
 
 
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """A capacity over time. Each value holds from its time to the next, and the first time is 0."""
+
+    times: FloatArray
+    values: FloatArray
+
+    def at(self, t: float) -> float:
+        return float(self.values[self.times.searchsorted(t, "right") - 1])
+
+    def time_to_pass(self, people: float) -> float:
+        """Return when so many can have passed, or else when the capacity falls to 0 for good."""
+        passed = np.append(0.0, (np.diff(self.times) * self.values[:-1]).cumsum())
+        row = max(int(passed.searchsorted(people)) - 1, 0)
+        rest = (people - passed[row]) / self.values[row] if self.values[row] else 0.0
+        return float(self.times[row] + rest)
+
+
 class Door(NamedTuple):
     at: float
-    capacity: float
+    capacity: float  # the greatest, if it has a schedule
     opens_at: float = 0.0
     closes_at: float = math.inf
+    schedule: Schedule | None = None
 
 
 class Exit(NamedTuple):
     name: str
     at: float
-    capacity: float  # infinite if only the corridor limits it
+    capacity: float  # the greatest, if it has a schedule; infinite if only the corridor limits it
     opens_at: float
     closes_at: float  # infinite if it never does
     penalty: float = 0.0  # a time, which is added to the cost of every way to it
+    schedule: Schedule | None = None
+
+
+def capacity_at(opening: Door | Exit, t: float) -> float:
+    return opening.capacity if opening.schedule is None else opening.schedule.at(t)
+
+
+def dead_from(opening: Door | Exit) -> float:
+    """Return the time from which nobody will pass it, as it has closed or has no capacity left."""
+    schedule = opening.schedule
+    is_spent = schedule is not None and schedule.values[-1] == 0
+    return min(opening.closes_at, float(schedule.times[-1]) if schedule and is_spent else math.inf)
 
 
 def is_open(opening: Door | Exit, t: float) -> bool:
@@ -86,6 +125,20 @@ class Curve(NamedTuple):
         return float(self.times[moves[-1] + 1]) if len(moves) else 0.0
 
 
+class Forecourts(NamedTuple):
+    """Each array has an entry for each forecourt of a network, in the order of their places."""
+
+    places: IntArray
+    corridors: IntArray
+    inner: IntArray  # the point at the junction
+    outer: IntArray  # the point at its other end
+
+    @property
+    def bounds(self) -> IntArray:
+        """A row for each, with its left point and its right one."""
+        return np.sort(np.column_stack((self.inner, self.outer)))
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     span: tuple[float, float]
@@ -113,12 +166,48 @@ class Problem:
         return self.length
 
     @property
+    def chain_count(self) -> int:
+        """The number of a network's chains of corridors. A line has none."""
+        return 0
+
+    @property
+    def prescribed_curves(self) -> tuple[Curve, ...]:
+        return self.curves or ()
+
+    @cached_property
+    def nodes_of_points(self) -> IntArray:
+        """A number for each point, which is the same for those that are one place of a network."""
+        return np.arange(len(self.points), dtype=np.int64)
+
+    @cached_property
+    def forecourts(self) -> Forecourts:
+        return Forecourts(*np.zeros((4, 0), dtype=np.int64))
+
+    @cached_property
+    def forecourt_numbers(self) -> IntArray:
+        """The forecourt that each stretch lies in, or -1."""
+        steps, bounds = np.zeros(len(self.points), dtype=np.int64), self.forecourts.bounds
+        np.add.at(steps, bounds, np.arange(1, len(bounds) + 1)[:, None] * (1, -1))
+        return np.asarray(steps.cumsum()[:-1] - 1)
+
+    @cached_property
+    def drawn_widths(self) -> FloatArray:
+        """The width of each stretch as the user drew it, before any forecourt widened it."""
+        return self.widths_at(self.points[:-1])
+
+    @property
     def openings(self) -> tuple[Door | Exit, ...]:
         return (*self.exits, *self.doors)
 
     @cached_property
+    def opening_points(self) -> list[int]:
+        """The point of each of the `openings`, or -1 for a door that never holds anyone up."""
+        numbers = {x: number for number, x in enumerate(self.points.tolist())}
+        return [numbers.get(opening.at, -1) for opening in self.openings]
+
+    @cached_property
     def peak_density(self) -> float:
-        """At the start."""
+        """The greatest density at the start."""
         return self.crowd.peak()
 
     @cached_property
@@ -132,7 +221,7 @@ class Problem:
         doors = (
             door.at
             for door in self.doors
-            if is_timed(door) or door.capacity < self.greatest_passing(door.at)
+            if is_timed(door) or door.schedule or door.capacity < self.greatest_passing(door.at)
         )
         edges = (edge for room in self.rooms for edge in room.span)
         exits = (exit.at for exit in self.exits)
@@ -149,7 +238,7 @@ class Problem:
 
     @cached_property
     def zone_numbers(self) -> IntArray:
-        """Of each stretch, counting from 1. It is 0 in clear air."""
+        """The zone of smoke of each stretch, counting from 1. It is 0 in clear air."""
         passed = self.smoke_edges.searchsorted(self.points[:-1], side="right")
         return np.asarray((passed + 1) // 2 * (passed % 2), dtype=np.int64)
 
@@ -157,20 +246,25 @@ class Problem:
         """Every x that is the same spot as this one."""
         return [x]
 
-    def air_at(self, x: float) -> Air | None:
-        """The worst of the zones that touch there."""
-        edges = self.smoke_edges
-        airs: list[Air] = []
+    def zone_at(self, x: float) -> int:
+        """Return the zone with the worst air of those that touch x, from 1, or 0 in clear air."""
+        edges, numbers = self.smoke_edges, list[int]()
         for spot in self.spots_with(x):
             first, last = edges[1::2].searchsorted(spot), edges[::2].searchsorted(spot, "right")
-            airs += (zone.air for zone in self.zones[first:last])
-        return max(airs, key=lambda air: air.severity, default=None)
+            numbers += range(first + 1, last + 1)
+        return max(numbers, key=lambda number: self.zones[number - 1].air.severity, default=0)
 
     @cached_property
     def free_speeds(self) -> FloatArray:
-        """Of each stretch, in clear air."""
+        """The free speed of each stretch, in clear air."""
         speeds = np.array([section.speed_law.free_speed for section in self.sections])
         return speeds[self.section_numbers(self.points[:-1])]
+
+    @cached_property
+    def are_carried(self) -> BoolArray:
+        """Whether each stretch is an escalator."""
+        carries = np.array([section.speed_law.is_carried for section in self.sections])
+        return np.asarray(carries[self.section_numbers(self.points[:-1])])
 
     @cached_property
     def curve_spans(self) -> FloatArray:
@@ -184,14 +278,16 @@ class Problem:
 
     @cached_property
     def is_plain(self) -> bool:
-        """The paper's corridor: all alike, with an exit at each end and nothing else."""
+        """Whether this is the paper's corridor: uniform, with an exit at each end and
+        nothing else.
+        """
         return len(self.points) == len(self.exits) == 2 and not (
             self.rooms or len(self.smoke_edges)
         )
 
     @cached_property
     def crowd_between_points(self) -> PiecewiseLinear:
-        """With an edge at every point."""
+        """The first crowd, with an edge at every point."""
         if len(self.points) == len(self.joints):
             return self.crowd
         return self.crowd.refined(np.union1d(self.crowd.edges, self.points))
@@ -203,8 +299,13 @@ class Problem:
     def widths_at(self, x: FloatArray) -> FloatArray:
         return np.array([section.width for section in self.sections])[self.section_numbers(x)]
 
+    def people_in_stretches(self) -> FloatArray:
+        """Return the people in each stretch at the start."""
+        floors = np.diff(self.points) * self.widths_at(self.points[:-1])
+        return np.asarray(self.crowd.means(self.points) * floors)
+
     def people_in_pieces(self) -> FloatArray:
-        """In each piece of `crowd_between_points`."""
+        """Return the people in each piece of `crowd_between_points`."""
         edges, first, last = self.crowd_between_points
         return np.asarray(np.diff(edges) * (first + last) / 2 * self.widths_at(edges[:-1]))
 
@@ -220,11 +321,29 @@ class Problem:
         return min(self.flows_beside(x))
 
     def greatest_flow(self, exit: Exit) -> float:
-        """Whether the exit's door or the corridor limits it."""
+        """Return the most that can leave by an exit, which its door or the corridor limits."""
         return min(exit.capacity, sum(self.flows_beside(exit.at)))
 
     def people_left_of(self, x: FloatArray, profile: PiecewiseLinear) -> FloatArray:
-        """In the corridor, for a `profile` of steps that has an edge at every joint."""
+        """Return the people left of each x, for a step `profile` that has an edge at every
+        joint.
+        """
         edges = profile.edges
         people = np.diff(edges) * profile.first * self.widths_at(edges[:-1])
         return np.asarray(np.interp(x, edges, np.append(0.0, people.cumsum())))
+
+
+class DoorRule(NamedTuple):
+    """The rule that gives a door's capacity from its clear width."""
+
+    specific_flow: float  # persons/(m s)
+    boundary: float  # in m, left unused on each side
+
+    def capacity(self, door_width: float) -> float:
+        return self.specific_flow * (door_width - 2 * self.boundary)
+
+
+DOOR_RULES = {
+    "sfpe": DoorRule(1.3, 0.15),  # for design
+    "laboratory": DoorRule(1.95, 0.0),  # too quick for real drills; see docs/validation.md
+}

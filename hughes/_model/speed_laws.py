@@ -29,6 +29,8 @@ _SFPE_FLUX = concave_flux(
 )
 
 _MOST_FITTED_KNOTS = 24
+_FULLEST_STEPS = 0.7  # of an escalator's jam density
+_SPARE_ON_STEPS = 1.02  # so that boarding limits the flow, and the steps do not
 
 
 class SpeedLaw(NamedTuple):
@@ -36,6 +38,7 @@ class SpeedLaw(NamedTuple):
     jam_density: float
     flux: Flux  # in few pieces, for the grid
     fine_flux: Flux  # good to 1e-7, for front tracking
+    is_carried: bool = False  # people ride, so neither smoke nor their own pace slows them
 
     def speed(self, density: FloatArray) -> FloatArray:
         r = np.maximum(density / self.jam_density, 1e-100)
@@ -75,6 +78,18 @@ def sfpe(free_speed: float, jam_density: float) -> SpeedLaw:
 def stairs(riser: float, tread: float) -> SpeedLaw:
     """Along the slope, up or down."""
     return sfpe(0.863 * (tread / riser) ** 0.5 * (1 - _SFPE_KINK), SFPE_JAM_DENSITY)
+
+
+@lru_cache(maxsize=32)
+def escalator(speed: float, density: float, jam_density: float) -> SpeedLaw:
+    """People ride at one speed up to the `density` at which they board, and a little beyond.
+
+    A denser crowd is a queue, whose flow falls in a straight line to 0 at the jam density.
+    """
+    jam = max(jam_density, density / _FULLEST_STEPS)
+    kink = _SPARE_ON_STEPS * density / jam
+    flux = concave_flux(np.array([0.0, kink, 1.0]), np.array([0.0, kink, 0.0]), np.zeros(2))
+    return SpeedLaw(speed, jam, flux, flux, is_carried=True)
 
 
 @lru_cache(maxsize=8)

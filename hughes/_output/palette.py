@@ -4,3 +4,5 @@
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 TARGET = "#B00020"
 PERSON, WALKER = "#333333", "#FF3D7F"
+QUEUE = "#FDE725"  # the densest colour of the density map
+ESCALATOR = "#7B3294"

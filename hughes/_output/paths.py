@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hughes._analysis.run import Followed, Run
 from hughes._arrays import FloatArray, IntArray
 from hughes._model.problem import Problem
 from hughes._model.smoke import Air
-from hughes._scenario.interface import problem_of, unrolled
-from hughes._simulation.result import Followed, Run
+from hughes._scenario.interface import problem_of, shown_axis
 
 _MOST_PATHS, _MOST_WALKERS, _MOST_DOTS = 14, 12, 1000
 LANES_REACH = 0.4  # of the width, to either side
@@ -72,12 +72,8 @@ def dots_of(people: Followed, times: FloatArray) -> Dots:
 
 
 def on_axis(run: Run, x: FloatArray) -> FloatArray:
-    """From the density map's axis to that of the scenario's problem."""
-    if (network := unrolled(run.scenario)) is None:
-        return x
-    numbers = network.numbers(x)
-    start, end = network.problem.corridor_ends[numbers].T
-    return np.asarray(start + np.sign(end - start) * network.distances(x, numbers))
+    """Convert from the density map's axis to that of the scenario's problem."""
+    return shown_axis(run.scenario).solved(x)
 
 
 def air_over(

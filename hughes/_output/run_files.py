@@ -1,31 +1,31 @@
 """A run's files, written and read."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
+from hughes._analysis.run import RUN_FORMAT, Followed, Run
+from hughes._analysis.summary_types import Summary
 from hughes._errors import ScenarioError, argument
 from hughes._output.figures.saving import check_format, known_settings, optional, write_figure
 from hughes._output.files import people
 from hughes._output.files.along import (
     read_columns,
+    read_density_map,
     read_fronts,
     read_profiles,
+    write_density_map,
     write_fronts,
     write_profiles,
 )
-from hughes._output.files.folder import RUN, reading, replacing
-from hughes._output.files.inputs import inputs_to_keep
-from hughes._output.files.netcdf import read_density_map, write_density_map
+from hughes._output.files.folder import RUN, is_among, reading, replacing, report_name
 from hughes._output.files.tables import write_columns, write_json
 from hughes._output.names import REPORT
 from hughes._output.pages import require_bokeh
-from hughes._scenario.interface import measured_laws, unrolled
+from hughes._scenario.interface import is_followed, measured_laws, shown_axis, source_of
 from hughes._scenario.scenario import Scenario, load_scenario
 from hughes._simulation.methods import is_tracked as has_fronts
-from hughes._simulation.people import is_followed
-from hughes._simulation.result import RUN_FORMAT, Followed, Run, series_columns
 
 Content = TypeVar("Content")
 
@@ -41,7 +41,7 @@ def data_names(scenario: Scenario, has_trajectories: bool = False) -> list[str]:
 
 
 def figure_names(
-    scenario: Scenario, figure_format: str | None, animate: bool, report: bool
+    scenario: Scenario, folder: Path, figure_format: str | None, animate: bool, report: bool
 ) -> list[str]:
     check_format(figure_format)
     if report:
@@ -50,13 +50,13 @@ def figure_names(
     stems = {"overview": True, "fronts": has_fronts(scenario), "speed-law": is_measured}
     stems |= {"smoke": scenario.smoke is not None, "areas": bool(scenario.areas)}
     names = [f"{stem}.{figure_format}" for stem in stems if stems[stem] and figure_format]
-    return names + ["animation.gif"] * animate + [REPORT] * report
+    return names + ["animation.gif"] * animate + [report_name(folder, RUN)] * report
 
 
 def save_run(
     result: Run, folder: Path, figure_format: str | None, animate: bool, report: bool
 ) -> list[Path]:
-    figures = figure_names(result.scenario, figure_format, animate, report)
+    figures = figure_names(result.scenario, folder, figure_format, animate, report)
     with replacing(folder, RUN, inputs_to_keep([result.scenario], folder, RUN)) as staging:
         write_data(result, staging)
         for name in figures:
@@ -73,18 +73,18 @@ def write_data(result: Run, folder: Path) -> None:
     (folder / "scenario.yaml").write_bytes(result.scenario.to_yaml().encode())
     series = result._columns()
     write_columns(folder / "timeseries.csv", list(series), [list(series.values())])
-    network = unrolled(result.scenario)
-    write_profiles(folder / "profiles.csv", result.profiles, network)
-    write_density_map(folder / "density.nc", result.density_map, result.scenario.units, network)
+    axis = shown_axis(result.scenario)
+    write_profiles(folder / "profiles.csv", result.profiles, axis)
+    write_density_map(folder / "density.nc", result.density_map, result.scenario.units, axis)
     if result.fronts is not None:
-        write_fronts(folder / "fronts.csv", result.fronts, network)
+        write_fronts(folder / "fronts.csv", result.fronts, axis)
     if result._followed is not None:
         people.write_people(folder, result._followed, result.scenario)
 
 
 def write_picture(result: Run, path: Path) -> None:
     """One of `figure_names`. The libraries load only when they are needed."""
-    if path.name == REPORT:
+    if path.name.endswith(REPORT):
         from hughes._output.pages.report import write_run_report
 
         return write_run_report(result, path)
@@ -112,12 +112,13 @@ def load_run(folder: Path) -> Run:
             )
         summary = _read(folder / "summary.json", _read_summary)
         scenario = load_scenario(folder / "scenario.yaml")
-        header, network = series_columns(scenario), unrolled(scenario)
+        axis = shown_axis(scenario)
+        header = axis.series_columns
         series = _read(folder / "timeseries.csv", lambda path: read_columns(path, header))
         fronts = None
         if has_fronts(scenario):
-            fronts = _read(folder / "fronts.csv", lambda path: read_fronts(path, network))
-        profiles = _read(folder / "profiles.csv", lambda path: read_profiles(path, network))
+            fronts = _read(folder / "fronts.csv", lambda path: read_fronts(path, axis))
+        profiles = _read(folder / "profiles.csv", lambda path: read_profiles(path, axis))
         density_map = _read(folder / "density.nc", read_density_map)
         followed = _read_people(folder, scenario, summary) if "time_inside" in summary else None
     ends = {
@@ -125,16 +126,16 @@ def load_run(folder: Path) -> Run:
         "profiles.csv": profiles[-1].t,
         "density.nc": density_map.t[-1],
     }
-    last_edge = scenario.corridor.span[1] if network is None else network.bounds[-1]
+
     for name, end in ends.items():
-        is_short = name == "profiles.csv" and profiles[-1].edges[-1] != last_edge
+        is_short = name == "profiles.csv" and profiles[-1].edges[-1] != axis.span[1]
         if end != summary["final_time"] or is_short:
             raise ScenarioError(f"{folder / name}: is cut short or from another run; run it again")
     columns = dict(zip(header, series, strict=True))
     return Run._from_columns(scenario, summary, columns, profiles, density_map, fronts, followed)
 
 
-def _read_people(folder: Path, scenario: Scenario, summary: dict[str, Any]) -> Followed:
+def _read_people(folder: Path, scenario: Scenario, summary: Summary) -> Followed:
     count = summary["time_inside"]["followed"]
     rows = _read(folder / people.TABLE, lambda path: people.read_rows(path, scenario, count))
     t, x = _read(folder / people.PATHS, lambda path: people.read_paths(path, count))
@@ -152,8 +153,8 @@ def _read(path: Path, reader: Callable[[Path], Content]) -> Content:
         ) from None
 
 
-def _read_summary(path: Path) -> dict[str, Any]:
-    summary: dict[str, Any] = json.loads(path.read_bytes())
+def _read_summary(path: Path) -> Summary:
+    summary: Summary = json.loads(path.read_bytes())
     if summary["format"] > RUN_FORMAT:
         raise ScenarioError(
             f"{path}: format {summary['format']} is newer than this program, which reads "
@@ -162,3 +163,23 @@ def _read_summary(path: Path) -> dict[str, Any]:
     if missing := [key for key in _NEEDED_IN_SUMMARY if key not in summary]:
         raise ValueError(f"it has no {missing[0]}")
     return summary
+
+
+def inputs_to_keep(scenarios: Iterable[Scenario], folder: Path, command: str) -> list[Path]:
+    """The files that the scenarios were read from, which must not be replaced.
+
+    A saved run may repeat in place, since its scenario.yaml is written back with the same meaning.
+    """
+    return [
+        file
+        for scenario in scenarios
+        for file in source_of(scenario).files()
+        if not _is_written_back(scenario, file, folder) or command != RUN
+    ]
+
+
+def _is_written_back(scenario: Scenario, file: Path, folder: Path) -> bool:
+    try:
+        return is_among(folder / "scenario.yaml", [file]) and load_scenario(file) == scenario
+    except ScenarioError:
+        return False

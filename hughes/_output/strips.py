@@ -1,19 +1,20 @@
 """What an x-t map shows: a line, or the slowest route through a network."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from hughes._analysis.run import DensityMap, Run, bin_edges
 from hughes._arrays import FloatArray
-from hughes._model.network.unrolling import Unrolled
+from hughes._model.network.axis import NetworkAxis
 from hughes._output.plan_shapes import shut_times
 from hughes._recording.method import Fronts
-from hughes._scenario.interface import problem_of, unrolled
-from hughes._simulation.result import DensityMap, Run
+from hughes._scenario.interface import problem_of, shown_axis
 from hughes._units import label, unit_names
 
 _BINS = 512
+_NAME_SPACING = 0.05  # of the axis
 
 
 class Strip(NamedTuple):
@@ -28,10 +29,18 @@ class Strip(NamedTuple):
     sources: FloatArray  # where each of its bins lies on the axis of the run's own map
     take: Callable[[FloatArray], FloatArray]  # from that axis to this one, or to NaN
 
+    def labels(self) -> Iterator[tuple[str, float]]:
+        """Yield the names that have room, each with its place as a share of the span."""
+        bounds, reached = np.concatenate(([0.0], self.joints, self.span[1:])) / self.span[1], 0.0
+        for name, middle in zip(self.names, (bounds[:-1] + bounds[1:]) / 2, strict=False):
+            if middle - reached > _NAME_SPACING / 2:
+                yield name, min(middle, 1 - _NAME_SPACING / 2)
+                reached = middle + _NAME_SPACING / 2
+
 
 def strip_of(run: Run, person: int | None = None) -> Strip:
     """In a network, it may follow the `person` of a row instead."""
-    if (network := unrolled(run.scenario)) is not None:
+    if isinstance(network := shown_axis(run.scenario), NetworkAxis):
         if own := _route_of(run, network, person):
             return _along_route(run, network, own, "along the route of the most exposed (m)")
         route = {step["corridor"]: step["forward"] for step in run.summary["slowest_route"]}
@@ -43,7 +52,7 @@ def strip_of(run: Run, person: int | None = None) -> Strip:
     return Strip(problem.span, title, *parts, [], run.fronts, run.density_map.x, np.asarray)
 
 
-def _route_of(run: Run, network: Unrolled, person: int | None) -> dict[str, bool]:
+def _route_of(run: Run, network: NetworkAxis, person: int | None) -> dict[str, bool]:
     """Each corridor that they are seen in, and whether they leave it forward."""
     if person is None or run._followed is None:
         return {}
@@ -57,7 +66,7 @@ def _route_of(run: Run, network: Unrolled, person: int | None) -> dict[str, bool
     }
 
 
-def _along_route(run: Run, network: Unrolled, route: dict[str, bool], title: str) -> Strip:
+def _along_route(run: Run, network: NetworkAxis, route: dict[str, bool], title: str) -> Strip:
     """`route` says of each corridor whether it is taken forward."""
     names, known = list(route), {name: n for n, name in enumerate(network.names)}
     numbers, is_forward = np.array([known[name] for name in names]), np.array([*route.values()])
@@ -73,7 +82,7 @@ def _along_route(run: Run, network: Unrolled, route: dict[str, bool], title: str
     steps = bounds[1:-1].searchsorted(x)
     distances = np.where(is_forward[steps], x - bounds[steps], bounds[steps + 1] - x)
     sources = network.bounds[numbers[steps]] + distances
-    columns = network.bin_edges()[1:-1].searchsorted(sources)
+    columns = bin_edges(run)[1:-1].searchsorted(sources)
     origins, signs = np.full((2, len(known)), np.nan)
     origins[numbers] = np.where(is_forward, bounds[:-1], bounds[1:])
     signs[numbers] = np.where(is_forward, 1, -1)

@@ -1,22 +1,13 @@
 """What the figure of any study is drawn from."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from hughes._scenario.scenario import Scenario
 
 Row = dict[str, Any]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class StudyData:
-    """`rows` is the table, ready for pandas.DataFrame, and `summary` is what --json prints."""
-
-    scenario: Scenario
-    rows: list[Row]
-    summary: dict[str, Any]
-
 
 #: The figures of an area that a table repeats, and those of a whole run to which they answer.
 AREA_COLUMNS = {
@@ -28,6 +19,20 @@ AREA_COLUMNS = {
     "miss_chance": "miss_chance",
     "peak_density": "peak_density",
 }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StudyData:
+    """`rows` is the table, ready for pandas.DataFrame, and `summary` is what --json prints."""
+
+    scenario: Scenario
+    rows: list[Row]
+    summary: dict[str, Any]
+
+
+def misfit_key(errors: Mapping[str, Any]) -> str:
+    """Return the error that a calibration minimises: that of each exit, where those are known."""
+    return "rms_exit_error" if "rms_exit_error" in errors else "rms_count_error"
 
 
 def area_column(name: str, key: str) -> str:
@@ -56,3 +61,34 @@ def least_margin(row: Row) -> tuple[float, float | None] | None:
     if not margins or any(margin is None for margin, _ in margins):
         return None
     return min(margins, key=lambda pair: pair[0])
+
+
+def has_area_targets(rows: list[Row]) -> bool:
+    return any(row["target"] is not None for own in rows_by_area(rows).values() for row in own)
+
+
+def overall(row: Row) -> Row:
+    """Return a run's row with the time by which its walkers are out too, and all of its targets."""
+    row = row | {"target_status": row["all_targets_status"]}
+    if row.get("walkers_inside"):
+        row |= {"evacuation_time": None, "time_error": None}
+    elif (
+        row["evacuation_time"] is not None
+        and (row.get("walkers_time") or 0) > row["evacuation_time"]
+    ):
+        row |= {"evacuation_time": row["walkers_time"], "time_error": row["walkers_time_error"]}
+    if has_area_targets([row]):
+        parts = [row, *(own for (own,) in rows_by_area([row]).values())]
+        margin, _ = least_margin(row) or (None, None)
+        chance = max(filter(None, (one["miss_chance"] for one in parts)), default=None)
+        target = max(one["target"] for one in parts if one["target"] is not None)
+        row |= {"target": target, "target_margin": margin, "miss_chance": chance}
+    return row
+
+
+def as_printed(sweep: StudyData) -> StudyData:
+    """Return a sweep whose statistics count the walkers and the areas' targets."""
+    if "overall" not in sweep.summary:
+        return sweep
+    rows = [overall(row) for row in sweep.rows] if sweep.summary["samples"] else sweep.rows
+    return StudyData(sweep.scenario, rows, sweep.summary | sweep.summary["overall"])

@@ -1,6 +1,6 @@
 """The interface behind which both methods run. Everything here is in the user's units."""
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from hughes._arrays import FloatArray
 from hughes._model.piecewise import PiecewiseLinear
@@ -25,12 +25,19 @@ class TooMuchWorkError(Exception):
 
 class Method(Protocol):
     record: Record
+    ways: Any  # in a network, the tables of `_rules/ways.py` with the present choice of way
 
     def steer(self, routing: Routing) -> None:
         """Take up a routing: at the start, and whenever an exit or a door opens or closes."""
 
     def change_air(self, routing: Routing) -> None:
-        """Take up the same routing with another haze."""
+        """Take up the same routing with other speed factors, after a change in the smoke."""
+
+    def change_capacities(self, routing: Routing) -> None:
+        """Take up the same routing with other capacities."""
+
+    def change_curves(self, routing: Routing) -> None:
+        """Take up the same routing of a line with other prescribed curves, from `routing.t` on."""
 
     def advance(self, until: float, may_stall: bool) -> bool:
         """Run toward `until`, and say whether it is reached.

@@ -1,4 +1,4 @@
-"""A method's tally and logs, and reading them."""
+"""All that a method records in a run: its running totals, its time series and its density map."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from hughes._arrays import FloatArray, Records
 from hughes._model.problem import Problem
 from hughes._recording import logs
-from hughes._recording.census import new_census, no_census
+from hughes._recording.count_log import Counted, new_count_log, no_count_log
 from hughes._recording.logs import FIRST_EXIT, REMAINING, TIME, WAITING, Log
 from hughes._recording.tally import new_tally
 
@@ -17,15 +17,15 @@ HALF_A_PERSON = 0.5
 MAP_BINS = 512
 
 
-class Brief(NamedTuple):
-    """What to record."""
+class RunSettings(NamedTuple):
+    """When a run ends, and what it records."""
 
     end: float
     empty_fraction: float
     expected_time: float
     keep_fields: bool  # the density map, the profiles and the fronts
     keep_series: bool = True  # more than the latest row, and the lengths of queues
-    keep_census: bool = False
+    counted: Counted = "nothing"
 
 
 class Totals(NamedTuple):
@@ -47,26 +47,30 @@ class Series(NamedTuple):
 
 
 class Record:
-    def __init__(self, problem: Problem, brief: Brief, bins: int) -> None:
+    def __init__(self, problem: Problem, run_settings: RunSettings, bins: int) -> None:
         self.points = problem.points
-        self.keeps_fields, self.keeps_series = brief.keep_fields, brief.keep_series
-        empty, expected = brief.empty_fraction, brief.expected_time
+        self.keeps_fields, self.keeps_series = run_settings.keep_fields, run_settings.keep_series
+        empty, expected = run_settings.empty_fraction, run_settings.expected_time
         every = MILESTONES | {"last_person_time": min(HALF_A_PERSON / (problem.people or 1), 1)}
         self._milestones = sorted((n for n in every if every[n] >= empty), key=lambda n: -every[n])
         shares = [*(every[name] for name in self._milestones), empty]
         self.tally = new_tally(problem, shares, expected, bins)
         bins = round(self.tally.bins[-1])
         self.series = logs.new_series(self.tally)
-        self.density_map = logs.new_map(bins, expected) if brief.keep_fields else logs.no_map()
-        self.census = new_census(problem, expected) if brief.keep_census else no_census()
-        self._census_so_far: list[FloatArray] = []
-        if not brief.keep_series:
+        self.density_map = (
+            logs.new_map(bins, expected) if run_settings.keep_fields else logs.no_map()
+        )
+        self.count_log = no_count_log()
+        if run_settings.counted != "nothing":
+            self.count_log = new_count_log(problem, expected, run_settings.counted == "map")
+        self._counts_so_far: list[FloatArray] = []
+        if not run_settings.keep_series:
             self.series.state.due = self.tally.state.survey_due = np.inf
         self._marks: list[FloatArray] = []
         self._frozen: list[Records] | None = None
 
     def position(self, x: FloatArray) -> FloatArray:
-        """Methods count x from the left end, to keep its precision. This is exact at the points."""
+        """Convert from the methods' x, which counts from the left end, exactly at the points."""
         return np.interp(x, self.points - self.points[0], self.points)
 
     def xi(self) -> FloatArray:
@@ -89,25 +93,30 @@ class Record:
         row[TIME] = t
 
     def freeze(self, t: float) -> None:
-        """What follows must not thin out the record so far, nor lengthen a trapped queue's time."""
+        """Keep the record up to `t` as it is, while the run goes on for snapshots or walkers.
+
+        Later rows then do not thin it out, and the time of a trapped queue does not grow.
+        """
         if self.keeps_series:
             self._frozen = self._sites()
             self.mark(t)
             logs.freeze(self.series)
             logs.freeze(self.density_map)
-        self.renew_census(t)
+        self.renew_counts(t)
 
-    def renew_census(self, duration: float) -> None:
-        """Put its rows aside, so that they are not thinned, and space new ones over `duration`."""
-        table, state = log = self.census.log
+    def renew_counts(self, duration: float) -> None:
+        """Put the counts so far aside, so that they are not thinned. Space new rows over
+        `duration`.
+        """
+        table, state = log = self.count_log.log
         if len(table):
-            self._census_so_far.append(_rows(log).copy())
+            self._counts_so_far.append(_rows(log).copy())
             table[0], state.rows, state.interval = table[state.rows], 0, 2 * duration / len(table)
             state.due = table[0, TIME] + state.interval
 
-    def read_census(self, t: float) -> FloatArray:
-        """Its last row is that of the time `t`."""
-        rows = _distinct_in_time(np.concatenate([*self._census_so_far, _rows(self.census.log)]))
+    def read_counts(self, t: float) -> FloatArray:
+        """Return the rows of the cumulative counts. The last is that of the time `t`."""
+        rows = _distinct_in_time(np.concatenate([*self._counts_so_far, _rows(self.count_log.log)]))
         rows[-1, TIME] = t
         return rows
 
@@ -138,7 +147,7 @@ class Record:
         return Series(t, columns[REMAINING], columns[WAITING], out, xi)
 
     def read_map(self, final_time: float) -> tuple[FloatArray, FloatArray]:
-        """The times, and the densities in equal bins."""
+        """Return the density map's times, and a row of densities for each."""
         rows = _distinct_in_time(_rows(self.density_map))
         return np.append(rows[:-1, TIME], final_time), rows[:, 1:]
 

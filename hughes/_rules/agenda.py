@@ -1,4 +1,4 @@
-"""What happens next: a tournament among a fixed set of slots, each with one time."""
+"""A priority queue of events, as a tournament tree over a fixed set of slots with one time each."""
 
 from typing import NamedTuple
 
@@ -19,12 +19,12 @@ class Agenda(NamedTuple):
 
 
 def new_agenda(size: int) -> Agenda:
-    """`size` is a power of 2."""
+    """Return an agenda with nothing due. `size` must be a power of 2."""
     return Agenda(np.full(2 * size, np.inf), np.zeros(2 * size, dtype=np.int64))
 
 
 def filled_agenda(times: FloatArray) -> Agenda:
-    """With a slot for each of these."""
+    """Return an agenda with a slot for each of these times."""
     size = 1 << len(times).bit_length()
     agenda = new_agenda(size)
     agenda.times[size : size + len(times)], agenda.slots[size:] = times, range(size)
@@ -37,7 +37,7 @@ def filled_agenda(times: FloatArray) -> Agenda:
 
 
 def doubled(agenda: Agenda) -> Agenda:
-    """The old tree becomes the left half of the new one."""
+    """Return an agenda with twice the slots. The old tree becomes its left half."""
     larger, row = new_agenda(len(agenda.times)), 1
     while row < len(agenda.times):
         for new, old in zip(larger, agenda, strict=True):
@@ -49,6 +49,7 @@ def doubled(agenda: Agenda) -> Agenda:
 
 @subroutine
 def schedule(agenda: Agenda, slot: int, time: float) -> None:
+    """Set a slot's time, and replay its matches up the tree. An infinite time cancels the event."""
     times, slots = agenda
     node = (len(times) >> 1) + slot
     if times[node] == time:

@@ -1,4 +1,14 @@
-"""How many people pass an exit, a joint, a door, the edge of a room's door, or a place."""
+"""The flow through an exit, a joint, a door, the edge of a room's door, or a place.
+
+The paper's corridor has only free exits. Everything else here follows the demand and supply models
+of traffic flow (Daganzo, "The cell transmission model, part II", 1995). Streams with the demands
+D_i and the weights w_i merge into a supply S with the flows
+
+    q_i = min(D_i, m w_i),   where m is the largest level for which the sum of q_i is at most S.
+
+A door or an exit of capacity Q limits the flow to Q, as in Colombo and Goatin (2007). All flows are
+in people per time.
+"""
 
 import math
 
@@ -14,7 +24,7 @@ _FULL = 0.99  # of the greatest flow, which a queue that dissolves reaches only 
 
 @kernel
 def merging_level(streams: Records, count: int, supply: float) -> float:
-    """The largest m for which flows of min(demand, m weight) fit into `supply`."""
+    """Return the level m of the first `count` streams. It is infinite if all demands fit."""
     level = 0.0
     while True:
         spare, weights = supply, 0.0
@@ -38,7 +48,10 @@ def _granted(demand: float, weight: float, level: float) -> float:
 
 @kernel
 def pass_exit(line: Line, index: int, left: float, right: float) -> tuple[float, float]:
-    """The flows into a target exit, for the demands from its `left` and its `right`."""
+    """Return the flows into an exit, for the demands from its `left` and its `right`.
+
+    The two sides merge with their corridors' greatest flows as weights.
+    """
     point, streams, last = line.points[index], line.streams, len(line.stretches) - 1
     streams[0].demand, streams[0].weight = left, line.stretches[max(index - 1, 0)].max_flow
     streams[1].demand, streams[1].weight = right, line.stretches[min(index, last)].max_flow
@@ -56,7 +69,12 @@ def _is_held(demand: float, limit: float) -> bool:
 def pass_through(
     line: Line, index: int, direction: int, demand: float, supply: float
 ) -> tuple[float, float]:
-    """The corridor's flow past any other point, and that from rooms. Sets each room's own flow."""
+    """Return the corridor's flow past a point that is no exit, and the flow that joins it from
+    rooms.
+
+    The corridor's weight in the merge is its greatest flow, and a room's is its door's capacity.
+    Each room's own flow is set too.
+    """
     point, streams, stretches = line.points[index], line.streams, line.stretches
     behind, ahead = (index, index - 1) if direction == LEFT else (index - 1, index)
     limit = min(point.door, stretches[ahead].max_flow)
@@ -148,7 +166,7 @@ def _share_entering(room: RoomState, point: int, direction: int) -> float:
 
 @kernel
 def share_going_left(line: Line, room: RoomState, xi: float) -> float:
-    """For a room in a stretch that has a curve. One at a place has no length, and no choice."""
+    """Return the share of a room's door that lies left of xi. A door of no length has no choice."""
     start, end = line.points[room.left_point].x, line.points[room.right_point].x
     if start == end:
         return 0.0
@@ -158,7 +176,10 @@ def share_going_left(line: Line, room: RoomState, xi: float) -> float:
 
 @kernel
 def people_ready(line: Line, room: RoomState, t: float) -> tuple[float, float]:
-    """How many have become ready by `t`, and at what rate more do. Time must not go back."""
+    """Return how many in a room are ready by `t`, and the rate at which more become so.
+
+    `t` must not decrease from one call to the next.
+    """
     times, shares = line.ready_times, line.ready_shares
     while room.knot < room.last_knot and times[room.knot] <= t:
         room.knot += 1

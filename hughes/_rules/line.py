@@ -16,6 +16,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray, IntArray, Records, starts_of
 from hughes._jit import kernel, new_records
+from hughes._model.costs import Cost
 from hughes._model.delays import in_pieces
 from hughes._model.flux import Flux
 from hughes._model.parabolas import Parabolas
@@ -44,6 +45,8 @@ class Stretch:
     law: int
     free_speed: float  # in the smoke, as is its greatest flow
     costed_speed: float  # by which its cost is divided
+    slope_left: float  # of a cost that is a ramp, for those who walk left
+    slope_right: float
     jam_density: float
     holding: float  # people per length at the jam density
     max_flow: float
@@ -109,6 +112,9 @@ class Laws(NamedTuple):
 
 
 def distinct_fluxes(problem: Problem, is_fine: bool) -> list[Flux]:
+    """Return each flux once. `is_fine` asks for front tracking's, which passes through every
+    sample.
+    """
     fluxes = (s.speed_law.fine_flux if is_fine else s.speed_law.flux for s in problem.sections)
     return list({id(flux): flux for flux in fluxes}.values())
 
@@ -198,6 +204,8 @@ def _new_stretches(problem: Problem, is_fine: bool) -> Records:
         law=[numbers[id(flux)] for flux in fluxes],
         free_speed=problem.free_speeds,
         costed_speed=problem.free_speeds,
+        slope_left=problem.cost.slope,
+        slope_right=problem.cost.slope,
         jam_density=[law.jam_density for law in laws],
         holding=[section.width * section.speed_law.jam_density for section in sections],
     )
@@ -206,23 +214,42 @@ def _new_stretches(problem: Problem, is_fine: bool) -> Records:
     return stretches
 
 
-def set_haze(line: Line, problem: Problem, haze: FloatArray | None) -> None:
-    stretches, speeds = line.stretches, walking_speeds(problem, haze)
+def set_speed_factors(line: Line, problem: Problem, speed_factors: FloatArray | None) -> None:
+    """Give each stretch its speed and its greatest flow in the present smoke."""
+    stretches, speeds = line.stretches, walking_speeds(problem, speed_factors)
     stretches["max_flow"] *= speeds / stretches["free_speed"]
-    stretches["free_speed"], stretches["costed_speed"] = speeds, costed_speeds(problem, haze)
+    stretches["free_speed"], stretches["costed_speed"] = (
+        speeds,
+        costed_speeds(problem, speed_factors),
+    )
 
 
 def set_openings(line: Line, problem: Problem, routing: Routing) -> list[int]:
-    """Set the doors and the exits. Return the points of those that people head for."""
-    points, exits = line.points, [problem.exits[target] for target in routing.targets]
-    doors = {door.at: door.capacity * is_open(door, routing.t) for door in problem.doors}
-    points["door"] = [doors.get(x, math.inf) for x in problem.points.tolist()]
-    at: list[int] = problem.points.searchsorted([exit.at for exit in exits]).tolist()
-    points["is_target"], points["is_holding"], points["filled"] = False, False, NONE
-    for point, target, exit in zip(at, routing.targets, exits, strict=True):
-        points["is_target"][point] = True
-        points["capacity"][point] = exit.capacity if routing.is_open[target] else 0.0
+    """Open and shut the doors and exits. Return the points of the exits that people head for."""
+    points, places = line.points, [problem.exits[target].at for target in routing.targets]
+    at: list[int] = problem.points.searchsorted(places).tolist()
+    points["door"], points["is_target"] = math.inf, False
+    points["is_holding"], points["filled"] = False, NONE
+    points["is_target"][at] = True
+    set_capacities_at_points(line, problem, routing)
     return at
+
+
+def set_capacities_at_points(line: Line, problem: Problem, routing: Routing) -> list[int]:
+    """Give the doors and exits their present capacities. Return the points where those changed."""
+    points, count = line.points, len(problem.exits)
+    doors, exits = points["door"], points["capacity"]
+    before, at = (doors.copy(), exits.copy()), problem.opening_points
+    for door, point, capacity in zip(
+        problem.doors, at[count:], routing.capacities[count:], strict=True
+    ):
+        if point != NONE:
+            doors[point] = capacity * is_open(door, routing.t)
+    for target in routing.targets:
+        capacity = routing.capacities[target] if routing.is_open[target] else 0.0
+        exits[at[target]] = min(capacity, doors[at[target]]) if problem.chain_count else capacity
+    changed: list[int] = ((doors != before[0]) | (exits != before[1])).nonzero()[0].tolist()
+    return changed
 
 
 def apply_routing(line: Line, problem: Problem, routing: Routing, xi: FloatArray) -> IntArray:
@@ -242,8 +269,15 @@ def apply_routing(line: Line, problem: Problem, routing: Routing, xi: FloatArray
 
 
 @kernel
+def cost_toward(cost: Cost, stretch: Stretch, is_right: int) -> Cost:
+    """Return the cost for those who walk left or right through a stretch."""
+    slope = stretch.slope_right if is_right else stretch.slope_left
+    return Cost(cost.kind, cost.base, slope, cost.reciprocal, cost.least_speed, cost.is_directed)
+
+
+@kernel
 def is_walkable(line: Line, stretch: int) -> bool:
-    """Rather than a gap, or beyond an end."""
+    """Return False for a gap between two chains, and for a number beyond either end."""
     return bool(0 <= stretch < len(line.stretches) and line.stretches[stretch].holding > 0)
 
 

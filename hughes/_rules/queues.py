@@ -1,4 +1,8 @@
-"""What counts as a queue. One stands at a point while that `is_holding`, by `junctions`."""
+"""What counts as a queue, and how many people stand in one.
+
+A queue stands at a point while the point's own limit holds people back, as `junctions` decides. Its
+people are those in the unbroken run of densities above the critical one behind that point.
+"""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -22,7 +26,7 @@ def is_queued(r: float, critical: float) -> bool:
 
 @kernel
 def least_queue(room: RoomState) -> float:
-    """Fewer who wait in a room are no queue."""
+    """Return the fewest waiting people who count as a queue in this room."""
     return _LEAST_IN_A_ROOM * room.people
 
 
@@ -81,7 +85,9 @@ def measure_backlogs(
     queued_in: Callable[[Crowds, int, int], tuple[float, bool]],
     crowds: Crowds,
 ) -> None:
-    """A queue that reaches back through a place belongs to the ways from there, by their shares."""
+    """Count the queues that reach back through each place, and divide them among its ways
+    by share.
+    """
     for rank in range(len(ways.order) - 1, -1, -1):
         place, people = ways.places[ways.order[rank]], 0.0
         for end in ways.ends[place.first_end : place.last_end]:

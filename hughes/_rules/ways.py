@@ -1,17 +1,20 @@
 """A network's places and chains as tables, and Hughes' choice of way among them.
 
-A place's onward cost phi is what it takes to get out from there. Each way j that leaves it costs
-theta_j = C_j + phi of its far end, and
+A place's onward cost phi is what it takes to get out from there. Each way j that leaves it has its
+own cost C_j, and costs theta_j = C_j + phi of its far end in all. With the indifference delta,
 
-    sum_j max(0, phi - theta_j) = indifference
+    phi = min_j theta_j,    weight_j = max(0, 1 - (theta_j - phi) / min(delta, C_j)).
 
-gives phi, and each way's share of those who leave. That is the upwind eikonal equation on a graph.
+Those who leave the place take the ways in proportion to their weights. A way with a weight leads to
+a place of lower phi, so nobody walks in a loop. A place that is no junction has delta = 0, and
+everyone takes its first best way.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hughes._arrays import FloatArray, IntArray, Records, starts_of
 from hughes._jit import entry_point, kernel, new_records, subroutine
@@ -19,7 +22,7 @@ from hughes._model.network.layout import NetworkProblem
 from hughes._rules.agenda import Agenda, new_agenda, schedule
 from hughes._rules.line import LEFT, RIGHT, Line, Stream
 
-#: The flow of a chain, or of a leg, whose curve is not parked at an end.
+#: The walking direction of a chain or a stretch whose curve is not parked on an end.
 BOTH_WAYS = 0
 
 
@@ -45,6 +48,8 @@ class End:
     stretch: int
     away: int  # the direction of those who leave the place here
     is_way: bool
+    cost: float  # C, of the whole chain for those who enter it here
+    seen: float  # C, lagging by the reaction time
     theta: float  # infinite while it is no way, or its far end is not settled
     chosen: float  # its share of those who leave the place
     share: float  # that the place now follows
@@ -58,8 +63,6 @@ class ChainState:
     right_end: int
     is_free: bool  # its curve follows the cost
     parked: int  # the direction in which all walk, with the curve on an end; or BOTH_WAYS
-    cost: float  # C
-    seen: float  # C, lagging by the reaction time
 
 
 class Ways(NamedTuple):
@@ -112,8 +115,8 @@ def new_ways(problem: NetworkProblem, line: Line) -> Ways:
     )
 
 
-def by_chain(ways: Ways, field: str) -> FloatArray:
-    """A row for each chain, with this field of its left end and of its right one."""
+def by_chain(ways: Ways, field: str) -> NDArray[Any]:
+    """Return a row for each chain, with this field of its left end and of its right one."""
     return np.asarray(
         ways.ends[field][np.column_stack((ways.chains["left_end"], ways.chains["right_end"]))]
     )
@@ -126,17 +129,15 @@ def choose_at_once(ways: Ways) -> None:
 
 @subroutine
 def choose_ways(ways: Ways, dt: float) -> None:
-    """Renew the onward costs and the chosen shares, a time `dt` after the last, by fast marching.
+    """Renew the onward costs and the chosen shares, a time `dt` after the last.
 
-    Places are settled from the cheapest up, as by Dijkstra. A way to a dearer place gets no share,
-    so those that are settled are all that matter.
+    This is Dijkstra's algorithm, which settles the places from the cheapest up. A way to a dearer
+    place gets no share, so only the ways to settled places matter.
     """
     places, ends, frontier = ways.places, ways.ends, ways.frontier
     kept = math.exp(-dt / ways.reaction_time) if ways.reaction_time > 0 else 0.0
-    for chain in ways.chains:
-        chain.seen = chain.cost + kept * (chain.seen - chain.cost)
     for end in ends:
-        end.theta = math.inf
+        end.seen, end.theta = end.cost + kept * (end.seen - end.cost), math.inf
     for number in range(len(places)):
         place = places[number]
         place.onward, place.is_settled = place.penalty, False
@@ -152,9 +153,10 @@ def choose_ways(ways: Ways, dt: float) -> None:
             way = ends[ends[index].other]
             behind = places[way.place]
             if way.is_way and not behind.is_settled:
-                way.theta = ways.chains[way.chain].seen + place.onward
+                way.theta = way.seen + place.onward
                 if way.theta < behind.onward:
-                    behind.onward = _onward_cost(behind, ends)
+                    is_fixed = behind.has_fixed_shares
+                    behind.onward = _dearest_way(behind, ends) if is_fixed else way.theta
                     schedule(frontier, way.place, behind.onward)
     for number in range(len(places)):
         place = places[number]
@@ -165,63 +167,52 @@ def choose_ways(ways: Ways, dt: float) -> None:
 
 
 @kernel
-def _onward_cost(place: PlaceState, ends: Records) -> float:
-    if place.has_fixed_shares:
-        dearest = 0.0
-        for index in range(place.first_end, place.last_end):
-            dearest = max(dearest, ends[index].theta if ends[index].is_way else 0.0)
-        return dearest
-    least, rise = _water_level(place, ends)
-    return least + rise
-
-
-@kernel
-def _water_level(place: PlaceState, ends: Records) -> tuple[float, float]:
-    """The least theta, and phi less that. Kept apart, because a jam's cost swamps the second."""
-    least, rise = math.inf, place.indifference
-    for index in range(place.first_end, place.last_end):
-        least = min(least, ends[index].theta)
-    while rise > 0 and least < math.inf:
-        total, count = place.indifference, 0
-        for index in range(place.first_end, place.last_end):
-            if ends[index].theta - least < rise:
-                total, count = total + (ends[index].theta - least), count + 1
-        if total / count >= rise:
-            break
-        rise = total / count
-    return least, rise
+def _dearest_way(place: PlaceState, ends: Records) -> float:
+    dearest = 0.0
+    for end in ends[place.first_end : place.last_end]:
+        dearest = max(dearest, end.theta if end.is_way else 0.0)
+    return dearest
 
 
 @kernel
 def _share_out(place: PlaceState, ends: Records) -> None:
-    least, rise = _water_level(place, ends)
-    is_taken = least == math.inf
-    for index in range(place.first_end, place.last_end):
-        end = ends[index]
-        if place.indifference > 0 and end.theta < math.inf:
-            end.chosen = max(rise - (end.theta - least), 0.0) / place.indifference
+    total = 0.0
+    for end in ends[place.first_end : place.last_end]:
+        band = min(place.indifference, end.seen)
+        if end.theta == math.inf:
+            end.chosen = 0.0
+        elif band > 0:
+            end.chosen = max(1.0 - (end.theta - place.onward) / band, 0.0)
         else:
-            end.chosen = 1.0 if end.theta == least and not is_taken else 0.0
-            is_taken |= end.theta == least
+            end.chosen = 1.0 if end.theta == place.onward and total == 0 else 0.0
+        total += end.chosen
+    for end in ends[place.first_end : place.last_end]:
+        end.chosen = end.chosen / total if total > 0 else 0.0
+
+
+@kernel
+def set_costs(ways: Ways, chain: ChainState, leftward: float, rightward: float) -> None:
+    """Note what it costs to walk through a whole chain in each direction."""
+    ways.ends[chain.right_end].cost, ways.ends[chain.left_end].cost = leftward, rightward
 
 
 @kernel
 def called_for(ways: Ways, chain: ChainState) -> int:
-    """All walk away from an end that has a share. With none, it is BOTH_WAYS."""
+    """Return the direction in which the shares send everyone along a chain, or BOTH_WAYS."""
     if ways.ends[chain.left_end].chosen > 0:
         return RIGHT
     return LEFT if ways.ends[chain.right_end].chosen > 0 else BOTH_WAYS
 
 
 @kernel
-def toll_of(ways: Ways, chain: ChainState) -> float:
-    """The onward cost at the chain's left end, less that at its right one."""
+def cost_offset_of(ways: Ways, chain: ChainState) -> float:
+    """Return the onward cost at the chain's left end, less that at its right end."""
     left, right = ways.ends[chain.left_end], ways.ends[chain.right_end]
     return float(ways.places[left.place].onward - ways.places[right.place].onward)
 
 
 def carried_on(ways: Ways, people: FloatArray) -> FloatArray:
-    """Where those who are at each place end up, if the shares stay as they are."""
+    """Return where the `people` at each place end up, if the shares stay as they are."""
     ends, arrived = ways.ends, people.tolist()
     rank = ways.order.argsort()
     used = ends[ends["share"] > 0]

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from hughes._digest import PACKAGE
 from hughes._errors import ScenarioError, suggest
-from hughes._scenario.reading.text_files import read_text
-from hughes._scenario.reading.yaml_reader import read_yaml
+from hughes._readers.text_files import read_text
 from hughes._scenario.scenario import load_scenario
+from hughes._scenario.yaml_reader import read_yaml
 
 
 def _example_files() -> dict[str, Path]:
@@ -23,11 +23,12 @@ def describe_examples() -> dict[str, str]:
     }
 
 
-def files_of_example(name: str) -> list[Path]:
-    """The tables that the example reads, then its own file."""
+def files_of_example(name: str) -> dict[Path, bytes]:
+    """Return the files that the example reads, then its own, by their relative names."""
     files = _example_files()
     wanted = name.strip().lower().removesuffix(".yaml").replace("_", "-")
     for known, file in files.items():
         if known.replace("_", "-") == wanted:
-            return load_scenario(file)._source.files()
+            own = load_scenario(file)._source.files()
+            return {path.relative_to(file.parent): path.read_bytes() for path in own}
     raise ScenarioError(f"there is no example '{name}'; {suggest(name, files)}")

@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from hughes._errors import KeyPath
+from hughes._model.axis import Axis
 from hughes._model.delays import is_spread
+from hughes._model.network.axis import axis_of
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.network.parts import Building
-from hughes._model.network.unrolling import Unrolled
 from hughes._model.problem import Problem
-from hughes._scenario.advice.measurements import MeasuredLaw
+from hughes._readers.source import Source
+from hughes._scenario.advice import MeasuredLaw
 from hughes._scenario.building.workload import estimated_updates
 from hughes._scenario.keys.schema import ScenarioKeys
-from hughes._scenario.reading.source import Source
 from hughes._scenario.scenario import Scenario
 
 
@@ -34,9 +35,9 @@ def network_of(scenario: Scenario) -> NetworkProblem | None:
     return scenario._problem if isinstance(scenario._problem, NetworkProblem) else None
 
 
-def unrolled(scenario: Scenario) -> Unrolled | None:
-    """A network's corridors, end to end."""
-    return None if (problem := network_of(scenario)) is None else Unrolled(problem)
+def shown_axis(scenario: Scenario) -> Axis:
+    """Return the axis of the scenario as it is written, along which its results lie."""
+    return axis_of(scenario._problem)
 
 
 def building_of(scenario: Scenario) -> Building | None:
@@ -133,3 +134,8 @@ def has_delays_to_draw(scenario: Scenario) -> bool:
 def people_in_groups(scenario: Scenario) -> dict[KeyPath, float]:
     """By their keys among those that are `spelt_out`."""
     return scenario._groups
+
+
+def is_followed(scenario: Scenario) -> bool:
+    """Return whether people are followed even if the user does not ask for it."""
+    return scenario.smoke is not None or bool(scenario.walkers)

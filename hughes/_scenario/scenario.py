@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,31 +10,37 @@ from typing import Any
 import yaml
 
 from hughes._errors import BadValueError, KeyPath, ScenarioError, shown
-from hughes._scenario.advice.warnings import advise
-from hughes._scenario.building.functions import Functions, still_in_place, validate_with_functions
+from hughes._readers.source import Source
+from hughes._readers.text_files import read_text
+from hughes._readers.values import number_or_same
+from hughes._scenario.advice import advise
+from hughes._scenario.building.functions import (
+    Functions,
+    still_in_place,
+    validate_with_functions,
+    with_python_forms,
+)
 from hughes._scenario.building.laws import check_gaps
 from hughes._scenario.building.problem import build
 from hughes._scenario.building.workload import check_workload
+from hughes._scenario.keys import crowd as crowd_keys
 from hughes._scenario.keys import facility as facility_keys
-from hughes._scenario.keys import laws as law_keys
 from hughes._scenario.keys import schema
-from hughes._scenario.keys.areas import AreaKeys
 from hughes._scenario.keys.crowd import GroupKeys
 from hughes._scenario.keys.defaults import resolve
 from hughes._scenario.keys.network import OF_A_LINE, NetworkCorridorKeys, PlaceKeys
-from hughes._scenario.keys.overrides import apply_changes, parse_key, without_fixed_keys
+from hughes._scenario.keys.overrides import apply_changes, without_fixed_keys
+from hughes._scenario.keys.paths import parse_key
+from hughes._scenario.keys.schema import AreaKeys
 from hughes._scenario.keys.smoke import SmokeKeys, WalkerKeys
 from hughes._scenario.keys.storeys import StoreysKeys
-from hughes._scenario.reading.inlining import inline_files, with_other_columns
-from hughes._scenario.reading.network.inlining import (
+from hughes._scenario.network_files import (
     inline_network,
     names_a_source,
     with_sources_changed,
 )
-from hughes._scenario.reading.source import Source
-from hughes._scenario.reading.text_files import read_text
-from hughes._scenario.reading.values import number_or_same
-from hughes._scenario.reading.yaml_reader import read_yaml
+from hughes._scenario.tables import inline_files, with_other_columns
+from hughes._scenario.yaml_reader import read_yaml
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
@@ -52,7 +58,8 @@ class Scenario:
     """A corridor or a network, its crowd and how to simulate it.
 
     The keyword arguments are the keys of a scenario file, and each is an attribute with its
-    defaults filled in. Python functions may stand for `speed`, `cost`, a group and a curve. Bad
+    defaults filled in. Python functions may stand for `speed`, `cost`, a group and a curve. `flux`
+    takes f(rho) in place of `speed`, and `crowd` takes an array of densities on equal cells. Bad
     input raises ScenarioError.
     """
 
@@ -64,13 +71,13 @@ class Scenario:
     places: dict[str, PlaceKeys] | None
     corridors: dict[str, NetworkCorridorKeys] | None
     storeys: StoreysKeys | None
-    speed: law_keys.SpeedKeys
+    speed: crowd_keys.SpeedKeys
     crowd: tuple[GroupKeys, ...]
     rooms: tuple[facility_keys.RoomKeys, ...]
     doors: tuple[facility_keys.DoorKeys, ...]
     exits: facility_keys.ExitsKeys
     door_rule: str | facility_keys.DoorRuleKeys
-    cost: law_keys.CostKeys
+    cost: crowd_keys.CostKeys
     turning_curve: schema.TurningCurveKeys
     smoke: SmokeKeys | None
     walkers: tuple[WalkerKeys, ...] | None
@@ -84,7 +91,8 @@ class Scenario:
     _functions: Functions
 
     def __init__(self, /, **keys: Any) -> None:
-        self._build(keys, {}, Source(folder=Path.cwd()))
+        source = Source(folder=Path.cwd())
+        self._build(_from_python(keys, str, source), {}, source)
 
     def _build(
         self,
@@ -130,7 +138,7 @@ class Scenario:
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with other values, such as {"crowd.0.density": 0.5}. None restores a default."""
-        return self._with({parse_key(key): value for key, value in changes.items()})
+        return self._with(_as_paths(changes, self._source))
 
     def _with(self, changes: Mapping[KeyPath, Any]) -> "Scenario":
         return Scenario.__new__(Scenario)._build(self._given, changes, self._source, self)
@@ -166,6 +174,21 @@ class Scenario:
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.turning_curve.mode}, {self.numerics.method}>"
+
+
+def _from_python(
+    given: Mapping[Any, Any], key: Callable[[str], Any], source: Source
+) -> dict[Any, Any]:
+    try:
+        return with_python_forms(given, key)
+    except BadValueError as error:
+        raise source.error(error.path, str(error)) from None
+
+
+def _as_paths(changes: Mapping[str, Any], source: Source) -> dict[KeyPath, Any]:
+    return _from_python(
+        {parse_key(key): value for key, value in changes.items()}, parse_key, source
+    )
 
 
 def _self_contained(
@@ -217,8 +240,7 @@ def load_scenario(
     if content.get("name") is None:
         content["name"] = file.stem
     source = Source(file, file.parent, lines, warnings=tuple(warnings))
-    paths = {parse_key(key): value for key, value in (changes or {}).items()}
-    return Scenario.__new__(Scenario)._build(content, paths, source)
+    return Scenario.__new__(Scenario)._build(content, _as_paths(changes or {}, source), source)
 
 
 def as_scenario(scenario: Scenario | str | os.PathLike[str]) -> Scenario:

@@ -1,1 +1,1 @@
-"""The time loop, what it records, and the Result."""
+"""Running a scenario by either method, and estimating the error of its evacuation time."""

@@ -1,21 +1,22 @@
-"""Drives a method between the events that Python handles: snapshots, routing and smoke."""
+"""The driver of one run, by either method.
 
-from collections.abc import Callable, Iterable, Sequence
+Compiled code runs from one stop to the next. A stop is a snapshot, a change in the smoke or in a
+capacity, or a change of routing, as when an exit opens or closes. At each stop the driver gives
+the method its new routing. It also notices when those who remain are trapped.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from hughes._arrays import FloatArray
-from hughes._model import routing
-from hughes._model.durations import last_ready
-from hughes._model.haze import Haze
-from hughes._model.heading import Inside, Outlook, dead_doors
-from hughes._model.network import routes
-from hughes._model.network.heading import network_outlook
-from hughes._model.network.layout import NetworkProblem
+from hughes._model.heading import Outlook
 from hughes._model.piecewise import PiecewiseLinear
-from hughes._model.problem import Curve, Problem
-from hughes._model.routing import Routing
+from hughes._model.problem import Curve, Problem, capacity_at
+from hughes._model.routing import Routing, from_time
+from hughes._model.speed_factors import SpeedFactors
 from hughes._recording.method import Method
+from hughes._simulation.routers import router_of
 
 #: Called a few times a second with the share done. It may raise to abandon the run.
 OnProgress = Callable[[float], None]
@@ -24,10 +25,15 @@ _NEARLY = 0.999
 
 
 class Driver:
-    """One run."""
+    """One run, with its clock and its outcome."""
 
     def __init__(
-        self, problem: Problem, method: Method, end: float, empty_fraction: float, haze: Haze | None
+        self,
+        problem: Problem,
+        method: Method,
+        end: float,
+        empty_fraction: float,
+        speed_factors: SpeedFactors | None,
     ) -> None:
         self.problem, self.method, self.record, self.end = problem, method, method.record, end
         self.few = empty_fraction * problem.people
@@ -35,32 +41,42 @@ class Driver:
         self.stalled_at: float | None = None
         self.turned_at_once = 0.0  # when exits opened or closed
         self.profiles: list[tuple[float, PiecewiseLinear]] = []
-        self.haze, self._new_hazes = haze, set() if haze is None else set(haze.times[1:].tolist())
-        self.routing = self._in_haze(_route(problem, 0.0, None))
-        self._changes = _changes_of_routing(problem)
-        self._may_trap_from = min(opening.closes_at for opening in problem.openings)
-        if isinstance(problem, NetworkProblem) and routes.prescribed_curves(problem):
-            self._may_trap_from = 0.0  # one may send people into a dead end
+        self.speed_factors, self.router = speed_factors, router_of(problem)
+        #: What `control` has set, in place of the problem's own.
+        self.curves: tuple[Curve, ...] | None = None
+        self.capacities: dict[int, float] = {}
+        self._smoke_changes = set(speed_factors.times[1:].tolist() if speed_factors else ())
+        schedules = (one.schedule.times[1:].tolist() for one in problem.openings if one.schedule)
+        self._capacity_changes = {t for times in schedules for t in times}
+        self._changes, self._may_trap_from = self.router.changes(), self.router.may_trap_from()
+        self._stops = sorted(self._changes | self._smoke_changes | self._capacity_changes)
+        self.routing = self._as_of_now(self.router.route(0.0, None))
         method.steer(self.routing)
 
     def run_to_the_end(
-        self, snapshots: Iterable[float] = (), on_progress: OnProgress | None = None
+        self,
+        snapshots: Iterable[float] = (),
+        on_progress: OnProgress | None = None,
+        pauses: Iterable[float] = (),
     ) -> "Driver":
-        """Stop at the end time, or once the outcome is known and no snapshot is still due."""
+        """Stop at the end time, or once the outcome is known and no snapshot is still due.
+
+        The grid's steps also land on the `pauses`.
+        """
         snapshots = {t for t in snapshots if t <= self.end}
         changes = {t for t in self._changes if t < self.end}
         start = {0.0} if self.record.keeps_series or self._is_decided() else set()
         last_snapshot = max(snapshots, default=0.0)
-        stops = start | {self.end} | snapshots | changes
-        for stop in sorted(stops | {t for t in self._new_hazes if t < self.end}):
+        marked = start | {self.end} | snapshots | changes
+        for stop in sorted(marked | {t for t in (*self._stops, *pauses) if t < self.end}):
             has_arrived = False
             while not has_arrived and not (self._is_decided() and stop > last_snapshot):
-                has_arrived = self._advance(stop)
+                has_arrived = self._advance(stop, may_stall=True)
                 if on_progress is not None:
                     on_progress(self._share_done())
             if not has_arrived:
                 break
-            if stop in stops:
+            if stop in marked:
                 self.record.mark(self.t)
             if stop < self.end:
                 self._take_up_changes()
@@ -68,38 +84,75 @@ class Driver:
                 self.profiles.append((self.t, self.method.profile()))
         return self
 
+    def run_until(self, until: float, may_stall: bool) -> None:
+        """Run to this time, unless the outcome is known before."""
+        for stop in self._stops_until(until) if until > self.t else ():
+            while self.t < stop and not self._is_decided():
+                self._advance(stop, may_stall)
+            if self.t < stop:
+                return
+            if stop < self.end:
+                self._take_up_changes()
+
     def run_on(self, until: float, on_progress: OnProgress) -> None:
-        """Past the end of the run, whose results must have been read."""
-        changes = {t for t in self._changes | self._new_hazes if self.t < t < until}
-        for stop in sorted(changes | {until}):
+        """Run on past the end of the run, whose results must have been read already."""
+        for stop in self._stops_until(until):
             while not self.method.advance(stop, may_stall=False):
                 on_progress(1.0)
             self.t = stop
             self._take_up_changes()
 
+    def control(self, curves: tuple[Curve, ...] | None, capacities: dict[int, float]) -> None:
+        """From now on, follow these curves on a line, and give these exits these capacities."""
+        if capacities:
+            self.capacities |= capacities
+            self._renew_capacities()
+        if curves is not None:
+            self.curves, self.routing = curves, self.routing._replace(curves=curves)
+            self.method.change_curves(self.routing._replace(t=self.t))
+
     def last_change(self) -> float:
-        """From then on, the doors, the smoke and the prescribed curves all rest."""
-        rests = (curve.rests_from() for curve in self._prescribed_curves())
-        return max([0.0, *self._changes, *self._new_hazes, *rests])
+        """Return the time from which the doors, the smoke and the prescribed curves all rest."""
+        rests = (curve.rests_from() for curve in self.problem.prescribed_curves)
+        return max([0.0, *self._stops[-1:], *rests])
 
-    def _prescribed_curves(self) -> Sequence[Curve]:
-        if isinstance(self.problem, NetworkProblem):
-            return routes.prescribed_curves(self.problem)
-        return self.problem.curves or ()
+    def _stops_until(self, until: float) -> list[float]:
+        stops = self._stops
+        return [*stops[bisect_right(stops, self.t) : bisect_left(stops, until)], until]
 
-    def _in_haze(self, routing: Routing) -> Routing:
-        return routing if self.haze is None else routing._replace(haze=self.haze.at(self.t))
+    def _as_of_now(self, routing: Routing) -> Routing:
+        """Add the present smoke and capacities to a new routing, and any curves that were set."""
+        factors = None if self.speed_factors is None else self.speed_factors.at(self.t)
+        if self.curves is not None:
+            routing = routing._replace(curves=tuple(from_time(c, self.t) for c in self.curves))
+        return routing._replace(speed_factors=factors, capacities=self._capacities())
+
+    def _capacities(self) -> tuple[float, ...]:
+        openings = enumerate(self.problem.openings)
+        return tuple(self.capacities.get(n, capacity_at(one, self.t)) for n, one in openings)
+
+    def _renew_capacities(self) -> None:
+        capacities = self._capacities()
+        if self.problem.cost.is_directed and self.problem.curves is None:
+            if capacities != self.routing.capacities:  # people forecast their waits anew
+                self._reroute()
+        else:
+            self.routing = self.routing._replace(capacities=capacities)
+            self.method.change_capacities(self.routing)
 
     def _take_up_changes(self) -> None:
         if self.t in self._changes:
-            self._reroute()
-        elif self.t in self._new_hazes:
-            self.routing = self._in_haze(self.routing)
+            return self._reroute()
+        if self.t in self._smoke_changes:
+            speed_factors = self._as_of_now(self.routing).speed_factors
+            self.routing = self.routing._replace(speed_factors=speed_factors)
             self.method.change_air(self.routing)
+        if self.t in self._capacity_changes:
+            self._renew_capacities()
 
-    def _advance(self, stop: float) -> bool:
+    def _advance(self, stop: float, may_stall: bool) -> bool:
         was_decided = self._is_decided()
-        may_stall = not was_decided and self.t >= self._may_trap_from
+        may_stall = may_stall and not was_decided and self.t >= self._may_trap_from
         has_arrived = self.method.advance(stop, may_stall)
         self.t = stop if has_arrived else self.method.time()
         if may_stall and not self._is_decided():
@@ -117,10 +170,11 @@ class Driver:
 
     def _reroute(self) -> None:
         before, profile = self.record.xi(), self.method.profile()
-        self.routing = self._in_haze(_route(self.problem, self.t, (self.routing, before)))
+        last = (self.routing, before) if self.t > 0 else None
+        self.routing = self._as_of_now(self.router.route(self.t, last))
         self.method.steer(self.routing)
         counts = self.problem.people_left_of(np.array([before, self.record.xi()]), profile)
-        self.turned_at_once += float(np.abs(counts[1] - counts[0]).sum())
+        self.turned_at_once += (self.t > 0) * float(np.abs(counts[1] - counts[0]).sum())
 
     @property
     def status(self) -> str:
@@ -128,29 +182,17 @@ class Driver:
             return "evacuated"
         return "end-time" if self.stalled_at is None else "stalled"
 
-    def _inside_a_line(self) -> Inside:
-        curves = routing.joined_curves(self.problem, self.routing, self.record.xi())
-        profile, waiting = self.method.profile(), self.method.waiting()
-        return Inside(self.problem, profile, waiting, list(self.routing.targets), curves)
-
     def outlook(self) -> Outlook:
-        problem, method = self.problem, self.method
-        if not isinstance(problem, NetworkProblem):
-            return self._inside_a_line().outlook(self.t)
-        state = method.profile(), method.waiting(), self.record.xi()
-        return network_outlook(problem, self.t, *state, method.destinations)
+        return self.router.outlook(self.method, self.routing, self.t)
 
     def _stall_time(self) -> float | None:
-        problem = self.problem
-        dead_ends, blur = routing.dead_ends(problem, self.t), self.method.blur()
-        if isinstance(problem, NetworkProblem) or len(dead_doors(problem, self.t)):
+        if not self.router.traps_only_at_exits(self.t):
             return self._when_only_the_trapped_remained()
-        if blur is None or not dead_ends.any() or self.t < last_ready(problem):
-            return None
-        return self.t if self._inside_a_line().has_stalled(dead_ends, self.few, blur) else None
+        is_packed = self.router.is_packed_at_exits(self.method, self.routing, self.t, self.few)
+        return self.t if is_packed else None
 
     def _when_only_the_trapped_remained(self) -> float | None:
-        curves = self._prescribed_curves()
+        curves = self.problem.prescribed_curves
         hopes = [opening.opens_at for opening in self.problem.openings]
         is_due_to_change = self.t in self._changes and self.routing.t < self.t
         if is_due_to_change or self.t < max(hopes + [curve.rests_from() for curve in curves]):
@@ -166,15 +208,3 @@ class Driver:
         rows = [after, max(after - 1, 0)]
         out = float(np.interp(trapped + self.few, series.remaining[rows], series.t[rows]))
         return max(out, self.routing.t)
-
-
-def _route(problem: Problem, t: float, before: tuple[Routing, FloatArray] | None) -> Routing:
-    if isinstance(problem, NetworkProblem):
-        return routes.route(problem, t, before)
-    return routing.route(problem, t, before)
-
-
-def _changes_of_routing(problem: Problem) -> set[float]:
-    if isinstance(problem, NetworkProblem):
-        return routes.changes_of_routing(problem)
-    return routing.changes_of_routing(problem)

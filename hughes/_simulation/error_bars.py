@@ -1,24 +1,31 @@
 """How wrong a run's evacuation time may be, by front tracking at three resolutions."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from hughes._model.costs import is_constant
 from hughes._model.piecewise import PiecewiseLinear, steps
+from hughes._readers import limits
+from hughes._recording.count_log import Counted
 from hughes._recording.method import TooMuchWorkError
-from hughes._scenario import limits
 from hughes._scenario.interface import runs_as_network, solved_problem
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
-from hughes._simulation.ladder import Ladder, Outcome, Reference, Runner, outcome_of
 from hughes._simulation.methods import bare_tracking, end_of, events_for, is_tracked
 from hughes._units import amount, unit_names, with_error
+from hughes._wording import in_words
+
+#: Makes a finished run at so many levels, within so many events.
+Runner = Callable[[int, float], Driver]
+
+_EVENTS_PER_RESOLUTION = 2 / 3  # of those of the first try
 
 SENSITIVE = 0.005  # front tracking's own error, as a share of the time
 _SENSITIVE_NETWORK = 0.03
 _DOUBTFUL = 0.01  # the run's
-
 _EVENTS_ALWAYS_ALLOWED = 1_000_000  # under a second
 _EVENTS_FOR_A_STUDY = 20_000_000
 _FEWEST_LEVELS_FOR_A_STUDY = 64
@@ -27,78 +34,170 @@ _MOST_FRONTS_AT_START = 100_000
 _TRACK = "set numerics.method: front-tracking"
 
 
+class Outcome(NamedTuple):
+    status: str
+    time: float | None
+    last_person_time: float | None
+
+
+class Reference(NamedTuple):
+    status: str
+    time: float | None
+    error: float | None  # None if coarser runs do not empty
+    levels: int
+    last_person_time: float | None
+    last_person_error: float | None
+    times: tuple[tuple[int, float | None], ...] = ()  # of each run that was made, by its levels
+
+
+def outcome_of(driver: Driver) -> Outcome:
+    record = driver.record
+    return Outcome(driver.status, record.evacuation_time(), record.milestones()["last_person_time"])
+
+
+class RefinementStudy:
+    """Front tracking at several resolutions: the finest that is quick enough, and its error.
+
+    It counts events rather than seconds, so that every machine makes the same choice.
+    """
+
+    def __init__(self) -> None:
+        self.runs: dict[int, Driver] = {}  # that need not be made again, by their levels
+        self.was_cut_short = False
+
+    def finest(self, run: Runner, levels: int, most_events: float) -> tuple[int, Driver]:
+        """At `levels` if that takes no more events, or else at the most levels that are quick.
+
+        The fewest levels have no limit, so that there always is a result.
+        """
+        try:
+            if levels > limits.FEWEST_LEVELS:
+                return levels, run(levels, most_events)
+        except TooMuchWorkError:
+            self.was_cut_short = True
+        resolution, budget = limits.FEWEST_LEVELS, _EVENTS_PER_RESOLUTION * most_events
+        driver = run(resolution, math.inf)
+        while 2 * resolution < levels and 2 * driver.method.work() <= budget:
+            if driver.record.evacuation_time() is not None:
+                self.runs[resolution] = driver
+            try:
+                resolution, driver = 2 * resolution, run(2 * resolution, budget)
+            except TooMuchWorkError:
+                break
+        return resolution, driver
+
+    def coarser(self, run: Runner, levels: int) -> list[Driver]:
+        """Return the runs at half and at a quarter of `levels`."""
+        for resolution in (levels // 2, levels // 4):
+            if resolution not in self.runs:
+                self.runs[resolution] = run(resolution, math.inf)
+        return [self.runs[levels // 2], self.runs[levels // 4]]
+
+    def estimate(self, run: Runner, levels: int, finest: Outcome) -> Reference:
+        status, time, last = finest
+        if not time:
+            return Reference(status, time, time, levels, last, None if last else last)
+        half, quarter = coarser = list(map(outcome_of, self.coarser(run, levels)))
+        error = _error(time, [outcome.time for outcome in coarser], levels)
+        last_error = _error(last, [outcome.last_person_time for outcome in coarser], levels)
+        times = (levels // 4, quarter.time), (levels // 2, half.time), (levels, time)
+        return Reference(status, time, error, levels, last, last_error, times)
+
+
+def _error(time: float | None, coarser: list[float | None], levels: int) -> float | None:
+    """Return twice the greatest change from the coarser runs, plus a term of second order.
+
+    That term covers the error that nested density levels can share.
+    """
+    if time is None or None in coarser:
+        return None
+    return 2 * max(abs(time - (other or 0.0)) for other in coarser) + 8 * time / levels**2
+
+
 class Verdict(NamedTuple):
     time_error: float | None = None
     reference_time: float | None = None
     warnings: tuple[str, ...] = ()
     last_person_error: float | None = None
+    #: Returns the runs by front tracking that check other figures too, from the finest.
+    checks: Callable[[], list[Driver]] = list
 
 
 def check_run(
-    scenario: Scenario, driver: Driver, ladder: Ladder, on_progress: OnProgress
+    scenario: Scenario,
+    driver: Driver,
+    refinement: RefinementStudy,
+    on_progress: OnProgress,
+    counted: Counted,
 ) -> Verdict:
     """`on_progress` gets the share done of each of its runs in turn."""
     if not scenario.numerics.check:
         return Verdict()
-    outcome, levels = outcome_of(driver), scenario.numerics.levels
+    outcome, levels, finest = outcome_of(driver), scenario.numerics.levels, list[Driver]()
+    is_averaged = not is_tracked(scenario) and _is_rough(scenario)
+    was_cut_short, end = refinement.was_cut_short, math.inf if outcome.time else end_of(scenario)
+    bounded, endless = (
+        bare_runner(scenario, until, on_progress, is_averaged, counted) for until in (end, math.inf)
+    )
     try:
-        if is_tracked(scenario):
-            reference = ladder.estimate(
-                bare_runner(scenario, math.inf, on_progress), levels, outcome
-            )
-        else:
+        if not is_tracked(scenario):
             updates = driver.method.work() * scenario.numerics.cells
             events = max(updates / _UPDATES_PER_EVENT, events_for(scenario, _EVENTS_ALWAYS_ALLOWED))
-            end = math.inf if outcome.time else end_of(scenario)
-            reference = _reference(scenario, end, events, on_progress, _is_rough(scenario))
+            levels, *finest = refinement.finest(bounded, levels, events)
+        reference = refinement.estimate(endless, levels, outcome_of([*finest, driver][0]))
     except TooMuchWorkError as error:
         warning = (
             f"the error of this run is unknown, because its check by front tracking {error}; "
             "compare two values of numerics.cells, and set numerics.check: false"
         )
         return Verdict(warnings=(warning,))
-    return _judge(scenario, outcome, reference, ladder.was_cut_short)
+
+    def checks() -> list[Driver]:
+        try:
+            return [*finest, *refinement.coarser(bounded, levels)]
+        except TooMuchWorkError:
+            return []
+
+    return _judge(scenario, outcome, reference, was_cut_short)._replace(checks=checks)
 
 
 def converged_time(scenario: Scenario) -> tuple[Reference, bool] | None:
     """The best time by front tracking, and whether the model is sensitive. None if too costly.
 
-    A sensitive time scatters rather than converges, so its error then spans a longer ladder.
+    A sensitive time scatters rather than converges, so its error then spans more resolutions.
     """
+    bounded, run = (
+        bare_runner(scenario, end, lambda _: None) for end in (end_of(scenario), math.inf)
+    )
+    refinement = RefinementStudy()
     try:
-        reference = _reference(
-            scenario, end_of(scenario), _EVENTS_FOR_A_STUDY, lambda _: None, False
-        )
+        levels, driver = refinement.finest(bounded, scenario.numerics.levels, _EVENTS_FOR_A_STUDY)
+        reference = refinement.estimate(run, levels, outcome_of(driver))
     except TooMuchWorkError:
         return None
     if reference.levels < _FEWEST_LEVELS_FOR_A_STUDY:
         return None
     if not reference.time or reference.error is None:
         return reference, bool(reference.time)
-    run = bare_runner(scenario, math.inf, lambda _: None)
-    rungs = (reference.levels // n for n in (8, 16, 32))
-    times = [run(rung, math.inf).record.evacuation_time() for rung in rungs if rung >= 128]
-    spread = max([reference.error, *(2 * abs(time - reference.time) for time in times if time)])
-    is_sensitive = spread > _sensitive_from(scenario) * reference.time
-    return reference._replace(error=spread) if is_sensitive else reference, is_sensitive
-
-
-def _reference(
-    scenario: Scenario, end: float, events: float, on_progress: OnProgress, is_averaged: bool
-) -> Reference:
-    ladder, run = Ladder(), bare_runner(scenario, end, on_progress, is_averaged)
-    levels, driver = ladder.finest(run, scenario.numerics.levels, events)
-    run = bare_runner(scenario, math.inf, on_progress, is_averaged)
-    return ladder.estimate(run, levels, outcome_of(driver))
+    resolutions = (levels // n for n in (32, 16, 8))
+    more = [(n, run(n, math.inf).record.evacuation_time()) for n in resolutions if n >= 128]
+    spread = max([reference.error, *(2 * abs(time - reference.time) for _, time in more if time)])
+    if spread <= _sensitive_from(scenario) * reference.time:
+        return reference, False
+    return reference._replace(error=spread, times=(*more, *reference.times)), True
 
 
 def bare_runner(
-    scenario: Scenario, end: float, on_progress: OnProgress, is_averaged: bool = False
+    scenario: Scenario,
+    end: float,
+    on_progress: OnProgress,
+    is_averaged: bool = False,
+    counted: Counted = "nothing",
 ) -> Runner:
     def run(levels: int, most_events: float) -> Driver:
         # Fewer levels also get wider bins, so the estimate covers the averaging too.
         crowd = _averaged(scenario, 2 * levels) if is_averaged else None
-        driver = bare_tracking(scenario, levels, end, most_events, crowd)
+        driver = bare_tracking(scenario, levels, end, most_events, crowd, counted)
         return driver.run_to_the_end(on_progress=on_progress)
 
     return run
@@ -170,21 +269,30 @@ def _off_by(time: float | None, reference: float | None, error: float | None) ->
 
 
 def sensitivity_warning(scenario: Scenario, reference: Reference) -> str:
-    unit, time, error = unit_names(scenario.units).time, reference.time or 0.0, reference.error
-    spread = (
-        f"{amount(time, unit)}, or no evacuation at all"
-        if error is None
-        else f"anything from {amount(max(time - error, 0.0))} to {amount(time + error, unit)}"
-    )
-    problem, fixes = solved_problem(scenario), []
+    unit = unit_names(scenario.units).time
+    times = ["no evacuation" if t is None else amount(t, unit) for _, t in reference.times]
+    levels = [str(levels) for levels, _ in reference.times]
+    spread = f"{in_words(times)} at {in_words(levels)} density levels"
+    problem, fixes = solved_problem(scenario), list(calmer_cost(scenario))
     if runs_as_network(scenario):
-        fix = f"allow for all of that, or try numerics.levels: {4 * reference.levels}"
+        more = f"try numerics.levels: {4 * reference.levels}"
+        fix = ", or ".join(["allow for the whole error", *fixes, more])
         return f"the choice of way is sensitive here, and front tracking gives {spread}; {fix}"
     opens_late = any(opening.opens_at > 0 for opening in problem.openings)
-    if problem.curves is None and not opens_late:
+    if problem.curves is None and not opens_late and not is_constant(problem.cost):
         fixes.append("set or raise turning_curve.reaction_time, which calms the choice of exit")
     if problem.curves is not None or reference.levels < limits.DEFAULT_LEVELS:
         fixes.append("try more numerics.levels")
     # An exit that opens on a queue makes xi jump, whatever the reaction time.
-    fix = ", or ".join(fixes) or "an exit that opens unsettles the choice, so allow for all of that"
+    fix = (
+        ", or ".join(fixes)
+        or "an exit that opens unsettles the choice, so allow for the whole error"
+    )
     return f"the model is sensitive here, and front tracking gives {spread}; {fix}"
+
+
+def calmer_cost(scenario: Scenario) -> list[str]:
+    """Return the advice to use queue-time, if this crowd weighs congestion in another way."""
+    is_weighing = solved_problem(scenario).curves is None
+    is_other = scenario.cost.law not in ("constant", "queue-time")
+    return ["set cost: queue-time for a crowd that keeps its choice"] * (is_weighing and is_other)

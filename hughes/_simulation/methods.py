@@ -4,17 +4,17 @@ import math
 from dataclasses import replace
 
 from hughes._fronts.method import FrontTracking
-from hughes._grid.legs import GridSettings
 from hughes._grid.method import Godunov
+from hughes._grid.submeshes import GridSettings
 from hughes._model.durations import expected_time
-from hughes._model.haze import Haze, haze_of
-from hughes._model.network.layout import NetworkProblem
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._model.problem import Problem
 from hughes._model.routing import empty_walks
+from hughes._model.speed_factors import SpeedFactors, speed_factors_of
+from hughes._readers import limits
+from hughes._recording.count_log import Counted
 from hughes._recording.method import Method
-from hughes._recording.record import Brief
-from hughes._scenario import limits
+from hughes._recording.record import RunSettings
 from hughes._scenario.interface import solved_problem
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver
@@ -51,51 +51,63 @@ def positions_resolved(scenario: Scenario) -> int:
 
 def events_for(scenario: Scenario, usual: float) -> float:
     """A limit on front tracking's events. A large network's default levels need more."""
-    problem = solved_problem(scenario)
-    chains = len(problem.chains) if isinstance(problem, NetworkProblem) else 0
-    return max(usual, _EVENTS_PER_CHAIN * chains)
+    return max(usual, _EVENTS_PER_CHAIN * solved_problem(scenario).chain_count)
 
 
 def end_of(scenario: Scenario) -> float:
     return math.inf if scenario.time.end is None else scenario.time.end
 
 
-def _haze(problem: Problem, levels: int) -> Haze | None:
+def _speed_factors(problem: Problem, levels: int) -> SpeedFactors | None:
     if problem.smoke is None:
         return None
     walks = empty_walks(problem, problem.curve_spans)  # a thin crowd outlasts the expected time
-    return haze_of(problem, levels // 2, max(expected_time(problem), float(walks.max()) / 2))
+    return speed_factors_of(
+        problem, levels // 2, max(expected_time(problem), float(walks.max()) / 2)
+    )
 
 
-def _brief(scenario: Scenario, end: float, keep_fields: bool, keep_series: bool) -> Brief:
+def _run_settings(
+    scenario: Scenario, end: float, keep_fields: bool, keep_series: bool
+) -> RunSettings:
     expected = min(end, expected_time(solved_problem(scenario)))
-    return Brief(end, scenario.time.empty_fraction, expected, keep_fields, keep_series)
+    return RunSettings(end, scenario.time.empty_fraction, expected, keep_fields, keep_series)
 
 
 def new_method(
-    scenario: Scenario, keep_fields: bool, most_events: float = math.inf, keep_census: bool = False
+    scenario: Scenario,
+    keep_fields: bool,
+    most_events: float = math.inf,
+    counted: Counted = "nothing",
+    paced_as: Scenario | None = None,
 ) -> Method:
     problem, numerics = solved_problem(scenario), scenario.numerics
-    brief = _brief(scenario, end_of(scenario), keep_fields, keep_series=True)
-    brief = brief._replace(keep_census=keep_census)
+    paced_as = paced_as or scenario
+    run_settings = _run_settings(paced_as, end_of(paced_as), keep_fields, keep_series=True)
+    run_settings = run_settings._replace(counted=counted)
     if is_tracked(scenario):
-        return FrontTracking(problem, numerics.levels, brief, limits.FRONTS, most_events)
+        return FrontTracking(problem, numerics.levels, run_settings, limits.FRONTS, most_events)
     is_moving = numerics.mesh == "moving"
     settings = GridSettings(numerics.cells, numerics.cfl, numerics.order or 1, is_moving)
-    return Godunov(problem, settings, brief)
+    return Godunov(problem, settings, run_settings)
 
 
 def new_driver(
-    scenario: Scenario, keep_fields: bool, most_events: float = math.inf, keep_census: bool = False
+    scenario: Scenario,
+    keep_fields: bool,
+    most_events: float = math.inf,
+    counted: Counted = "nothing",
+    paced_as: Scenario | None = None,
 ) -> Driver:
-    """A run by the scenario's own method."""
-    problem, method = (
-        solved_problem(scenario),
-        new_method(scenario, keep_fields, most_events, keep_census),
-    )
+    """Return a run by the scenario's own method.
+
+    Its ticks and the steps of its smoke follow the expected time of `paced_as`, if that is given.
+    """
+    method = new_method(scenario, keep_fields, most_events, counted, paced_as)
     levels = resolution(scenario) // (1 if is_tracked(scenario) else _CELLS_PER_LEVEL)
-    haze = _haze(problem, levels)
-    return Driver(problem, method, end_of(scenario), scenario.time.empty_fraction, haze)
+    factors = _speed_factors(solved_problem(paced_as or scenario), levels)
+    empty_fraction = scenario.time.empty_fraction
+    return Driver(solved_problem(scenario), method, end_of(scenario), empty_fraction, factors)
 
 
 def bare_tracking(
@@ -104,7 +116,7 @@ def bare_tracking(
     end: float,
     most_events: float,
     crowd: PiecewiseLinear | None,
-    keep_census: bool = False,
+    counted: Counted = "nothing",
 ) -> Driver:
     """A run by front tracking that records only its outcome, perhaps of a stand-in crowd."""
     problem = (
@@ -112,7 +124,9 @@ def bare_tracking(
         if crowd is None
         else replace(solved_problem(scenario), crowd=crowd)
     )
-    brief = _brief(scenario, end, keep_fields=False, keep_series=False)
-    brief = brief._replace(keep_census=keep_census)
-    method = FrontTracking(problem, levels, brief, limits.FRONTS, most_events)
-    return Driver(problem, method, end, brief.empty_fraction, _haze(problem, levels))
+    run_settings = _run_settings(scenario, end, keep_fields=False, keep_series=False)
+    run_settings = run_settings._replace(counted=counted)
+    method = FrontTracking(problem, levels, run_settings, limits.FRONTS, most_events)
+    return Driver(
+        problem, method, end, run_settings.empty_fraction, _speed_factors(problem, levels)
+    )

@@ -1,121 +1,59 @@
-"""From a scenario to its Run."""
+"""From a scenario to a finished run whose error has been estimated."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from hughes._progress import progress_bar
+from hughes._readers import limits
+from hughes._recording.count_log import Counted
 from hughes._recording.method import TooMuchWorkError
 from hughes._recording.record import Series
-from hughes._scenario import limits
-from hughes._scenario.interface import given_keys, source_of
+from hughes._scenario.interface import given_keys, network_of, source_of
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.areas import areas_summary, count_walkers
 from hughes._simulation.driver import Driver, OnProgress
-from hughes._simulation.engines import ENGINES, engines_for
-from hughes._simulation.error_bars import check_run
-from hughes._simulation.fields import Fields
-from hughes._simulation.following import Follower, Tracks
-from hughes._simulation.ladder import Ladder
-from hughes._simulation.last_person import last_person_past_the_end
+from hughes._simulation.error_bars import RefinementStudy, Verdict, check_run
 from hughes._simulation.methods import at_resolution, events_for, is_tracked, new_driver
-from hughes._simulation.people import followed, is_followed, people_summary, people_warnings
-from hughes._simulation.result import Profile, Run, series_columns
-from hughes._simulation.summary import summarise
-from hughes._simulation.target import last_walker, with_walkers
 
 _QUICK_EVENTS = 1_200_000  # about a second
 _RUN_BESIDE_ITS_CHECK = 0.55  # of the time, by front tracking
 
 
-def record_run(scenario: Scenario, progress: bool = False, people: bool = False) -> Run:
-    follows = people or is_followed(scenario)
-    with progress_bar(progress) as show:
-        scenario, driver, series, summary = _checked_run(scenario, show, True, follows)
-        profiles = dict(driver.profiles)
-        if driver.t not in profiles:
-            profiles[driver.t] = driver.method.profile()
-        fields = Fields(driver)
-        columns, density_map, fronts = fields.columns(series), fields.density_map(), fields.fronts()
-        tracks = _run_on(scenario, driver, series, summary, show, follows, True)
-    return Run._from_columns(
-        scenario,
-        summary,
-        {name: columns.get(name, np.zeros_like(series.t)) for name in series_columns(scenario)},
-        tuple(fields.profile(time, pieces) for time, pieces in profiles.items()),
-        density_map,
-        fronts,
-        None if tracks is None else followed(driver.problem, tracks, people),
-    )
+class Replay(NamedTuple):
+    """How a run was stepped by hand, so that it can be made again step for step."""
+
+    original: Scenario | None = None  # before any controls were written into it
+    pauses: Sequence[float] = ()
 
 
-def summary_of(scenario: Scenario, on_progress: OnProgress | None = None) -> dict[str, Any]:
-    """The summary that `simulate` gives, without the cost of the profiles and the density map."""
-    return summary_and_series(scenario, on_progress)[0]
+class CheckedRun(NamedTuple):
+    scenario: Scenario  # as it was run, which may be with fewer levels than the default
+    driver: Driver
+    series: Series
+    verdict: Verdict
+    warnings: list[str]  # about its resolution
 
-
-def summary_and_series(
-    scenario: Scenario, on_progress: OnProgress | None = None
-) -> tuple[dict[str, Any], Series]:
-    show, follows = on_progress or (lambda _: None), is_followed(scenario)
-    scenario, driver, series, summary = _checked_run(scenario, show, False, follows)
-    has_paths = bool(scenario.areas and scenario.walkers)
-    _run_on(scenario, driver, series, summary, show, follows, has_paths)
-    return summary, series
-
-
-def _run_on(
-    scenario: Scenario,
-    driver: Driver,
-    series: Series,
-    summary: dict[str, Any],
-    show: OnProgress,
-    follows: bool,
-    has_paths: bool,
-) -> Tracks | None:
-    """Add to the `summary` what lies past the end of the run, which must have been read."""
-    problem, end = driver.problem, summary["evacuation_time"] or driver.t
-    if driver.status == "evacuated" and summary.get("last_person_time", 0) is None:
-        summary |= last_person_past_the_end(driver, series, summary["time_error"], show)
-    if not follows:
-        return None
-    tracks = Follower(driver, scenario.units == "si", show).tracks(has_paths)
-    summary |= people_summary(problem, tracks, summary["time_error"])
-    if problem.walkers:
-        times = [(one["time"], one["time_error"]) for one in summary["walkers"].values()]
-        summary |= with_walkers(summary, times, driver.end) | {"last_walker": last_walker(summary)}
-        count_walkers(driver, tracks, summary)
-    summary["warnings"] = [
-        *summary.pop("warnings"),
-        *people_warnings(scenario, problem, tracks, end),
-    ]
-    return tracks
-
-
-def profiles_at(scenario: Scenario, times: list[float]) -> dict[float, Profile]:
-    """From a run of its own, which ends at the last of these times."""
-    if not times:
-        return {}
-    changes = {"time.snapshots": times, "time.end": max(times)}
-    driver = run_alone(scenario.with_changes(changes), keep_fields=True)
-    fields = Fields(driver)
-    return {t: fields.profile(t, pieces) for t, pieces in driver.profiles}
+    def error_of(self, figure: float, checked: Sequence[float | None]) -> float | None:
+        """Estimate the error of any figure of the run, from its values in `verdict.checks()`."""
+        values = [value for value in checked if value is not None]
+        if not values or len(values) < len(checked):
+            return None
+        finest = figure if is_tracked(self.scenario) else values[0]
+        return float(abs(figure - finest) + 2 * max(abs(finest - value) for value in values))
 
 
 def run_alone(
     scenario: Scenario, on_progress: OnProgress | None = None, keep_fields: bool = False
 ) -> Driver:
     """The finished run, with no check."""
-    return _finish(scenario, Ladder(), on_progress, keep_fields, keep_census=False)[1]
+    return _finish(scenario, RefinementStudy(), on_progress, keep_fields, "nothing", Replay())[1]
 
 
 def _finish(
     scenario: Scenario,
-    ladder: Ladder,
+    refinement: RefinementStudy,
     on_progress: OnProgress | None,
     keep_fields: bool,
-    keep_census: bool,
+    counted: Counted,
+    replay: Replay,
 ) -> tuple[Scenario, Driver]:
     """Also return the scenario as it was run, which may have fewer levels than the default."""
 
@@ -124,13 +62,13 @@ def _finish(
         return scenario if is_own else at_resolution(scenario, "levels", levels)
 
     def run(levels: int, most_events: float) -> Driver:
-        driver = new_driver(at(levels), keep_fields, most_events, keep_census)
-        return driver.run_to_the_end(scenario.time.snapshots, on_progress)
+        driver = new_driver(at(levels), keep_fields, most_events, counted, replay.original)
+        return driver.run_to_the_end(scenario.time.snapshots, on_progress, replay.pauses)
 
     try:
         if not is_tracked(scenario) or "levels" in given_keys(scenario).numerics.model_fields_set:
             return scenario, run(scenario.numerics.levels, limits.EVENTS)
-        levels, driver = ladder.finest(
+        levels, driver = refinement.finest(
             run, scenario.numerics.levels, events_for(scenario, _QUICK_EVENTS)
         )
         return at(levels), driver
@@ -143,7 +81,7 @@ def _finish(
 
 
 def _rest_of(done: float, show: OnProgress) -> OnProgress:
-    """For runs at ever fewer levels, each of which takes two thirds of the time that is left."""
+    """Report the progress of ever coarser runs, each of which takes two thirds of the time left."""
     reached = 0.0
 
     def on_progress(share: float) -> None:
@@ -154,32 +92,31 @@ def _rest_of(done: float, show: OnProgress) -> OnProgress:
     return on_progress
 
 
-def _checked_run(
-    scenario: Scenario, show: OnProgress, keep_fields: bool, keep_census: bool
-) -> tuple[Scenario, Driver, Series, dict[str, Any]]:
-    ladder, usual = Ladder(), scenario.numerics.levels
+def checked_run(
+    scenario: Scenario,
+    show: OnProgress,
+    keep_fields: bool,
+    follows: bool,
+    replay: Replay | None = None,
+) -> CheckedRun:
+    """Run a scenario by its own method, and then check it by front tracking.
+
+    The run keeps the counts that its summary needs, and more if it `follows` people.
+    """
+    in_checks: Counted = "points" if scenario.storeys and not is_tracked(scenario) else "nothing"
+    in_checks = "map" if scenario.areas or scenario.smoke else in_checks
+    counted: Counted = "points" if network_of(scenario) else "nothing"
+    counted = "map" if follows or scenario.areas else counted
+    study, usual = RefinementStudy(), scenario.numerics.levels
     own = _RUN_BESIDE_ITS_CHECK if is_tracked(scenario) and scenario.numerics.check else 1.0
     scenario, driver = _finish(
-        scenario,
-        ladder,
-        lambda share: show(own * share),
-        keep_fields,
-        keep_census or bool(scenario.areas),
+        scenario, study, lambda share: show(own * share), keep_fields, counted, replay or Replay()
     )
-    verdict = check_run(scenario, driver, ladder, _rest_of(own, show))
+    verdict = check_run(scenario, driver, study, _rest_of(own, show), in_checks)
+    was_cut_short = study.was_cut_short and is_tracked(scenario)
+    warning = (
+        f"front tracking took {scenario.numerics.levels} levels, as the usual "
+        f"{usual} would take long here; set numerics.levels to have more"
+    )
     series = driver.record.read_series(driver.t)
-    summary = summarise(scenario, driver, series, verdict)
-    if scenario.areas:
-        summary["areas"] = areas_summary(scenario, driver, summary, show)
-    if ladder.was_cut_short:
-        summary["warnings"].append(
-            f"front tracking took {scenario.numerics.levels} levels, as the usual "
-            f"{usual} would take long here; set numerics.levels to have more"
-        )
-    return scenario, driver, series, summary
-
-
-def compile_engine(scenarios: Iterable[Scenario], people: bool = False) -> None:
-    """Load from the disk cache, or compile, what these scenarios need."""
-    for name in engines_for(scenarios, people):
-        ENGINES[name].warm_up()
+    return CheckedRun(scenario, driver, series, verdict, [warning] * was_cut_short)

@@ -8,15 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hughes._analysis.analyse import summary_of
+from hughes._analysis.observed import (
+    compared_counts,
+    final_count,
+    observed_by_exit,
+)
 from hughes._errors import dotted
 from hughes._progress import progress_bar
 from hughes._scenario.interface import source_of
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._scenario.varying.specs import drawn_value
-from hughes._simulation.observed import observed_counts
-from hughes._simulation.simulate import summary_of
-from hughes._studies.fitting.descent import UNUSABLE, Attempt, Fitter, misfit_of
-from hughes._studies.fitting.intervals import NUDGE, intervals_of
+from hughes._studies.fitting import UNUSABLE, Attempt, Fitter, misfit_of
+from hughes._studies.intervals import NUDGE, intervals_of
 from hughes._studies.optimize import BestOfSearch, run_the_best
 from hughes._studies.search import Search, given_values, plan_search, run_search
 from hughes._studies.study import with_all_columns
@@ -38,7 +42,7 @@ class Calibration(BestOfSearch):
     _scenario_file = "calibrated.yaml"
 
     def plot(self) -> "Figure":
-        from hughes._output.figures.searches import draw_calibration
+        from hughes._output.figures.studies import draw_calibration
 
         return draw_calibration(self, self.result)
 
@@ -60,7 +64,9 @@ def calibrate(
     """
     given = as_scenario(scenario)
     search = plan_calibration(given, vary, seed, max_runs, jobs)
-    resolved = _RESOLVED * float(observed_counts(given)[1][-1])
+    times, counts, _ = compared_counts(given)
+    total = sum(map(final_count, observed_by_exit(given).values())) or float(counts[-1])
+    resolved = _RESOLVED * total
     unchecked = search.variation.scenario.with_changes({"numerics.check": False})
     quick = search._replace(variation=search.variation._replace(scenario=unchecked))
     runs = count()
@@ -80,7 +86,13 @@ def calibrate(
 
     parameters = search.values_in(best.row)
     result = run_the_best(search, parameters, "calibrated")
-    intervals, as_good = intervals_of(fitter, best, resolved)
+    # Final counts leave no errors to judge by, so each is taken to be binomial.
+    chance = (
+        1.96 * float(np.sqrt(np.mean(counts * (1 - counts / total))))
+        if np.isinf(times).all()
+        else 0
+    )
+    intervals, as_good = intervals_of(fitter, best, max(resolved, chance))
     warnings, loose = search.variation.warnings + result.summary["warnings"], []
     for (key, value), (low, high) in zip(parameters.items(), search.bounds.values(), strict=True):
         least, most = intervals[key]

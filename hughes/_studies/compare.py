@@ -14,19 +14,24 @@ from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError
 from hughes._model.lower_bound import least_time, minimum_cut
 from hughes._model.network.layout import NetworkProblem
-from hughes._output.figures.saving import optional
 from hughes._output.files.tables import write_rows
 from hughes._output.names import FIGURE_FORMATS, REPORT, as_a_disk_sees, folder_name
 from hughes._output.run_files import write_data
-from hughes._output.study_data import Row
+from hughes._output.study_data import Row, overall
 from hughes._progress import progress_bar
 from hughes._runs import Result, simulate
 from hughes._scenario.interface import problem_of, runs_as_network, solved_problem
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._studies.distances import balance_gap, distances, gap_columns
-from hughes._studies.margins import are_tied, failures_nearby
 from hughes._studies.strategies import strategies_for, under_strategy
-from hughes._studies.study import StudyWithReport, summary_columns, until_empty, with_all_columns
+from hughes._studies.study import (
+    StudyWithReport,
+    are_tied,
+    failures_nearby,
+    summary_columns,
+    until_empty,
+    with_all_columns,
+)
 from hughes._units import amount
 
 if TYPE_CHECKING:
@@ -34,7 +39,7 @@ if TYPE_CHECKING:
 
 _ScenarioLike = Scenario | str | os.PathLike[str]
 
-_SAFER = 0.95  # a dose has no error bar, so a smaller gain is not told
+_SAFER = 0.95  # a smaller gain in the dose is not worth a note
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +65,11 @@ class Comparison(StudyWithReport):
     def _scenarios(self) -> list[Scenario]:
         return [result.scenario for result in self.results.values()]
 
+    def _write_report(self, path: Path) -> None:
+        from hughes._output.pages.report import write_comparison_report
+
+        write_comparison_report(self, self.results, path)
+
     def _write_more(self, staging: Path) -> None:
         gaps = [
             {"strategy": name, "t": t, "balance_gap": gap}
@@ -69,11 +79,6 @@ class Comparison(StudyWithReport):
         write_rows(staging / "balance.csv", gaps, ("strategy", "t", "balance_gap"))
         for name, result in self.results.items():
             write_data(result, staging / folder_name(name))
-        if self._has_report:
-            with optional(staging / REPORT):
-                from hughes._output.pages.report import write_comparison_report
-
-                write_comparison_report(self, self.results, staging / REPORT)
 
     @classmethod
     def _file_names(cls, figure_format: str | None) -> list[str]:
@@ -122,22 +127,37 @@ def compare(
         **(_about_networks(scenarios[0], results) if len(scenarios) == 1 else {}),
         "reference": reference if reference in results else None,
         "strategies": rows,
-        "notes": [*_quick_but_unsafe(rows), *_ties(rows)],
+        "notes": list(
+            _notes(
+                rows,
+                is_network=len(scenarios) == 1 and runs_as_network(scenarios[0]),
+            )
+        ),
         "warnings": warnings,
     }
     return Comparison(scenarios[0], rows, summary, results, gaps)
 
 
-def _ties(rows: list[Row]) -> Iterator[str]:
+def _notes(rows: list[Row], is_network: bool) -> Iterator[str]:
+    if is_network and any(row["strategy"] == "best-fixed-split" for row in rows):
+        yield (
+            "best-fixed-split searched only the exits' penalties; a split that you prescribe with "
+            "turning_curve.shares may be quicker"
+        )
+    yield from _quick_but_unsafe(rows)
     for one, other in combinations(rows, 2):
-        if are_tied(one, other):
+        if are_tied(one, other) and are_tied(overall(one), overall(other)):
             yield f"{one['strategy']} and {other['strategy']} differ by less than their errors"
 
 
 def _quick_but_unsafe(rows: list[Row]) -> Iterator[str]:
-    rows = [row for row in rows if row["evacuation_time"] and row.get("dose_max") is not None]
+    """The quickest has its walkers out soonest too. Where they tie, the crowd's time decides."""
+    rows = [r for r in rows if overall(r)["evacuation_time"] and r.get("dose_max") is not None]
     if rows:
-        quickest, safest = (min(rows, key=itemgetter(k)) for k in ("evacuation_time", "dose_max"))
+        least = min(map(overall, rows), key=itemgetter("evacuation_time"))
+        tied = [row for row in rows if overall(row) == least or are_tied(overall(row), least)]
+        quickest = min(tied, key=itemgetter("evacuation_time"))
+        safest = min(rows, key=itemgetter("dose_max"))
         if safest["dose_max"] < _SAFER * quickest["dose_max"]:
             yield (
                 f"{quickest['strategy']} is the quickest, but {safest['strategy']} keeps the "
@@ -207,7 +227,7 @@ def run_names(scenarios: list[Scenario]) -> list[str]:
         return list(strategies_for(scenarios[0]))
     names: list[str] = []
     taken = {name for kind in FIGURE_FORMATS for name in Comparison._file_names(kind)}
-    taken.add(REPORT)
+    taken |= {REPORT, f"compare-{REPORT}"}
     for scenario in scenarios:
         numbered = (f"{scenario.name[:30]}-{n}" if n > 1 else scenario.name for n in count(1))
         names.append(

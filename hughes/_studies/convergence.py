@@ -6,26 +6,24 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+from hughes._analysis.analyse import summary_of
 from hughes._errors import ScenarioError, argument
 from hughes._model.exact import recognised_solution
 from hughes._model.piecewise import PiecewiseLinear, l1_distance, steps
 from hughes._output.study_data import Row
+from hughes._readers import limits
 from hughes._runs import Result, simulate
-from hughes._scenario import limits
 from hughes._scenario.interface import problem_of, runs_as_network, warnings_of
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.error_bars import converged_time, sensitivity_warning
-from hughes._simulation.methods import FRONT_TRACKING, at_resolution, resolution_key
-from hughes._simulation.simulate import summary_of
-from hughes._studies.arguments import check_count
-from hughes._studies.extrapolation import extrapolate
-from hughes._studies.study import Study, until_empty
+from hughes._simulation.methods import FRONT_TRACKING, at_resolution, resolution, resolution_key
+from hughes._studies.study import Study, check_count, until_empty
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 #: The counts to run, under "cells" or "levels" or both.
-Ladders = dict[str, list[int]]
+Refinements = dict[str, list[int]]
 
 _DEFAULTS = {"cells": (256, 512, 1024, 2048, 4096), "levels": (64, 128, 256, 512, 1024)}
 _RANGES = {
@@ -35,6 +33,9 @@ _RANGES = {
 _REFINEMENT = 4  # of the reference, over the finest run
 _REFERENCE_LEVELS = 4096
 _TIMES_COMPARED = 2000
+
+_CREDIBLE_ORDERS = (0.4, 2.0)
+_SAFETY_FACTOR = 1.25  # Roache's, for a grid convergence index from three grids
 
 
 class Convergence(Study):
@@ -61,8 +62,8 @@ def convergence(
     exact solution where one is known. All else is compared with fine front tracking.
     """
     scenario = as_scenario(scenario)
-    ladders = plan_ladders(scenario, cells, levels)
-    key, counts = next(iter(ladders.items()))
+    refinements = plan_refinements(scenario, cells, levels)
+    key, counts = next(iter(refinements.items()))
     unchecked = scenario.with_changes({"numerics.check": False, "time.snapshots": []})
     time = _comparison_time(at_resolution(unchecked, key, counts[0]))
 
@@ -71,15 +72,17 @@ def convergence(
         return until_empty(refined.with_changes({"time.snapshots": [time]}))
 
     # All are checked before any runs.
-    variants = {key: [variant(key, count) for count in counts] for key, counts in ladders.items()}
-    results = {key: [simulate(v, progress=progress) for v in variants[key]] for key in ladders}
+    variants = {
+        key: [variant(key, count) for count in counts] for key, counts in refinements.items()
+    }
+    results = {key: [simulate(v, progress=progress) for v in variants[key]] for key in refinements}
     times = [result.evacuation_time for result in results[key]]
     usual = (
         2 * _REFINEMENT * scenario.numerics.levels
         if runs_as_network(scenario)
         else _REFERENCE_LEVELS
     )
-    fine_levels = min(max(usual, _REFINEMENT * ladders.get("levels", [0])[-1]), limits.LEVELS)
+    fine_levels = min(max(usual, _REFINEMENT * refinements.get("levels", [0])[-1]), limits.LEVELS)
     warnings = warnings_of(scenario)
     if converged := converged_time(variant("levels", fine_levels)):
         reference, is_sensitive = converged
@@ -97,7 +100,9 @@ def convergence(
 
     exact = recognised_solution(problem_of(scenario), time)
     density = exact[1] if exact else _profile(finest)
-    rows = [row for key in ladders for row in _rows(key, results[key], density, finest, estimate)]
+    rows = [
+        row for key in refinements for row in _rows(key, results[key], density, finest, estimate)
+    ]
     summary = {
         "name": scenario.name,
         "units": scenario.units,
@@ -112,13 +117,13 @@ def convergence(
     return Convergence(scenario, rows, summary)
 
 
-def plan_ladders(
+def plan_refinements(
     scenario: Scenario, cells: Iterable[int] | None, levels: Iterable[int] | None
-) -> Ladders:
+) -> Refinements:
     own = resolution_key(scenario)
     given = {key: c for key, c in (("cells", cells), ("levels", levels)) if c is not None}
-    ladders = {}
-    for key, values in (given or {own: _default_ladder(scenario, own)}).items():
+    refinements = {}
+    for key, values in (given or {own: _default_resolutions(scenario, own)}).items():
         counts = list(values) if isinstance(values, Iterable) else [values]
         for count in counts:
             check_count(key, count, *_RANGES[key])
@@ -126,11 +131,11 @@ def plan_ladders(
             raise ScenarioError(
                 f"{argument(key)} needs two or more different counts, like 256,512,1024"
             )
-        ladders[key] = sorted(set(map(int, counts)))
-    return ladders
+        refinements[key] = sorted(set(map(int, counts)))
+    return refinements
 
 
-def _default_ladder(scenario: Scenario, key: str) -> list[int]:
+def _default_resolutions(scenario: Scenario, key: str) -> list[int]:
     """A network's follows its own resolution, which suits its size."""
     if not runs_as_network(scenario):
         return list(_DEFAULTS[key])
@@ -156,7 +161,7 @@ def _rows(
     finest: Result,
     estimate: dict[str, Any],
 ) -> list[Row]:
-    counts = [result.summary[key] for result in results]
+    counts = [resolution(result.scenario) for result in results]
     errors = [l1_distance(_profile(result), exact) for result in results]
     orders = [
         math.log(coarse / fine) / math.log(more / fewer) if coarse > 0 and fine > 0 else None
@@ -177,3 +182,30 @@ def _rows(
         }
         for result, error, order in zip(results, errors, [None, *orders], strict=True)
     ]
+
+
+def extrapolate(cells: list[int], times: list[float | None]) -> dict[str, Any]:
+    """Richardson's extrapolation from the three finest grids, where their times behave."""
+    finest = [time for time in times[-3:] if time is not None]
+    if len(finest) < len(times[-3:]):
+        return {"evacuation_time": None, "evacuation_time_error": None, "time_order": None}
+    order = _observed_order(cells[-3:], finest) if len(finest) == 3 else None
+    correction = (finest[-1] - finest[-2]) / ((cells[-1] / cells[-2]) ** (order or 1.0) - 1)
+    if order is None:  # first order is assumed, with a margin as wide as all that was seen
+        error = max(3 * abs(correction), max(finest) - min(finest))
+    else:  # the last walkers' time need not keep to its order
+        error = _SAFETY_FACTOR * max(abs(correction), abs(finest[-1] - finest[-2]))
+    estimate = finest[-1] + correction
+    return {"evacuation_time": estimate, "evacuation_time_error": error, "time_order": order}
+
+
+def _observed_order(cells: list[int], times: list[float]) -> float | None:
+    from scipy.optimize import brentq
+
+    def mismatch(order: float) -> float:
+        coarse, middle, fine = (float(count) ** -order for count in cells)
+        before = (times[0] - times[1]) / (coarse - middle)
+        return float(before - (times[1] - times[2]) / (middle - fine))
+
+    low, high = _CREDIBLE_ORDERS
+    return float(brentq(mismatch, low, high)) if mismatch(low) * mismatch(high) < 0 else None

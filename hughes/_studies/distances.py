@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from hughes._analysis.run import bin_edges
 from hughes._arrays import FloatArray
 from hughes._model import routing
-from hughes._model.haze import exact_haze
 from hughes._model.piecewise import l1_distance, steps
 from hughes._model.problem import Problem
+from hughes._model.speed_factors import exact_speed_factors
 from hughes._output.study_data import Row
 from hughes._runs import Result
-from hughes._scenario.interface import problem_of, runs_as_network
+from hughes._scenario.interface import problem_of, runs_as_network, shown_axis
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.result import bin_edges, corridor_names
 
 _TIMES_COMPARED = 200
 
@@ -29,12 +29,12 @@ def balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArra
     edges, density = _by_section(problem, density)
     changes = sorted(routing.changes_of_routing(problem))
     chosen = routing.route(problem, 0.0, None)
-    paces = exact_haze(problem, t)
+    speed_factors = exact_speed_factors(problem, t)
     balance: list[FloatArray] = []
     for time, row in zip(t, density, strict=True):
         while changes and changes[0] < time:
             chosen = routing.route(problem, changes.pop(0), (chosen, balance[-1]))
-        chosen = chosen._replace(haze=paces.at(time) if problem.smoke else None)
+        chosen = chosen._replace(speed_factors=speed_factors.at(time) if problem.smoke else None)
         curves = routing.starting_positions(problem, chosen, steps(edges, row), False)
         balance.append(routing.clamped_curves(problem, chosen, curves))
     xi = [np.interp(t, result.t, curve) for curve in result.curves or (result.xi,)]
@@ -68,7 +68,7 @@ def gap_columns(result: Result, gap: tuple[FloatArray, FloatArray]) -> Row:
 
 
 def _ground(run: Result) -> tuple[object, ...]:
-    return run.scenario.units, corridor_names(run.scenario), *bin_edges(run)[[0, -1]]
+    return run.scenario.units, shown_axis(run.scenario).names, shown_axis(run.scenario).span
 
 
 def distances(result: Result, reference: Result | None) -> Row:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from hughes._analysis.analyse import summary_of
 from hughes._arrays import FloatArray
 from hughes._errors import KeyPath, ScenarioError, dotted
 from hughes._model.lower_bound import least_time
@@ -13,11 +14,9 @@ from hughes._output.study_data import Row
 from hughes._runs import Result, simulate
 from hughes._scenario.interface import runs_as_network, solved_problem
 from hughes._scenario.scenario import Scenario, as_scenario
-from hughes._simulation.simulate import summary_of
-from hughes._studies.margins import are_tied, failures_nearby
 from hughes._studies.search import Search, given_values, plan_search, run_search
-from hughes._studies.splits import best_splits
-from hughes._studies.study import Study, until_empty, with_all_columns
+from hughes._studies.strategies import best_splits
+from hughes._studies.study import Study, are_tied, failures_nearby, until_empty, with_all_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +54,7 @@ class Optimum(BestOfSearch):
         return float(self.summary["evacuation_time"])
 
     def plot(self) -> "Figure":
-        from hughes._output.figures.searches import draw_optimum
+        from hughes._output.figures.studies import draw_optimum
 
         return draw_optimum(self, self.result)
 
@@ -96,6 +95,8 @@ def optimize(
             f"{'higher' if step > 0 else 'lower'}, not everyone gets out; keep a margin"
             for key, step, change in failures_nearby(result.scenario, ranges)
         )
+    if walker := result.summary.get("last_walker"):
+        notes.append(f"the search times the crowd alone, and the walker {walker} is out later")
     if are_tied(best, baseline):
         notes.append(
             "the difference from the scenario as given is within the errors of the two times"
@@ -114,6 +115,7 @@ def optimize(
             key: result.summary[key]
             for key in ("method", "time_error", "reference_time", "target", "target_status")
         },
+        "all_targets_status": result.summary["all_targets_status"],
         "baseline_time": baseline["evacuation_time"],
         "baseline_time_error": baseline["time_error"],
         "lower_bound": least_time(

@@ -8,14 +8,13 @@ import numpy as np
 from hughes._arrays import FloatArray
 from hughes._errors import KeyPath, argument, dotted
 from hughes._output.study_data import Row
-from hughes._progress import progress_bar
-from hughes._scenario import limits
-from hughes._scenario.patterns import value_at
+from hughes._readers import limits
+from hughes._scenario.keys.paths import value_at
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.specs import Grid, Interval, Variation, drawn_value, read_variation
-from hughes._studies.arguments import check_count
-from hughes._studies.running.runner import run_variants
-from hughes._studies.running.workers import MOST_JOBS, local_workers
+from hughes._studies.running.runner import as_keys, local_batches
+from hughes._studies.running.workers import MOST_JOBS
+from hughes._studies.study import check_count
 
 Bounds = dict[KeyPath, tuple[float, float]]
 
@@ -96,25 +95,16 @@ def run_search(
     random = np.random.default_rng(search.seed)
     population = qmc.scale(qmc.LatinHypercube(len(bounds), rng=random).random(size), low, high)
     population[: 2 + len(guesses)] = low, high, *guesses  # the best is often at an end of the range
-    rows: list[Row] = []
 
-    with (
-        local_workers(search.jobs, budget, scenario) as workers,
-        progress_bar(progress) as show,
-    ):
+    with local_batches(scenario, search.jobs, budget, progress) as batches:
 
         def run_generation(points: FloatArray) -> FloatArray:
             variants = [
                 {path: drawn_value(path, value) for path, value in zip(bounds, point, strict=True)}
                 for point in points.T
             ]
-            finished = {}
-            for number, row in run_variants(scenario, enumerate(variants), len(variants), workers):
-                finished[number] = {dotted(path): v for path, v in variants[number].items()} | row
-                show((len(rows) + len(finished)) / budget)
-            generation = [finished[number] for number in range(len(variants))]
-            rows.extend(generation)
-            return np.array([objective(row) for row in generation])
+            rows = batches.run(variants, [as_keys(changes) for changes in variants])
+            return np.array([objective(row) for row in rows])
 
         run_generation(np.array(guesses).reshape(-1, len(bounds)).T)
         outcome = differential_evolution(
@@ -132,4 +122,4 @@ def run_search(
     unfinished = (
         f"the search was still improving or spread out; raise {argument('max_runs')} to go on"
     )
-    return rows, [] if outcome.success else [unfinished]
+    return batches.rows, [] if outcome.success else [unfinished]

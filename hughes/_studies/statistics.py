@@ -87,9 +87,13 @@ def _interval(hits: int, undecided: int, runs: int) -> dict[str, float]:
 
 
 def dose_statistics(rows: list[Row]) -> dict[str, Any]:
-    """Of each run's greatest dose. One that ends with people inside might yet reach any more."""
-    doses = sorted(row["dose_max"] for row in rows if row["time_inside_max"] is not None)
-    so_far = [row["dose_max"] or 0.0 for row in rows if row["time_inside_max"] is None]
+    """Describe the runs' greatest doses. A run that ends with people in smoke might reach more."""
+    doses, so_far = list[float](), list[float]()
+    for row in rows:
+        is_clear_air = row["dose_max"] is None and row["status"] != "invalid"
+        is_final = is_clear_air or row["time_inside_max"] is not None
+        (doses if is_final else so_far).append(row["dose_max"] or 0.0)
+    doses.sort()
     chances = {}
     for name, level in DOSE_LEVELS.items():
         hits, undecided = sum(d > level for d in doses + so_far), sum(d <= level for d in so_far)

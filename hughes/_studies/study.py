@@ -1,20 +1,26 @@
-"""What the results of all studies have in common."""
+"""What all studies have in common: their tables, their files, and how they judge a difference."""
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from hughes._errors import ScenarioError
+from hughes._analysis.summary_types import Summary
+from hughes._analysis.target import TARGET_KEYS
+from hughes._errors import ScenarioError, argument, shown
 from hughes._output.figures.saving import check_format, optional, write_figure
-from hughes._output.files.folder import replacing
-from hughes._output.files.inputs import inputs_to_keep
+from hughes._output.files.folder import replacing, report_name
 from hughes._output.files.tables import write_json, write_rows
+from hughes._output.phrases import latest_first
+from hughes._output.run_files import inputs_to_keep
 from hughes._output.study_data import AREA_COLUMNS, Row, StudyData, area_column
+from hughes._scenario.keys.paths import unit_of_key
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.target import TARGET_KEYS
+from hughes._simulation.simulate import run_alone
+from hughes._units import amount, unit_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,34 +29,51 @@ if TYPE_CHECKING:
 SUMMARY_COLUMNS = (
     *("status", "evacuation_time", "time_error", "reference_time"),
     *TARGET_KEYS,
+    "all_targets_status",
     *("t50", "t90", "t99", "last_person_time", "stall_time", "final_time"),
     *("people", "out_left", "out_right", "remaining", "trapped", "turned"),
     *("cleared_left", "cleared_right", "peak_flow_left", "peak_flow_right", "peak_density"),
     *("mass_error", "method", "cells", "levels", "steps", "warnings"),
 )
 
+NEARBY = 0.01  # of a key's range
+_HALVINGS = 10
 
-def summary_columns(summary: dict[str, Any], exits: Iterable[str]) -> Row:
-    """With the people out of each of these `exits`. An invalid run has only some of the figures."""
-    row = {column: summary.get(column) for column in SUMMARY_COLUMNS}
-    row["rms_count_error"] = (summary.get("observed") or {}).get("rms_count_error")
+
+def summary_columns(summary: Summary, exits: Iterable[str]) -> Row:
+    """Return a run's row of a study's table, with the people out of each of these `exits`."""
+    observed = summary["observed"]
+    row: Row = {column: summary.get(column) for column in SUMMARY_COLUMNS}
+    row["rms_count_error"] = observed and observed["rms_count_error"]
+    if observed and "exits" in observed:
+        row |= {key: observed.get(key) for key in ("wrong_exit_share", "rms_exit_error")}
     for name in exits:
-        row.setdefault(f"out_{name}", summary.get("exits", {}).get(name, {}).get("out"))
+        row.setdefault(
+            f"out_{name}", summary["exits"][name]["out"] if name in summary["exits"] else None
+        )
     return row | _more_columns(summary) | {"warnings": "; ".join(summary["warnings"])}
 
 
-def _more_columns(summary: dict[str, Any]) -> Row:
+def invalid_columns(reason: str, exits: Iterable[str]) -> Row:
+    """Return the row of a variant that cannot be run."""
+    columns = (*SUMMARY_COLUMNS, "rms_count_error", *(f"out_{name}" for name in exits))
+    return dict.fromkeys(columns) | {"status": "invalid", "warnings": reason}
+
+
+def _more_columns(summary: Summary) -> Row:
     row: Row = {}
     if inside := summary.get("time_inside"):
-        row |= {f"time_inside_{key}": inside[key] for key in ("mean", "max")}
+        row |= {"time_inside_mean": inside["mean"], "time_inside_max": inside["max"]}
     if dose := summary.get("dose"):
-        row |= {f"dose_{key}": dose[key] for key in ("max", "mean")}
+        row |= {"dose_max": dose["max"], "dose_mean": dose["mean"]}
+        row["dose_max_error"] = dose["max_error"]
         row |= {f"people_over_{level}": count for level, count in dose["people_over"].items()}
     for name, area in summary.get("areas", {}).items():
-        row |= {area_column(name, key): area[key] for key in AREA_COLUMNS}
+        row |= {area_column(name, key): area.get(key) for key in AREA_COLUMNS}
     if walkers := summary.get("walkers"):
-        last = max(walkers.values(), key=lambda one: (one["time"] is None, one["time"] or 0))
+        last = min(walkers.values(), key=lambda walker: latest_first(walker["time"]))
         row |= {"walkers_time": last["time"], "walkers_time_error": last["time_error"]}
+        row["walkers_inside"] = sum(walker["time"] is None for walker in walkers.values())
     return row
 
 
@@ -87,6 +110,9 @@ class Study(StudyData, ABC):
             write_rows(staging / f"{self._command}.csv", self.rows)
             write_json(staging / self._summary_file, self.summary)
             self._write_more(staging)
+            if isinstance(self, StudyWithReport) and self._has_report:
+                with optional(page := staging / report_name(folder, self._command)):
+                    self._write_report(page)
             if plots:
                 with optional(figure := staging / f"{self._command}.{figure_format}"):
                     write_figure(self.plot, figure)
@@ -122,3 +148,50 @@ class StudyWithReport(Study):
         """Write the study's files and return their paths. A figure that fails only warns."""
         study = replace(self, _has_report=report)
         return Study.save(study, folder, plots=plots, figure_format=figure_format)
+
+    @abstractmethod
+    def _write_report(self, path: Path) -> None:
+        """Write the page."""
+
+
+def check_count(name: str, value: Any, least: int, most: float) -> None:
+    """None passes, because it asks for the default."""
+    if value is not None and not (isinstance(value, Integral) and least <= int(value) <= most):
+        raise ScenarioError(
+            f"{argument(name)} must be a whole number from {least} to {most:,.0f}, not "
+            f"{shown(value)}"
+        )
+
+
+def are_tied(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Whether two runs' evacuation times differ by no more than their errors."""
+    times, errors = (
+        [run[key] for run in (one, other)] for key in ("evacuation_time", "time_error")
+    )
+    return None not in times + errors and bool(abs(times[0] - times[1]) <= sum(errors))
+
+
+def failures_nearby(
+    best: Scenario, ranges: Mapping[str, tuple[float, float, float]]
+) -> Iterator[tuple[str, float, str]]:
+    """`ranges` holds each key's lowest, best and highest value.
+
+    Yield each key with a small change by which not everyone gets out, and that change in words.
+    """
+
+    def fails(key: str, value: float) -> bool:
+        try:
+            return run_alone(best.with_changes({key: value})).status != "evacuated"
+        except ScenarioError:  # nobody can choose an invalid value
+            return False
+
+    for key, (low, value, high) in ranges.items():
+        for step in (-NEARBY * (high - low), NEARBY * (high - low)):
+            safe, failing = value, min(max(value + step, low), high)
+            if failing == value or not fails(key, failing):
+                continue
+            for _ in range(_HALVINGS):
+                middle = (safe + failing) / 2
+                safe, failing = (safe, middle) if fails(key, middle) else (middle, failing)
+            unit = unit_of_key(key, unit_names(best.units))
+            yield key, step, amount(float(f"{abs(failing - value):.2g}"), unit)

@@ -11,18 +11,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hughes._errors import ScenarioError, dotted
-from hughes._output.study_data import Row, rows_by_area
+from hughes._output.study_data import Row, has_area_targets, overall, rows_by_area
 from hughes._progress import progress_bar
-from hughes._scenario import limits
+from hughes._readers import limits
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._scenario.varying.specs import Variation, read_variation
-from hughes._studies.arguments import check_count
-from hughes._studies.margins import are_tied
-from hughes._studies.running.cluster import cluster_workers
-from hughes._studies.running.design import Design
-from hughes._studies.running.journal import Journal
+from hughes._studies.running.design import Design, Journal
 from hughes._studies.running.runner import run_variants
-from hughes._studies.running.workers import MOST_JOBS, Workers, available_cores, local_workers
+from hughes._studies.running.workers import (
+    MOST_JOBS,
+    Workers,
+    available_cores,
+    cluster_workers,
+    local_workers,
+)
 from hughes._studies.statistics import (
     dose_statistics,
     influences,
@@ -30,7 +32,7 @@ from hughes._studies.statistics import (
     time_quantiles,
     without_intervals,
 )
-from hughes._studies.study import Study, with_all_columns
+from hughes._studies.study import Study, are_tied, check_count, with_all_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -143,6 +145,8 @@ def run_sweep(
         **_statistics(rows, keys, design),
         "warnings": variation.warnings + design.warnings + _warnings(rows),
     }
+    if "walkers_time" in rows[0] or has_area_targets(rows):
+        summary["overall"] = _statistics([overall(row) for row in rows], keys, design)
     return Sweep(scenario, rows, summary, journal)
 
 

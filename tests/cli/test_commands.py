@@ -90,7 +90,7 @@ def test_json_quiet_and_plain_output(cli, command, summary, figure, method):
 def test_bad_input_exits_2_before_compiling_and_writes_nothing(
     cli, monkeypatch, arguments, message
 ):
-    monkeypatch.setattr("hughes._simulation.simulate.compile_engine", lambda _: 1 / 0)
+    monkeypatch.setattr("hughes._engines.compile_engines", lambda _: 1 / 0)
     outcome = cli(*arguments, code=2)
     assert message in outcome.stderr
     assert (outcome.stdout, contents(".")) == ("", {})

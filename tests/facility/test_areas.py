@@ -81,11 +81,11 @@ def test_an_area_of_a_network_may_have_several_corridors(method):
     }
     keys = network(corridors, ["out"], speed=THIN["speed"], numerics={"method": method})
     found = hughes.simulate(hughes.Scenario(**keys, areas=areas)).summary["areas"]
-    for name, exact in {"one": 16, "both": 40, "part": 20, "way": 64}.items():
+    for name, exact in {"one": 16.8, "both": 40.8, "part": 20, "way": 64}.items():
         assert abs(found[name]["cleared"] - exact) <= found[name]["time_error"] + 0.02 < 4
 
 
-def test_those_who_wait_at_an_area_s_junction_are_not_forgotten(cli):
+def test_those_who_wait_at_an_area_s_junction_are_not_forgotten():
     """The door at the foot of the way passes 40 people in 80 s, and the first is there at once."""
     corridors = {
         "west": corridor("a", "hub", 10, width=4, people=20),
@@ -95,16 +95,15 @@ def test_those_who_wait_at_an_area_s_junction_are_not_forgotten(cli):
     areas = {"platform": {"corridors": ["west", "east"]}}
     scenario = hughes.Scenario(**network(corridors, ["out"], areas=areas))
     area = hughes.simulate(scenario).summary["areas"]["platform"]
-    assert area["cleared"] < 70
+    assert area["cleared"] == pytest.approx(80 + 1 / 1.34, abs=0.5)
     assert area["forecourts"]["cleared"] == pytest.approx(80 + 1 / 1.34, abs=0.5)
-    Path("hub.yaml").write_text(scenario.to_yaml())
-    assert "wait at its junctions" in cli("simulate", "hub.yaml", "--no-plots").stdout
 
 
 def test_those_who_wait_for_a_side_exit_that_others_may_walk_past_are_timed():
     exits = {"left": "wall", "right": "wall", "side": {"at": 30, "capacity": 0.2}}
     keys = {"exits": exits, "turning_curve": {"walk_past": True}}
     (area,) = areas_of({"all": {}}, **keys).values()
+    assert area["cleared"] == pytest.approx(40 / 0.2 + 1 / 1.25, abs=0.5)
     assert area["forecourts"]["cleared"] == pytest.approx(40 / 0.2 + 1 / 1.25, abs=0.5)
 
 

@@ -4,8 +4,8 @@ import pytest
 from support import METHODS, TRACKED
 
 import hughes
-from hughes._output.sentences import about_bottleneck
-from hughes._simulation.simulate import summary_of
+from hughes._analysis.analyse import summary_of
+from hughes._output.reports.run import about_bottleneck
 
 EACH_METHOD = pytest.mark.parametrize("numerics", METHODS.values(), ids=METHODS)
 

@@ -7,7 +7,7 @@ import pytest
 from support import METHODS, TRACKED, converged, run, shipped
 
 import hughes
-from hughes._simulation.simulate import summary_of
+from hughes._analysis.analyse import summary_of
 
 EACH_METHOD = pytest.mark.parametrize("numerics", METHODS.values(), ids=METHODS)
 # Everyone walks at 1 m/s up to 0.54 persons/m2.
@@ -36,7 +36,12 @@ def test_the_grid_on_the_reference_facilities():
     for case in converged("facilities"):
         summary = summary_of(hughes.Scenario(**case["scenario"]))
         errors.append(abs(summary["evacuation_time"] / case["evacuation_time"] - 1))
-        assert errors[-1] <= 0.01 or summary["warnings"], case["name"]
+        assert (
+            errors[-1] * case["evacuation_time"]
+            <= summary["time_error"] + 1e-4 * case["evacuation_time"]
+        ), case["name"]
+        says_so = any(warning.startswith("the grid's time is") for warning in summary["warnings"])
+        assert errors[-1] <= 0.01 or says_so, case["name"]
     assert np.median(errors) < 0.003
 
 

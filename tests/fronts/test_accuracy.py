@@ -138,6 +138,6 @@ def test_a_noisy_crowd_outgrows_the_first_storage(law):
 
 @pytest.mark.parametrize("limit", ["FRONTS", "EVENTS"])
 def test_past_its_limits_the_method_names_the_fix(limit, monkeypatch):
-    monkeypatch.setattr(f"hughes._scenario.limits.{limit}", 500)
+    monkeypatch.setattr(f"hughes._readers.limits.{limit}", 500)
     with pytest.raises(hughes.ScenarioError, match=r"numerics.levels.* 500 .*fewer levels"):
         hughes.simulate(shipped("three-groups", numerics=TRACKED | {"levels": 512}))

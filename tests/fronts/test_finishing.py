@@ -5,7 +5,7 @@ from facilities import demanding_floor
 from support import TRACKED, shipped
 
 import hughes
-from hughes._simulation.simulate import summary_of
+from hughes._analysis.analyse import summary_of
 
 
 def stairwell(storeys, **numerics):
@@ -60,7 +60,7 @@ def test_a_long_run_takes_fewer_levels_and_says_so(monkeypatch):
 
 def test_default_settings_meet_no_limit_of_events(monkeypatch):
     monkeypatch.setattr("hughes._simulation.simulate._QUICK_EVENTS", 10)
-    monkeypatch.setattr("hughes._scenario.limits.EVENTS", 10)
+    monkeypatch.setattr("hughes._readers.limits.EVENTS", 10)
     assert summary_of(stairwell(3))["status"] == "evacuated"
 
 

@@ -13,13 +13,20 @@ from hughes._model.costs import costs_at
 from hughes._rules.laws import cost_at
 from hughes._scenario.interface import problem_of
 
-COSTS = ["inverse-speed", {"slope": 3}, "constant", "high-density", lambda r: 1 + 4 * r**2]
+COSTS = [
+    "inverse-speed",
+    {"slope": 3},
+    "constant",
+    "high-density",
+    "queue-time",
+    lambda r: 1 + 4 * r**2,
+]
 
 
 @vector_kernel
 def compiled(cost, flux, side, levels):
     r = side.density[0]
-    by_fronts = crowd_at(Medium(flux, levels, cost, 1.0, 1.0), r).cost
+    by_fronts = crowd_at(Medium(flux, levels, cost, cost.slope, 1.0, 1.0), r).cost_right
     return cost_at(cost, flux, r), by_fronts, cost_of_whole_cells(side, cost, flux) / 37
 
 

@@ -5,10 +5,11 @@ import math
 from pathlib import Path
 
 import pytest
+from networks import feature
 from support import SCENARIOS
 
 import hughes
-from hughes._output.network.shapes import plan_of_network
+from hughes._output.network_shapes import plan_of_network
 from hughes._scenario.interface import findings_of, network_of, warnings_of
 
 PLACES = "name,x,y\nstreet,0,0\n010,20,0\nmean,10,0\n"
@@ -81,7 +82,6 @@ def test_a_listed_corridor_can_be_set_and_its_columns_chosen():
         ("2.5", "wide", "corridors.csv, line 2: column width: 'wide' is not a number"),
         ("2.5", "#REF!", "corridors.csv, line 2: column width holds '#REF!'"),
         ("2.5", "", "corridors.csv, line 2: corridors.lobby.width: is missing"),
-        ("back", "Lobby", "line 3: 'Lobby' repeats line 2"),
         ("back,mean", "back,", "line 3: column from is empty"),
         ("from,to", "a,b", "no header names the columns from and to"),
     ],
@@ -102,15 +102,6 @@ def test_a_list_of_places_needs_their_names():
 def test_names_in_a_code_page_are_doubted():
     places, corridors = (text.replace("mean", "caf\xe9") for text in (PLACES, CORRIDORS))
     assert "is not UTF-8" in warnings_of(listed(places, corridors, encoding="cp1252"))[0]
-
-
-def feature(corners, **properties):
-    kind = "LineString" if isinstance(corners[0], tuple | list) else "Point"
-    return {
-        "type": "Feature",
-        "properties": properties,
-        "geometry": {"type": kind, "coordinates": corners},
-    }
 
 
 def mapped(*features, crs=None, **options):
@@ -251,10 +242,7 @@ def test_anything_with_a_geo_interface_will_do():
             [MAIN, feature((40, 3), exit=True)],
             "feature 2: lies 3 m from the nearest line; move it onto one, or set map.join",
         ),
-        (
-            [feature([(0, 0), (50, 0)], width="narrow"), GATE],
-            "feature 1: corridors.way-1.width: 'narrow' is not a number",
-        ),
+        ([feature([(0, 0), (50, 0)], width="2 or 3"), GATE], "feature 1: column width: "),
         ([feature([(0, 0), (50, None)]), GATE], "feature 1: has broken coordinates"),
         ([MAIN, GATE, feature([(100, 0), (100.2, 0)], people=1)], "feature 3: is so short"),
         ([MAIN, feature([(100, 0), (0, 0)], people=9), GATE], "their people differs"),

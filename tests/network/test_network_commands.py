@@ -9,7 +9,7 @@ from networks import corridor, network
 from support import SCENARIOS, TESTS, contents, converged, read_csv, run, shipped
 
 import hughes
-from hughes._output.network.positions import positions_of
+from hughes._output.network_positions import positions_of
 from hughes._scenario.interface import network_of
 
 OFFICE = SCENARIOS / "office-floor.yaml"

@@ -5,28 +5,36 @@ import pytest
 from support import converged, run
 
 CASES = converged("networks")
+TIMES = {
+    "inverse-speed": ("evacuation_time", "spread"),
+    "queue-time": ("queue_time", "queue_time_spread"),
+}
 
 
-def misses(cases, **changes):
+def misses(cases, cost, **changes):
     """Each run's miss beyond the reference's own spread, and its error bar, as shares."""
     rows = []
     for case in cases:
-        result, time = run(**case["scenario"], **changes), case["evacuation_time"]
-        miss = max(abs(result.evacuation_time / time - 1) - case["spread"], 0)
+        time, spread = (case[key] for key in TIMES[cost])
+        result = run(**case["scenario"], cost=cost, **changes)
+        miss = max(abs(result.evacuation_time / time - 1) - spread, 0)
         rows.append((miss, result.time_error / time))
     return np.transpose(rows)
 
 
-def test_front_tracking():
-    miss, bar = misses(CASES)
+@pytest.mark.parametrize("cost", TIMES)
+def test_front_tracking(cost):
+    miss, bar = misses(CASES, cost)
     assert np.median(miss) < 0.002
     assert miss.max() < 0.03
+    assert np.mean(miss < 0.02) >= 0.9
     assert np.mean(miss <= bar) >= 0.95
     assert np.median(bar) < 0.005
 
 
-def test_the_grid():
-    miss, bar = misses(CASES[::3], numerics={"method": "godunov"})
+@pytest.mark.parametrize("cost", TIMES)
+def test_the_grid(cost):
+    miss, bar = misses(CASES[::3], cost, numerics={"method": "godunov"})
     assert np.median(miss) < 0.005
     assert np.mean(miss <= bar) >= 0.95
 

@@ -39,19 +39,19 @@ TRICKLE = [{"at": "room", "people": 50, "capacity": 0.5}]
 
 
 def test_ways_within_the_indifference_share_the_flow(solve):
-    """(phi - theta) + (phi - theta - 0.4) = 1 gives 0.7 and 0.3."""
+    """A way that is 0.4 s dearer has the weight 0.6, or 0.9 with an indifference of 4 s."""
     result = solve(fork(far=10 + 0.4 * SPEED), ["a", "b"], rooms=TRICKLE)
-    assert counts(result) == pytest.approx({"a": 35, "b": 15}, abs=0.01)
+    assert counts(result) == pytest.approx({"a": 50 / 1.6, "b": 30 / 1.6}, abs=0.01)
     assert result.evacuation_time == pytest.approx(100 + 20 / SPEED + 0.4, abs=0.4)
     wider = solve(
         fork(far=10 + 0.4 * SPEED), ["a", "b"], rooms=TRICKLE, turning_curve={"indifference": 4}
     )
-    assert counts(wider)["a"] == pytest.approx(50 * 2.2 / 4, abs=0.01)
+    assert counts(wider)["a"] == pytest.approx(50 / 1.9, abs=0.01)
 
 
 def test_a_penalty_counts_as_a_longer_way(solve):
     result = solve(fork(far=10 + 5 * SPEED), {"a": {"penalty": 5.2}, "b": {}}, rooms=TRICKLE)
-    assert counts(result) == pytest.approx({"a": 20, "b": 30}, abs=0.01)
+    assert counts(result) == pytest.approx({"a": 40 / 1.8, "b": 50 / 1.8}, abs=0.01)
 
 
 def test_fixed_shares_hold_whatever_the_cost(solve):
@@ -118,7 +118,7 @@ def test_nobody_enters_a_corridor_while_its_own_curve_is_inside(solve):
     result = solve(
         fork(near=30, turning_curve={"points": [[0, 4], [40, 0]]}), ["a", "b"], rooms=TRICKLE
     )
-    balance = (30 - (10 + SPEED)) / 2  # the hall's onward cost has the indifference in it
+    balance = (30 - 10) / 2
     assert counts(result)["a"] == pytest.approx(0.5 * (40 - (10 + balance) / SPEED), abs=0.1)
 
 
@@ -168,7 +168,7 @@ def test_all_who_headed_for_an_exit_that_closes_find_the_next(solve):
 def test_a_forecourt_keeps_its_people_per_length(solve):
     """The widest corridor is 4 m, so each forecourt has 8 m2."""
     corridors = {"wide": corridor("w", "hall", 10, 4, density=2), **fork()}
-    result = solve(corridors, ["a"], time={"end": 0})
+    result = solve(corridors, ["a", "b"], time={"end": 0})
     assert result.density_at([8.9, 9.1], 0, "wide") == pytest.approx([2, 1], abs=0.02)
 
 
@@ -202,3 +202,13 @@ def test_the_minimum_cut():
     assert (time, parts) == (pytest.approx(30 + 90 / (2 * 1.4 / 0.266 / 4)), {("corridor", "stem")})
     time, _ = bound(corridors, {"a": {"capacity": 0.5, "closes_at": 50}, "b": {}}, rooms=rooms)
     assert time == pytest.approx(30 + 80 / 0.4)
+
+
+@pytest.mark.parametrize("ends", [("foot", "top"), ("top", "foot")])
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_bottleneck_at_a_joint_is_the_narrower_corridor(ends, order):
+    wide = {"from": "end", "to": "foot", "width": 4, "length": 30, "people": 200}
+    narrow = {"from": ends[0], "to": ends[1], "width": 1, "length": 10}
+    corridors = dict([("wide", wide), ("narrow", narrow)][::order])
+    summary = run(units="si", corridors=corridors, exits=["top"]).summary
+    assert (summary["bottleneck"]["corridor"], summary["bottleneck"]["place"]) == ("narrow", "foot")

@@ -25,15 +25,15 @@ def test_ten_storeys_are_the_reference():
 def test_a_phased_evacuation_clears_storey_by_storey(step, starts):
     keys = tower(3, rooms=TRICKLE, delay_step=step)
     storeys = run(**keys).summary["storeys"]
-    times = [start + 50 + 25 / SPEED for start in starts]
+    # Below the top storey, people also cross the stair's forecourt, at the stair's speed.
+    forecourts = np.array([1, 1, 0]) / (SPEED * 0.863 / 1.4 * (0.28 / 0.18) ** 0.5)
+    times = np.array(starts) + 50 + 25 / SPEED + forecourts
     assert [one["cleared"] for one in storeys.values()] == pytest.approx(times, abs=0.02)
     on_the_grid = run(**keys, numerics={"method": "godunov"}).summary["storeys"]
-    assert np.diff([one["cleared"] for one in on_the_grid.values()]) == pytest.approx(step, abs=0.5)
-    assert storeys["3"] | {"cleared": 0} == {
-        "height": pytest.approx(10.8),
-        "people": 10,
-        "cleared": 0,
-    }
+    assert on_the_grid["2"]["cleared"] - on_the_grid["1"]["cleared"] == pytest.approx(step, abs=0.5)
+    for time, one in zip(times, on_the_grid.values(), strict=True):
+        assert abs(one["cleared"] - time) <= one["time_error"]
+    assert (storeys["3"]["height"], storeys["3"]["people"]) == pytest.approx((10.8, 10))
 
 
 @pytest.mark.parametrize(
@@ -46,8 +46,8 @@ def test_a_phased_evacuation_clears_storey_by_storey(step, starts):
 )
 def test_a_step_shifts_any_delay(delay):
     rooms = [{"at": "hall", "people": 10, "capacity": 5, "delay": delay}]
-    one, two = (
-        run(**tower(2, rooms=rooms, delay_step=500), time={"empty_fraction": 1e-3})
+    one, two, _ = (
+        run(**tower(3, rooms=rooms, delay_step=500), time={"empty_fraction": 1e-3})
         .summary["storeys"]
         .values()
     )

@@ -38,7 +38,8 @@ def test_a_full_disk_leaves_the_earlier_run(earlier, monkeypatch, cli):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", full)
-    assert "No space left" in cli("simulate", CORRIDOR, "--out", "run", "--no-plots", code=1).stderr
+    outcome = cli("simulate", CORRIDOR, "--out", "run", "--no-plots", code=1, is_a_fault=True)
+    assert "No space left" in outcome.stderr
     assert contents("run") == earlier
 
 

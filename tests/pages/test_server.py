@@ -16,7 +16,7 @@ from support import SCENARIOS, TRACKED, shipped, wait_for
 import hughes
 from hughes._explore.contest import first_points, hold_contest, playable
 from hughes._explore.knobs import Range, knobs_of
-from hughes._explore.latest import Latest
+from hughes._explore.page import Latest
 from hughes._explore.server import listen
 
 CORRIDOR = SCENARIOS / "corridor.yaml"

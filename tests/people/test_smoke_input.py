@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import hughes
+from hughes._scenario.interface import warnings_of
 
 HALL = {"units": "si", "corridor": {"span": [0, 90], "width": 2}, "crowd": []}
 DEVC = """s,m,m,mol/mol,mol/mol
@@ -41,6 +42,46 @@ def test_a_table_of_t_and_x_in_any_order():
     Path("air.csv").write_text("x;t (min);extinction\n60;0;0\n20;1;2,5\n20;0;0\n60;1;0\n")
     typed = {"span": [0, 40], "points": [[0, 0], [60, 2.5]]}
     assert late_walkers({"file": "air.csv"}) == pytest.approx(late_walkers(typed))
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "columns"),
+    [
+        (
+            "s,m,mol/mol,%,%\nTime,SIGHT_1,CO_1,CO2_1,O2_1",
+            "0.6514658,2e-3,3,17",
+            {"visibility": "S*"},
+        ),
+        ("t,Optical density,Carbon monoxide (ppm),CO\u2082 (%),O_2 (%)", "2,2000,3,17", None),
+        (
+            "Time,ULOD_1,ULCO_1,ULCO2_1,ULO2_1\nSimulation Time,Optical Density Upper Layer,"
+            "CO Upper Layer,CO2 Upper Layer,O2 Upper Layer\nTime,Hall,Hall,Hall,Hall\n"
+            "s,1/m,mol %,mol %,mol %",
+            "2,0.2,3,17",
+            {"t": 1, "extinction": "ULOD_1"},
+        ),
+        ("s,1/m,ppm,%,%,C\nTime,K,co,co2,o2,T", "4.60517,2000,3,17,80", None),
+    ],
+)
+def test_every_gas_is_found(head, row, columns):
+    Path("air.csv").write_text(f"{head}\n0.0,{row}\n900.0,{row}\n", "utf-8")
+    typed = {"extinction": 2 * np.log(10), "co": 2000, "co2": 3, "o2": 17}
+    read = late_walkers({"file": "air.csv", "columns": columns})
+    assert read == pytest.approx(late_walkers(typed), rel=1e-4)
+
+
+@pytest.mark.parametrize("names", ["co-2,co-1", "CO02,CO01", "CO_2,CO_1"])
+def test_sensors_are_paired_by_their_names(names):
+    text = f"s,m,m,ppm,ppm\nTime,vis-1,vis-2,{names}\n0,30,2,500,-1e-4\n"
+    Path("air.csv").write_text(text)
+    (zone,) = scenario({"file": "air.csv", "at": [20, 60]}).smoke.zones
+    assert zone.co.array.tolist() == [[0, 0, 500]]
+
+
+def test_a_gas_that_is_left_out_gets_a_warning():
+    Path("air.csv").write_text("s,m,ppm,C\nTime,vis,HCN,T\n0,3.5,90,20\n900,3.5,90,20\n")
+    (warning,) = warnings_of(scenario({"file": "air.csv"}))
+    assert "'HCN', which is left out" in warning
 
 
 @pytest.mark.parametrize("rows", [2, 3000])

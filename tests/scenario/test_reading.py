@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from functools import cache
 from pathlib import Path
 
 import jsonschema
@@ -10,7 +11,7 @@ import yaml
 from support import ROOT, SCENARIOS, shipped
 
 import hughes
-from hughes._scenario.keys.json_schema import json_schema
+from hughes._scenario.keys.descriptions import json_schema
 
 CLEAN = """\
 name: caf\xe9
@@ -124,18 +125,24 @@ def test_a_change_replaces_the_keys_that_it_outdates():
     assert scenario.with_changes({"cost.law": "constant"}).cost.slope is None
 
 
+@cache
+def validator():
+    jsonschema.Draft202012Validator.check_schema(json_schema())
+    return jsonschema.Draft202012Validator(json_schema())
+
+
 @pytest.mark.parametrize("file", sorted(SCENARIOS.glob("*.yaml")), ids=lambda file: file.stem)
 def test_shipped_scenarios_fit_the_json_schema_and_survive_saving(file):
     scenario = hughes.load_scenario(file)
-    jsonschema.validate(yaml.safe_load(file.read_text()), json_schema())
-    jsonschema.validate(scenario.to_dict(), json_schema())
+    validator().validate(yaml.safe_load(file.read_text()))
+    validator().validate(scenario.to_dict())
     assert load(scenario.to_yaml()) == pickle.loads(pickle.dumps(scenario)) == scenario
 
 
 @pytest.mark.parametrize("extra", [{"numerix": {}}, {"numerics": {"cfl": 0.6}}, {"cost": "afine"}])
 def test_the_json_schema_rejects_mistakes(extra):
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate({"crowd": [], **extra}, json_schema())
+        validator().validate({"crowd": [], **extra})
 
 
 def facts(node, path=()):

@@ -5,7 +5,7 @@ import pytest
 from support import METHODS, SCENARIOS, TRACKED, converged, read_csv, run, shipped, uniform
 
 import hughes
-from hughes._simulation.simulate import summary_of
+from hughes._analysis.analyse import summary_of
 from hughes._units import with_error
 
 TWO_QUEUES = hughes.Scenario(
@@ -34,13 +34,12 @@ def test_the_error_bar_covers_the_reference_corridors(numerics):
     assert np.mean(covered) >= 0.97
 
 
-@EACH_METHOD
+@pytest.mark.parametrize("numerics", METHODS.values(), ids=METHODS)
 def test_two_long_queues_are_sensitive(numerics):
-    (warning,) = hughes.simulate(TWO_QUEUES.with_changes({"numerics": numerics})).summary[
-        "warnings"
-    ]
-    assert "sensitive" in warning
+    result = hughes.simulate(TWO_QUEUES.with_changes({"numerics": numerics}))
+    (warning,) = (warning for warning in result.summary["warnings"] if "sensitive" in warning)
     assert "reaction_time" in warning
+    assert "cost: queue-time" in warning
 
 
 def test_the_study_covers_the_spread_of_two_long_queues():
@@ -99,7 +98,7 @@ def test_a_costly_check_is_coarsened(events, monkeypatch):
 
 
 def test_a_check_that_does_not_fit_into_memory_is_skipped(monkeypatch):
-    monkeypatch.setattr("hughes._scenario.limits.FRONTS", 10)
+    monkeypatch.setattr("hughes._readers.limits.FRONTS", 10)
     result = hughes.simulate(shipped("three-groups"))
     assert (result.status, result.time_error) == ("evacuated", None)
     assert "unknown" in result.summary["warnings"][0]

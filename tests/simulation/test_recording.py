@@ -3,7 +3,7 @@ import pytest
 from support import METHODS, TRACKED, TWO_LEVELS, bin_means, run, uniform
 
 import hughes
-from hughes._simulation.simulate import summary_of
+from hughes._analysis.analyse import summary_of
 
 EACH_METHOD = pytest.mark.parametrize("numerics", METHODS.values(), ids=METHODS)
 

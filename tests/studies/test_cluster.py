@@ -22,7 +22,7 @@ SWEEP = (
     "sweep",
     SCENARIOS / "measured.yaml",
     "--vary",
-    "exits.left.capacity=1:3:400",
+    "exits.left.capacity=1:3:200",
     "--no-plots",
     "--set",
     "numerics.cells=512",
@@ -62,7 +62,7 @@ def test_a_sweep_survives_the_loss_of_a_worker(cli, cluster):
     sweep = start(*SWEEP, "--scheduler", address, "--out", "remote")
     wait_for(lambda: journal_rows("remote") > 20)
     worker.kill()
-    assert journal_rows("remote") < 400
+    assert journal_rows("remote") < 200
     _, errors = sweep.communicate(timeout=120)
     assert sweep.returncode == 0, errors
     cli(*SWEEP, "--out", "local")

@@ -2,7 +2,7 @@ import pytest
 from support import groups, shipped, uniform
 
 import hughes
-from hughes._studies.extrapolation import extrapolate
+from hughes._studies.convergence import extrapolate
 
 IN_METRES = hughes.Scenario(
     units="si",

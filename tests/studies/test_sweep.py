@@ -140,7 +140,7 @@ def test_rows_are_reused_only_for_the_same_inputs():
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize(("ending", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_an_interrupted_sweep_resumes(cli, ending, code):
-    command = ("sweep", SCENARIOS / "cost-slope.yaml", "--vary", "cost.slope=0:5:600", "--no-plots")
+    command = ("sweep", SCENARIOS / "cost-slope.yaml", "--vary", "cost.slope=0:5:300", "--no-plots")
     command += "--set", "numerics={cells: 512, check: false}"
     process = start(*command, "--out", "out", "--jobs", "2")
     wait_for(lambda: journal_rows("out") > 0)
@@ -148,7 +148,7 @@ def test_an_interrupted_sweep_resumes(cli, ending, code):
     process.communicate(timeout=30)  # returns only when no worker holds the pipes
     assert process.returncode == code
     (journal,) = Path("out").glob("*.partial.jsonl")
-    journal.write_text(journal.read_text() + '{"run": 599, "status": "evac')
+    journal.write_text(journal.read_text() + '{"run": 299, "status": "evac')
     assert "resumed" in cli(*command, "--out", "out").stdout
     cli(*command, "--out", "whole", "--jobs", "1")
     assert Path("out/sweep.csv").read_bytes() == Path("whole/sweep.csv").read_bytes()

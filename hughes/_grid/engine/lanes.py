@@ -1,4 +1,8 @@
-"""One explicit vector operation, which LLVM does not find from a plain loop."""
+"""Evaluates one parabola for a block of cells in vector registers.
+
+LLVM does not find this from a plain loop. `try_parabola` says in NumPy what the rest of the file
+emits as LLVM instructions.
+"""
 
 from typing import Any
 

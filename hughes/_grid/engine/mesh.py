@@ -6,6 +6,10 @@
 Everyone walks toward index 0, so one sweep serves both sides. A side's turning cell (D_L or D_R)
 sits at index `whole`. It is 1 to 2 wide, or narrower when it touches the exit. The fixed mesh has
 only whole cells, and its turning cells are empty and 0 wide.
+
+This is the mesh of section 3.1, with two departures. The paper centres a cell on each exit, which
+makes the corridor one cell too long, so we put cell edges on the exits. The paper also keeps xi
+away from the exits, but a real crowd can push it there.
 """
 
 import math
@@ -21,18 +25,20 @@ MOST_PLATEAUS = 8
 
 
 class SideState:
-    whole: int  # cells of width 1
+    whole: int  # the number of cells of width 1
     occupied: int  # whole cells from here on are empty, and sweeps skip them
-    plateaus: int  # stretches of constant density that sweeps skip too
-    flows_known: int  # cells whose `flow` the latest cost sum has left behind
+    plateaus: int  # the number of stretches of constant density, which sweeps skip too
+    flows_known: int  # the number of cells whose `flow` the latest cost sum has already computed
     width: float  # of the turning cell
     capacity: float  # of the exit
     exit_flow: float  # during the latest step
-    inner_outflow: float  # from the turning cell, in that step
+    inner_outflow: float  # the flow out of the turning cell in that step
     is_short: bool  # the whole mesh is narrower than the time step needs
 
 
 class Side(NamedTuple):
+    """The cells on one side of xi, from the exit inward."""
+
     density: FloatArray
     flow: FloatArray  # work space: f of each cell
     face: FloatArray  # work space: each cell's value for the second-order flux
@@ -76,11 +82,12 @@ def fill(mesh: Mesh, density: PiecewiseLinear, xi: float) -> None:
 
 
 def cells_of(side: Side) -> FloatArray:
-    """The densities of a side's cells that have a width."""
+    """Return the densities of the side's cells, without a turning cell of no width."""
     return side.density[: side.state.whole + (side.state.width > 0)]
 
 
 def profile(mesh: Mesh) -> PiecewiseLinear:
+    """Return the density from the left exit to the right one, as a step function."""
     return steps(_edges(mesh), np.concatenate((cells_of(mesh.left), cells_of(mesh.right)[::-1])))
 
 

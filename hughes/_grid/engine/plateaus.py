@@ -18,7 +18,10 @@ _ROUNDING = 1e-15
 
 @kernel
 def find_plateaus(side: Side) -> None:
-    """Only on a moving mesh. On a fixed one, xi may jump into them."""
+    """List the side's plateaus in `side.skips`.
+
+    Call this only on a moving mesh. On a fixed one, xi may jump into a plateau.
+    """
     state, start = side.state, 0
     state.plateaus, blocks = 0, state.occupied // _BLOCK
     for block in range(blocks + 1):
@@ -42,6 +45,6 @@ def _is_level(density: FloatArray, level: float) -> bool:
 
 @kernel
 def live_cells(side: Side, part: int) -> tuple[int, int]:
-    """The first cell, and the one after the last, between plateau `part` and the one before."""
+    """Return the range of cells that must be swept between plateau `part` and the one before."""
     start = side.skips[2 * part - 1] if part else 0
     return start, side.skips[2 * part] if part < side.state.plateaus else side.state.occupied

@@ -1,4 +1,9 @@
-"""One step, in two halves, so that the caller can choose the motion of xi between them."""
+"""One step of the scheme, in two halves, so that the outer module can choose xi between them.
+
+1. `sweep_side` updates the whole cells, which do not depend on the motion of xi.
+
+2. `finish_step` moves xi, updates the two turning cells, and cuts the mesh again.
+"""
 
 import math
 
@@ -12,13 +17,18 @@ from hughes._rules.laws import flow_at
 
 @pasted
 def sweep_side(side: Side, flux: Flux, dt: float, order: int) -> None:
+    """Update the side's whole cells, and note the flow out of its turning cell."""
     side.state.inner_outflow = sweep(side, flux, dt, order)
     side.state.flows_known = 0
 
 
 @kernel
 def turning_cell(side: Side, flux: Flux, entering: float) -> TurningCell:
-    """After the sweep. People are `entering` only if it lies at the inner end of its mesh."""
+    """Read the side's turning cell, after the sweep.
+
+    `entering` counts the people who come in from the next mesh. It is 0 unless xi rests on that
+    end.
+    """
     state = side.state
     density, is_narrow = side.density[state.whole], state.width < 1.0 or state.is_short
     flow = flow_at(flux, density)
@@ -52,7 +62,12 @@ def finish_step(
 
 @kernel
 def _cut(side: Side, moved: Moved, whole: int, length: float) -> None:
-    """The paper's cases A, B and C: keep, split or merge the turning cell."""
+    """Store a moved turning cell, so that the side has `whole` whole cells within its `length`.
+
+    The paper's cases A, B and C (sections 3.2 and 3.4) are one rule here. If xi has crossed no grid
+    line, the cell stays. Otherwise the cell that has grown splits into two of equal density, and
+    the one that has shrunk merges with its neighbour.
+    """
     density, state = side.density, side.state
     if state.whole == 0:
         state.exit_flow = moved.outflow
@@ -67,7 +82,7 @@ def _cut(side: Side, moved: Moved, whole: int, length: float) -> None:
 
 @kernel
 def _hand_over(giver: Side, taker: Side, keep: int) -> float:
-    """On the fixed mesh, a cell turns round whole when xi passes its centre."""
+    """On the fixed mesh, turn round each cell whose centre xi has passed, and count its people."""
     turned = 0.0
     while giver.state.whole > keep:
         giver.state.whole -= 1

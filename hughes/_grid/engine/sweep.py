@@ -1,15 +1,28 @@
-"""Godunov's scheme on the whole cells of one side, in place.
+"""Godunov's scheme on the whole cells of one side, in place (section 3.4).
 
-    exit <- | i - 1 | <- |   i   | <- | i + 1 |        r[i] += dt (inflow - outflow)
+    exit <- | i - 1 | <- |   i   | <- | i + 1 |
 
-Each loop carries one cell's inflow on as the next one's outflow. LLVM vectorises that, as long
-as the loop counts from 0 and has no branch.
+    r[i] += dt (h(r[i + 1], r[i]) - h(r[i], r[i - 1]))
+
+h is the numerical flux of `fluxes.py`, and dt is the time step in grid units. The scheme is
+monotone for dt max|f'| <= 1/2, which is the paper's CFL condition.
+
+The paper's scheme is of first order. Order 2 is our addition, because order 1 smears a thin crowd.
+It gives h a reconstructed `face` value in place of each cell's mean.
+
+Each loop carries one cell's inflow on as the next one's outflow. LLVM vectorises that, as long as
+the loop counts from 0 and has no branch.
 """
 
 import math
 
 from hughes._arrays import FloatArray
-from hughes._grid.engine.fluxes import evaluate_cells, flux_exit, flux_greenshields
+from hughes._grid.engine.fluxes import (
+    evaluate_cells,
+    flux_exit,
+    godunov_flux,
+    godunov_flux_greenshields,
+)
 from hughes._grid.engine.mesh import Side
 from hughes._grid.engine.plateaus import live_cells
 from hughes._jit import subroutine, vector_kernel, vector_template
@@ -41,6 +54,7 @@ def sweep(side: Side, flux: Flux, dt: float, order: int) -> float:
 def _march_second_order(
     density: FloatArray, face: FloatArray, flow: FloatArray, flux: Flux, dt: float, outflow: float
 ) -> float:
+    """Reconstruct the face values, and update the cells with them."""
     last = len(density) - 1
     face[0], face[last] = density[0], density[last]
     if flux.is_greenshields:
@@ -66,7 +80,7 @@ def _march_greenshields_faces(
     density: FloatArray, face: FloatArray, dt: float, outflow: float
 ) -> float:
     for cell in range(len(density) - 1):
-        inflow = flux_greenshields(face[cell + 1], face[cell])
+        inflow = godunov_flux_greenshields(face[cell + 1], face[cell])
         density[cell] += dt * (inflow - outflow)
         outflow = inflow
     return outflow
@@ -81,11 +95,15 @@ def _march(density: FloatArray, flow: FloatArray, flux: Flux, dt: float, outflow
 def _march_faces(
     density: FloatArray, face: FloatArray, flow: FloatArray, flux: Flux, dt: float, outflow: float
 ) -> float:
+    """Update all cells but the last, and return the flow out of that one.
+
+    `outflow` leaves the first cell, and `flow` holds f at the `face` values. At order 1 those are
+    the densities themselves.
+    """
     for cell in range(len(density) - 1):
-        flow_behind, flow_here = flow[cell + 1], flow[cell]
-        demand = flow_behind if face[cell + 1] < flux.critical else flux.max_flow
-        supply = flow_here if face[cell] > flux.critical else flux.max_flow
-        inflow = min(demand, supply)
+        inflow = godunov_flux(
+            face[cell + 1], face[cell], flow[cell + 1], flow[cell], flux.critical, flux.max_flow
+        )
         density[cell] += dt * (inflow - outflow)
         outflow = inflow
     return outflow
@@ -93,10 +111,11 @@ def _march_faces(
 
 @vector_kernel
 def _face(ahead: float, r: float, behind: float, wave_speed: float, dt: float) -> float:
-    """MUSCL-Hancock with the MC limiter, at the one face that the cell's waves run toward.
+    """Return the cell's value half a step on, at the face that its waves run toward.
 
-    The value differs from r by no more than either neighbour does. For cfl <= 1/2 that keeps
-    the new density within the old bounds. The exit cell and the turning cell have no slope.
+    This is MUSCL-Hancock with van Leer's MC limiter (Toro, Riemann Solvers, section 14.4). The
+    value differs from r by no more than either neighbour does. For cfl <= 1/2 that keeps the new
+    density within the old bounds. The exit cell and the turning cell have no slope.
     """
     sign = math.copysign(1.0, behind - ahead)
     least_rise = min(sign * (r - ahead), sign * (behind - r), 0.25 * abs(behind - ahead))

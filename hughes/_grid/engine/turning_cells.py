@@ -1,4 +1,13 @@
-"""D_L and D_R, advanced as trapezoids in x and t while xi moves by `shift`."""
+"""The two cells beside xi, which the paper calls D_L and D_R (section 3.4).
+
+While xi moves by `shift`, each cell sweeps out a trapezoid in x and t. Conservation on it gives
+
+    w' r' = w r - dt h - (people who turn away) + (people who turn toward its exit)
+
+w and r are the cell's width and density, and a prime marks the end of the step. h is the flow
+toward the cell's exit. People turn round only where xi overtakes them, so only the shrinking cell
+loses any, and the growing cell gains just those.
+"""
 
 from typing import NamedTuple
 
@@ -21,6 +30,8 @@ class TurningCell(NamedTuple):
 
 
 class Moved(NamedTuple):
+    """A turning cell at the end of a step, before the mesh is cut again."""
+
     width: float
     density: float
     outflow: float
@@ -31,6 +42,7 @@ class Moved(NamedTuple):
 def move_pair(
     left: TurningCell, right: TurningCell, flux: Flux, dt: float, shift: float
 ) -> tuple[Moved, Moved]:
+    """Advance both cells while xi moves `shift` to the right. The mesh itself is not changed."""
     shrinking, growing = (right, left) if shift > 0 else (left, right)
     shrunk = _move(shrinking, flux, dt, -abs(shift), 0.0)
     grown = _move(growing, flux, dt, abs(shift), shrunk.turned)
@@ -39,6 +51,7 @@ def move_pair(
 
 @kernel
 def _move(cell: TurningCell, flux: Flux, dt: float, growth: float, gained: float) -> Moved:
+    """Advance one cell, whose width grows by `growth` and into which `gained` people turn."""
     people = cell.width * cell.density + gained + cell.entering
     if cell.is_narrow:
         return _move_sliver(cell, flux, dt, growth, people)
@@ -49,10 +62,11 @@ def _move(cell: TurningCell, flux: Flux, dt: float, growth: float, gained: float
 
 @vector_kernel
 def _move_sliver(cell: TurningCell, flux: Flux, dt: float, growth: float, people: float) -> Moved:
-    """A cell between xi and an exit can be too narrow for any explicit step.
+    """Advance a cell between xi and an exit, which can be too narrow for any explicit step.
 
-    Backward Euler takes its fluxes at the new density. The people accounted for then grow with
-    that density, so bisection finds it, and the step stays monotone down to a width of 0.
+    The paper has no such cell. Backward Euler takes its fluxes at the new density. The people
+    accounted for then grow with that density, so bisection finds it, and the step stays monotone
+    down to a width of 0.
     """
     width = max(cell.width + growth, 0.0)
     low, high = 0.0, 1.0 if people > 0 else 0.0

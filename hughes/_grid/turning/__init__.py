@@ -1,1 +1,1 @@
-"""The outer module. Where xi comes from: a prescribed curve, or the cost balance."""
+"""The outer module, which decides where xi goes. Start with `next_xi.py`."""

@@ -1,4 +1,8 @@
-"""The cost of walking through cells: `cost_at`, written again so that its sums vectorise."""
+"""The integral of the cost c(r) over a side's cells.
+
+Each law of `cost_at` is written again here as a sum that vectorises. `test_cost_copies.py` holds
+the two together.
+"""
 
 from hughes._arrays import FloatArray
 from hughes._grid.engine.fluxes import evaluate_cells
@@ -12,6 +16,7 @@ from hughes._rules.laws import cost_at, empty_cost
 
 @subroutine
 def cost_of_whole_cells(side: Side, cost: Cost, flux: Flux) -> float:
+    """Return the sum of c over the side's whole cells. A plateau takes one evaluation."""
     state, reached = side.state, 0
     total = (state.whole - state.occupied) * empty_cost(cost)
     for part in range(state.plateaus + 1):
@@ -44,7 +49,7 @@ def _sum_ramp(density: FloatArray, base: float, slope: float) -> float:
 
 @vector_kernel
 def _sum_reciprocals(values: FloatArray, offset: float, factor: float) -> float:
-    """The sum of 1 / (offset + factor value). Division is slow, so four cells share one."""
+    """Sum 1 / (offset + factor value). Division is slow, so four cells share one."""
     quarter = len(values) // 4
     second, third, fourth = values[quarter:], values[2 * quarter :], values[3 * quarter :]
     total = 0.0
@@ -61,13 +66,14 @@ def _sum_reciprocals(values: FloatArray, offset: float, factor: float) -> float:
 def _inverse_speed(
     density: FloatArray, flow: FloatArray, cell: int, least_speed: float
 ) -> tuple[float, float]:
+    """Return the numerator and the denominator of a cell's cost r / f(r)."""
     r = density[cell] + LEAST_DENSITY
     return r, flow[cell] + least_speed * r + LEAST_DENSITY
 
 
 @vector_kernel
 def _sum_density_over_flow(density: FloatArray, flow: FloatArray, least_speed: float) -> float:
-    """The sum of r / f(r), two cells to a division."""
+    """Sum r / f(r), with two cells to a division."""
     half = len(density) // 2
     far_density, far_flow = density[half:], flow[half:]
     total = 0.0

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import BoolArray, FloatArray
+from hughes._model.axis import Spot
 from hughes._model.durations import time_to_pass
+from hughes._model.network.axis import joined_axis_of
 from hughes._model.network.layout import NetworkProblem
-from hughes._model.network.naming import Naming, Part
 from hughes._model.problem import Door, Exit
 
 _EVERYONE = 2**28  # in the flow's units, with room for parallel edges in 32 bits
@@ -22,7 +23,7 @@ _SOURCE, _SINK = 0, 1
 
 class Cut(NamedTuple):
     time: float
-    parts: list[Part]  # each with its capacity
+    parts: list[Spot]  # each with its capacity
 
 
 class _Edge(NamedTuple):
@@ -144,15 +145,15 @@ class FlowGraph:
         reached = csgraph.breadth_first_order(spare > 0, _SOURCE, return_predecessors=False)
         return np.asarray(np.isin(np.arange(self.size), reached))
 
-    def _described(self, cut: list[_Edge]) -> list[Part]:
-        naming = Naming(self.problem)
-        doors, parts = dict(naming.doors), []
+    def _described(self, cut: list[_Edge]) -> list[Spot]:
+        axis = joined_axis_of(self.problem)
+        doors, parts = dict(axis.doors), []
         for edge in cut:
             if edge.kind == "corridor":
-                part = naming.stretch("corridor", edge.number)
+                part = axis.stretch("corridor", edge.number)
             elif edge.kind == "door":
                 part = doors[edge.x]
             else:
-                part = (naming.exit if edge.kind == "exit" else naming.room)(edge.number)
+                part = (axis.exit if edge.kind == "exit" else axis.room)(edge.number)
             parts.append(part | {"capacity": edge.flow if edge.flow < math.inf else None})
         return parts

@@ -1,9 +1,11 @@
 """The room that a junction gives to those who wait for one of its ways.
 
-Without it a queue would belong to no door, and nobody could walk past it.
+Without it a queue would belong to no door, and nobody could walk past it. A forecourt is no floor
+of its own: its people really stand in the corridor or the room that they came from.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +23,7 @@ def with_forecourts(network: Network, law: SpeedLaw) -> Network:
     """An exit at a junction moves to the end of a corridor of its own. These follow the user's."""
     widths = [_width_at(network, place) for place in range(len(network.places))]
     corridors = [
-        _widened(corridor, *(widths[place] for place in corridor.ends))
+        _widened(corridor, widths[corridor.ends[0]], widths[corridor.ends[1]])
         for corridor in network.corridors
     ]
     places, exits = list(network.places), list(network.exits)
@@ -39,13 +41,15 @@ def with_forecourts(network: Network, law: SpeedLaw) -> Network:
     return Network(tuple(places), tuple(corridors), tuple(exits), network.indifference)
 
 
-def depth_in(length: float) -> float:
-    """Of a forecourt, in a corridor of this length."""
-    return min(FORECOURT, length / 3)
+def depth_in(length: Any) -> Any:
+    """Return the depth of a forecourt in a corridor of this length, or of each such length."""
+    return np.minimum(FORECOURT, length / 3)
 
 
 def _outer_end(corridor: Corridor, side: int) -> float:
-    x = corridor.span[side] + (1 - 2 * side) * depth_in(corridor.length)
+    x = corridor.span[side] + (1 - 2 * side) * float(depth_in(corridor.length))
+    if len(corridor.sections) == 1 and not corridor.doors and not corridor.rooms:
+        return x
     known = [
         *(section.span[0] for section in corridor.sections),
         *(door.at for door in corridor.doors),
@@ -54,16 +58,23 @@ def _outer_end(corridor: Corridor, side: int) -> float:
     return next((other for other in known if abs(other - x) < _SAME_PLACE), x)
 
 
+def width_at_end(corridor: Corridor, side: int) -> float:
+    """Return the corridor's greatest width as drawn, where a forecourt at this end would lie."""
+    if len(corridor.sections) == 1:
+        return corridor.sections[0].width
+    start, end = sorted((corridor.span[side], _outer_end(corridor, side)))
+    return max(s.width for s in corridor.sections if s.span[0] < end and s.span[1] > start)
+
+
 def _width_at(network: Network, number: int) -> float | None:
-    """That of all the place's forecourts, if it is a junction."""
+    """Return the width of the place's forecourts, if it is a junction."""
     if not network.is_junction(number):
         return None
     place, widest = network.places[number], 0.0
     for index, side in network.ends_at[number]:
         corridor = network.corridors[index]
-        start, end = sorted((corridor.span[side], _outer_end(corridor, side)))
-        inside = (s.width for s in corridor.sections if s.span[0] < end and s.span[1] > start)
-        widest = max(widest, *inside)
+        fixed = corridor.junction_widths
+        widest = max(widest, fixed[side] if fixed else width_at_end(corridor, side))
     count = len(network.ends_at[number]) + (place.exit is not None)
     area = widest**2 / 2 if place.area is None else place.area / count
     return max(area / FORECOURT, widest)
@@ -81,14 +92,20 @@ def _widened(corridor: Corridor, at_from: float | None, at_to: float | None) -> 
         for first, last, width in ((start, low, at_from), (low, high, None), (high, end, at_to)):
             span = max(first, section.span[0]), min(last, section.span[1])
             if span[0] < span[1]:
-                sections.append(Section(span, width or section.width, section.speed_law))
+                sections.append(Section(span, max(width or 0, section.width), section.speed_law))
                 thinning.append(section.width / sections[-1].width)
-    joints = np.array([section.span[0] for section in sections])
-    edges, left, right = corridor.crowd.refined(np.union1d(corridor.crowd.edges, joints))
-    factors = np.array(thinning)[joints.searchsorted(edges[:-1], side="right") - 1]
     moved = {start: low, end: high}
     return corridor._replace(
         sections=tuple(sections),
-        crowd=PiecewiseLinear(edges, left * factors, right * factors),
+        crowd=_thinned(corridor.crowd, [section.span[0] for section in sections], thinning),
         doors=tuple(door._replace(at=moved.get(door.at, door.at)) for door in corridor.doors),
     )
+
+
+def _thinned(crowd: PiecewiseLinear, joints: list[float], factors: list[float]) -> PiecewiseLinear:
+    """Multiply a crowd by the factor that holds from each joint on."""
+    if len(crowd.first) == 1 and crowd.first[0] == crowd.last[0]:
+        return steps(np.array([*joints, crowd.edges[1]]), crowd.first * factors)
+    edges, first, last = crowd.refined(np.union1d(crowd.edges, joints))
+    own = np.array(factors)[np.searchsorted(joints, edges[:-1], side="right") - 1]
+    return PiecewiseLinear(edges, first * own, last * own)

@@ -7,19 +7,29 @@ Corridors that meet at a plain joint form one chain, with one turning curve. A g
 no width, which nothing crosses. People pass from chain to chain only at the places.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, IntArray
 from hughes._model.costs import Cost
-from hughes._model.network.forecourts import with_forecourts
+from hughes._model.network.dead_ends import cut_loose, empty_dead_ends
+from hughes._model.network.forecourts import depth_in, with_forecourts
 from hughes._model.network.parts import Corridor, Network
 from hughes._model.piecewise import PiecewiseLinear
-from hughes._model.problem import Curve, Door, Problem, Room, Section
+from hughes._model.problem import (
+    Curve,
+    Door,
+    Forecourts,
+    Problem,
+    Room,
+    Schedule,
+    Section,
+    capacity_at,
+)
 from hughes._model.speed_laws import SpeedLaw
 
 _GAP = 1.0
@@ -42,11 +52,58 @@ class NetworkProblem(Problem):
     """Its exits are in the user's order, and the rooms at places come after those in corridors."""
 
     given: Network
-    network: Network  # with its forecourts
+    network: Network  # with its forecourts, and with its empty dead ends cut loose
+    dead_ends: frozenset[int]  # the numbers of those corridors
     chains: tuple[Chain, ...]
     corridor_ends: FloatArray  # a row for each: where its `from` and its `to` lie on the axis
     room_places: tuple[int, ...]  # of the last rooms
     line: Problem | None  # from which it was cut, for people to walk past side exits
+
+    @property
+    def chain_count(self) -> int:
+        return len(self.chains)
+
+    @property
+    def prescribed_curves(self) -> tuple[Curve, ...]:
+        return tuple(chain.curve for chain in self.chains if chain.curve is not None)
+
+    @cached_property
+    def nodes_of_points(self) -> IntArray:
+        nodes = np.arange(len(self.points), dtype=np.int64)
+        ends = self.points.searchsorted([chain.span for chain in self.chains])
+        nodes[ends] = len(nodes) + np.array([chain.ends for chain in self.chains])
+        return nodes
+
+    @cached_property
+    def forecourts(self) -> Forecourts:
+        network, given = self.network, len(self.given.corridors)
+        ends = [
+            (place, number, side)
+            for place in range(len(self.given.places))
+            if network.is_junction(place)
+            for number, side in network.ends_at[place]
+        ]
+        places, numbers, sides = np.array(ends, dtype=np.int64).reshape(-1, 3).T
+        near, far = self.corridor_ends[numbers, sides], self.corridor_ends[numbers, 1 - sides]
+        depths = np.where(numbers < given, depth_in(np.abs(far - near)), np.abs(far - near))
+        middles = (self.points[:-1] + self.points[1:]) / 2
+        outer = middles.searchsorted(near + np.sign(far - near) * depths)
+        return Forecourts(places, numbers, self.points.searchsorted(near), outer)
+
+    @cached_property
+    def drawn_widths(self) -> FloatArray:
+        widths, bounds = self.widths_at(self.points[:-1]), self.forecourts.bounds.tolist()
+        middles, given = (self.points[:-1] + self.points[1:]) / 2, self.given.corridors
+        for number, (first, last) in zip(self.forecourts.corridors.tolist(), bounds, strict=True):
+            if number >= len(given):
+                widths[first:last] = 0.0
+            elif len(sections := given[number].sections) == 1:
+                widths[first:last] = sections[0].width
+            else:
+                along = np.abs(middles[first:last] - self.corridor_ends[number, 0])
+                ends = [section.span[1] - sections[0].span[0] for section in sections[:-1]]
+                widths[first:last] = [sections[n].width for n in np.searchsorted(ends, along)]
+        return widths
 
     @property
     def walked_length(self) -> float:
@@ -105,9 +162,12 @@ def lay_out(
     costs: tuple[Cost, Cost],
     people: float,
     reaction_time: float,
+    walkers_places: Collection[int],
     line: Problem | None = None,
 ) -> NetworkProblem:
-    network = with_forecourts(given, law)
+    """`walkers_places` are those at which walkers start, or at the ends of their corridors."""
+    dead_ends = empty_dead_ends(given, walkers_places)
+    network = with_forecourts(cut_loose(given, dead_ends), law)
     axis = _Axis(network, law)
     chains = tuple(axis.add_chain(members) for members in _chains(network))
     at = {place: x for chain in chains for place, x in zip(chain.ends, chain.span, strict=True)}
@@ -128,6 +188,7 @@ def lay_out(
         reaction_time=reaction_time,
         given=given,
         network=network,
+        dead_ends=dead_ends,
         chains=chains,
         corridor_ends=axis.corridor_ends,
         room_places=tuple(number for number, _ in places),
@@ -169,17 +230,23 @@ class _Axis:
         self.network, self.law, self.reached = network, law, 0.0
         self.sections: list[Section] = []
         self.rooms: list[Room] = []
-        self.crowds: list[PiecewiseLinear] = []  # with the start of each piece, but no last edge
+        self.starts, self.first, self.last = (
+            list[float](),
+            list[float](),
+            list[float](),
+        )  # of the crowd's pieces
         self.corridor_ends = np.zeros((len(network.corridors), 2))
 
     def add_chain(self, members: list[tuple[int, bool]]) -> Chain:
         if self.sections:
-            self.crowds.append(PiecewiseLinear(np.array([self.reached]), np.zeros(1), np.zeros(1)))
+            self.starts.append(self.reached)
+            self.first.append(0.0)
+            self.last.append(0.0)
             self.sections.append(Section((self.reached, self.reached + _GAP), 0.0, self.law))
             self.reached += _GAP
         start, corridors = self.reached, self.network.corridors
         laid = [self._add_corridor(number, is_backward) for number, is_backward in members]
-        doors = sorted(door for corridor in laid for door in corridor.doors)
+        doors = sorted((door for one in laid for door in one.doors), key=lambda door: door[:4])
         (first, is_first_backward), (last, is_last_backward) = members[0], members[-1]
         return Chain(
             span=(start, self.reached),
@@ -204,21 +271,28 @@ class _Axis:
         def span_of(span: tuple[float, float]) -> tuple[float, float]:
             return on_axis(span[is_backward]), on_axis(span[1 - is_backward])
 
-        sections = (s._replace(span=span_of(s.span)) for s in corridor.sections[::step])
+        sections = (
+            Section(span_of(span), width, law) for span, width, law in corridor.sections[::step]
+        )
         self.sections += (section for section in sections if section.span[0] < section.span[1])
         self.rooms += (room._replace(span=span_of(room.span)) for room in corridor.rooms)
-        edges, *values = (array[::step] for array in corridor.crowd)
-        self.crowds.append(PiecewiseLinear(on_axis(edges[:-1]), *values[::step]))
+        edges, first, last = corridor.crowd
+        if is_backward:
+            edges, first, last = edges[::-1], last[::-1], first[::-1]
+        self.starts += map(on_axis, edges.tolist()[:-1])
+        self.first += first.tolist()
+        self.last += last.tolist()
         self.corridor_ends[number] = on_axis(corridor.span[0]), on_axis(corridor.span[1])
         self.reached = span_of(corridor.span)[1]
-        curve = corridor.curve
+        if (curve := corridor.curve) is None and not corridor.doors:
+            return corridor
         return corridor._replace(
             doors=tuple(door._replace(at=on_axis(door.at)) for door in corridor.doors),
             curve=None if curve is None else Curve(curve.times, on_axis(curve.positions)),
         )
 
     def crowd(self) -> PiecewiseLinear:
-        starts, first, last = map(np.concatenate, zip(*self.crowds, strict=True))
+        starts, first, last = np.array([self.starts, self.first, self.last])
         wide = np.diff(starts, append=self.reached) > 0
         return PiecewiseLinear(np.append(starts[wide], self.reached), first[wide], last[wide])
 
@@ -233,7 +307,12 @@ def _in_series(doors: list[Door]) -> tuple[Door, ...]:
             min(door.closes_at, other.closes_at),
         )
         hours = (opens_at, closes_at) if opens_at < closes_at else (0.0, 0.0)
-        merged[door.at] = Door(door.at, min(door.capacity, other.capacity), *hours)
+        schedule, tables = None, [one.schedule.times for one in (door, other) if one.schedule]
+        if tables:
+            times = np.unique(np.concatenate(tables))
+            least = [min(capacity_at(door, t), capacity_at(other, t)) for t in times]
+            schedule = Schedule(times, np.array(least))
+        merged[door.at] = Door(door.at, min(door.capacity, other.capacity), *hours, schedule)
     return tuple(merged.values())
 
 

@@ -40,10 +40,15 @@ class Corridor(NamedTuple):
     is_one_way: bool = False
     curve: Curve | None = None
     bends: tuple[Position, ...] = ()
+    junction_widths: tuple[float, ...] | None = None  # at its ends, for the size of forecourts
 
     @property
     def span(self) -> tuple[float, float]:
         return self.sections[0].span[0], self.sections[-1].span[1]
+
+    @property
+    def is_escalator(self) -> bool:
+        return self.sections[0].speed_law.is_carried
 
     @property
     def length(self) -> float:

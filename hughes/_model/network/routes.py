@@ -5,20 +5,18 @@ an exit that will open, as on a line. The rest are trapped.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from hughes._arrays import BoolArray, FloatArray
 from hughes._model import routing as line_routing
 from hughes._model.costs import is_constant
+from hughes._model.heading import Inside, Outlook, dead_doors
 from hughes._model.network.layout import Chain, NetworkProblem
-from hughes._model.problem import Curve, Problem, is_open, will_open
+from hughes._model.piecewise import PiecewiseLinear
+from hughes._model.problem import Curve, Problem, dead_from, is_open, will_open
 from hughes._model.routing import Choices, Routing, from_time, parting_at, resting
-
-
-def prescribed_curves(problem: NetworkProblem) -> list[Curve]:
-    return [chain.curve for chain in problem.chains if chain.curve is not None]
 
 
 def changes_of_routing(problem: NetworkProblem) -> set[float]:
@@ -53,11 +51,15 @@ def route(problem: NetworkProblem, t: float, before: tuple[Routing, FloatArray] 
         reach.spread((exits[number][0] for number in targets), allowed & will_clear)
 
     xi = joined_curves(problem, before[1]) if before else [sum(c.span) / 2 for c in chains]
-    for number, chain in enumerate(chains):
-        served = is_served[list(chain.ends)].tolist()
-        is_reached = reach.is_reached[list(chain.ends)]
-        if curves[number] is not None or (is_reached.all() and not shut[number]):
+    is_plain = reach.is_reached[reach.places].all(axis=1) & is_clear[:, 0]
+    for number in np.flatnonzero(~is_plain).tolist():
+        if curves[number] is not None:
             continue
+        chain = chains[number]
+        served, is_reached = (
+            is_served[list(chain.ends)].tolist(),
+            reach.is_reached[list(chain.ends)],
+        )
         if not shut[number]:  # with no way out any more, nobody changes their mind
             curves[number] = resting(xi[number], t)
         elif all(served) or not will_clear[number, 0] or not is_reached.all():
@@ -74,10 +76,11 @@ def has_choices(problem: Problem, routing: Routing) -> bool:
         return False
     if is_constant(problem.cost) and not (problem.smoke and problem.smoke.is_avoided):
         return False
-    places = len({place for chain in problem.chains for place in chain.ends})
-    free = sum(curve is None for curve in routing.curves)
-    is_one_tree = free == len(problem.chains) == places - 1 and len(routing.targets) == 1
-    is_connected = bool(routing.choices.is_way.any(axis=1).all())
+    live = [n for n, one in enumerate(problem.chains) if one.corridors[0] not in problem.dead_ends]
+    places = len({place for number in live for place in problem.chains[number].ends})
+    free = sum(routing.curves[number] is None for number in live)
+    is_one_tree = free == len(live) == places - 1 and len(routing.targets) == 1
+    is_connected = bool(routing.choices.is_way[live].any(axis=1).all())
     return free > 0 and not (is_one_tree and is_connected)
 
 
@@ -168,3 +171,28 @@ class Reach:
         totals = np.bincount(self.places.ravel(), shares.ravel())[self.places]
         is_way = self.is_way & ((shares > 0) | (totals == 0))
         return Choices(is_way, shares / np.where(totals > 0, totals, math.inf))
+
+
+def network_outlook(
+    problem: NetworkProblem,
+    t: float,
+    profile: PiecewiseLinear,
+    waiting: FloatArray,
+    xi: FloatArray,
+    destinations: Callable[[FloatArray], FloatArray],
+) -> Outlook:
+    """Each end of a chain is a target, as on a line, and its place passes the people on."""
+    spans = np.array([chain.span for chain in problem.chains])
+    gaps = np.append((spans[:-1, 1] + spans[1:, 0]) / 2, np.nan)
+    curves = np.column_stack((joined_curves(problem, xi), gaps)).ravel()[:-1]
+    along, at_places = np.split(waiting, [len(waiting) - len(problem.room_places)])
+    inside = Inside(problem, profile, np.append(along, 0 * at_places), [], curves)
+    walking, barred = inside.by_target(), inside.barred(spans.ravel(), dead_doors(problem, t))
+    places = [*(place for chain in problem.chains for place in chain.ends), *problem.room_places]
+    people = np.bincount(
+        places, np.append(walking - barred, at_places), len(problem.network.places)
+    )
+    heading = destinations(people.astype(float))[list(problem.network.exits)]
+    remaining = float(walking.sum() + at_places.sum())
+    bound_out = heading[[dead_from(exit) > t for exit in problem.exits]].sum()
+    return Outlook(heading, remaining, max(remaining - float(bound_out), 0.0))

@@ -11,17 +11,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
+from hughes._analysis.run import Run, bin_edges, curves_at, time_shown
 from hughes._arrays import FloatArray
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.smoke import Air
 from hughes._output.figures.drawing import XI, new_figure
 from hughes._output.figures.network import PlanDrawing, plan_frame
 from hughes._output.figures.plan import draw_plan_on
-from hughes._output.network.shapes import plan_of_network
+from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import COLOURS, PERSON, WALKER
 from hughes._output.paths import Dots, across_a_line, air_over, dots_of
 from hughes._scenario.interface import problem_of
-from hughes._simulation.result import Run, bin_edges, curves_at, time_shown
 from hughes._units import amount, label, unit_names
 
 _FRAMES = 80
@@ -69,20 +69,22 @@ def _line_scene(result: Run, frames: _Frames) -> _Scene:
     )
     axes.set(xlabel=label("position x", units.length), ylabel=label("density", units.density))
     problem, top = problem_of(result.scenario), axes.get_ylim()[1]
-    haze = axes.stairs(0 * smoke[0], bin_edges(result), fill=True, color="grey", alpha=0.3, lw=0)
-    key = dict(zip([XI], curves, strict=False)) | ({"smoke": haze} if smoke.any() else {})
+    smoke_lines = axes.stairs(
+        0 * smoke[0], bin_edges(result), fill=True, color="grey", alpha=0.3, lw=0
+    )
+    key = dict(zip([XI], curves, strict=False)) | ({"smoke": smoke_lines} if smoke.any() else {})
     legends = [axes.legend(key.values(), key, loc="upper right", fontsize="small")] if key else []
     people = _new_dots(plan, dots)
     aside = across_a_line(problem, dots)
 
     def show(row: int) -> None:
         bars.set_data(density[row])
-        haze.set_data(top * smoke[row])
+        smoke_lines.set_data(top * smoke[row])
         people.set_offsets(np.column_stack((dots.x[row], aside[row])))
         for curve, xi in zip(curves, result.curves, strict=True):
             curve.set_xdata([float(np.interp(t[row], result.t, xi))] * 2)
 
-    moving = [haze, bars, *curves, *legends, people]
+    moving = [smoke_lines, bars, *curves, *legends, people]
     return _Scene(figure, plan.set_title("t", loc="left"), moving, show)
 
 
@@ -94,8 +96,8 @@ def _network_scene(result: Run, problem: NetworkProblem, frames: _Frames) -> _Sc
     figure.colorbar(drawing.crowd, cax=bar_axes, label=label("density", unit_names("si").density))
 
     people, strokes = _new_dots(axes, dots), drawing.strokes
-    haze = LineCollection([], lw=3.2 * drawing.size, capstyle="butt", antialiased=False)
-    axes.add_collection(haze, autolim=False)
+    smoke_lines = LineCollection([], lw=3.2 * drawing.size, capstyle="butt", antialiased=False)
+    axes.add_collection(smoke_lines, autolim=False)
     reach = drawing.size / 72 * figure.dpi / axes.transData.get_matrix()[0, 0] / 2
     turns = np.arange(len(dots.lanes))
     aside = reach * dots.lanes[:, None] * np.column_stack((np.cos(turns), np.sin(turns)))
@@ -105,10 +107,17 @@ def _network_scene(result: Run, problem: NetworkProblem, frames: _Frames) -> _Sc
         people.set_offsets(plan.at_shown(dots.x[row]) + aside)
         thickness = smoke[row, strokes.bins]
         greys = np.outer(thickness[thickness > 0], [0, 0, 0, 0.45])
-        haze.set(segments=list(strokes.ends[thickness > 0]), color=greys)
+        smoke_lines.set(segments=list(strokes.ends[thickness > 0]), color=greys)
 
     show(0)
-    moving = [haze, drawing.crowd, *drawing.fixtures, drawing.arrows, drawing.turning]
+    moving = [
+        smoke_lines,
+        drawing.crowd,
+        drawing.discs,
+        *drawing.fixtures,
+        drawing.arrows,
+        drawing.turning,
+    ]
     moving += [people, *axes.texts]
     return _Scene(figure, axes.set_title("t", loc="left"), moving, show)
 

@@ -9,16 +9,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from hughes._analysis.run import Run, bin_edges, time_shown
 from hughes._arrays import FloatArray
 from hughes._model.areas import LEVELS, Area, levels_of
 from hughes._output.figures.drawing import fonts_for, headline, literal, new_figure
 from hughes._output.figures.network import PlanDrawing
 from hughes._output.figures.plan import draw_plan_on
-from hughes._output.network.shapes import plan_of_network
+from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import TARGET
 from hughes._output.paths import on_axis
 from hughes._scenario.interface import network_of, problem_of
-from hughes._simulation.result import Run, bin_edges, time_shown
 
 # ColorBrewer's RdYlBu, which colour-blind readers can tell apart.
 _COLOURS = ("#4575B4", "#91BFDB", "#E0F3F8", "#FEE090", "#FC8D59", "#D73027")
@@ -45,7 +45,7 @@ def draw_areas(result: Run) -> Figure:
     else:
         drawing = PlanDrawing(plan, plan_of_network(network), len(LEVELS))
         drawing.crowd.set_cmap(ListedColormap(_COLOURS))
-        drawing.show(shown, None)
+        drawing.colour(shown)
         drawing.name_exits()
         for area, own in zip(areas, floors, strict=True):
             middle = np.quantile(result.density_map.x[own > 0], [0.5], method="nearest")
@@ -92,8 +92,12 @@ def _draw_timeline(
     t = (np.arange(_STEPS) + 0.5) * until / _STEPS
     density, colours = result.density_map.at(t), ListedColormap(_COLOURS)
     for row, (area, own) in enumerate(zip(areas, floors, strict=True)):
-        cleared = result.summary["areas"][area.name]["cleared"]
-        levels = levels_of(density @ own / own.sum(), area.scale).astype(float)
+        figures = result.summary["areas"][area.name]
+        cleared, means = figures["cleared"], density @ own / own.sum()
+        if kept := figures.get("mean_density"):  # an older run has only its density map
+            middles = (np.arange(len(kept["values"])) + 0.5) * kept["until"] / len(kept["values"])
+            means = np.interp(t, middles, kept["values"])
+        levels = levels_of(means, area.scale).astype(float)
         levels[t > (until if cleared is None else cleared)] = np.nan
         extent = (0, until, row + 0.35, row - 0.35)
         axes.imshow([levels], colours, vmin=-0.5, vmax=5.5, extent=extent, interpolation="nearest")

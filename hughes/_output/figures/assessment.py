@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hughes._output.assessment import losses, without_a_time
 from hughes._output.figures.drawing import (
     draw_target,
     fonts_for,
@@ -15,8 +14,10 @@ from hughes._output.figures.drawing import (
     new_figure,
 )
 from hughes._output.palette import COLOURS, TARGET
+from hughes._output.reports.assessment import losses, without_a_time
 from hughes._output.study_data import Row, StudyData, least_margin
-from hughes._units import key_label, label, unit_names, with_error
+from hughes._scenario.keys.paths import key_label
+from hughes._units import label, unit_names, with_error
 
 _MOST_BARS = 16
 

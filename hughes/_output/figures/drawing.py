@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,15 +11,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
+from hughes._analysis.observed import final_count, observed_by_exit, observed_counts
+from hughes._analysis.run import Run, time_shown
 from hughes._arrays import FloatArray
+from hughes._errors import ScenarioError, shown
 from hughes._output.palette import COLOURS, TARGET, WALKER
 from hughes._output.paths import Trail, trails
-from hughes._output.phrases import outcome
+from hughes._output.phrases import mode_title, outcome
 from hughes._output.plan_shapes import SHUT
 from hughes._output.strips import Strip, strip_of
+from hughes._readers.point_table import PointTable
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.observed import observed_counts
-from hughes._simulation.result import Run, time_shown
 from hughes._units import amount, label, unit_names
 
 DASHES = ("-", "--", "-.", ":")
@@ -29,7 +31,6 @@ XI = "turning curve \u03be"
 _MAP_ROWS = 600
 _HAIR = [patheffects.withStroke(linewidth=1.1, foreground="#00000080")]  # so that a key shows it
 _MOST_JOINTS = 30
-_NAME_SPACING = 0.05  # of the axis
 _MOST_OBSERVED = 150
 _FALLBACK_FONTS = (
     "Noto Sans",
@@ -54,6 +55,15 @@ def new_figure(title: str, width: float, height: float, has_layout: bool = True)
     figure = _Figure(figsize=(width, height), dpi=150, layout=layout)
     figure.suptitle(literal(title, 110), fontfamily=fonts_for(title))
     return figure
+
+
+def own_axes(given: Any) -> Axes:
+    """Return the user's axes, or new ones on a figure of their own."""
+    if given is None:
+        return new_figure("", 6, 4).add_subplot()
+    if not isinstance(given, Axes):
+        raise ScenarioError(f"ax must be one matplotlib Axes, not {shown(given)}")
+    return given
 
 
 def new_panels(title: str, count: int, row_height: float) -> tuple[Figure, list[Axes]]:
@@ -107,25 +117,38 @@ def draw_target(line: Callable[..., Any], scenario: Scenario) -> None:
         line(scenario.time.target, color=TARGET, lw=1.2, ls="--", label=text)
 
 
-def draw_observed(axes: Axes, scenario: Scenario) -> None:
-    times, counts = observed_counts(scenario)
-    every = max(len(times) // _MOST_OBSERVED, 1)
-    axes.plot(
-        times[::every],
-        counts[::every],
-        "o",
-        ms=3,
-        mfc="none",
-        mew=0.7,
-        color="black",
-        label="observed",
-    )
+def draw_observed(axes: Axes, result: Run, colours: Mapping[str, str]) -> None:
+    """Draw the total, and the counts of the exits that have these `colours`.
+
+    A final count stands at the end of the run, scaled to the people who left in it.
+    """
+    by_exit = observed_by_exit(result.scenario)
+    counted = sum(map(final_count, by_exit.values()))
+    scale = sum(result.out[name][-1] for name in by_exit) / (counted or 1.0)
+    parts = [(np.array(observed_counts(result.scenario)), "black")]
+    for name in (name for name in by_exit if name in colours):
+        own = by_exit[name]
+        rows = (
+            own.array.T
+            if isinstance(own, PointTable)
+            else np.array([[result.t[-1]], [own * scale]])
+        )
+        parts.append((rows, colours[name]))
+    for number, (rows, colour) in enumerate(part for part in parts if part[0].size):
+        times, counts = rows[:, :: max(rows.shape[1] // _MOST_OBSERVED, 1)]
+        style: dict[str, Any] = {
+            "ms": 3 if len(times) > 1 else 7,
+            "mfc": "none",
+            "mew": 0.7,
+            "clip_on": False,
+        }
+        axes.plot(times, counts, "o", color=colour, label=None if number else "observed", **style)
 
 
 def headline(result: Run) -> str:
     scenario = result.scenario
     name = scenario.name if len(scenario.name) <= 50 else f"{scenario.name[:49]}\u2026"
-    return f"{name} ({scenario.turning_curve.mode}): {outcome(result.summary)}"
+    return f"{name} ({mode_title(scenario)}): {outcome(result.summary)}"
 
 
 def draw_density_map(
@@ -184,26 +207,13 @@ def name_parts(axes: Axes, strip: Strip, colour: str, top: float = 1.0) -> None:
         axes.vlines(
             strip.joints, 0, 1, color=colour, lw=0.5, ls=":", transform=axes.get_xaxis_transform()
         )
-    bounds, reached = np.concatenate(([0.0], strip.joints, strip.span[1:])) / strip.span[1], 0.0
-    for name, middle in zip(strip.names, (bounds[:-1] + bounds[1:]) / 2, strict=True):
-        if middle - reached > _NAME_SPACING / 2:
-            style = {"color": colour, "fontsize": "x-small", "fontfamily": fonts_for(name)}
-            at = min(middle, 1 - _NAME_SPACING / 2)
-            text = axes.text(
-                at,
-                0.98 * top,
-                literal(name, 18),
-                style,
-                transform=axes.transAxes,
-                rotation=90,
-                ha="center",
-                va="top",
-            )
-            text.set_path_effects(
-                [
-                    patheffects.withStroke(
-                        linewidth=1.5, foreground="black" if colour == "white" else "white"
-                    )
-                ]
-            )
-            reached = middle + _NAME_SPACING / 2
+    halo = patheffects.withStroke(
+        linewidth=1.5, foreground="black" if colour == "white" else "white"
+    )
+    for name, at in strip.labels():
+        style = {"color": colour, "fontsize": "x-small", "fontfamily": fonts_for(name)}
+        placing: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "top"}
+        text = axes.text(
+            at, 0.98 * top, literal(name, 18), style, transform=axes.transAxes, **placing
+        )
+        text.set_path_effects([halo])

@@ -6,10 +6,10 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from hughes._analysis.run import Run
 from hughes._output.figures.drawing import COLOUR_MAP, XI, headline, name_parts, new_figure
 from hughes._output.palette import COLOURS
 from hughes._output.strips import strip_of
-from hughes._simulation.result import Run
 from hughes._units import label, unit_names
 
 _STRONG = 0.04  # a jump, as a share of the peak density

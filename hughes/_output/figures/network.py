@@ -5,21 +5,24 @@ from typing import Any
 import numpy as np
 from matplotlib import patheffects
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, starts_of
 from hughes._output.figures.drawing import COLOUR_MAP, fonts_for, literal, new_figure
-from hughes._output.network.shapes import Mark, NetworkPlan
-from hughes._output.palette import COLOURS
+from hughes._output.network_shapes import Mark, NetworkPlan
+from hughes._output.palette import COLOURS, ESCALATOR, QUEUE
 from hughes._output.plan_shapes import EXIT, FLOOR, ROOM, WALL
 
 _NOBODY = 0.01  # persons/m2; a thinner crowd leaves the floor's colour
 _THICKEST, _THINNEST = 9.0, 1.0  # points
+_ROUNDEST = 1.5  # of the usual thickness; a wider corridor has square ends
+_NEAR_THE_TITLE = 0.8  # of the height; an exit above that is named at its side
+_ROOM_FOR_A_COUNT = 14.0  # points
 _MOST_LABELS = 40
 _TURNING = COLOURS[1]
 _ARROW = np.array([(-0.6, -0.45), (0.65, 0), (-0.6, 0.45), (-0.6, -0.45)])
@@ -42,20 +45,33 @@ class PlanDrawing:
         points = axes.get_window_extent().width * 72 / axes.figure.dpi
         room = points * plan.usual_length / np.ptp(plan.limits[0])  # along a usual corridor
         self.size = size = float(np.clip(room / 4, _THINNEST, _THICKEST))
-        widths, self.strokes = size * plan.thicknesses(), plan.strokes()
+        self.per_unit = points / float(np.ptp(plan.limits[0]))
+        widths, self.strokes = plan.thicknesses(size, self.per_unit), plan.strokes()
+        self.thicknesses = widths
         for colour, extra in ((WALL, min(1.2, size / 3)), (FLOOR, 0.0)):
-            floor = LineCollection(plan.lines, color=colour, lw=widths + extra, capstyle="round")
-            axes.add_collection(floor, autolim=False)
+            for thick, cap in ((widths, "butt"), (widths.clip(max=_ROUNDEST * size), "round")):
+                paths, thicknesses = _by_thickness(plan.lines, thick)
+                floor = PathCollection(
+                    paths,
+                    facecolor="none",
+                    edgecolor=colour,
+                    lw=thicknesses + extra,
+                    capstyle=cap,
+                    joinstyle="round",
+                )
+                axes.add_collection(floor, autolim=False)
         self.widths, self.norm = widths[self.strokes.corridors], Normalize(0, peak or 1.0)
         self.crowd = LineCollection(
             [], cmap=COLOUR_MAP, norm=self.norm, capstyle="butt", antialiased=False
         )
         axes.add_collection(self.crowd, autolim=False)
+        self.discs = axes.scatter([], [], color=QUEUE, edgecolors=WALL, lw=0.5, zorder=3)
         self._marks(plan.rooms(), "room", 1.2 * size, ROOM).set_zorder(1)
         self.fixtures = [
             self._marks(plan.doors(), "|", 1.9 * size, None),
             self._marks(plan.exits(), "exit", max(1.3 * size, 5), None),
         ]
+        self.fixtures[0].set_sizes((widths[plan.door_corridors()] + 3).clip(1.9 * size) ** 2)
         self.arrows = self._marks([], ">", 0.62 * size, "white")
         (self.turning,) = axes.plot(
             [], [], "o", ms=0.85 * size + 1, color=_TURNING, mec="white", mew=size / 10, zorder=5
@@ -77,15 +93,10 @@ class PlanDrawing:
         return dots
 
     def show(self, density: FloatArray, xi: FloatArray | None) -> None:
-        """A row of the density map, and each corridor's curve."""
-        # Corridors overlap where they meet, and a queue there must lie on top.
-        density = density[self.strokes.bins]
-        shown = density.argsort()[np.count_nonzero(density < _NOBODY) :]
-        self.crowd.set(
-            segments=list(self.strokes.ends[shown]),
-            linewidth=self.widths[shown],
-            array=density[shown],
-        )
+        """Draw a row of the density map, and each corridor's curve."""
+        self.colour(density)
+        self.queues = self.plan.queues(density[None], self.size, self.per_unit)
+        self.discs.set(offsets=self.queues.xy, sizes=self.queues.diameters[0] ** 2)
         if xi is not None and self.size > 2 * _THINNEST:
             xy, angles = self.plan.arrows(xi)
             self.arrows.set_offsets(xy)
@@ -93,10 +104,33 @@ class PlanDrawing:
         if xi is not None:
             self.turning.set_data(*self.plan.turning_points(xi).T)
 
+    def colour(self, values: FloatArray) -> None:
+        """Where corridors overlap, a narrow one lies on a hall, and a queue on the rest."""
+        values = values[self.strokes.bins]
+        shown = np.lexsort((values, -self.widths.clip(_ROUNDEST * self.size)))
+        shown = shown[values[shown] >= _NOBODY]
+        self.crowd.set(
+            segments=list(self.strokes.ends[shown]),
+            linewidth=self.widths[shown],
+            array=values[shown],
+        )
+
+    def count_queues(self) -> None:
+        """Write the head count into each queue that has room for it."""
+        xy, (people,), (diameters,) = self.queues
+        for (x, y), count, diameter in zip(xy, people, diameters, strict=True):
+            if diameter > _ROOM_FOR_A_COUNT:
+                self._label(x, y, f"{count:.0f}", "black", (0, 0), "center")
+
     def name_exits(self) -> None:
         exits, middle = self.plan.exits(), self.plan.limits[0].mean()
         for x, y, angle, colour, text in exits if len(exits) <= _MOST_LABELS / 4 else ():
             side = -1 if np.sin(angle) < 0.3 else 1
+            if side > 0 and np.interp(y, self.plan.limits[1], (0, 1)) > _NEAR_THE_TITLE:
+                way = 1 if x <= middle else -1
+                beside = way * (0.7 * self.size + 3), 0.8 * self.size
+                self._label(x, y, text, colour, beside, "left" if way > 0 else "right")
+                continue
             near_edge = abs(x - middle) > 0.38 * np.ptp(self.plan.limits[0])
             align = ("left" if x < middle else "right") if near_edge else "center"
             inward = 6 * ((align == "right") - (align == "left"))
@@ -118,11 +152,11 @@ class PlanDrawing:
             (x, y), angle = plan.along(number, corridor.length / 2)
             turn = (np.degrees(angle) + 89) % 180 - 89
             aside = (
-                rise
+                max(rise, self.thicknesses[number] / 2 + 6)
                 * (-1 if corridor.rooms else 1)
                 * np.array([-np.sin(np.radians(turn)), np.cos(np.radians(turn))])
             )
-            text = corridor.name + ", one way" * corridor.is_one_way
+            text = corridor.name + ", one way" * (corridor.is_one_way and not corridor.is_escalator)
             self._label(x, y, text, "#555555", tuple(aside), "center").set_rotation(turn)
         for number, (place, (x, y)) in enumerate(zip(given.places, plan.places, strict=False)):
             if place.exit is None and given.ends_at[number]:
@@ -159,6 +193,20 @@ def _turned(marker: str, angles: FloatArray) -> list[Any]:
     return [paths[angle] for angle in rounded] or [path]
 
 
+def _by_thickness(
+    lines: list[FloatArray], thicknesses: FloatArray
+) -> tuple[list[Path], FloatArray]:
+    """Make one path of all lines of each thickness, as thousands of paths are slow to draw."""
+    kinds, of_lines = np.unique(thicknesses.round(2), return_inverse=True)
+    corners, starts = np.concatenate(lines), starts_of(lines)
+    codes = np.full(len(corners), Path.LINETO)
+    codes[starts[:-1]] = Path.MOVETO
+    of_corners = of_lines.repeat(np.diff(starts))
+    return [
+        Path(corners[of_corners == n], codes[of_corners == n]) for n in range(len(kinds))
+    ], kinds
+
+
 def add_key(figure: Figure, plan: NetworkPlan, has_ways: bool, middle: tuple[float, float]) -> None:
     def entry(marker: str, fill: str, edge: str, text: str) -> Line2D:
         return Line2D([], [], ls="", marker=marker, mfc=fill, mec=edge, label=text)
@@ -168,7 +216,12 @@ def add_key(figure: Figure, plan: NetworkPlan, has_ways: bool, middle: tuple[flo
         entry("o", _TURNING, "white", "turning point"),
     ]
     key = [*ways * has_ways, entry(">", EXIT, EXIT, "exit")]
-    key += [entry("|", WALL, WALL, "door")] * bool(plan.problem.doors)
+    colours = {mark.colour for mark in plan.doors()}
+    key += [entry("|", WALL, WALL, "door")] * bool(colours - {ESCALATOR})
+    key += [entry("$|||$", ESCALATOR, ESCALATOR, "escalator")] * (ESCALATOR in colours)
+    key += [entry("o", QUEUE, WALL, "queue")] * (
+        has_ways and bool(len(plan.problem.forecourts.places))
+    )
     key += [entry("s", ROOM, WALL, "room")] * bool(plan.problem.rooms)
     key += [Line2D([], [], ls="", label=f"({plan.note})")] * bool(plan.note)
     spacing = {"handletextpad": 0.1, "columnspacing": 0.6, "handlelength": 1.4}
@@ -176,7 +229,7 @@ def add_key(figure: Figure, plan: NetworkPlan, has_ways: bool, middle: tuple[flo
         handles=key,
         loc="center",
         bbox_to_anchor=middle,
-        ncols=6,
+        ncols=8,
         frameon=False,
         fontsize="small",
         **spacing,

@@ -6,10 +6,16 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+from matplotlib.ticker import MaxNLocator
 
+from hughes._analysis.run import Profile, Run, bin_edges, curves_at, time_shown
 from hughes._arrays import FloatArray
 from hughes._model.exact import recognised_solution
+from hughes._model.network.axis import NetworkAxis
+from hughes._model.network.parts import Building
 from hughes._output.figures.drawing import (
+    COLOUR_MAP,
     draw_density_map,
     draw_observed,
     draw_target,
@@ -21,13 +27,12 @@ from hughes._output.figures.drawing import (
 )
 from hughes._output.figures.network import PlanDrawing, add_key
 from hughes._output.figures.plan import draw_plan_on
-from hughes._output.figures.storeys import draw_storeys
-from hughes._output.network.shapes import NetworkPlan, plan_of_network
-from hughes._output.palette import COLOURS
-from hughes._output.phrases import exit_ending, exit_title, exits_of, people
-from hughes._scenario.interface import building_of, network_of, problem_of
-from hughes._simulation.result import Profile, Run, curves_at, time_shown
-from hughes._units import UnitNames, amount, label, unit_names
+from hughes._output.network_shapes import NetworkPlan, plan_of_network
+from hughes._output.palette import COLOURS, TARGET
+from hughes._output.phrases import corridor_lateness, exit_ending, exit_title, exits_of, people
+from hughes._scenario.interface import building_of, network_of, problem_of, shown_axis
+from hughes._units import UnitNames, amount, label, unit_names, with_error
+from hughes._wording import first_few
 
 _Styles = dict[str, dict[str, Any]]  # of the exits that are named
 
@@ -36,6 +41,10 @@ _MOST_PROFILES = 6
 _MOST_NAMED_EXITS = 6
 _FLOW_INTERVALS = 300
 _MINOR: dict[str, Any] = {"color": "lightgrey", "lw": 0.8, "zorder": 1}
+
+_MOST_STAIRS = 5
+_MOST_WRITTEN = 20  # storeys whose times are written beside their bars
+_TIMES = 400
 
 
 def draw_overview(result: Run) -> Figure:
@@ -62,7 +71,7 @@ def draw_overview(result: Run) -> Figure:
         )
     bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.7))
     figure.colorbar(image, cax=bar_axes, label=label("density", units.density))
-    _draw_profiles(figure.add_subplot(right[0]), result, units)
+    draw_profiles(figure.add_subplot(right[0]), result)
     _draw_evacuation(figure.add_subplot(right[1]), result, units, until, styles)
     _draw_flows(figure.add_subplot(right[2]), result, units, until, styles)
     return figure
@@ -93,6 +102,7 @@ def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
     for cell, t, density in zip(range(4), times, result.density_map.at(times), strict=True):
         drawing = PlanDrawing(figure.add_subplot(left[cell]), plan, peak)
         drawing.show(density, curves_at(result, t))
+        drawing.count_queues()
         drawing.name_exits()
         inside = people(
             float(np.interp(t, result.t, result.remaining)), result.summary["people"], "si"
@@ -101,7 +111,7 @@ def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
         drawing.axes.set_title(
             ("\n" if columns == 4 else ", ").join(parts),
             fontsize="medium",
-            pad=8 if building else 16,
+            pad=8 if building else 12,
         )
     add_key(figure, plan, True, (0.295, up(0.105)))
     right = figure.add_gridspec(
@@ -122,7 +132,7 @@ def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
     )
     if building is not None:
         row = figure.add_gridspec(left=0.055, right=0.985, bottom=0.045, top=up(-0.05))[0]
-        draw_storeys(figure, row, result, building, plan.unrolled)
+        draw_storeys(figure, row, result, building, plan.axis)
     return figure
 
 
@@ -143,20 +153,21 @@ def _profiles_shown(result: Run) -> list[Profile]:
     """The snapshots. If the corridor is empty in all of them, rows of the density map."""
     count = min(len(result.profiles), _MOST_PROFILES)
     chosen = np.linspace(0, len(result.profiles) - 1, count).round().astype(int)
-    profiles, (t, x, density) = [result.profiles[index] for index in chosen], result.density_map
+    profiles, (t, _, density) = [result.profiles[index] for index in chosen], result.density_map
     walking = density.mean(axis=1)
     if (
         max(np.diff(p.edges) @ p.density / np.ptp(p.edges) for p in profiles)
         >= 0.02 * walking.max()
     ):
         return profiles
-    edges, passed = np.linspace(*result.scenario.corridor.span, len(x) + 1), walking.cumsum()
+    edges, passed = bin_edges(result), walking.cumsum()
     rows = np.unique(passed.searchsorted(passed[-1] * np.array([0.05, 0.3, 0.6, 0.9])))
     return [Profile(float(t[row]), edges, density[row]) for row in rows]
 
 
-def _draw_profiles(axes: Axes, result: Run, units: UnitNames) -> None:
-    profiles = _profiles_shown(result)
+def draw_profiles(axes: Axes, result: Run) -> None:
+    """The exact solution is drawn only if it holds after the start, since C starts as A does."""
+    profiles, units = _profiles_shown(result), unit_names(result.scenario.units)
     for (t, edges, density), shade in zip(
         profiles, np.linspace(0, 0.85, len(profiles)), strict=True
     ):
@@ -168,12 +179,14 @@ def _draw_profiles(axes: Axes, result: Run, units: UnitNames) -> None:
             lw=1.2,
             label=f"t = {amount(t, units.time)}",
         )
-    known = (recognised_solution(problem_of(result.scenario), profile.t) for profile in profiles)
+    known = [recognised_solution(problem_of(result.scenario), profile.t) for profile in profiles]
+    if not any(exact and profile.t for exact, profile in zip(known, profiles, strict=True)):
+        known = []
     for number, (_, (edges, first, last)) in enumerate(filter(None, known)):
         x, density = edges.repeat(2)[1:-1], np.column_stack((first, last)).ravel()
         axes.plot(x, density, "k:", lw=1, label=None if number else "exact")
     peak = result.summary["peak_density"] or 1.0
-    axes.set(xlim=result.scenario.corridor.span, ylim=(-0.03 * peak, 1.4 * peak))
+    axes.set(xlim=shown_axis(result.scenario).span, ylim=(-0.03 * peak, 1.4 * peak))
     axes.set(xlabel=label("position x", units.length), ylabel=label("density", units.density))
     axes.legend(loc="upper center", ncols=3, fontsize="x-small", frameon=False)
 
@@ -205,13 +218,14 @@ def _draw_evacuation(
     for name, out in result.out.items():
         style = styles[name] | {"label": f"out {literal(name, 14)}"} if name in styles else _MINOR
         axes.plot(result.t, out, **style)
-    if others := len(result.out) - len(styles):
-        axes.plot([], [], label=f"{others} more", **_MINOR)
+    for others in first_few([name for name in result.out if name not in styles], 0):
+        axes.plot([], [], label=others, **_MINOR)
     scenario, top = result.scenario, result.summary["people"]
     if observed := result.summary.get("observed"):
-        if len(result.out) > 1 and scenario.observed and scenario.observed.exit is None:
+        is_of_all = scenario.observed and scenario.observed.points and not scenario.observed.exit
+        if len(result.out) > 1 and is_of_all:
             axes.plot(result.t, sum(result.out.values()), color=COLOURS[3], label="out in all")
-        draw_observed(axes, scenario)
+        draw_observed(axes, result, {name: style["color"] for name, style in styles.items()})
         until, top = max(until, observed["last_time"] or 0), max(top, observed["people"])
     draw_target(axes.axvline, scenario)
     if scenario.time.target is not None and scenario.time.target < 3 * until:
@@ -236,3 +250,81 @@ def _draw_flows(axes: Axes, result: Run, units: UnitNames, until: float, styles:
         highest = max(highest, flow.max())
     axes.set(xlim=(0, until), xlabel=label("time t", units.time), ylabel=label("flow", units.flow))
     _finish_panel(axes, highest, 2)
+
+
+def draw_storeys(
+    figure: Figure, row: SubplotSpec, result: Run, building: Building, network: NetworkAxis
+) -> None:
+    """Of many stairs, those that clear last."""
+    corridors = result.summary["corridors"]
+
+    def lateness(stair: str) -> float:
+        return min(corridor_lateness(corridors[name]) for name in building.stairs[stair].values())
+
+    latest = sorted(building.stairs, key=lateness)[:_MOST_STAIRS]
+    stairs = [stair for stair in building.stairs if stair in latest]
+    cells = row.subgridspec(1, 1 + len(stairs), wspace=0.12)
+    first, *others = (figure.add_subplot(cells[number]) for number in range(1 + len(stairs)))
+    _draw_times(first, result)
+    for axes, stair in zip(others, stairs, strict=True):
+        _draw_stair(axes, result, building.stairs[stair], network)
+        axes.set_title(
+            f"density in the stair {literal(stair, 20)}",
+            fontsize="medium",
+            fontfamily=fonts_for(stair),
+        )
+        axes.tick_params(labelleft=False)
+    for axes in (first, *others):
+        axes.set(xlabel="time t (s)", ylim=(0, len(building.levels) + 0.6))
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def _draw_times(axes: Axes, result: Run) -> None:
+    storeys, until = result.summary["storeys"], time_shown(result)
+    times = [one["cleared"] for one in storeys.values()]
+    errors = [one.get("time_error") for one in storeys.values()]
+    bars = axes.barh(
+        np.arange(len(times)) + 1,
+        [until if time is None else time for time in times],
+        height=0.7,
+        xerr=[error or 0.0 for error in errors],
+        error_kw={"lw": 0.8},
+        color=[TARGET if time is None else COLOURS[0] for time in times],
+    )
+    if len(times) <= _MOST_WRITTEN:
+        texts = [
+            "not clear" if time is None else with_error(time, error, "s")
+            for time, error in zip(times, errors, strict=True)
+        ]
+        axes.bar_label(bars, texts, padding=3, fontsize="small")
+    draw_target(axes.axvline, result.scenario)
+    latest = max((time or 0) + (error or 0) for time, error in zip(times, errors, strict=True))
+    axes.set(xlim=(0, 1.3 * max(until, latest)), ylabel="storey")
+    axes.set_title(
+        "when each storey clears" + ", or in red does not" * (None in times), fontsize="medium"
+    )
+
+
+def _draw_stair(axes: Axes, result: Run, flights: dict[int, str], network: NetworkAxis) -> None:
+    until, counts = time_shown(result), network.problem.bin_counts
+    density, firsts = (
+        result.density_map.at((np.arange(_TIMES) + 0.5) * until / _TIMES),
+        np.cumsum([0, *counts]),
+    )
+    numbers = {name: number for number, name in enumerate(network.names)}
+    rows = max(counts[numbers[flight]] for flight in flights.values())
+    image = np.full((max(flights) * rows, _TIMES), np.nan)
+    for storey, flight in flights.items():  # each runs down from its storey
+        number = numbers[flight]
+        bins = firsts[number] + ((np.arange(rows) + 0.5) / rows * counts[number]).astype(int)
+        image[(storey - 1) * rows : storey * rows] = density[:, bins[::-1]].T
+    axes.imshow(
+        image,
+        extent=(0, until, 0, max(flights)),
+        origin="lower",
+        aspect="auto",
+        cmap=COLOUR_MAP,
+        vmin=0,
+        vmax=result.summary["peak_density"] or 1.0,
+        interpolation="nearest",
+    )

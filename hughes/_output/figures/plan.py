@@ -15,7 +15,7 @@ from hughes._output.figures.network import PlanDrawing, plan_frame
 from hughes._output.figures.saving import write_figure
 from hughes._output.files.folder import check_folder, replacing
 from hughes._output.names import FIGURE_FORMATS
-from hughes._output.network.shapes import plan_of_network
+from hughes._output.network_shapes import plan_of_network
 from hughes._output.plan_shapes import ROOM, WALL, plan_of
 from hughes._scenario.interface import problem_of
 from hughes._scenario.scenario import Scenario
@@ -74,8 +74,8 @@ def _of_a_network(scenario: Scenario, problem: NetworkProblem) -> Figure:
     )
     drawing = PlanDrawing(axes, plan, problem.peak_density)
     edges = problem.crowd_between_points.edges
-    crowd = plan.unrolled.profile(steps(edges, problem.crowd.means(edges)))
-    drawing.show(crowd.means(plan.unrolled.bin_edges()), None)
+    crowd = plan.axis.profile(steps(edges, problem.crowd.means(edges)))
+    drawing.show(crowd.means(plan.axis.bin_edges(sum(problem.bin_counts))), None)
     drawing.name_exits()
     drawing.name_the_rest()
     bar_axes.set_visible(problem.peak_density > 0)

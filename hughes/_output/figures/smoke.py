@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hughes._analysis.run import Run, time_shown
 from hughes._arrays import FloatArray
 from hughes._model.smoke import DOSE_LEVELS, Air
 from hughes._output.figures.drawing import (
@@ -19,12 +20,11 @@ from hughes._output.figures.drawing import (
     new_figure,
 )
 from hughes._output.figures.network import PlanDrawing
-from hughes._output.network.shapes import plan_of_network
+from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import COLOURS, TARGET, WALKER
 from hughes._output.paths import air_over, most_exposed
 from hughes._output.strips import Strip, strip_of
 from hughes._scenario.interface import network_of
-from hughes._simulation.result import Run, time_shown
 from hughes._units import amount
 
 _ROWS = 400
@@ -51,7 +51,7 @@ def draw_smoke(result: Run) -> Figure:
         thickest = air_over(result, Air.extinction, t, result.density_map.x).max(axis=0)
         drawing = PlanDrawing(axes, plan, thickest.max())
         drawing.crowd.set_cmap("copper_r")
-        drawing.show(thickest, None)
+        drawing.colour(thickest)
         drawing.name_exits()
         figure.colorbar(drawing.crowd, label=f"greatest {_SMOKE_LABEL}", shrink=0.8)
     return figure

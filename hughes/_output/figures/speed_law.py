@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from hughes._analysis.run import Run
 from hughes._errors import dotted
 from hughes._output.figures.drawing import new_figure
 from hughes._output.palette import COLOURS
 from hughes._scenario.interface import measured_laws
-from hughes._simulation.result import Run
 from hughes._units import amount, label, unit_names
 
 _MOST_LAWS = 4

@@ -1,4 +1,4 @@
-"""The figures of compare and convergence."""
+"""The figures of a comparison, a convergence study, an optimum and a calibration."""
 
 import math
 from collections.abc import Mapping
@@ -9,23 +9,27 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
+from hughes._analysis.observed import predicted_counts
+from hughes._analysis.run import Run, time_shown
 from hughes._arrays import FloatArray
 from hughes._output.figures.drawing import (
     XI,
     draw_density_map,
+    draw_observed,
     draw_target,
     fonts_for,
     line_style,
     literal,
+    mark_failures,
     new_figure,
     new_panels,
 )
 from hughes._output.figures.smoke import draw_doses
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import outcome
-from hughes._output.study_data import StudyData
+from hughes._output.study_data import StudyData, misfit_key
 from hughes._scenario.interface import problem_of, runs_as_network
-from hughes._simulation.result import Run, time_shown
+from hughes._scenario.keys.paths import key_label
 from hughes._units import UnitNames, amount, label, unit_names, with_error
 
 Gaps = Mapping[str, tuple[FloatArray, FloatArray]]
@@ -173,5 +177,84 @@ def draw_convergence(study: StudyData) -> Figure:
         axes.set_xticks(ticks, [str(count) for count in ticks])
         axes.xaxis.set_minor_formatter(NullFormatter())
         axes.tick_params(axis="x", which="minor", length=0)
+        axes.legend(fontsize="small")
+    return figure
+
+
+def _draw_tried(axes: Axes, study: StudyData, key: str, column: str, best: float) -> None:
+    values, scores = (
+        np.array([row[name] for row in study.rows], dtype=float) for name in (key, column)
+    )
+    is_scored, (low, high) = ~np.isnan(scores), study.summary["bounds"][key]
+    axes.plot(
+        values[is_scored],
+        scores[is_scored],
+        ".",
+        ms=3,
+        color=COLOURS[0],
+        label=f"{is_scored.sum()} runs",
+    )
+    mark_failures(axes, values[~is_scored], f"{(~is_scored).sum()} that failed")
+    value = study.summary["parameters"][key]
+    axes.plot(
+        value,
+        best,
+        "*",
+        ms=13,
+        color=COLOURS[4],
+        mec="black",
+        mew=0.5,
+        label=f"best, at {amount(value)}",
+    )
+    axes.set_xlim(low - 0.02 * (high - low), high + 0.02 * (high - low))
+    axes.set_xlabel(literal(key_label(key, unit_names(study.scenario.units)), 60))
+
+
+def draw_optimum(study: StudyData, result: Run) -> Figure:
+    summary, units = study.summary, unit_names(study.scenario.units)
+    best = with_error(summary["evacuation_time"], summary["time_error"], units.time)
+    title, keys = f"{study.scenario.name}: evacuated at t = {best}", summary["parameters"]
+    figure, (*panels, map_axes) = new_panels(title, len(keys) + 1, 3.8)
+    for axes, key in zip(panels, keys, strict=True):
+        _draw_tried(axes, study, key, "evacuation_time", summary["evacuation_time"])
+        for name, text, dashes in (
+            ("baseline_time", "as given", "--"),
+            ("lower_bound", "lower bound", ":"),
+        ):
+            if summary[name] is not None:
+                axes.axhline(summary[name], color="grey", lw=1, ls=dashes, label=text)
+        draw_target(axes.axhline, study.scenario)
+        axes.set_ylabel(label("evacuation time", units.time))
+        axes.legend(fontsize="small")
+    image = draw_density_map(map_axes, result, time_shown(result), result.summary["peak_density"])
+    map_axes.set_title("the best run", fontsize="medium")
+    figure.colorbar(image, ax=map_axes, label=label("density", units.density))
+    return figure
+
+
+def draw_calibration(study: StudyData, result: Run) -> Figure:
+    summary, units = study.summary, unit_names(study.scenario.units)
+    misfit, keys = misfit_key(summary["observed"]), summary["parameters"]
+    best = summary["observed"][misfit]
+    title = (
+        f"{study.scenario.name}: the counts are off by {amount(best, units.people)} (root "
+        "mean square)"
+    )
+    figure, (counts, *panels) = new_panels(title, len(keys) + 1, 3.8)
+    if summary["observed"]["last_time"] is not None:
+        total = predicted_counts(result.scenario, result.out)
+        counts.plot(result.t, total, color=COLOURS[0], label="fitted")
+    colours = dict(zip(summary["observed"].get("exits", ()), COLOURS[1:], strict=False))
+    for name, colour in colours.items():
+        counts.plot(result.t, result.out[name], color=colour, label=f"fitted, {literal(name, 20)}")
+    draw_observed(counts, result, colours)
+    counts.set(xlabel=label("time t", units.time), ylabel=label("people out", units.people))
+    counts.legend(fontsize="small")
+    for axes, key in zip(panels, keys, strict=True):
+        _draw_tried(axes, study, key, misfit, best)
+        axes.axvspan(
+            *summary["intervals"][key], color=COLOURS[2], alpha=0.2, lw=0, label="95% interval"
+        )
+        axes.set(ylabel=label("error of the counts", units.people), ylim=(0, None))
         axes.legend(fontsize="small")
     return figure

@@ -20,8 +20,9 @@ from hughes._output.figures.drawing import (
 from hughes._output.figures.smoke import draw_dose_levels
 from hughes._output.palette import COLOURS, WALKER
 from hughes._output.phrases import percent, sweep_headline
-from hughes._output.study_data import Row, StudyData, rows_by_area
-from hughes._units import amount, key_label, label, unit_names
+from hughes._output.study_data import Row, StudyData, as_printed, rows_by_area
+from hughes._scenario.keys.paths import key_label
+from hughes._units import amount, label, unit_names
 
 _TIME, _DOSE = "evacuation_time", "dose_max"
 _DOSE_LABEL = "greatest dose"
@@ -31,6 +32,7 @@ _MOST_NUMBERS = 13, 24  # across and up a heat map
 
 
 def draw_sweep(sweep: StudyData) -> Figure:
+    sweep = as_printed(sweep)
     summary, title = sweep.summary, sweep_headline(sweep.summary)
     keys, is_sampled = summary["keys"], summary["samples"] is not None
     has_doses = any(row.get("dose_max") for row in sweep.rows)
@@ -90,7 +92,11 @@ def _key_label(sweep: StudyData, key: str) -> str:
 
 
 def _time_label(sweep: StudyData) -> str:
-    return label("evacuation time", unit_names(sweep.scenario.units).time)
+    counts_walkers = sweep.summary["samples"] and "walkers_time" in sweep.rows[0]
+    return label(
+        "evacuation time" + ", with the walkers" * bool(counts_walkers),
+        unit_names(sweep.scenario.units).time,
+    )
 
 
 def _label(sweep: StudyData, column: str) -> str:
@@ -128,7 +134,7 @@ def _finish_times(axes: Axes, sweep: StudyData, x: FloatArray, times: FloatArray
     if sweep.summary["samples"] is None:
         errors = np.nan_to_num(_column(sweep.rows, "time_error"))
         axes.vlines(x, times - errors, times + errors, color=COLOURS[0], lw=1)
-    if "walkers_time" in sweep.rows[0]:
+    if "walkers_time" in sweep.rows[0] and sweep.summary["samples"] is None:
         walkers = _column(sweep.rows, "walkers_time")
         axes.plot(x, walkers, "^", ms=4 if len(x) <= 60 else 2, color=WALKER, label="last walker")
     areas = list(rows_by_area(sweep.rows).items()) if sweep.summary["samples"] is None else []
@@ -161,7 +167,7 @@ def _draw_heat_map(axes: Axes, sweep: StudyData, measure: str) -> None:
     grid = np.full((len(y_levels), len(x_levels)), np.nan)
     meets = np.zeros((len(y_levels), len(x_levels)), bool)
     grid[y, x] = _column(sweep.rows, measure)
-    meets[y, x] = [row["target_status"] == "met" for row in sweep.rows]
+    meets[y, x] = [row["all_targets_status"] == "met" for row in sweep.rows]
     axes.set_facecolor("lightgrey")
     image = axes.imshow(
         grid, origin="lower", aspect="auto", cmap=COLOUR_MAP, interpolation="nearest"
@@ -184,7 +190,7 @@ def _draw_heat_map(axes: Axes, sweep: StudyData, measure: str) -> None:
                 size=8,
             )
     notes = ["grey: no evacuation time"] if np.isnan(grid).any() else []
-    if any(row["target"] is not None for row in sweep.rows):
+    if any(row["all_targets_status"] for row in sweep.rows):
         _outline(axes, meets)
         notes.append("outlined: meets the target" if meets.any() else "none meets the target")
     axes.set_title("; ".join(notes), fontsize="small", loc="left")

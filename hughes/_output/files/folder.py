@@ -10,15 +10,17 @@ import json
 import os
 import secrets
 import shutil
+import sys
+import tempfile
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from hughes._errors import IN_COMMAND, ScenarioError
-from hughes._output.files.locking import locked
-from hughes._output.names import as_a_disk_sees
+from hughes._output.names import REPORT, as_a_disk_sees
 
 _MANIFEST = ".hughes-files.json"
 _WORK = ".hughes-writing"
@@ -26,6 +28,8 @@ _SUBFOLDER = "folder"  # in place of a digest: holds a run, with a manifest of i
 RUN = "run"
 
 _Manifest = dict[str, dict[str, str]]  # command, file name, digest
+
+CAN_LOCK_FOLDERS = sys.platform != "win32"
 
 
 def another_folder() -> str:
@@ -51,6 +55,13 @@ def check_folder(
         ) from None
     with reading(folder):
         _refuse_foreign_files(folder, command, names)
+
+
+def report_name(folder: Path, command: str) -> str:
+    """Return report.html, or a name of the command's own if another command wrote that file."""
+    others = (files for other, files in _read_manifest(folder).items() if other != command)
+    is_taken = any(REPORT in files for files in others) and os.path.lexists(folder / REPORT)
+    return f"{command}-{REPORT}" if is_taken else REPORT
 
 
 def is_among(path: Path, files: Sequence[Path]) -> bool:
@@ -240,3 +251,28 @@ def _files_under(root: Path) -> list[Path]:
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     os.replace(source, target)
+
+
+def locked(folder: Path) -> AbstractContextManager[Any]:
+    return _on_the_folder(folder) if CAN_LOCK_FOLDERS else _on_a_file(folder)
+
+
+@contextmanager
+def _on_the_folder(folder: Path) -> Iterator[None]:
+    import fcntl
+
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def _on_a_file(folder: Path) -> AbstractContextManager[Any]:
+    """It lies elsewhere, so that a folder can be read without being written to."""
+    from filelock import FileLock
+
+    digest = hashlib.sha256(os.fsencode(os.path.normcase(folder.resolve()))).hexdigest()
+    return FileLock(Path(tempfile.gettempdir(), f"hughes-{digest[:24]}.lock"))

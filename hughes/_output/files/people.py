@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from hughes._analysis.people.table import people_columns
+from hughes._analysis.run import Followed
 from hughes._arrays import FloatArray
 from hughes._model.network.layout import NetworkProblem
 from hughes._output.files.tables import as_written, write_rows
-from hughes._output.network.positions import are_given
-from hughes._output.network.shapes import plan_of_network
+from hughes._output.network_positions import are_given
+from hughes._output.network_shapes import plan_of_network
 from hughes._output.paths import LANES_REACH, lanes
-from hughes._scenario.interface import network_of, problem_of
+from hughes._scenario.interface import problem_of, shown_axis
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.people import people_columns
-from hughes._simulation.result import Followed
 
 TABLE, PATHS, TRAJECTORIES = "people.csv", "paths.nc", "trajectories.txt"
 
@@ -23,7 +23,7 @@ _TEXTS = ("kind", "name", "place", "corridor", "exit")
 
 
 def write_people(folder: Path, people: Followed, scenario: Scenario) -> None:
-    write_rows(folder / TABLE, people.rows, people_columns(network_of(scenario) is not None))
+    write_rows(folder / TABLE, people.rows, people_columns(shown_axis(scenario)))
     _write_paths(folder / PATHS, people, scenario.units)
     if people.has_trajectories:
         _write_trajectories(folder / TRAJECTORIES, people, scenario)
@@ -57,7 +57,7 @@ def read_rows(path: Path, scenario: Scenario, people: int) -> list[dict[str, Any
         kind: Any = as_written if column in _TEXTS else int if column == "person" else float
         return kind(cell) if cell else None
 
-    header = people_columns(network_of(scenario) is not None)
+    header = people_columns(shown_axis(scenario))
     with path.open(encoding="utf-8-sig", newline="") as file:
         first, *rows = csv.reader(file)
     if first != header or len(rows) != people:
@@ -86,7 +86,7 @@ def _write_trajectories(path: Path, people: Followed, scenario: Scenario) -> Non
 def _in_space(problem: NetworkProblem, x: FloatArray) -> tuple[FloatArray, str]:
     """By the places' own positions if all have one. Those in a forecourt stand at its junction."""
     plan, given = plan_of_network(problem), problem.given
-    count, lengths = len(given.corridors), plan.unrolled.lengths
+    count, lengths = len(given.corridors), plan.axis.lengths
     if are_given(given):
         note = "the offsets from the corridors' middle lines are made up"
         places: Any = [place.position or (0, 0, 0) for place in given.places]
@@ -104,8 +104,8 @@ def _in_space(problem: NetworkProblem, x: FloatArray) -> tuple[FloatArray, str]:
     marks = np.concatenate(
         [2 * n + np.append(0, own.cumsum() / own.sum()) for n, own in enumerate(steps)]
     )
-    numbers = plan.unrolled.numbers(x)
-    along = 2 * numbers + plan.unrolled.distances(x, numbers) / lengths[numbers]
+    numbers = plan.axis.numbers(x)
+    along = 2 * numbers + plan.axis.distances(x, numbers) / lengths[numbers]
     return np.column_stack(
         [np.interp(along, marks, axis) for axis in np.concatenate(lines).T]
     ), note

@@ -3,8 +3,10 @@
 import html
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
+from itertools import groupby
 from typing import Any
 
+from hughes._output.reports import Block, TextTable, Titled
 from hughes._scenario.scenario import Scenario
 from hughes._version import __version__
 
@@ -45,8 +47,22 @@ def warnings_list(warnings: Iterable[str]) -> str:
     return bullets((f"Warning: {warning}" for warning in warnings), "#8a4b00")
 
 
-def table(rows: Sequence[Sequence[str]]) -> str:
-    """Its first row is the header."""
+def blocks_as_html(blocks: Iterable[Block]) -> str:
+    """Sentences that follow each other become one list."""
+    parts: list[str] = []
+    for are_sentences, group in groupby(blocks, lambda block: isinstance(block, str)):
+        own = list(group)
+        parts += [bullets(map(str, own))] if are_sentences else map(_block, own)
+    return "".join(parts)
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, Titled):
+        return f"<h2>{as_html(block.title)}</h2>{blocks_as_html(block.blocks)}"
+    return _table(block.rows) if isinstance(block, TextTable) else bullets([block])
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
     lines = (
         "<tr>" + "".join(f"<{tag}>{as_html(cell)}</{tag}>" for cell in row) + "</tr>"
         for tag, row in zip(["th", *["td"] * len(rows)], rows, strict=False)

@@ -10,6 +10,7 @@ from bokeh.layouts import row
 from bokeh.palettes import Viridis256
 from bokeh.plotting import figure
 
+from hughes._analysis.run import Run, time_shown
 from hughes._arrays import FloatArray
 from hughes._output.pages.text import as_html
 from hughes._output.palette import COLOURS, PERSON, TARGET, WALKER
@@ -17,7 +18,6 @@ from hughes._output.paths import Dots, across_a_line, dots_of, trails
 from hughes._output.plan_shapes import SHUT, WALL, plan_of
 from hughes._output.strips import Strip, strip_of
 from hughes._scenario.interface import problem_of
-from hughes._simulation.result import Run, time_shown
 from hughes._units import label, unit_names
 
 _BINS, _ROWS, _CURVE_POINTS = 256, 240, 400

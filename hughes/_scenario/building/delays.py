@@ -8,7 +8,7 @@ import numpy as np
 from hughes._errors import BadValueError, KeyPath
 from hughes._model import delays
 from hughes._model.problem import Problem
-from hughes._scenario import limits
+from hughes._readers import limits
 from hughes._scenario.building.refusals import check_counts
 from hughes._scenario.keys.facility import DelayKeys
 from hughes._scenario.keys.schema import ScenarioKeys

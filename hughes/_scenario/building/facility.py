@@ -9,18 +9,31 @@ import numpy as np
 
 from hughes._errors import BadValueError, KeyPath
 from hughes._model import speed_laws
-from hughes._model.problem import Door, Exit, Room, Section
+from hughes._model.problem import DOOR_RULES, Door, DoorRule, Exit, Room, Schedule, Section
 from hughes._model.speed_laws import SpeedLaw
-from hughes._scenario import limits
+from hughes._readers import limits
+from hughes._readers.point_table import PointTable
+from hughes._scenario.building.delays import build_delay
 from hughes._scenario.building.laws import build_speed_law
-from hughes._scenario.building.openings import build_door, build_exit, build_room
-from hughes._scenario.building.refusals import is_outside, leaves
-from hughes._scenario.keys.facility import ENDS, CorridorKeys, DoorKeys, RoomKeys, SectionKeys
+from hughes._scenario.building.refusals import is_outside, leaves, refuse_first
+from hughes._scenario.keys.facility import (
+    ENDS,
+    CorridorKeys,
+    DoorKeys,
+    ExitKeys,
+    OpeningKeys,
+    RoomKeys,
+    SectionKeys,
+)
 from hughes._scenario.keys.network import NetworkCorridorKeys
 from hughes._scenario.keys.schema import ScenarioKeys
 
 #: Speed laws by their keys: the scenario's own, then those of its corridors and sections.
 Laws = dict[KeyPath, SpeedLaw]
+
+_BOUNDARY_LAYERS = 0.3  # m, by which a clear width may exceed an effective one
+_MOST_ON_STEPS = 7.0  # persons/m2; two to a step of 1 m by 0.4 m are 5
+_NO_LIMIT = 1e30  # of a door that only opens or closes; infinity times 0 would be NaN
 
 
 class FacilityBuilder:
@@ -79,6 +92,15 @@ class FacilityBuilder:
         if given.speed is not None:
             self.laws[(*path, "speed")] = law = build_speed_law(given.speed, (*path, "speed"))
             return law
+        if isinstance(given, NetworkCorridorKeys) and given.escalator is not None:
+            speed, capacity = given.escalator.speed, given.escalator.capacity
+            if (density := capacity / (speed * given.width)) > _MOST_ON_STEPS:
+                message = (
+                    f"would put {density:.3g} persons/m2 on steps of this width and speed; "
+                    f"lower it, or give its unit, as in {capacity:g} persons/min"
+                )
+                raise BadValueError(message, *path, "escalator", "capacity")
+            return speed_laws.escalator(speed, density, self.laws["speed",].jam_density)
         if given.stairs is None:
             return None
         if self.keys.units != "si":
@@ -162,3 +184,89 @@ class FacilityBuilder:
 def _are_alike(one: Section, other: Section) -> bool:
     law, other_law = one.speed_law, other.speed_law
     return one.width == other.width and law[:2] == other_law[:2] and law.flux is other_law.flux
+
+
+def build_door(
+    keys: ScenarioKeys, given: OpeningKeys, at: float, path: KeyPath, across: float
+) -> Door:
+    """`across` is the width of the corridor into which it has to fit."""
+    schedule = _schedule(given, path)
+    return Door(
+        at, min(_capacity(keys, given, path, across), _NO_LIMIT), *_hours(given, path), schedule
+    )
+
+
+def build_exit(keys: ScenarioKeys, name: str, given: ExitKeys, at: float, across: float) -> Exit:
+    path = ("exits", name)
+    hours, schedule = _hours(given, path), _schedule(given, path)
+    capacity = _capacity(keys, given, path, across)
+    return Exit(name, at, capacity, *hours, given.penalty or 0.0, schedule)
+
+
+def build_room(keys: ScenarioKeys, given: RoomKeys, path: KeyPath) -> Room:
+    """It is yet to be placed."""
+    capacity = _room_capacity(keys, given, path)
+    delay = build_delay(given.delay, (*path, "delay"))
+    return Room((0.0, 0.0), given.people, capacity, delay, bool(given.exposed))
+
+
+def _hours(given: OpeningKeys, path: KeyPath) -> tuple[float, float]:
+    opens_at = given.opens_at or 0.0
+    closes_at = math.inf if given.closes_at is None else given.closes_at
+    if 0 < closes_at <= opens_at:
+        message = f"must come before closes_at ({closes_at:g}); change one of them"
+        raise BadValueError(message, *path, "opens_at")
+    return opens_at if closes_at else 0.0, closes_at
+
+
+def _schedule(given: OpeningKeys, path: KeyPath) -> Schedule | None:
+    if not isinstance(given.capacity, PointTable):
+        return None
+    (times, values), path = given.capacity.array.T, (*path, "capacity")
+    refuse_first(times[:1] != 0, "the table must start at t = 0; add a row for that time", path)
+    is_early = np.diff(times, prepend=-1.0) <= 0
+    refuse_first(is_early, "the time must be later than the one before; sort the rows", path)
+    refuse_first(values < 0, "the capacity is negative; make it 0 or more", path)
+    return Schedule(times.copy(), np.where(values < limits.SMALLEST_SIZE, 0.0, values))
+
+
+def _capacity(keys: ScenarioKeys, given: OpeningKeys, path: KeyPath, across: float) -> float:
+    if isinstance(given.capacity, PointTable):
+        return max(float(given.capacity.array[:, 1].max()), limits.SMALLEST_SIZE)
+    if given.door_width is None:
+        return given.capacity or math.inf
+    path = (*path, "door_width")
+    if keys.units != "si":
+        raise BadValueError("is in metres; set units: si, or give a capacity", *path)
+    if given.door_width > across + _BOUNDARY_LAYERS + 1e-9:
+        fix = "set corridor.width" if keys.corridors is None else "widen the corridor"
+        message = (
+            f"is wider than the corridor ({across:g} m); narrow it, {fix}, or give its unit, as "
+            "in 1200 mm. A door's width is its clear width, between the jambs. A corridor's is "
+            f"its effective width, which is about {_BOUNDARY_LAYERS:g} m less than between walls"
+        )
+        raise BadValueError(message, *path)
+    return _by_rule(keys, given.door_width, path)
+
+
+def _room_capacity(keys: ScenarioKeys, room: RoomKeys, path: KeyPath) -> float:
+    if room.capacity is not None:
+        return room.capacity
+    if room.door_width is None:
+        raise BadValueError("is missing; add it, like 0.9", *path, "door_width")
+    if keys.units != "si":
+        raise BadValueError("is missing; add it, or set units: si", *path, "capacity")
+    return _by_rule(keys, room.door_width, (*path, "door_width"))
+
+
+def _by_rule(keys: ScenarioKeys, door_width: float, path: KeyPath) -> float:
+    given = keys.door_rule
+    rule = (
+        DOOR_RULES[given]
+        if isinstance(given, str)
+        else DoorRule(given.specific_flow, given.boundary)
+    )
+    if rule.capacity(door_width) < limits.SMALLEST_SIZE:
+        message = f"must be more than {2 * rule.boundary:g}, which the door rule leaves unused"
+        raise BadValueError(message, *path)
+    return rule.capacity(door_width)

@@ -1,6 +1,7 @@
 """Python functions in a scenario. They are sampled, so that a run is fast and can be saved."""
 
 from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,22 +10,55 @@ from hughes._arrays import FloatArray
 from hughes._errors import BadValueError, KeyPath
 from hughes._model.durations import longest_time
 from hughes._model.parabolas import SAMPLES
-from hughes._scenario import limits
+from hughes._model.speed_laws import broken_speed_assumption
+from hughes._readers import limits
+from hughes._readers.point_table import PointTable
+from hughes._readers.values import as_list
 from hughes._scenario.building.problem import build
+from hughes._scenario.keys.crowd import SpeedKeys
 from hughes._scenario.keys.defaults import resolve, resolve_speed
+from hughes._scenario.keys.descriptions import Pattern, patterns_holding
 from hughes._scenario.keys.overrides import apply_changes
 from hughes._scenario.keys.parsing import validate
+from hughes._scenario.keys.paths import found, pattern_of, rewritten
 from hughes._scenario.keys.schema import ScenarioKeys
-from hughes._scenario.patterns import Pattern, found, pattern_of, rewritten
-from hughes._scenario.reading.inlining import SPEED_LAWS
-from hughes._scenario.reading.point_table import PointTable
 
-_LAWS: tuple[Pattern, ...] = (*SPEED_LAWS, ("cost",))
+_LAWS: tuple[Pattern, ...] = (*patterns_holding(SpeedKeys), ("cost",))
 _CURVES: tuple[Pattern, ...] = (("turning_curve",), ("turning_curve", "curves", ...))
 _GROUPS: Pattern = ("crowd", ...)
 _CURVE_SAMPLES = np.linspace(0.0, 1.0, 8193)
 # Keys beside a function that leave it in place.
 _SETTINGS = ("jam_density", "mode", "reaction_time")
+
+
+class SpeedOfFlux(NamedTuple):
+    """Stands for the speed f(rho) / rho of a flux that the user gives."""
+
+    flux: Callable[..., Any]
+
+    def __call__(self, density: Any) -> Any:
+        return self.flux(density) / density
+
+
+def with_python_forms(given: Mapping[Any, Any], key: Callable[[str], Any]) -> dict[Any, Any]:
+    """Rewrite `flux` as a speed, and an array under `crowd` as a group of values.
+
+    `given` holds a scenario's keys or changes to them, and `key` gives the form of a name in it.
+    """
+    content, crowd = dict(given), as_list(given.get(key("crowd")))
+    is_flat = isinstance(crowd, list | tuple) and all(isinstance(one, Real) for one in crowd)
+    if is_flat and crowd:
+        content[key("crowd")] = [{"values": crowd}]
+    if (flux := content.pop(key("flux"), None)) is None:
+        return content
+    keys = dict(flux) if isinstance(flux, Mapping) else {"law": flux}
+    if not callable(keys.get("law")):
+        fix = "like lambda rho: rho * (1 - rho); for a named law, use speed"
+        raise BadValueError(f"must be a Python function of density, {fix}", "flux")
+    if content.get(key("speed")) is not None:
+        fix = 'for a jam density, write flux={"law": f, "jam_density": 2}'
+        raise BadValueError(f"cannot go with speed; keep only one of them, and {fix}", "flux")
+    return content | {key("speed"): keys | {"law": SpeedOfFlux(keys["law"])}}
 
 
 class Sampled(NamedTuple):
@@ -139,7 +173,10 @@ def _samples(
 ) -> dict[KeyPath, Any]:
     start, end, *gap = domain
     if pattern_of(path) in _LAWS:
-        values = _evaluate(function, SAMPLES * end, path, "density")
+        if isinstance(function, SpeedOfFlux):
+            values = _speeds_of(function.flux, end)
+        else:
+            values = _evaluate(function, SAMPLES * end, path, "density")
         is_finite = np.isfinite(values[-1])
         return {
             (*path, "values"): (*values[:-1].tolist(), values[-1].item() if is_finite else None)
@@ -151,6 +188,20 @@ def _samples(
     is_corner = np.abs(np.diff(values, 2)) > 1e-13 * np.abs(values).max()
     points = np.column_stack((at, values))[np.concatenate(([True], is_corner, [True]))]
     return {(*path, "points"): PointTable(points)}
+
+
+def _speeds_of(flux: Callable[..., Any], jam: float) -> FloatArray:
+    """The free speed f'(0) comes from two small densities, by Richardson's extrapolation."""
+    densities = np.append(SAMPLES, [1e-6, 2e-6]) * jam
+    flows = _evaluate(flux, densities, ("flux",), "density")
+    if abs(flows[0]) > 1e-12 * np.abs(flows).max():
+        raise BadValueError(f"must be 0 at the density 0, but it is {flows[0]:.4g}", "flux")
+    *speeds, near, further = flows[1:] / densities[1:]
+    free = 2 * near - further
+    values = np.array([speeds[0] if abs(free - speeds[0]) < 1e-8 * abs(free) else free, *speeds])
+    if fault := broken_speed_assumption(values, jam):
+        raise BadValueError(f"gives the speed f(rho) / rho, and {fault}", "flux")
+    return values
 
 
 def _evaluate(

@@ -1,22 +1,37 @@
 """From the keys of a speed law or a cost to its model."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from hughes._arrays import FloatArray
 from hughes._errors import BadValueError, KeyPath
 from hughes._model import costs, speed_laws
 from hughes._model.speed_laws import SpeedLaw
-from hughes._scenario import limits
-from hughes._scenario.building.measured_speeds import Sifted, sift
-from hughes._scenario.keys.laws import CostKeys, SpeedKeys
+from hughes._readers import limits
+from hughes._readers.point_table import PointTable
+from hughes._readers.source import Source
+from hughes._scenario.keys.crowd import CostKeys, SpeedKeys
+from hughes._scenario.keys.descriptions import patterns_holding
+from hughes._scenario.keys.paths import found
 from hughes._scenario.keys.schema import ScenarioKeys
-from hughes._scenario.patterns import found
-from hughes._scenario.reading.inlining import SPEED_LAWS
-from hughes._scenario.reading.point_table import PointTable
-from hughes._scenario.reading.source import Source
 
 _NEEDS_FUNCTION = "custom stands for a Python function; pass one, or choose a named law"
+
+_FEW_BAD_ROWS = 0.25  # or just one
+
+
+class Sifted(NamedTuple):
+    density: FloatArray
+    speed: FloatArray
+    empty: int  # frames with nobody in them, for which PedPy writes 0 and 0
+    negative: int
+    over_jam: int
+
+    def has_many_bad(self, gaps: int) -> bool:
+        bad = gaps + self.negative + self.over_jam
+        return bad > max(_FEW_BAD_ROWS * (bad + len(self.speed)), 1)
 
 
 def build_speed_law(speed: SpeedKeys, path: KeyPath) -> SpeedLaw:
@@ -53,7 +68,7 @@ def _measured_law(points: PointTable | None, jam: float, path: KeyPath) -> Speed
 
 def check_gaps(keys: ScenarioKeys, source: Source) -> None:
     """The rows that a file lacked count among the bad ones."""
-    for pattern in SPEED_LAWS:
+    for pattern in patterns_holding(SpeedKeys):
         for path, speed in found(keys, pattern):
             if gaps := source.gaps(path):
                 sifted = sift(speed.points, speed.jam_density)
@@ -80,3 +95,12 @@ def build_cost(cost: CostKeys, jam: float) -> tuple[costs.Cost, costs.Cost]:
     if fault := costs.broken_cost_assumption(np.array(values), jam):
         raise BadValueError(fault, "cost")
     return costs.sampled_cost(values)
+
+
+def sift(points: PointTable, jam_density: float) -> Sifted:
+    density, speed = points.array.T
+    is_empty, is_negative = (density == 0) & (speed == 0), (density < 0) | (speed < 0)
+    is_over_jam = (density > jam_density) & ~is_negative
+    kept = ~(is_empty | is_negative | is_over_jam)
+    counts = (int(rows.sum()) for rows in (is_empty, is_negative, is_over_jam))
+    return Sifted(density[kept], speed[kept], *counts)

@@ -5,23 +5,29 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise, starmap
 
+import numpy as np
+
 from hughes._errors import BadValueError, KeyPath, shown
 from hughes._model.delays import later
+from hughes._model.network.layout import NetworkProblem
 from hughes._model.network.parts import OWN_EXIT, Corridor, Network, Place, Position
-from hughes._model.problem import Room
-from hughes._scenario import limits
-from hughes._scenario.building.crowd import build_crowd
-from hughes._scenario.building.curves import build_curve
-from hughes._scenario.building.facility import FacilityBuilder, Laws
-from hughes._scenario.building.names import Names
-from hughes._scenario.building.openings import build_exit, build_room
-from hughes._scenario.building.refusals import leaves
+from hughes._model.network.routes import Reach
+from hughes._model.problem import Door, Room
+from hughes._readers import limits
+from hughes._readers.values import distinct_names, key_name
+from hughes._scenario.building.crowd import build_crowd, build_curve
+from hughes._scenario.building.facility import FacilityBuilder, Laws, build_exit, build_room
+from hughes._scenario.building.refusals import Names, leaves
 from hughes._scenario.keys.crowd import GroupKeys
-from hughes._scenario.keys.network import CorridorGroupKeys, NetworkCorridorKeys, PlaceKeys
+from hughes._scenario.keys.network import SHARES, CorridorGroupKeys, NetworkCorridorKeys, PlaceKeys
 from hughes._scenario.keys.schema import ScenarioKeys
-from hughes._scenario.reading.values import SHARES
+from hughes._wording import and_more
 
 _SHARES_SLACK = 0.011  # so that three times 0.33 will do
+
+_FILLING = CorridorGroupKeys.model_construct()  # a group that fills its corridor
+_MOST_NAMED = 8
+_NO_WAY = "have no way to any exit; add a corridor or an exit, or check which corridors are one_way"
 
 
 class NetworkBuilder:
@@ -33,7 +39,11 @@ class NetworkBuilder:
             fix = "add one, like lobby: {from: street, to: hall, width: 3}"
             raise BadValueError(f"is empty; {fix}", "corridors")
         ends = (end for corridor in self.listed.values() for end in corridor.ends())
-        given = keys.places if keys.places is not None else dict.fromkeys(ends, PlaceKeys())
+        given = (
+            keys.places
+            if keys.places is not None
+            else dict.fromkeys(distinct_names(ends), PlaceKeys())
+        )
         self.places = [
             Place(name, _in_space(place.at) if place.at else None, place.area)
             for name, place in given.items()
@@ -75,6 +85,22 @@ class NetworkBuilder:
         rooms = (room for part in parts for room in part.rooms)
         return math.fsum([*self.groups.values(), *(room.people for room in rooms)])
 
+    def walkers_places(self) -> set[int]:
+        """Return where walkers start, or their corridors' ends. Unknown names are refused later."""
+        if not self.keys.walkers:
+            return set()
+        places = {key_name(place.name): (n,) for n, place in enumerate(self.places)}
+        corridors = {key_name(corridor.name): corridor.ends for corridor in self.corridors}
+        return {
+            place
+            for walker in self.keys.walkers
+            for place in (
+                places.get(key_name(str(walker.at)), ())
+                if walker.corridor is None
+                else corridors.get(key_name(walker.corridor), ())
+            )
+        }
+
     def _corridor(self, number: int, name: str, given: NetworkCorridorKeys) -> Corridor:
         path = ("corridors", name)
         first, second = (
@@ -87,13 +113,15 @@ class NetworkBuilder:
         span = 0.0, self._length(given, self.places[first], self.places[second], path)
         facility = FacilityBuilder(self.keys, self.laws, given, span, path)
         doors = facility.doors(given.doors or ())
+        if given.escalator is not None:
+            doors = (Door(span[0], given.escalator.capacity), *doors)
         rooms = tuple(self._shifted(room, path) for room in facility.rooms(given.rooms or ()))
         groups: dict[KeyPath, GroupKeys] = {
             (*path, "crowd", n): group for n, group in enumerate(given.crowd or ())
         }
         if given.people or given.density:
-            groups[path] = CorridorGroupKeys.model_construct(
-                people=given.people, density=given.density
+            groups[path] = _FILLING.model_copy(
+                update={"people": given.people, "density": given.density}
             )
         crowd = build_crowd(self.keys, groups, facility.sections)
         self.groups |= crowd.people
@@ -114,9 +142,10 @@ class NetworkBuilder:
             crowd=crowd.density,
             doors=doors,
             rooms=rooms,
-            is_one_way=bool(given.one_way),
+            is_one_way=bool(given.one_way or given.escalator),
             curve=curve,
             bends=tuple(map(_in_space, given.via or ())),
+            junction_widths=given.junction_widths,
         )
 
     def _shifted(self, room: Room, path: KeyPath) -> Room:
@@ -229,3 +258,46 @@ class NetworkBuilder:
 
 def _in_space(at: tuple[float, ...]) -> Position:
     return at[0], at[1], sum(at[2:], 0.0)
+
+
+def check_reach(
+    problem: NetworkProblem, first_people: dict[tuple[str, int], KeyPath]
+) -> str | None:
+    """Refuse people who would have no way out even with all doors open.
+
+    Return a sentence on any empty parts that reach no exit.
+    """
+    reach, network = Reach(problem), problem.network
+    reach.spread(
+        network.exits, np.array([[True, not chain.is_one_way] for chain in problem.chains])
+    )
+    cut_off = _cut_off(problem, reach)
+    chain_of = {number: chain for chain in problem.chains for number in chain.corridors}
+    for (kind, number), path in first_people.items():
+        if kind == "place" and not reach.is_reached[number]:
+            name = shown(network.places[number].name)
+            raise BadValueError(f"the people at {name} {_NO_WAY}. {cut_off}", *path)
+        if kind == "corridor" and not reach.is_reached[chain_of[number].ends[1]]:
+            raise BadValueError(f"these people {_NO_WAY}. {cut_off}", *path)
+    for number in reach.overruled[:1]:
+        place = network.places[number]
+        followed = {
+            problem.chains[chain].corridors[-side]
+            for chain, side in reach.ends_at[number]
+            if reach.shares[chain, side] > 0
+        }
+        way = next(way for way, share in place.shares.items() if share > 0 and way not in followed)
+        message = (
+            "sends people round in a loop, or where there is no way on to an exit; make it 0, or "
+            "change the shares beyond it"
+        )
+        raise BadValueError(message, *SHARES, place.name, network.corridors[way].name)
+    return cut_off
+
+
+def _cut_off(problem: NetworkProblem, reach: Reach) -> str | None:
+    chains = (chain for chain in problem.chains if not reach.is_reached[chain.ends[1]])
+    numbers = sorted(number for chain in chains for number in chain.corridors)
+    corridors = problem.network.corridors
+    names = [shown(corridors[n].name) for n in numbers if n not in problem.dead_ends]
+    return f"No exit can be reached from {and_more(names, _MOST_NAMED)}" if names else None

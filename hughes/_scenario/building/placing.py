@@ -1,15 +1,17 @@
-"""From positions along a line, or along a network's corridors, to a built problem's axis."""
+"""From positions along a line or a corridor to a built problem's axis, and the areas placed so."""
 
 from bisect import bisect, insort
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from hughes._errors import BadValueError, KeyPath, shown
+from hughes._model.areas import Area
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.problem import Problem
-from hughes._scenario.building.names import Names
-from hughes._scenario.building.refusals import is_outside, leaves
+from hughes._scenario.building.refusals import Names, is_outside, leaves
+from hughes._scenario.keys.schema import AreaKeys, ScenarioKeys
 
 Span = tuple[float, float]
 
@@ -77,3 +79,25 @@ class Placer:
                 return float(known)
         insort(self.known, x)
         return x
+
+
+def with_areas(keys: ScenarioKeys, problem: Problem) -> Problem:
+    if not keys.areas:
+        return problem
+    if keys.units != "si":
+        raise BadValueError("levels of service are in persons/m2; set units: si", "units")
+    placer = Placer(problem)
+    return replace(problem, areas=tuple(_area(placer, *item) for item in keys.areas.items()))
+
+
+def _area(placer: Placer, name: str, given: AreaKeys) -> Area:
+    path, spans = ("areas", name), list[Span]()
+    for start, end in sorted(
+        span
+        for number in placer.numbers(given.corridors, (*path, "corridors"))
+        for span in placer.spans(number, placer.within(number, given.span, (*path, "span")))
+    ):
+        spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, end))
+    if not spans:
+        raise BadValueError("has no length; widen it", *path, "span")
+    return Area(name, tuple(spans), given.target, given.scale)

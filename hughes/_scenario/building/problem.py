@@ -7,15 +7,15 @@ from hughes._errors import BadValueError, KeyPath, suggest
 from hughes._model.network.layout import NetworkProblem, following_the_cost, lay_out
 from hughes._model.network.parts import cut_at_exits
 from hughes._model.problem import Problem
-from hughes._scenario import limits
-from hughes._scenario.building.areas import with_areas
-from hughes._scenario.building.crowd import build_crowd
-from hughes._scenario.building.curves import build_curves
+from hughes._readers import limits
+from hughes._readers.counts import exit_named
+from hughes._readers.point_table import PointTable
+from hughes._scenario.building.crowd import build_crowd, build_curves
 from hughes._scenario.building.delays import with_drawn_delays
 from hughes._scenario.building.facility import FacilityBuilder, Laws
 from hughes._scenario.building.laws import build_cost, build_speed_law
-from hughes._scenario.building.network import NetworkBuilder
-from hughes._scenario.building.reach import check_reach
+from hughes._scenario.building.network import NetworkBuilder, check_reach
+from hughes._scenario.building.placing import with_areas
 from hughes._scenario.building.refusals import check_counts
 from hughes._scenario.building.smoke import with_smoke_and_walkers
 from hughes._scenario.building.storeys import Expansion
@@ -23,7 +23,7 @@ from hughes._scenario.building.workload import with_resolution
 from hughes._scenario.keys import schema
 from hughes._scenario.keys.crowd import GroupKeys
 from hughes._scenario.keys.schema import ScenarioKeys
-from hughes._scenario.reading.inlining import TOO_MANY_POINTS, count_points
+from hughes._scenario.tables import TOO_MANY_POINTS, count_points
 
 
 class Built(NamedTuple):
@@ -100,7 +100,9 @@ def _network(
     if keys.turning_curve.mode != "prescribed":
         network = following_the_cost(network)
     costs, reaction_time = build_cost(keys.cost, law.jam_density), keys.turning_curve.reaction_time
-    problem = lay_out(network, law, costs, builder.people(), reaction_time)
+    problem = lay_out(
+        network, law, costs, builder.people(), reaction_time, builder.walkers_places()
+    )
     if cut_off := check_reach(problem, builder.first_people):
         remarks.append(f"n{cut_off[1:]}; nobody is there, but check that this is meant")
     return problem, builder.groups
@@ -116,13 +118,36 @@ def _walking_past(keys: ScenarioKeys, line: Problem) -> NetworkProblem:
                 raise BadValueError(f"{message}; move it to one side", "doors", index, "at")
     network = cut_at_exits(line, keys.turning_curve.indifference or 0.0)
     costs = line.cost, line.fine_cost
-    return lay_out(network, line.speed_law, costs, line.people, line.reaction_time, line)
+    starts = [walker.at for walker in keys.walkers or () if not isinstance(walker.at, str)]
+    places = {
+        place
+        for corridor in network.corridors
+        if any(corridor.span[0] <= at <= corridor.span[1] for at in starts)
+        for place in corridor.ends
+    }
+    return lay_out(network, line.speed_law, costs, line.people, line.reaction_time, places, line)
 
 
 def _check_observed(observed: schema.ObservedKeys, problem: Problem) -> None:
-    if observed.points is None:
+    names, by_exit = [exit.name for exit in problem.exits], observed.exits or {}
+    if observed.points is None and not by_exit:
         raise BadValueError("is missing; name a CSV of t and count", "observed", "file")
-    check_counts(observed.points.array, ("observed", "points"))
-    names = [exit.name for exit in problem.exits]
+    if observed.points is not None:
+        check_counts(observed.points.array, ("observed", "points"))
     if observed.exit is not None and observed.exit not in names:
         raise BadValueError(f"no such exit; {suggest(observed.exit, names)}", "observed", "exit")
+    for label, counts in by_exit.items() if observed.points is None else ():
+        if exit_named(label, names) is None:
+            raise BadValueError(
+                f"no such exit; {suggest(label, names)}", "observed", "exits", label
+            )
+        if isinstance(counts, PointTable):
+            check_counts(counts.array, ("observed", "exits", label))
+    finals = [
+        counts[-1][1] if isinstance(counts, PointTable) else counts for counts in by_exit.values()
+    ]
+    if observed.points is None and (len(by_exit) < 2 or not sum(finals) or observed.exit):
+        message = (
+            "needs counts for two or more exits, and no `exit`; for one, give `exit` and `points`"
+        )
+        raise BadValueError(message, "observed", "exits")

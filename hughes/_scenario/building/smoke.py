@@ -1,5 +1,6 @@
 """From the keys of smoke and of walkers to their places on a problem's axis."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -12,17 +13,19 @@ from hughes._errors import BadValueError, KeyPath, shown
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.problem import Problem, Walker
 from hughes._model.smoke import CLEAR_AIR, Air, History, Smoke, Zone
-from hughes._scenario import limits
-from hughes._scenario.building.names import Names
+from hughes._readers import limits
+from hughes._readers.point_table import Readings
+from hughes._readers.sensors import TOO_MANY_READINGS, bad_reading
+from hughes._readers.values import key_name
 from hughes._scenario.building.placing import Placer, Span
-from hughes._scenario.building.refusals import refuse_first
+from hughes._scenario.building.refusals import Names, refuse_first
 from hughes._scenario.keys.schema import ScenarioKeys
 from hughes._scenario.keys.smoke import SmokeKeys, WalkerKeys, ZoneKeys
-from hughes._scenario.reading.point_table import Readings
-from hughes._scenario.reading.sensors import TOO_MANY_READINGS, bad_reading
-from hughes._scenario.reading.values import key_name
 
-_QUANTITIES = {**{name: name for name in CLEAR_AIR}, "points": "extinction"}  # by key
+#: What each key holds.
+_QUANTITIES = {name: name for name in CLEAR_AIR} | dict.fromkeys(
+    ("points", "optical_density"), "extinction"
+)
 
 
 class _Written(NamedTuple):
@@ -50,14 +53,15 @@ def _zones(smoke: SmokeKeys, placer: Placer) -> tuple[Zone, ...]:
     written: list[_Written] = []
     for index, given in enumerate(smoke.zones):
         path = ("smoke", "zones", index)
+        numbers = placer.numbers(given.corridor, (*path, "corridor"))
+        if len(written) + len(numbers) * len(given.at or (None,)) > limits.ZONES:
+            message = f"makes more than the limit of {limits.ZONES:,} zones and sensors; use fewer"
+            raise BadValueError(message, *path)
         airs = _airs(smoke, given, path)
-        for number in placer.numbers(given.corridor, (*path, "corridor")):
+        for number in numbers:
             whole = placer.within(number, given.span, (*path, "span"))
             for air, part in zip(airs, _nearest_parts(given.at, whole, path), strict=True):
                 written += (_Written(Zone(span, air), index) for span in placer.spans(number, part))
-        if len(written) > limits.ZONES:
-            message = f"makes more than the limit of {limits.ZONES:,} zones and sensors; use fewer"
-            raise BadValueError(message, *path)
     written.sort(key=lambda one: one.zone.span)
     for one, other in pairwise(written):
         if other.zone.span[0] < one.zone.span[1]:
@@ -90,7 +94,8 @@ def _airs(smoke: SmokeKeys, given: ZoneKeys, path: KeyPath) -> list[Air]:
         )
         if fault := bad_reading(name, table[:, 1:]):
             raise BadValueError(fault[1], *path, key, *[fault[0]] * is_table)
-        quantities[name] = table[:, 0] + smoke.shift, _scaled(name, table[:, 1:].T, smoke.scale)
+        values = table[:, 1:].T * (math.log(10) if key == "optical_density" else 1.0)
+        quantities[name] = table[:, 0] + smoke.shift, _scaled(name, values, smoke.scale)
     if not quantities:
         raise BadValueError(f"holds nothing; add a file, or any of {', '.join(_QUANTITIES)}", *path)
     return [
@@ -141,7 +146,8 @@ def _at_exits(problem: NetworkProblem, zones: list[Zone]) -> Iterator[Zone]:
     starts, ends = ({zone.span[side]: zone.air for zone in zones} for side in (0, 1))
     for number in range(len(problem.given.corridors), len(problem.network.corridors)):
         junction = problem.network.corridors[number].ends[0]
-        spots = (problem.corridor_ends[end] for end in problem.given.ends_at[junction])
+        ends_there = problem.network.ends_at[junction]
+        spots = (problem.corridor_ends[end] for end in ends_there if end[0] != number)
         airs = [starts.get(x) or ends.get(x) for x in spots]
         if all(airs):
             start, end = problem.curve_spans[number].tolist()
@@ -162,8 +168,8 @@ def _walkers(listed: tuple[WalkerKeys, ...], placer: Placer) -> tuple[Walker, ..
 def _start(given: WalkerKeys, placer: Placer, path: KeyPath) -> float:
     at = given.at
     if placer.network is not None and placer.line is None and given.corridor is None:
-        network = placer.network.given
-        places = Names((place.name for place in network.places), "place")
+        network = placer.network.network
+        places = Names((place.name for place in placer.network.given.places), "place")
         try:
             ends = network.ends_at[places.number(str(at), (*path, "at"))]
         except BadValueError as error:

@@ -6,17 +6,20 @@ from typing import Any
 
 from hughes._errors import BadValueError, KeyPath, dotted, shown
 from hughes._model.network.parts import Building
-from hughes._scenario import limits
-from hughes._scenario.building.names import Names
+from hughes._readers import limits
+from hughes._readers.values import distinct_names, key_name
+from hughes._scenario.building.refusals import Names
 from hughes._scenario.keys.defaults import resolve
 from hughes._scenario.keys.facility import StairKeys
 from hughes._scenario.keys.network import NetworkCorridorKeys, PlaceKeys
-from hughes._scenario.keys.overrides import apply_changes, parse_key
+from hughes._scenario.keys.overrides import apply_changes
 from hughes._scenario.keys.parsing import validate
+from hughes._scenario.keys.paths import parse_key
 from hughes._scenario.keys.schema import ScenarioKeys
-from hughes._scenario.keys.storeys import TOP, FlightKeys, StoreysKeys
-from hughes._scenario.reading.values import EXCEPT, key_name
+from hughes._scenario.keys.storeys import EXCEPT, TOP, FlightKeys, StoreysKeys
 
+# Copying these is ten times as quick as constructing.
+_FLIGHT, _STEPS = NetworkCorridorKeys.model_construct(), StairKeys.model_construct()
 _OF_THE_WHOLE = ("count", "delay_step", EXCEPT[1])
 
 
@@ -37,9 +40,7 @@ class Expansion:
             for name in vars(keys)[kind] or ()
         }
         storeys = keys.storeys
-        if storeys.count * (len(storeys.corridors) + len(storeys.stairs)) > limits.CORRIDORS:
-            message = f"makes more than the limit of {limits.CORRIDORS:,} corridors; lower it"
-            raise BadValueError(message, "storeys", "count")
+        _check_size(storeys)
         for number in range(1, storeys.count + 1):
             self._add_storey(storeys, number)
         parts = {"places": self.places, "corridors": self.corridors, "rooms": tuple(self.rooms)}
@@ -62,7 +63,9 @@ class Expansion:
             return next(((*EXCEPT, key, kind, name) for key in own), ("storeys", kind, name))
 
         ends = (end for corridor in storey.corridors.values() for end in corridor.ends())
-        places = storey.places or dict.fromkeys((*ends, *storey.stairs), PlaceKeys())
+        places = storey.places or dict.fromkeys(
+            distinct_names((*ends, *storey.stairs)), PlaceKeys()
+        )
         names, listed = Names(places, "place on a storey called"), list(places)
         below, self.level, step = self.level, self.level + storey.height, storeys.delay_step or 0.0
         shift = step * (number - 1) if step > 0 else -step * (storeys.count - number)
@@ -121,6 +124,21 @@ class Expansion:
         parts[name], self.origins[kind, name] = keys, origin
 
 
+def _check_size(storeys: StoreysKeys) -> None:
+    """Refuse too many parts before any is made."""
+    along = (room for corridor in storeys.corridors.values() for room in corridor.rooms or ())
+    for what, count, most in (
+        ("corridors", len(storeys.corridors) + len(storeys.stairs), limits.CORRIDORS),
+        ("places", len(storeys.places or ()), limits.PLACES),
+        ("rooms", sum(len(room.places()) for room in storeys.rooms), limits.CORRIDORS),
+        ("rooms along corridors", sum(len(room.places()) for room in along), limits.GROUPS),
+    ):
+        if storeys.count * count > most:
+            raise BadValueError(
+                f"makes more than the limit of {most:,} {what}; lower it", "storeys", "count"
+            )
+
+
 def _lifted(at: tuple[float, ...], level: float) -> tuple[float, ...]:
     return (*at[:2], level + sum(at[2:]))
 
@@ -131,12 +149,11 @@ def _raised(place: PlaceKeys, level: float) -> PlaceKeys:
 
 def _flight(flight: FlightKeys, top: str, foot: str, height: float) -> NetworkCorridorKeys:
     keys: dict[str, Any] = {
-        key: vars(flight)[key] for key in ("width", "one_way", "people", "doors")
+        key: vars(flight)[key] for key in ("width", "one_way", "people", "doors", "junction_widths")
     }
     keys["length"] = flight.length or height * math.hypot(flight.riser, flight.tread) / flight.riser
-    keys["stairs"] = StairKeys.model_construct(riser=flight.riser, tread=flight.tread)
-    keys["from"], keys["to"] = top, foot
-    return NetworkCorridorKeys.model_construct(**keys)
+    keys["stairs"] = _STEPS.model_copy(update={"riser": flight.riser, "tread": flight.tread})
+    return _FLIGHT.model_copy(update=keys | {"from": top, "to": foot})
 
 
 def _with_exceptions(storeys: StoreysKeys, number: int) -> tuple[StoreysKeys, dict[KeyPath, str]]:

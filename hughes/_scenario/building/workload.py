@@ -8,7 +8,7 @@ from hughes._errors import BadValueError
 from hughes._model.durations import longest_time, longest_walk
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.problem import Problem
-from hughes._scenario import limits
+from hughes._readers import limits
 from hughes._scenario.keys.schema import ScenarioKeys
 
 _UPDATES_PER_LEVEL = 3000

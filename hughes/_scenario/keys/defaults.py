@@ -4,9 +4,9 @@ from typing import Any, TypeVar
 
 from hughes._errors import BadValueError, KeyPath
 from hughes._model import speed_laws as laws
+from hughes._scenario.keys.crowd import CostKeys, SpeedKeys
 from hughes._scenario.keys.facility import DelayKeys, RoomKeys
 from hughes._scenario.keys.fields import Keys
-from hughes._scenario.keys.laws import CostKeys, SpeedKeys
 from hughes._scenario.keys.schema import ScenarioKeys, TurningCurveKeys
 
 Part = TypeVar("Part", bound=Keys)

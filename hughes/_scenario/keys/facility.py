@@ -10,46 +10,62 @@ from pydantic import (
 )
 
 from hughes._errors import BadValueError, suggest
-from hughes._scenario import limits
+from hughes._readers import limits, tables
+from hughes._readers.values import exit_name
+from hughes._scenario.keys.crowd import SpeedKeys
 from hughes._scenario.keys.fields import (
+    DELAYS,
+    SMALL_UNITS,
+    Capacity,
+    Columns,
+    Coordinate,
+    DoorWidth,
     Flag,
     Keys,
+    Measures,
     Name,
     NonNegative,
     Number,
+    People,
     Points,
     Positive,
+    Sizes,
     Span,
     TabledKeys,
+    Time,
+    Width,
     by_checked_names,
     choice,
     either,
+    is_list,
     list_like,
     number,
 )
-from hughes._scenario.keys.laws import SpeedKeys
-from hughes._scenario.reading.values import exit_name
 
 ENDS = ("left", "right")
 DelayLawName = Literal["uniform", "normal", "triangular", "lognormal", "table"]
 
+STEP_SIZES = Sizes((0.05, 1), (0.1, 0.45), SMALL_UNITS)
+_StepSize = Annotated[Positive, Measures("length", STEP_SIZES)]
+_SPECIFIC_FLOWS = Measures("specific_flow", Sizes((0.3, 5), (1, 3), ("persons/m/min",)))
+
 
 class StairKeys(Keys):
-    riser: Positive = Field(description="Height of a step, in metres.")
-    tread: Positive = Field(description="Depth of a step, in metres.")
+    riser: _StepSize = Field(description="Height of a step, in metres.")
+    tread: _StepSize = Field(description="Depth of a step, in metres.")
 
 
 class SectionKeys(Keys):
     rivals = (("speed",), ("stairs",))
     span: Span = Field(description="Where it lies. On stairs, lengths are along the slope.")
-    width: Positive | None = Field(default=None, description="Default: the corridor's.")
+    width: Width | None = Field(default=None, description="Default: the corridor's.")
     speed: SpeedKeys | None = Field(default=None, description="A whole law, with its own defaults.")
     stairs: StairKeys | None = Field(default=None, description="The SFPE law for such steps.")
 
 
 class CorridorKeys(Keys):
     span: Span = Field(default=(-1.0, 1.0), description="Positions of the left and the right end.")
-    width: Positive = Field(default=1.0, description="Effective width of the corridor.")
+    width: Width = Field(default=1.0, description="Effective width of the corridor.")
     sections: Annotated[
         tuple[SectionKeys, ...],
         Field(max_length=limits.SECTIONS),
@@ -57,20 +73,31 @@ class CorridorKeys(Keys):
     ] = Field(default=(), description="Stretches that differ from the rest. They do not overlap.")
 
 
+_CapacityOverTime = Annotated[
+    Capacity | Points, either(is_list, Points, Capacity), Columns("time", "flow")
+]
+
+
 class OpeningKeys(Keys):
     rivals = (("capacity",), ("door_width",))
-    capacity: Positive | None = Field(default=None, description="Most people per unit of time.")
-    door_width: Positive | None = Field(
+    capacity: _CapacityOverTime | None = Field(
+        default=None, description="Most people per unit of time, or [t, capacity] pairs."
+    )
+    door_width: DoorWidth | None = Field(
         default=None,
         description="Clear width in metres, which gives the capacity by the door rule.",
     )
-    opens_at: NonNegative | None = Field(default=None, description="Time until which it is shut.")
-    closes_at: NonNegative | None = Field(default=None, description="Time from which it is shut.")
+    opens_at: Time | None = Field(default=None, description="Time until which it is shut.")
+    closes_at: Time | None = Field(default=None, description="Time from which it is shut.")
 
 
 class DoorRuleKeys(Keys):
-    specific_flow: Positive = Field(description="Persons per second and metre of used width.")
-    boundary: NonNegative = Field(default=0.0, description="Width left unused on each side.")
+    specific_flow: Annotated[Positive, _SPECIFIC_FLOWS] = Field(
+        description="Persons per second and metre of used width."
+    )
+    boundary: Annotated[NonNegative, Measures("length")] = Field(
+        default=0.0, description="Width left unused on each side."
+    )
 
 
 _RuleName = Annotated[Literal["sfpe", "laboratory"], choice(Literal["sfpe", "laboratory"])]
@@ -80,7 +107,7 @@ AnyDoorRule = Annotated[
 
 
 class DoorKeys(OpeningKeys):
-    at: Number = Field(description="Where it crosses the corridor.")
+    at: Coordinate = Field(description="Where it crosses the corridor.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -90,8 +117,8 @@ class DoorKeys(OpeningKeys):
 
 
 class ExitKeys(OpeningKeys):
-    at: Number | None = Field(default=None, description="Where a side exit is.")
-    penalty: NonNegative | None = Field(
+    at: Coordinate | None = Field(default=None, description="Where a side exit is.")
+    penalty: Time | None = Field(
         default=None, description="A time that people add to the cost of every way to it."
     )
 
@@ -146,6 +173,7 @@ class ExitsKeys(Keys):
 
 class DelayKeys(TabledKeys):
     rivals = (("file",), ("points",), ("mu",), ("median",), ("mean",))
+    table = tables.COUNTS
     laws_taking: ClassVar[dict[str, tuple[str, ...]]] = {
         "min": ("uniform", "normal", "triangular", "lognormal"),
         "max": ("uniform", "normal", "triangular", "lognormal"),
@@ -161,23 +189,27 @@ class DelayKeys(TabledKeys):
     law: Annotated[DelayLawName, choice(DelayLawName)] | None = Field(
         default=None, description="Default: the one that takes the keys given."
     )
-    min: NonNegative | None = Field(default=None, description="The earliest time. Default: 0.")
-    max: NonNegative | None = Field(default=None, description="The latest time.")
-    mode: NonNegative | None = Field(default=None, description="The likeliest time.")
-    mean: Positive | None = Field(default=None, description="The mean time, before any cut.")
-    sd: Positive | None = Field(default=None, description="The times' standard deviation.")
-    median: Positive | None = Field(default=None, description="The median time, before any cut.")
+    min: Time | None = Field(default=None, description="The earliest time. Default: 0.")
+    max: Annotated[NonNegative, DELAYS] | None = Field(default=None, description="The latest time.")
+    mode: Time | None = Field(default=None, description="The likeliest time.")
+    mean: Annotated[Positive, DELAYS] | None = Field(
+        default=None, description="The mean time, before any cut."
+    )
+    sd: Annotated[Positive, Measures("time")] | None = Field(
+        default=None, description="The times' standard deviation."
+    )
+    median: Annotated[Positive, DELAYS] | None = Field(
+        default=None, description="The median time, before any cut."
+    )
     mu: Annotated[float, Field(ge=-25, le=25), number] | None = Field(
         default=None, description="Mean of the logarithm of the time after min."
     )
     sigma: Annotated[float, Field(ge=1e-6, le=10), number] | None = Field(
         default=None, description="Standard deviation of that logarithm."
     )
-    points: Points | None = Field(default=None, description="[t, cumulative count] pairs.")
-
-
-def is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+    points: Annotated[Points, Columns("time", "people")] | None = Field(
+        default=None, description="[t, cumulative count] pairs."
+    )
 
 
 def _is_law(value: Any) -> bool:
@@ -186,7 +218,7 @@ def _is_law(value: Any) -> bool:
 
 
 _Places = Annotated[
-    tuple[Number, ...], Field(min_length=1, max_length=limits.ROOMS), list_like("[30, 36, 42]")
+    tuple[Coordinate, ...], Field(min_length=1, max_length=limits.ROOMS), list_like("[30, 36, 42]")
 ]
 
 
@@ -205,11 +237,11 @@ class RoomKeys(Keys):
     at: Annotated[_AlongALine | _AtPlaces, either(_names_places, _AtPlaces, _AlongALine)] = Field(
         description="The middle of its door, or a network's place. A list gives as many rooms."
     )
-    people: NonNegative = Field(description="In each room.")
-    door_width: Positive | None = Field(default=None, description="Clear width of its door.")
-    capacity: Positive | None = Field(default=None, description="Default: by the door rule.")
-    delay: Annotated[DelayKeys | NonNegative, either(_is_law, DelayKeys, NonNegative)] = Field(
-        default=0.0, description="When people become ready: a time, or a law."
+    people: People = Field(description="In each room.")
+    door_width: DoorWidth | None = Field(default=None, description="Clear width of its door.")
+    capacity: Capacity | None = Field(default=None, description="Default: by the door rule.")
+    delay: Annotated[DelayKeys | NonNegative, either(_is_law, DelayKeys, NonNegative), DELAYS] = (
+        Field(default=0.0, description="When people become ready: a time, or a law.")
     )
     exposed: Flag | None = Field(
         default=None, description="Do its people breathe the smoke at its door while they wait?"

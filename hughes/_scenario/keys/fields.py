@@ -1,6 +1,12 @@
-"""The kinds of value that keys hold, and the base of every group of keys."""
+"""The kinds of value that keys hold, and the base of every group of keys.
+
+A key is described once, by the type of its field: what it measures, and which values are plausible.
+Its group says which keys exclude each other, and what kind of table it reads. `descriptions.py`
+collects all that for the rest of the package.
+"""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_args
 
@@ -19,9 +25,9 @@ from pydantic import (
 )
 
 from hughes._errors import BadValueError, shown, suggest
-from hughes._scenario import limits
-from hughes._scenario.reading.point_table import PointTable
-from hughes._scenario.reading.values import (
+from hughes._readers import limits, tables
+from hughes._readers.point_table import PointTable
+from hughes._readers.values import (
     as_list,
     key_name,
     part_name,
@@ -31,6 +37,31 @@ from hughes._scenario.reading.values import (
     to_text,
     to_whole_number,
 )
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """The values of a key that are believable, in SI."""
+
+    plausible: tuple[float, float]  # a value outside gets a warning
+    usual: tuple[float, float]
+    slips: tuple[str, ...]  # the units that an implausible value may be in
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Marks a field with its quantity, which is a field of `UnitNames`."""
+
+    quantity: str
+    sizes: Sizes | None = None
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Marks a table with the quantities of its first column and of its others."""
+
+    first: str
+    others: str
 
 
 def choice(literal: Any) -> BeforeValidator:
@@ -62,7 +93,22 @@ number, whole = BeforeValidator(to_number), BeforeValidator(to_whole_number)
 Number = Annotated[float, number]
 NonNegative = Annotated[float, Field(ge=0), number]
 Positive = Annotated[float, Field(ge=limits.SMALLEST_SIZE), number]
-Span = Annotated[tuple[Number, Number], list_like("[0, 60]", 2), AfterValidator(_forward)]
+
+SMALL_UNITS = ("cm", "mm", "in")
+SPEEDS = Measures(
+    "speed", Sizes((0.15, 3), (0.5, 2), ("km/h", "ft/s", "m/min", "cm/s", "mm/s", "km/min"))
+)
+DELAYS = Measures("time", Sizes((0, 3600), (5, 1800), ("ms",)))
+Coordinate = Annotated[Number, Measures("length")]
+Length = Annotated[Positive, Measures("length")]
+Width = Annotated[Positive, Measures("length", Sizes((0.3, 60), (0.5, 12), ("cm", "mm", "km")))]
+DoorWidth = Annotated[Positive, Measures("length", Sizes((0.3, 15), (0.5, 4), SMALL_UNITS))]
+Time = Annotated[NonNegative, Measures("time")]
+TimeShift = Annotated[Number, Measures("time")]
+Density = Annotated[NonNegative, Measures("density")]
+People = Annotated[NonNegative, Measures("people")]
+Capacity = Annotated[Positive, Measures("flow")]
+Span = Annotated[tuple[Coordinate, Coordinate], list_like("[0, 60]", 2), AfterValidator(_forward)]
 _Pairs = Annotated[
     tuple[Annotated[tuple[Number, Number], list_like("[0, 0.5]", 2)], ...],
     Field(min_length=1, max_length=limits.POINTS),
@@ -81,6 +127,12 @@ if TYPE_CHECKING:
     Points = PointTable
 else:
     Points = _Stored
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range | PointTable) or getattr(value, "ndim", 0) > 0
+
+
 Text = Annotated[str, BeforeValidator(to_text)]
 Name = Annotated[str, BeforeValidator(part_name)]
 Flag = Annotated[bool, BeforeValidator(to_flag)]
@@ -115,8 +167,15 @@ class Keys(BaseModel):
         return given
 
     @classmethod
+    def excluded_by(cls, key: str) -> list[str]:
+        """Return the keys that cannot go with this one."""
+        if not any(key in group for group in cls.rivals):
+            return []
+        return [other for group in cls.rivals if key not in group for other in group]
+
+    @classmethod
     def _spelt_out(cls, content: Any) -> Any:
-        """From a short form."""
+        """Return the long form of content that may be written in a short one."""
         return (
             {"law": content} if isinstance(content, str) and "law" in cls.model_fields else content
         )
@@ -132,7 +191,10 @@ class Keys(BaseModel):
 
 
 class TabledKeys(Keys):
-    """Keys that may come from a table. These two are spent once it is read, and give `points`."""
+    """Keys that may come from a table. Once it is read, `points` replaces `file` and `columns`."""
+
+    #: The kind of table that `file` holds. Smoke has None, as its sensors have their own reader.
+    table: ClassVar[tables.Kind | None] = None
 
     file: Text | None = Field(default=None, description="A CSV file, relative to the scenario.")
     columns: dict[str, str | int | list[str | int]] | None = Field(

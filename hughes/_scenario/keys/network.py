@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from hughes._errors import BadValueError, shown
-from hughes._scenario import limits
-from hughes._scenario.keys.crowd import CurveKeys, GroupKeys
+from hughes._readers import limits
+from hughes._readers.values import as_list
+from hughes._scenario.keys.crowd import CurveKeys, GroupKeys, SpeedKeys
 from hughes._scenario.keys.facility import (
     DoorKeys,
     ExitsByPlace,
@@ -18,20 +19,27 @@ from hughes._scenario.keys.facility import (
     StairKeys,
 )
 from hughes._scenario.keys.fields import (
+    SPEEDS,
+    Capacity,
+    Coordinate,
+    Density,
     Flag,
     Keys,
+    Length,
+    Measures,
     Name,
-    NonNegative,
     Number,
+    People,
     Positive,
+    Width,
     by_checked_names,
     choice,
     either,
     list_like,
     number,
 )
-from hughes._scenario.keys.laws import SpeedKeys
-from hughes._scenario.reading.values import as_list
+
+SHARES = ("turning_curve", "shares")
 
 OF_A_LINE = {
     "corridor": "give each of the corridors its width and length",
@@ -40,14 +48,16 @@ OF_A_LINE = {
 }
 
 
-_Position = Annotated[tuple[Number, ...], Field(min_length=2, max_length=3), list_like("[20, 15]")]
+_Position = Annotated[
+    tuple[Coordinate, ...], Field(min_length=2, max_length=3), list_like("[20, 15]")
+]
 
 
 class PlaceKeys(Keys):
     at: _Position | None = Field(
         default=None, description="x, y and perhaps z. The list alone will do."
     )
-    area: Positive | None = Field(
+    area: Annotated[Positive, Measures("area")] | None = Field(
         default=None, description="Of a junction, which its forecourts share."
     )
 
@@ -71,7 +81,7 @@ def _is_word(value: Any) -> bool:
 
 
 class CorridorDoorKeys(DoorKeys):
-    at: Annotated[_End | Number, either(_is_word, _End, Number)] = Field(  # type: ignore[assignment]
+    at: Annotated[_End | Coordinate, either(_is_word, _End, Number)] = Field(  # type: ignore[assignment]
         description="from, to, or a distance from `from`."
     )
 
@@ -80,6 +90,11 @@ CorridorDoors = Annotated[
     tuple[CorridorDoorKeys, ...],
     Field(max_length=limits.DOORS),
     list_like("[{at: from, door_width: 0.9}]"),
+]
+
+JunctionWidths = Annotated[
+    Annotated[tuple[Width, ...], Field(min_length=2, max_length=2), list_like("[2, 2]")] | None,
+    Field(description="At `from` and at `to`: the widths that size the junctions' forecourts."),
 ]
 
 if TYPE_CHECKING:
@@ -92,16 +107,25 @@ else:  # `from` cannot be written in a class
     )
 
 
+class EscalatorKeys(Keys):
+    speed: Annotated[Positive, SPEEDS] = Field(description="Of its steps, along the slope.")
+    capacity: Capacity = Field(description="Most people who board it per unit of time.")
+
+
+#: The keys that give a corridor its speed law, of which it takes one.
+LAWS = ("speed", "stairs", "escalator")
+
+
 class NetworkCorridorKeys(_Ends):
     rivals = (("people",), ("density",), ("crowd",))
 
-    width: Positive = Field(description="Effective width.")
-    length: Number | None = Field(default=None, description="Default: as it is drawn.")
+    width: Width = Field(description="Effective width.")
+    length: Coordinate | None = Field(default=None, description="Default: as it is drawn.")
     via: Annotated[tuple[_Position, ...], list_like("[[10, 0], [10, 5]]")] | None = Field(
         default=None, description="The positions of its bends."
     )
-    people: NonNegative | None = Field(default=None, description="Spread evenly along it.")
-    density: NonNegative | None = Field(default=None, description="Of a crowd that fills it.")
+    people: People | None = Field(default=None, description="Spread evenly along it.")
+    density: Density | None = Field(default=None, description="Of a crowd that fills it.")
     crowd: (
         Annotated[
             tuple[CorridorGroupKeys, ...],
@@ -112,6 +136,9 @@ class NetworkCorridorKeys(_Ends):
     ) = Field(default=None, description="Groups, placed by their distance from `from`.")
     speed: SpeedKeys | None = Field(default=None, description="A whole law, with its own defaults.")
     stairs: StairKeys | None = Field(default=None, description="The SFPE law for such steps.")
+    escalator: EscalatorKeys | None = Field(
+        default=None, description="It runs from `from` to `to`."
+    )
     sections: (
         Annotated[
             tuple[SectionKeys, ...],
@@ -133,11 +160,18 @@ class NetworkCorridorKeys(_Ends):
         default=None, description="Allow only the way from `from` to `to`?"
     )
     turning_curve: CurveKeys | None = Field(default=None, description="Its own prescribed xi.")
+    junction_widths: JunctionWidths = None
 
     @model_validator(mode="after")
     def _one_law(self) -> "NetworkCorridorKeys":
         if self.speed is not None and self.stairs is not None:
             raise BadValueError("cannot go with speed; keep only one of them", "stairs")
+        for key in ("speed", "stairs", "sections", "rooms", "turning_curve"):
+            if self.escalator is not None and getattr(self, key):
+                fix = "remove one of them; a stopped escalator is just stairs"
+                raise BadValueError(f"cannot go with escalator; {fix}", key)
+        if self.escalator is not None and self.one_way is False:
+            raise BadValueError("an escalator runs only from `from` to `to`; remove it", "one_way")
         if self.one_way and self.turning_curve is not None:
             raise BadValueError("cannot go with one_way; keep only one of them", "turning_curve")
         return self
@@ -147,12 +181,21 @@ class NetworkCorridorKeys(_Ends):
 
 
 class MapKeys(Keys):
-    """These are spent once the map is read, and give places, corridors, exits and rooms."""
+    """How to read a map. Once it is read, places, corridors, exits and rooms replace these keys."""
 
     file: Any = Field(description="GeoJSON, relative to the scenario.")
-    join: Positive = Field(default=0.5, description="Ends that are this close are joined.")
+    join: Length = Field(default=0.5, description="Ends that are this close are joined.")
     crs: str | None = Field(default=None, description="metres, or a code. Default: the file's.")
     defaults: dict[str, Any] = Field(default={}, description="For lines that lack a property.")
+    columns: dict[str, str] = Field(default={}, description="Which property holds which key.")
+
+
+class GtfsKeys(Keys):
+    """How to read a station from a GTFS feed. It is spent once read, as a map is."""
+
+    folder: Any = Field(description="With stops.txt and pathways.txt, relative to the scenario.")
+    station: Any = Field(default=None, description="Its stop_id or its name.")
+    defaults: dict[str, Any] = Field(default={}, description="For what the feed lacks.")
 
 
 def _named(content: Any, most: int, what: str, example: str) -> dict[str, Any]:
@@ -165,7 +208,9 @@ def by_name(most: int, what: str, example: str) -> BeforeValidator:
     return BeforeValidator(partial(_named, most=most, what=what, example=example))
 
 
-Places = Annotated[dict[str, PlaceKeys], by_name(limits.PLACES, "places", "{hall: [20, 0]}")]
+Places = Annotated[
+    dict[str, PlaceKeys], by_name(limits.PLACES, "places", "{hall: [20, 0]}"), Measures("length")
+]
 Corridors = Annotated[
     dict[str, NetworkCorridorKeys],
     by_name(limits.CORRIDORS, "corridors", "{lobby: {from: street, to: hall, width: 3}}"),

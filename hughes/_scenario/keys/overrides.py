@@ -1,42 +1,18 @@
 """Changing single keys of a scenario, as --set and --vary do."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 from hughes._errors import BadValueError, KeyPath, dotted, shown, suggest
-from hughes._model.doors import DOOR_RULES
-from hughes._scenario.keys.facility import ENDS, ExitKeys, ExitsKeys
+from hughes._model.problem import DOOR_RULES
+from hughes._readers.values import as_list, distinct_names, key_name, number_or_same
+from hughes._scenario.keys.facility import ExitKeys, ExitsKeys
 from hughes._scenario.keys.fields import Keys, keys_in
-from hughes._scenario.keys.network import PlaceKeys
+from hughes._scenario.keys.network import SHARES, PlaceKeys
+from hughes._scenario.keys.paths import OBSERVED_EXITS, holds_names, parse_key, rivals_of
 from hughes._scenario.keys.schema import ScenarioKeys
-from hughes._scenario.keys.storeys import as_exception
-from hughes._scenario.reading.values import (
-    EXCEPT,
-    SHARES,
-    as_list,
-    holds_names,
-    key_name,
-    number_or_same,
-    split_key,
-)
-
-_RIVALS = ({"density", "people"}, {"capacity", "door_width"})
-
-
-@lru_cache(maxsize=1024)
-def parse_key(key: str) -> KeyPath:
-    """'crowd.0.density' or 'crowd[0].density' as a path."""
-    head, dot, rest = str(key).partition(".")
-    if dot and key_name(head) == "vary":
-        return ("vary", dotted(parse_key(rest)))
-    path: list[str | int] = []
-    for step in split_key(str(key)):
-        if path == ["exits"] and key_name(step) in ENDS:
-            step = key_name(step)
-        is_index = step.isdecimal() and len(step) < 10 and not holds_names(tuple(path))
-        path.append(int(step) if is_index else step)
-    return tuple(path)
+from hughes._scenario.keys.storeys import EXCEPT, as_exception
 
 
 def apply_changes(content: Any, changes: Mapping[KeyPath, Any]) -> dict[str, Any]:
@@ -52,6 +28,11 @@ def apply_changes(content: Any, changes: Mapping[KeyPath, Any]) -> dict[str, Any
             own = top.get(str(path[0])) or ()
             if not any(key_name(str(name)) == key_name(str(path[1])) for name in own):
                 path = as_exception(path, _given(_given(content)["storeys"]))
+        if path[0] == "places" and path[2:]:
+            content = _with_places_listed(content)
+        if path[:2] == ("storeys", "places") and path[3:]:
+            content = _given(content)
+            content["storeys"] = _with_places_listed(content.get("storeys"))
         if is_network and path[0] == "exits" and len(path) > 1:
             exits = _changed_by_name(_exits_by_place(content), ExitKeys, path, 1, value, changes)
             path, value = path[:1], exits
@@ -61,6 +42,23 @@ def apply_changes(content: Any, changes: Mapping[KeyPath, Any]) -> dict[str, Any
 
 def _given(node: Any) -> dict[str, Any]:
     return _given_keys(node) if isinstance(node, Keys) else dict(node or {})
+
+
+def _with_places_listed(node: Any) -> Any:
+    """Without `places`, the corridors' ends name them. Listing them lets one take a key."""
+    keys = _given(node) if isinstance(node, Keys | Mapping) else {}
+    corridors, stairs = keys.get("corridors"), keys.get("stairs")
+    if keys.get("places") is not None or not isinstance(corridors, Mapping):
+        return node
+    parts = (_given(one) for one in corridors.values() if isinstance(one, Keys | Mapping))
+    names = [one.get(end) for one in parts for end in ("from", "to")]
+    names += stairs if isinstance(stairs, Mapping) else ()
+    return keys | {
+        "places": {
+            name: {}
+            for name in distinct_names(str(one) for one in names if isinstance(one, str | int))
+        }
+    }
 
 
 def _exits_by_place(content: Any) -> Any:
@@ -174,7 +172,7 @@ def _changed_by_name(
     name, is_whole = known(wanted), depth + 1 == len(path)
     if (
         name is None
-        and path[:2] != SHARES
+        and path[:2] not in (SHARES, OBSERVED_EXITS)
         and not (is_whole and isinstance(value, Mapping | Keys | list | tuple))
     ):
         owner, _, key = wanted.rpartition(".")
@@ -240,31 +238,30 @@ def _default_list(path: KeyPath) -> list[Any]:
 
 
 def _outdated_by(section: type[Keys], key: str, value: Any) -> set[str]:
-    """Keys that a new value replaces: a head count replaces a density, a law its settings."""
+    """Return the keys that a new value replaces, as a head count replaces a density."""
     if key == "law":
         law = key_name(value).replace("_", "-") if isinstance(value, str) else "custom"
         return {other for other, takers in section.laws_taking.items() if law not in takers}
-    if not any(key in group for group in section.rivals):
-        return set()
     is_table_of_a_group = key in ("file", "points") and "density" in section.model_fields
-    outdated = {other for group in section.rivals if key not in group for other in group}
-    return outdated | ({"span"} if is_table_of_a_group else set())
+    return {*section.excluded_by(key), *["span"] * is_table_of_a_group}
 
 
 def without_fixed_keys(vary: Any, changes: Mapping[KeyPath, Any]) -> Any:
-    """A key that is given a value no longer varies, and nor does one that the value replaces."""
+    """Drop from `vary` each key that is given a value, and each that such a value replaces."""
     if not isinstance(vary, Mapping) or any(path[0] == "vary" for path in changes):
         return vary
     fixed = {leaf for path, value in changes.items() for leaf in _leaves(path, value)}
+    fixed |= {
+        (*leaf[:depth], rival)
+        for leaf in fixed
+        for depth in range(len(leaf))
+        for rival in rivals_of(leaf[: depth + 1])
+    }
 
-    def is_fixed(key: str) -> bool:
-        path = parse_key(key)
-        rivals = (leaf[-1] for leaf in fixed if leaf[:-1] == path[:-1])
-        return any(path[: len(leaf)] == leaf for leaf in fixed) or any(
-            {str(rival), str(path[-1])} in _RIVALS for rival in rivals
-        )
+    def is_fixed(path: KeyPath) -> bool:
+        return any(path[: len(leaf)] == leaf for leaf in fixed)
 
-    return {key: spec for key, spec in vary.items() if not is_fixed(key)}
+    return {key: spec for key, spec in vary.items() if not is_fixed(parse_key(key))}
 
 
 def _leaves(path: KeyPath, value: Any) -> Iterator[KeyPath]:

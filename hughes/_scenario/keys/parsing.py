@@ -4,12 +4,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from hughes._errors import BadValueError, KeyPath, dotted, shown
+from hughes._errors import BadValueError, KeyPath, shown
+from hughes._readers.quantities import in_si, split_unit
+from hughes._readers.values import key_name, number_or_same
 from hughes._scenario.keys.overrides import apply_changes
+from hughes._scenario.keys.paths import quantity_at
 from hughes._scenario.keys.schema import FORMAT, ScenarioKeys
-from hughes._scenario.reading.quantities import in_si, split_unit
-from hughes._scenario.reading.values import key_name, number_or_same
-from hughes._units import quantity_of
 
 _BOUNDS = {
     "greater_than": "more than",
@@ -58,7 +58,7 @@ def _converted(faults: list[Any], units: str) -> dict[KeyPath, Any]:
             raise BadValueError(f"describes the time's logarithm, and has no unit; {fix}", *path)
         elif split_unit(value):
             try:
-                changes[path] = in_si(value, quantity_of(dotted(path)), units)
+                changes[path] = in_si(value, quantity_at(path), units)
             except ValueError as error:
                 raise BadValueError(str(error), *path) from None
     return changes

@@ -11,37 +11,62 @@ from pydantic import (
 )
 
 from hughes._errors import BadValueError
-from hughes._scenario import limits
-from hughes._scenario.keys.areas import Areas
-from hughes._scenario.keys.crowd import CurveKeys, GroupKeys
+from hughes._readers import limits, tables
+from hughes._readers.values import (
+    to_name,
+    to_plain_data,
+)
+from hughes._scenario.keys.crowd import CostKeys, CurveKeys, GroupKeys, SpeedKeys
 from hughes._scenario.keys.facility import AnyDoorRule, CorridorKeys, DoorKeys, ExitsKeys, RoomKeys
 from hughes._scenario.keys.fields import (
+    Columns,
     Flag,
     Keys,
+    Measures,
     NonNegative,
+    People,
     Points,
+    Sizes,
+    Span,
     TabledKeys,
     Text,
+    Time,
     choice,
+    either,
+    is_list,
     list_like,
     number,
     whole,
 )
-from hughes._scenario.keys.laws import CostKeys, SpeedKeys
 from hughes._scenario.keys.network import (
     Corridors,
+    GtfsKeys,
     MapKeys,
     NetworkCorridorKeys,
     Places,
     Shares,
     as_a_network,
+    by_name,
 )
-from hughes._scenario.keys.smoke import SmokeKeys, WalkerKeys
+from hughes._scenario.keys.smoke import CorridorNames, SmokeKeys, WalkerKeys
 from hughes._scenario.keys.storeys import StoreysKeys
-from hughes._scenario.reading.values import (
-    to_name,
-    to_plain_data,
-)
+
+ScaleName = Literal["walkway", "queue"]
+
+
+class AreaKeys(Keys):
+    corridors: CorridorNames | None = Field(default=None, description="In a network.")
+    span: Span | None = Field(default=None, description="Default: the whole of each corridor.")
+    target: Time | None = Field(default=None, description="By when it should be clear.")
+    scale: Annotated[ScaleName, choice(ScaleName)] = Field(
+        default="walkway", description="Fruin's levels of service for walking, or for waiting."
+    )
+
+
+Areas = Annotated[
+    dict[str, AreaKeys], by_name(limits.AREAS, "areas", "{platform: {span: [10, 150]}}")
+]
+
 
 FORMAT = 1
 
@@ -65,13 +90,15 @@ class TurningCurveKeys(CurveKeys):
         ]
         | None
     ) = Field(default=None, description="One for each pair of neighbouring exits.")
-    reaction_time: NonNegative = Field(
-        default=0.0, description="How long a self-consistent crowd takes to follow the balance."
+    reaction_time: Annotated[NonNegative, Measures("time", Sizes((0, 1e4), (1, 100), ("ms",)))] = (
+        Field(
+            default=0.0, description="How long a self-consistent crowd takes to follow the balance."
+        )
     )
     walk_past: Flag | None = Field(
         default=None, description="On a line: may people walk past a side exit?"
     )
-    indifference: Annotated[float, Field(ge=1e-3), number] | None = Field(
+    indifference: Annotated[float, Field(ge=1e-3), number, Measures("time")] | None = Field(
         default=None, description="Ways that are this close in cost share the flow. Default: 1 s."
     )
     shares: Shares | None = Field(
@@ -84,11 +111,11 @@ class TurningCurveKeys(CurveKeys):
 
 
 class TimeKeys(Keys):
-    end: NonNegative | None = Field(default=None, description="Latest time. Default: until empty.")
+    end: Time | None = Field(default=None, description="Latest time. Default: until empty.")
     snapshots: Annotated[
-        tuple[NonNegative, ...], Field(max_length=limits.SNAPSHOTS), list_like("[0, 20, 40]")
+        tuple[Time, ...], Field(max_length=limits.SNAPSHOTS), list_like("[0, 20, 40]")
     ] = Field(default=(0.0,), description="Times at which the profile is saved, besides the last.")
-    target: NonNegative | None = Field(default=None, description="By when all should be out.")
+    target: Time | None = Field(default=None, description="By when all should be out.")
     empty_fraction: Annotated[float, Field(ge=1e-12, lt=1), number] = Field(
         default=1e-4, description="The corridor is evacuated when this share of the crowd remains."
     )
@@ -96,8 +123,18 @@ class TimeKeys(Keys):
 
 class ObservedKeys(TabledKeys):
     rivals = (("file",), ("points",))
-    points: Points | None = Field(default=None, description="[t, count of those out] pairs.")
+    table = tables.OBSERVED
+    points: Annotated[Points, Columns("time", "people")] | None = Field(
+        default=None, description="[t, count of those out] pairs."
+    )
     exit: Text | None = Field(default=None, description="Where they were counted. Default: at all.")
+    exits: (
+        Annotated[
+            dict[str, Annotated[Points | People, either(is_list, Points, People)]],
+            by_name(limits.CORRIDORS, "exits", "{north: 103, west: 30}"),
+        ]
+        | None
+    ) = Field(default=None, description="By exit: its final count, or [t, count] pairs.")
 
 
 class NumericsKeys(Keys):
@@ -142,6 +179,7 @@ class ScenarioKeys(Keys):
     map: MapKeys | None = Field(
         default=None, description="A network from GeoJSON, spent once read."
     )
+    gtfs: GtfsKeys | None = Field(default=None, description="A station from a GTFS feed.")
     speed: SpeedKeys = SpeedKeys()
     crowd: Annotated[
         tuple[GroupKeys, ...],

@@ -7,25 +7,47 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import BeforeValidator, Field, create_model
 
 from hughes._errors import BadValueError, KeyPath, dotted, shown
-from hughes._scenario import limits
+from hughes._readers import limits
+from hughes._readers.values import key_name, number_or_same, to_plain_data
 from hughes._scenario.keys.facility import RoomKeys, StairKeys
-from hughes._scenario.keys.fields import Flag, Keys, NonNegative, Number, Positive, list_like, whole
-from hughes._scenario.keys.network import CorridorDoors, Corridors, Places, at_places, by_name
-from hughes._scenario.reading.values import EXCEPT, key_name, number_or_same, to_plain_data
+from hughes._scenario.keys.fields import (
+    SMALL_UNITS,
+    Flag,
+    Keys,
+    Length,
+    Measures,
+    People,
+    Positive,
+    Sizes,
+    TimeShift,
+    Width,
+    list_like,
+    whole,
+)
+from hughes._scenario.keys.network import (
+    CorridorDoors,
+    Corridors,
+    JunctionWidths,
+    Places,
+    at_places,
+    by_name,
+)
 
 TOP = "top"
+EXCEPT = ("storeys", "except")
 
 
 class FlightKeys(StairKeys):
     """From a storey down to the one below."""
 
-    width: Positive = Field(description="Effective width.")
-    length: Positive | None = Field(
+    width: Width = Field(description="Effective width.")
+    length: Length | None = Field(
         default=None, description="Default: the height's, along the slope."
     )
     one_way: Flag | None = Field(default=None, description="Downward only?")
-    people: NonNegative | None = Field(default=None, description="On each flight at the start.")
+    people: People | None = Field(default=None, description="On each flight at the start.")
     doors: CorridorDoors | None = Field(default=None, description="Across it. `from` is its top.")
+    junction_widths: JunctionWidths = None
 
 
 def _as_saved(value: Any) -> Any:
@@ -71,7 +93,9 @@ class StoreysKeys(_Exceptions):
     count: Annotated[int, Field(ge=1, le=limits.STOREYS), whole] = Field(
         description="Above the ground."
     )
-    height: Positive = Field(description="From one floor to the next.")
+    height: Annotated[Positive, Measures("length", Sizes((1.5, 30), (2.4, 6), SMALL_UNITS))] = (
+        Field(description="From one floor to the next.")
+    )
     places: Places | None = Field(default=None, description="On each storey.")
     corridors: Corridors = Field(default={}, description="On each storey.")
     rooms: Annotated[tuple[RoomKeys, ...], list_like("[{at: hall, people: 60, capacity: 10}]")] = (
@@ -81,7 +105,7 @@ class StoreysKeys(_Exceptions):
         dict[str, FlightKeys],
         by_name(limits.CORRIDORS, "stairs", "{west: {width: 1, riser: 0.18, tread: 0.28}}"),
     ] = Field(default={}, description="By place: a flight from each storey to the one below.")
-    delay_step: Number | None = Field(
+    delay_step: TimeShift | None = Field(
         default=None, description="How much later each storey starts than the one below it."
     )
 

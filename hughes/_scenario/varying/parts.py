@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from hughes._errors import KeyPath, dotted
+from hughes._model.network.forecourts import width_at_end
+from hughes._readers.point_table import PointTable
 from hughes._scenario.interface import (
     building_of,
     changed,
@@ -16,7 +18,7 @@ from hughes._scenario.interface import (
 )
 from hughes._scenario.keys.facility import OpeningKeys, RoomKeys
 from hughes._scenario.keys.network import NetworkCorridorKeys
-from hughes._scenario.reading.values import EXCEPT
+from hughes._scenario.keys.storeys import EXCEPT
 from hughes._scenario.scenario import Scenario
 from hughes._units import amount, unit_names
 
@@ -49,7 +51,9 @@ def stairs_lost(scenario: Scenario) -> list[Part]:
         strict=True,
     ):
         spans = (
-            [corridor.span] if keys.stairs else [s.span for s in keys.sections or () if s.stairs]
+            [corridor.span]
+            if keys.stairs or keys.escalator
+            else [s.span for s in keys.sections or () if s.stairs]
         )
         if spans:
             at = sum(spans[0]) / 2
@@ -77,19 +81,47 @@ def widenings(scenario: Scenario) -> list[Part]:
     if keys.corridors is None:
         parts.append(Part("the corridor", {("corridor", "width"): _times(keys.corridor.width)}))
         parts += _within(keys.corridor, ("corridor",), keys.doors, (), "", unit)
-    titles = _titles(scenario)
+    titles, held = _titles(scenario), _forecourts_held(scenario)
     for name, corridor in corridors.items():
         path = ("corridors", name)
         own = [Part(titles[name], {(*path, "width"): _times(corridor.width)})]
+        if corridor.escalator is not None:
+            own[0].changes[*path, "escalator", "capacity"] = _times(corridor.escalator.capacity)
         own += _within(
             corridor, path, corridor.doors or (), path, f" in {titles[name].split(' ', 2)[2]}", unit
         )
-        parts += (part._replace(corridors=(name,)) for part in own)
+        for part in own:
+            is_floor = any(key[-1] == "width" for key in part.changes)
+            parts.append(
+                Part(
+                    part.name,
+                    part.changes | held.get(name, {}) if is_floor else part.changes,
+                    (name,),
+                )
+            )
         rooms += (
             ((*path, "rooms", n), room, (name,)) for n, room in enumerate(corridor.rooms or ())
         )
     parts += _room_doors(scenario, rooms)
     return [part._replace(changes=_as_written(scenario, part.changes)) for part in _joined(parts)]
+
+
+def _forecourts_held(scenario: Scenario) -> dict[str, Changes]:
+    """Return, by corridor, the change that keeps its junctions' forecourts at their size.
+
+    They grow with the widest corridor, which is only a convention, and would pass for a saving.
+    """
+    if (problem := network_of(scenario)) is None:
+        return {}
+    corridors = problem.given.corridors
+    at_junctions = set(problem.forecourts.corridors.tolist())
+    return {
+        one.name: {
+            ("corridors", one.name, "junction_widths"): [width_at_end(one, 0), width_at_end(one, 1)]
+        }
+        for number, one in enumerate(corridors)
+        if number in at_junctions and one.junction_widths is None
+    }
 
 
 def _times(value: float) -> float:
@@ -100,14 +132,17 @@ def _wider(opening: OpeningKeys | RoomKeys, path: KeyPath) -> Changes:
     """A capacity stands for a width that is not known."""
     key = "capacity" if opening.capacity is not None else "door_width"
     value = getattr(opening, key)
+    if isinstance(value, PointTable):
+        return {(*path, key): [[t, _times(capacity)] for t, capacity in value]}
     return {} if value is None else {(*path, key): _times(value)}
 
 
 def _titles(scenario: Scenario) -> dict[str, str]:
     titles = {}
-    for name in spelt_out(scenario).corridors or ():
+    for name, keys in (spelt_out(scenario).corridors or {}).items():
         *before, kind, own = written_path(scenario, ("corridors", name))
-        titles[name] = f"the {'stair' if kind == 'stairs' else 'corridor'} {own}"
+        noun = "escalator" if keys.escalator else "stair" if kind == "stairs" else "corridor"
+        titles[name] = f"the {noun} {own}"
         titles[name] += " on every storey" * (bool(before) and kind != "stairs")
     return titles
 
@@ -180,7 +215,9 @@ def with_the_same_people(scenario: Scenario, changes: Changes) -> Changes:
     after, thinned = people_in_groups(changed(scenario, changes)), dict[KeyPath, Any]()
     for path in (path for path in by_density if not math.isclose(before[path], after[path])):
         group, ratio = groups[path], before[path] / after[path]
-        if isinstance(group, NetworkCorridorKeys) or group.points is None:
+        if getattr(group, "values", None) is not None:
+            thinned[*path, "values"] = [density * ratio for density in group.values]
+        elif isinstance(group, NetworkCorridorKeys) or group.points is None:
             thinned[*path, "density"] = group.density * ratio
         else:
             thinned[*path, "points"] = group.points.array * (1, ratio)

@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -19,12 +20,10 @@ from hughes._errors import (
     dotted,
     shown,
 )
-from hughes._scenario import limits
-from hughes._scenario.building.functions import has_function
-from hughes._scenario.keys.overrides import apply_changes, parse_key
-from hughes._scenario.reading.network.inlining import names_a_source
-from hughes._scenario.reading.quantities import in_si, is_area_for_each, split_unit
-from hughes._scenario.reading.values import (
+from hughes._readers import limits
+from hughes._readers.quantities import in_si, is_area_for_each, split_unit
+from hughes._readers.source import Source
+from hughes._readers.values import (
     as_list,
     number_or_same,
     plain,
@@ -32,9 +31,13 @@ from hughes._scenario.reading.values import (
     to_plain_data,
     to_whole_number,
 )
-from hughes._scenario.reading.yaml_reader import read_yaml
+from hughes._scenario.building.functions import has_function
+from hughes._scenario.keys.overrides import apply_changes
+from hughes._scenario.keys.paths import parse_key, quantity_at, takes_whole_numbers
+from hughes._scenario.network_files import names_a_source
 from hughes._scenario.scenario import Scenario
-from hughes._units import quantity_of
+from hughes._scenario.tables import inline_changes, table_read_by
+from hughes._scenario.yaml_reader import read_yaml
 
 _DISTRIBUTIONS = {
     ("uniform", 2): "uniform(a,b)",
@@ -47,13 +50,6 @@ _FORMS = f"write a,b,c or LO:HI:COUNT or one of {', '.join(_DISTRIBUTIONS.values
 _REACTION_TIME = ("turning_curve", "reaction_time")
 _OF_THE_CHOICE = ("reaction_time", "walk_past", "indifference")
 DELAY_SEED = ("delay_seed",)
-_WHOLE_KEYS = (
-    ("numerics", "cells"),
-    ("numerics", "order"),
-    ("numerics", "levels"),
-    ("storeys", "count"),
-    DELAY_SEED,
-)
 
 
 class Grid(NamedTuple):
@@ -125,7 +121,7 @@ def read_variation(
             if path in variation.specs or path[0] == "vary":
                 raise ValueError("can be varied only once" if path[0] != "vary" else "cannot vary")
             variation.specs[path] = _parse(
-                spec, partial(in_si, quantity=quantity_of(dotted(path)), units=scenario.units)
+                spec, partial(in_si, quantity=quantity_at(path), units=scenario.units)
             )
         except ValueError as error:
             inner = (
@@ -260,4 +256,28 @@ def too_many_runs(count: int) -> str:
 
 def drawn_value(path: KeyPath, value: float) -> float | int:
     """A value from a continuous range, rounded if its key takes whole numbers."""
-    return round(value) if path in _WHOLE_KEYS else float(value)
+    return round(value) if takes_whole_numbers(path) else float(value)
+
+
+class ReadyGrid(NamedTuple):
+    """One key, or all that choose one table, since a file and its columns are read together."""
+
+    paths: list[KeyPath]
+    changes: dict[tuple[int, ...], dict[KeyPath, Any]]  # by the position in the list of each path
+    notes: list[str]
+
+
+def ready_grids(grids: Mapping[KeyPath, Sequence[Any]], source: Source) -> list[ReadyGrid]:
+    groups: dict[tuple[bool, KeyPath], list[KeyPath]] = {}
+    for path in grids:
+        table = table_read_by(path)
+        groups.setdefault((table is None, table or path), []).append(path)
+    ready = []
+    for paths in groups.values():
+        changes, notes = {}, []
+        for positions in product(*(range(len(grids[path])) for path in paths)):
+            values = {path: grids[path][i] for path, i in zip(paths, positions, strict=True)}
+            changes[positions], doubts = inline_changes(values, source)
+            notes += doubts
+        ready.append(ReadyGrid(paths, changes, list(dict.fromkeys(notes))))
+    return ready

@@ -1,19 +1,23 @@
 """The runs of a sweep: every point of the grids, times every sample of the distributions."""
 
+import hashlib
+import json
 import math
 import warnings
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hughes._digest import digest_of_results
 from hughes._errors import BadValueError, KeyPath, ScenarioError, argument
-from hughes._scenario import limits
+from hughes._output.study_data import Row
+from hughes._readers import limits
 from hughes._scenario.building.functions import has_function
-from hughes._scenario.interface import changed, has_delays_to_draw, source_of
+from hughes._scenario.interface import changed, given_keys, has_delays_to_draw, source_of
 from hughes._scenario.scenario import Scenario
-from hughes._scenario.varying.grids import ready_grids
 from hughes._scenario.varying.specs import (
     DELAY_SEED,
     Distribution,
@@ -21,8 +25,10 @@ from hughes._scenario.varying.specs import (
     Interval,
     Variation,
     drawn_value,
+    ready_grids,
     too_many_runs,
 )
+from hughes._studies.study import SUMMARY_COLUMNS
 
 DEFAULT_SAMPLES = 256
 _SEEDS = 10**9
@@ -138,3 +144,40 @@ def _sobol(dimensions: int, samples: int, seed: int) -> Any:
     with warnings.catch_warnings():  # any count is valid, though powers of 2 are the most even
         warnings.filterwarnings("ignore", "The balance properties")
         return qmc.Sobol(dimensions, rng=np.random.default_rng(seed)).random(samples).T
+
+
+class Journal:
+    """One JSON line for each run. Its name is a digest of all that the rows depend on."""
+
+    def __init__(self, folder: Path, scenario: Scenario, design: Design) -> None:
+        digest = hashlib.sha256(digest_of_results().encode())
+        given = given_keys(scenario).model_dump_json(exclude={"vary"}, exclude_unset=True)
+        digest.update(repr((given, design.paths, design.fingerprints(scenario))).encode())
+        for values in design.draws.values():
+            digest.update(values.tobytes())
+        self.path = folder / f"sweep-{digest.hexdigest()[:16]}.partial.jsonl"
+
+    def read(self) -> Iterator[tuple[int, Row]]:
+        if not self.path.exists():
+            return
+        with self.path.open("rb") as lines:
+            for line in lines:
+                try:
+                    entry = json.loads(line)
+                    if entry.keys() > set(SUMMARY_COLUMNS):
+                        yield int(entry.pop("run")), entry
+                except (
+                    ValueError,
+                    KeyError,
+                    TypeError,
+                    AttributeError,
+                ):  # cut short by a kill: run it again
+                    continue
+
+    @contextmanager
+    def appending(self) -> Iterator[Callable[[int, Row], object]]:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with self.path.open("a", encoding="utf-8", buffering=1) as file:
+            if file.tell():
+                file.write("\n")  # in case the last line was cut short
+            yield lambda run, row: file.write(json.dumps({"run": run, **row}) + "\n")

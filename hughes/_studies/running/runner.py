@@ -1,15 +1,26 @@
-"""Runs many variants of a scenario: here, on local cores, or on any executor."""
+"""Runs many variants of a scenario: here, on local cores, or on any executor.
+
+A sweep takes its rows from `run_variants` as they finish. The studies that choose their next runs
+from the last ones use a `Batches`.
+"""
 
 import pickle
 import threading
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent import futures
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
+from hughes._analysis.analyse import summary_and_series
+from hughes._analysis.observed import count_errors
+from hughes._arrays import FloatArray
 from hughes._digest import digest_of_results
-from hughes._errors import ScenarioError
+from hughes._errors import ScenarioError, dotted
 from hughes._output.study_data import Row
+from hughes._progress import progress_bar
 from hughes._scenario.building.functions import has_function
 from hughes._scenario.interface import (
     as_base_of_variants,
@@ -22,10 +33,10 @@ from hughes._scenario.interface import (
 )
 from hughes._scenario.keys.schema import ScenarioKeys
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.simulate import summary_of
+from hughes._simulation.driver import OnProgress
 from hughes._studies.running.design import Changes
-from hughes._studies.running.workers import Workers, is_called_off
-from hughes._studies.study import summary_columns
+from hughes._studies.running.workers import Workers, is_called_off, local_workers
+from hughes._studies.study import invalid_columns, summary_columns
 
 # A batch is large enough to hide its messages, and small enough to lose without regret.
 _UPDATES_PER_BATCH = 2e8
@@ -35,6 +46,43 @@ _SAME_CODE = "install the same hughes as here on every worker"
 #: Changes to the scenario, or all of a variant's keys, or why it is invalid.
 _Variant = Changes | ScenarioKeys | str
 _Rows = list[tuple[int, Row]]
+
+
+class Batches:
+    """Runs one batch of variants after another, and keeps all their rows in order."""
+
+    def __init__(
+        self, scenario: Scenario, workers: Workers, show: OnProgress, expected: int
+    ) -> None:
+        self.scenario, self.workers, self.show, self.expected = scenario, workers, show, expected
+        self.rows: list[Row] = []
+
+    def run(self, variants: Sequence[Changes], labels: Sequence[Row]) -> list[Row]:
+        """Return a row for each variant, which starts with its `labels`."""
+        finished = {}
+        for number, row in run_variants(
+            self.scenario, enumerate(variants), len(variants), self.workers
+        ):
+            finished[number] = labels[number] | row
+            self.show(min((len(self.rows) + len(finished)) / self.expected, 0.99))
+        self.rows += (rows := [finished[number] for number in range(len(variants))])
+        return rows
+
+
+@contextmanager
+def local_batches(
+    scenario: Scenario, jobs: int | None, expected: int, progress: bool
+) -> Iterator[Batches]:
+    with local_workers(jobs, expected, scenario) as workers, progress_bar(progress) as show:
+        yield Batches(scenario, workers, show, expected)
+
+
+def as_keys(changes: Changes) -> Row:
+    """Return the changes as `with_changes` takes them."""
+    return {
+        dotted(path): value.tolist() if hasattr(value, "tolist") else value
+        for path, value in changes.items()
+    }
 
 
 def run_variants(
@@ -116,16 +164,30 @@ def _run_batch(
     return [(number, _run_one(base, variant, abandoned)) for number, variant in batch]
 
 
+def run_variant(
+    base: Scenario, variant: _Variant, on_progress: OnProgress
+) -> tuple[Row, FloatArray]:
+    """Return a variant's row, and its errors against the observed counts. It may be invalid."""
+    exits = [exit.name for exit in problem_of(base).exits]
+    try:
+        if isinstance(variant, str):
+            raise ScenarioError(variant)
+        scenario = changed(base, variant) if isinstance(variant, dict) else from_keys(variant)
+        summary, series = summary_and_series(scenario, on_progress)
+    except ScenarioError as error:
+        return invalid_columns(str(error), exits), np.zeros(0)
+    out = dict(zip(summary["exits"], series.out, strict=True))
+    errors = (
+        count_errors(scenario, series.t, out, summary["status"])
+        if scenario.observed
+        else np.zeros(0)
+    )
+    return summary_columns(summary, exits), errors
+
+
 def _run_one(base: Scenario, variant: _Variant, abandoned: threading.Event | None) -> Row:
     def stop_if_abandoned(_: float) -> None:
         if is_called_off(abandoned):
             raise futures.CancelledError
 
-    try:
-        if isinstance(variant, str):
-            raise ScenarioError(variant)
-        scenario = changed(base, variant) if isinstance(variant, dict) else from_keys(variant)
-        summary = summary_of(scenario, stop_if_abandoned)
-    except ScenarioError as error:
-        summary = {"status": "invalid", "warnings": [str(error)]}
-    return summary_columns(summary, (exit.name for exit in problem_of(base).exits))
+    return run_variant(base, variant, stop_if_abandoned)[0]

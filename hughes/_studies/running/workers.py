@@ -12,15 +12,20 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
 from hughes._digest import PACKAGE
+from hughes._engines import can_cache, compile_engines, engines_for
+from hughes._errors import ScenarioError, argument
 from hughes._scenario.interface import updates_of
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.engines import can_cache
-from hughes._simulation.simulate import compile_engine
 
 MOST_JOBS = 1024
 _UPDATES_WORTH_A_PROCESS = 3e9  # a thousand runs by front tracking
 
 _abandoned: Any = None  # in a forked worker: the event by which the parent calls it off
+
+_SECONDS_TO_CONNECT = 3
+_SECONDS_TO_ANSWER = 15
+_SECONDS_WITHOUT_WORKERS = 30
+_SECONDS_BETWEEN_COUNTS = 1
 
 
 class Workers(NamedTuple):
@@ -48,8 +53,9 @@ def local_workers(jobs: int | None, runs: int, scenario: Scenario) -> Iterator[W
     if count <= 1:
         yield Workers(None, lambda: 1)
         return
-    compile_engine([scenario])
-    is_long = runs * updates_of(scenario) > _UPDATES_WORTH_A_PROCESS and can_cache([scenario])
+    engines = engines_for([scenario])
+    compile_engines(engines)
+    is_long = runs * updates_of(scenario) > _UPDATES_WORTH_A_PROCESS and can_cache(engines)
     can_fork = sys.platform == "linux" and threading.active_count() == 1
     with ExitStack() as stack:
         workers = None
@@ -123,3 +129,63 @@ def _exit_with(parent: int) -> None:
     while os.getppid() == parent or sys.platform == "win32":  # which keeps a dead parent's number
         time.sleep(0.2)
     os._exit(1)
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    name = argument("scheduler")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ScenarioError(
+            f"{name} needs dask.distributed; install the extra `cluster`, as in "
+            'pip install ".[cluster]"'
+        ) from None
+    if not address.strip():
+        raise ScenarioError(f"{name} is empty; give an address, like tcp://HOST:8786")
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except Exception as error:  # a bad address fails in many ways
+        raise ScenarioError(
+            f"{name}: cannot reach a dask scheduler at {address} ({error}); check the "
+            "address, like tcp://HOST:8786, and that the scheduler runs"
+        ) from None
+
+    watch = _Watch(client, address)
+    try:
+        yield Workers(client.get_executor(pure=False), watch.count_threads)
+    except futures.CancelledError:
+        raise watch.lost() from None
+    finally:
+        with suppress(Exception):  # a silent scheduler does not say goodbye either
+            client.close(timeout=_SECONDS_TO_CONNECT)
+
+
+class _Watch:
+    """Asks the scheduler now and then how many threads it has, since workers come and go."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self.client, self.address, self.threads = client, address, 0
+        self.last_asked, self.last_seen = -float("inf"), time.monotonic()
+
+    def lost(self) -> RuntimeError:
+        return RuntimeError(
+            f"lost the scheduler at {self.address}; run the same sweep again to resume"
+        )
+
+    def count_threads(self) -> int:
+        if time.monotonic() - self.last_asked > _SECONDS_BETWEEN_COUNTS:
+            try:  # the client's own timeout covers only the connection
+                self.threads = sum(
+                    self.client.nthreads(callback_timeout=_SECONDS_TO_ANSWER).values()
+                )
+            except Exception:
+                raise self.lost() from None
+            self.last_asked = time.monotonic()
+            self.last_seen = self.last_asked if self.threads else self.last_seen
+        if self.last_asked - self.last_seen > _SECONDS_WITHOUT_WORKERS:
+            raise RuntimeError(
+                f"the scheduler at {self.address} has had no workers for "
+                f"{_SECONDS_WITHOUT_WORKERS} s; start some, and run the same sweep again to resume"
+            )
+        return max(self.threads, 1)

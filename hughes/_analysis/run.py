@@ -1,0 +1,157 @@
+"""What a run leaves behind."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hughes._analysis.summary_types import Summary
+from hughes._arrays import FloatArray
+from hughes._recording.method import Fronts
+from hughes._scenario.interface import problem_of, shown_axis
+from hughes._scenario.scenario import Scenario
+
+RUN_FORMAT = 1
+_FIRST_COLUMNS = ("t", "xi", "remaining", "out_left", "out_right")
+
+
+class Profile(NamedTuple):
+    """The method's own pieces at `t`: density[i] lies between edges[i] and edges[i + 1]."""
+
+    t: float
+    edges: FloatArray
+    density: FloatArray
+
+
+class DensityMap(NamedTuple):
+    """density[i, j] is the mean at the time t[i] over the bin whose centre is x[j]."""
+
+    t: FloatArray
+    x: FloatArray
+    density: FloatArray
+
+    def at(self, times: FloatArray) -> FloatArray:
+        """The rows at other times, interpolated."""
+        row = np.interp(times, self.t, np.arange(len(self.t)))
+        below, weight = row.astype(int), (row % 1)[:, None]
+        above = np.minimum(below + 1, len(self.t) - 1)
+        return np.asarray((1 - weight) * self.density[below] + weight * self.density[above])
+
+
+class Followed(NamedTuple):
+    """The crowd's people, and then the walkers."""
+
+    rows: list[dict[str, Any]]  # people.csv
+    t: FloatArray  # at even intervals from 0
+    x: FloatArray  # a row for each person, on the density map's axis; NaN outside the corridors
+    has_trajectories: bool  # the user has asked for their file
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """The data of one run."""
+
+    scenario: Scenario
+    summary: Summary
+    t: FloatArray
+    xi: FloatArray
+    remaining: FloatArray
+    out_left: FloatArray
+    out_right: FloatArray
+    profiles: tuple[Profile, ...]
+    density_map: DensityMap
+    fronts: Fronts | None = None
+    _more_columns: dict[str, FloatArray] = field(default_factory=dict)
+    _followed: Followed | None = None
+
+    @classmethod
+    def _from_columns(
+        cls,
+        scenario: Scenario,
+        summary: Summary,
+        columns: dict[str, FloatArray],
+        profiles: tuple[Profile, ...],
+        density_map: DensityMap,
+        fronts: Fronts | None,
+        followed: Followed | None,
+    ) -> "Run":
+        first_curve = next(column for name, column in columns.items() if name.startswith("xi"))
+        every = (
+            dict.fromkeys(_FIRST_COLUMNS, np.zeros_like(first_curve))
+            | {"xi": first_curve}
+            | columns
+        )
+        t, xi, remaining, left, right = (every.pop(name) for name in _FIRST_COLUMNS)
+        series = t, xi, remaining, left, right
+        return cls(scenario, summary, *series, profiles, density_map, fronts, every, followed)
+
+    def _columns(self) -> dict[str, FloatArray]:
+        every = {name: getattr(self, name) for name in _FIRST_COLUMNS} | self._more_columns
+        return {name: every[name] for name in shown_axis(self.scenario).series_columns}
+
+    @property
+    def waiting(self) -> FloatArray:
+        """The people still in rooms."""
+        return self._more_columns.get("waiting", np.zeros_like(self.t))
+
+    @property
+    def out(self) -> dict[str, FloatArray]:
+        """The people who have left by each exit, on a line from left to right."""
+        columns = self._columns()
+        return {exit.name: columns[f"out_{exit.name}"] for exit in problem_of(self.scenario).exits}
+
+    @property
+    def curves(self) -> tuple[FloatArray, ...]:
+        """The turning curve of each pair of neighbouring exits, or of each corridor."""
+        columns = self._columns()
+        return tuple(columns[name] for name in shown_axis(self.scenario).own_curves)
+
+    @property
+    def people(self) -> list[dict[str, Any]] | None:
+        """The rows of people.csv, or None if nobody was followed."""
+        return None if self._followed is None else self._followed.rows
+
+    @property
+    def status(self) -> str:
+        """Why the run ended: "evacuated", "end-time" or "stalled"."""
+        return self.summary["status"]
+
+    @property
+    def evacuation_time(self) -> float | None:
+        """None unless the corridor was evacuated."""
+        return self.summary["evacuation_time"]
+
+    @property
+    def time_error(self) -> float | None:
+        """How far the evacuation time may be from the model's exact one. None if not known."""
+        return self.summary.get("time_error")
+
+    def _curve_distance(self, other: "Run", samples: int) -> float:
+        """The mean distance between two runs' curves, over the time that both cover."""
+        until = min(run.evacuation_time or run.t[-1] for run in (self, other))
+        times = np.linspace(0, until, samples)
+        gaps = [
+            np.interp(times, self.t, mine) - np.interp(times, other.t, theirs)
+            for mine, theirs in zip(self.curves, other.curves, strict=True)
+        ]
+        return float(np.abs(gaps).mean()) if gaps else 0.0
+
+    def __repr__(self) -> str:
+        return f"<Result {self.scenario.name!r}: {self.status}, time {self.evacuation_time}>"
+
+
+def time_shown(run: Run) -> float:
+    """Return the time by which the crowd and the walkers are out, up to which figures are drawn."""
+    walkers = (walker["time"] or 0.0 for walker in run.summary.get("walkers", {}).values())
+    return max([run.evacuation_time or float(run.t[-1]), *walkers]) or 1.0
+
+
+def bin_edges(run: Run) -> FloatArray:
+    """Return the edges of the bins of its density map."""
+    return shown_axis(run.scenario).bin_edges(len(run.density_map.x))
+
+
+def curves_at(run: Run, t: float) -> FloatArray:
+    """Return each curve in the latest row up to `t`, since a curve may jump between two rows."""
+    row = max(int(run.t.searchsorted(t, side="right")) - 1, 0)
+    return np.array([xi[row] for xi in run.curves])

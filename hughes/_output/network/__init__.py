@@ -1,1 +1,0 @@
-"""A network as plain shapes, for any library to draw."""

@@ -1,0 +1,283 @@
+"""The reports of a comparison, a sweep, a search and a convergence study."""
+
+from itertools import groupby
+from typing import Any
+
+from hughes._output.phrases import (
+    people,
+    percent,
+    place_title,
+    sweep_headline,
+)
+from hughes._output.reports import Block, Report, TextTable
+from hughes._output.reports.run import about_observed, listed
+from hughes._output.study_data import (
+    Row,
+    StudyData,
+    as_printed,
+    has_area_targets,
+    misfit_key,
+    rows_by_area,
+)
+from hughes._scenario.keys.paths import key_label
+from hughes._units import UnitNames, amount, unit_names, with_error, with_unit
+
+_MOST_ROWS, _MOST_NOTES = 25, 8
+_MOST_COLUMNS, _MOST_AREAS = 8, 4
+_MARKS = {"met": " *", "too-close": " ?"}
+
+
+def _marked(row: Row) -> str:
+    status = row.get("all_targets_status", row["target_status"])
+    return time_or_status(row) + ("" if status is None else _MARKS.get(status, "  "))
+
+
+def _key_to_marks(rows: list[Row]) -> list[str]:
+    if not any(row["all_targets_status"] for row in rows):
+        return []
+    whole = "; a run's time has a * only if every target is met" * has_area_targets(rows)
+    return [f"* meets the target; ? is too close to call{whole}"]
+
+
+def more_cells(row: Row, units: UnitNames) -> dict[str, str]:
+    """Return, by heading, the cells of the columns that only some scenarios have."""
+    cells = {}
+    if "walkers_time" in row:
+        time = with_error(row["walkers_time"], row["walkers_time_error"])
+        cells[with_unit("walkers", units.time)] = time
+    if "dose_max" in row:
+        dose, error = row["dose_max"], row["dose_max_error"]
+        cells["greatest dose"] = with_error(dose, error) if error or not dose else f"{dose:.3g}"
+    for name, (area,) in list(rows_by_area([row]).items())[:_MOST_AREAS]:
+        cells[with_unit(name, units.time)] = _marked(area | {"status": "-"})
+    return cells
+
+
+def describe_comparison(summary: Row) -> Report:
+    units = unit_names(summary["units"])
+    exits = [k.removeprefix("share_") for k in summary["strategies"][0] if k.startswith("share_")]
+    exits = [e for e in exits if any(row[f"share_{e}"] for row in summary["strategies"])][:8]
+    distances = ["xi_start", "xi_distance", "density_distance", "balance_gap"]
+    if all(row["xi_start"] is None for row in summary["strategies"]):  # networks
+        distances = distances[1:3]
+    more = more_cells(summary["strategies"][0], units)
+    distances = distances[:1] if more and len(distances) > 2 else [] if more else distances
+    rows = [["strategy", with_unit("time", units.time), *more, *exits, "turned", *distances]]
+    for row in summary["strategies"]:
+        shares = [
+            "-" if row[k] is None else f"{row[k]:.0%}" for k in (f"share_{name}" for name in exits)
+        ]
+        turned = people(row["turned"], row["people"], summary["units"])
+        rest = ["-" if row[key] is None else f"{row[key]:.3f}" for key in distances]
+        rows.append(
+            [
+                row["strategy"],
+                _marked(row),
+                *more_cells(row, units).values(),
+                *shares,
+                turned,
+                *rest,
+            ]
+        )
+    lines: list[Block] = [TextTable(rows)]
+    lines += _key_to_marks(summary["strategies"])
+    if summary["reference"] and not more:
+        lines.append(f"Distances are means over time, from the run '{summary['reference']}'.")
+    return Report(f"{summary['name']}: comparison", [*lines, *about_study(summary)])
+
+
+def _value(value: Any) -> str:
+    return amount(value) if isinstance(value, float) else str(value)
+
+
+def _settings(values: Row, keys: list[str]) -> str:
+    return ", ".join(f"{key} = {_value(values[key])}" for key in keys)
+
+
+def describe_sweep(sweep: StudyData) -> Report:
+    summary, rows = as_printed(sweep).summary, sweep.rows
+    units, keys = unit_names(summary["units"]), summary["keys"]
+    resumed = f"; {summary['resumed']} resumed from an earlier start" if summary["resumed"] else ""
+    lines = _sampled(summary, units) if summary["samples"] else _gridded(summary, rows, units)
+    for name in ("fastest", "slowest"):
+        if row := summary[name]:
+            time = time_or_status(row, units.time)
+            settings = _settings(row, keys + ["delay_seed"] * summary["drawn_delays"])
+            lines.append(f"{name} to empty: {time}, with {settings}")
+    if "walkers_time" in rows[0]:
+        lines.append("The ranking and any quantiles count the walkers.")
+    if summary["drawn_delays"]:
+        lines.append(
+            "Each person's delay is drawn. To repeat a run, --set its delay_seed; to spread the "
+            "delays evenly, use --smooth-delays."
+        )
+    return Report(sweep_headline(summary) + resumed, [*lines, *about_study(summary)])
+
+
+def _gridded(summary: Row, rows: list[Row], units: UnitNames) -> list[Block]:
+    keys, time, met = summary["keys"], with_unit("time", units.time), summary["meeting_target"]
+    across = list(dict.fromkeys(_value(row[keys[-1]]) for row in rows))
+    starts, lines = range(0, len(rows), len(across)), list[Block]()
+    is_matrix = len(keys) == 2 and len(across) <= _MOST_COLUMNS and len(rows) % len(across) == 0
+
+    def cells(row: Row) -> dict[str, str]:
+        return {time: _marked(row)} | more_cells(row, units)
+
+    if is_matrix and len(starts) <= _MOST_ROWS:
+        for name in cells(rows[0]):
+            body = [
+                [_value(rows[i][keys[0]]), *(cells(row)[name] for row in rows[i : i + len(across)])]
+                for i in starts
+            ]
+            lines.append(f"{name}, with {key_label(keys[1], units)} across:")
+            lines.append(TextTable([[key_label(keys[0], units), *across], *body]))
+    elif len(rows) <= 4 * _MOST_ROWS if len(keys) == 2 else len(rows) <= _MOST_ROWS:
+        body = [[*(_value(row[key]) for key in keys), *cells(row).values()] for row in rows]
+        header = [*(key_label(key, units) for key in keys), *cells(rows[0])]
+        lines.append(TextTable([header, *body], text_columns=len(keys)))
+    if met is None:
+        return lines
+    verdict = (
+        f"{len(met)} of {len(rows)} runs meet {'every' if has_area_targets(rows) else 'the'} target"
+    )
+    if len(keys) == 1 and met:
+        stretches = groupby(rows, lambda row: row["all_targets_status"] == "met")
+        runs = ([_value(row[keys[0]]) for row in group] for is_met, group in stretches if is_met)
+        verdict += f": {keys[0]} = " + ", ".join(
+            f"{r[0]} to {r[-1]}" if len(r) > 2 else ", ".join(r) for r in runs
+        )
+    return [*lines, *_key_to_marks(rows), verdict] if lines else [verdict]
+
+
+def _sampled(summary: Row, units: UnitNames) -> list[Block]:
+    groups, lines = summary["groups"] or [summary], list[Block]()
+    if len(groups) > 5:
+        lines = _group_table(groups[: 4 * _MOST_ROWS], units)
+    for group in groups if len(groups) <= 5 else ():
+        if "parameters" in group:
+            lines.append(f"With {_settings(group['parameters'], list(group['parameters']))}:")
+        rows = [["quantile", with_unit("time", units.time), "95% interval"]]
+        rows += ([f"{q['level']:.0%}", *_quantile(q)] for q in group["quantiles"])
+        if dose := group.get("dose"):
+            more = [("greatest dose", "95% interval"), *map(_quantile, dose["quantiles"])]
+            rows = [[*row, *cells] for row, cells in zip(rows, more, strict=True)]
+        lines.append(TextTable(rows))
+        for level, odds in dose["chance_over"].items() if dose else ():
+            lines.append(f"chance that anyone passes a dose of {level}: {percent(odds)}")
+        if group["miss_probability"]:
+            which = (
+                "any"
+                if any(a["miss_probability"] for a in group.get("areas", {}).values())
+                else "the"
+            )
+            lines.append(f"chance of missing {which} target: {percent(group['miss_probability'])}")
+        lines += _of_areas(group.get("areas", {}), units)
+    if summary["influences"]:
+        names = {"delay_seed": "the drawn delays"}
+        shares = ", ".join(
+            f"{names.get(one['key'], one['key'])} {one['share']:.0%}"
+            for one in summary["influences"]
+        )
+        lines.append(f"share of the variance explained: {shares}")
+    return lines
+
+
+def _of_areas(areas: dict[str, Row], units: UnitNames) -> list[Block]:
+    groups = [area | {"parameters": {"clearing of": name}} for name, area in areas.items()]
+    return _group_table(groups[:_MOST_ROWS], units) if groups else []
+
+
+def _quantile(quantile: Row) -> tuple[str, str]:
+    low, high = (
+        "unknown" if quantile[key] is None else amount(quantile[key]) for key in ("low", "high")
+    )
+    value, error = quantile["value"], quantile.get("time_error")
+    return "unknown" if value is None else with_error(value, error), f"{low} to {high}"
+
+
+def _group_table(groups: list[Row], units: UnitNames) -> list[Block]:
+    keys, has_target = list(groups[0]["parameters"]), any(g["miss_probability"] for g in groups)
+    names = [with_unit(name, units.time) for name in ("median", "95% quantile")]
+    rows = [[*(key_label(key, units) for key in keys), *names, *["misses the target"] * has_target]]
+    for group in groups:
+        times = (_quantile(q)[0] for q in group["quantiles"] if q["level"] in (0.5, 0.95))
+        odds = percent(group["miss_probability"]) if group["miss_probability"] else "-"
+        rows.append([*map(_value, group["parameters"].values()), *times, *[odds] * has_target])
+        rows[-1] += map(percent, group.get("dose", {}).get("chance_over", {}).values())
+    rows[0] += (
+        f"a dose over {level}" for level in groups[0].get("dose", {}).get("chance_over", ())
+    )
+    return [TextTable(rows, text_columns=len(keys))]
+
+
+def describe_optimum(summary: Row) -> Report:
+    units = unit_names(summary["units"])
+    best = time_or_status(summary, units.time)
+    given = with_error(summary["baseline_time"], summary["baseline_time_error"], units.time)
+    target = f"the target of {amount(summary['target'], units.time)}: {summary['target_status']}"
+    least, status = amount(summary["lower_bound"], units.time), summary["all_targets_status"]
+    return Report(
+        f"{summary['name']}: the best of {summary['runs']} runs evacuates at t = {best}",
+        [
+            TextTable([[key_label(k, units), amount(v)] for k, v in summary["parameters"].items()]),
+            *[target] * (summary["target"] is not None),
+            *[f"with the areas' targets: {status}"] * (status != summary["target_status"]),
+            f"as given: {given}; nothing can take less than {least}",
+            *about_study(summary),
+        ],
+    )
+
+
+def describe_calibration(summary: Row) -> Report:
+    units, rows = unit_names(summary["units"]), [["key", "fitted", "95% interval"]]
+    for key, value in summary["parameters"].items():
+        interval = " to ".join(map(amount, summary["intervals"][key]))
+        rows.append([key_label(key, units), amount(value), interval])
+    time = time_or_status(summary, units.time)
+    before = amount(summary["baseline"][misfit_key(summary["baseline"])], units.people)
+    return Report(
+        f"{summary['name']}: the best fit of {summary['runs']} runs evacuates at t = {time}",
+        [
+            TextTable(rows),
+            *about_observed(summary["observed"], summary["units"]),
+            f"as given, the counts were off by {before}",
+        ],
+    )
+
+
+def describe_convergence(summary: Row) -> Report:
+    units = unit_names(summary["units"])
+    xi_header, time_header = with_unit("xi error", units.length), with_unit("time", units.time)
+    rows = [["resolution", "L1 error", "order", xi_header, time_header]]
+    for row in summary["rows"]:
+        count = f"{row['cells']} cells" if row["cells"] else f"{row['levels']} levels"
+        order = "-" if row["order"] is None else f"{row['order']:.2f}"
+        errors = f"{row['l1_error']:.3e}", order, f"{row['xi_error']:.2e}"
+        rows.append([count, *errors, time_or_status(row)])
+    lines: list[Block] = [TextTable(rows, text_columns=0)]
+    if summary["evacuation_time"] is not None:
+        time = with_error(summary["evacuation_time"], summary["evacuation_time_error"], units.time)
+        lines.append(f"best evacuation time: {time}, from {summary['time_reference']}")
+    at = f"t = {amount(summary['time'], units.time)}, against {summary['reference_detail']}"
+    return Report(f"{summary['name']}: L1 errors at {at}", lines)
+
+
+def time_or_status(row: Row, unit: str = "") -> str:
+    if row["evacuation_time"] is None:
+        return str(row.get("status", "-"))
+    return with_error(row["evacuation_time"], row["time_error"], unit)
+
+
+def about_study(summary: Row) -> list[str]:
+    notes, unit = summary["notes"], unit_names(summary["units"]).time
+    lines = [f"Note: {note}." for note in notes[:_MOST_NOTES]]
+    if len(notes) > _MOST_NOTES:
+        lines.append(f"The summary has {len(notes) - _MOST_NOTES} more notes.")
+    if "strategies" in summary and summary["lower_bound"] is not None:
+        bound = f"No strategy can take less than {amount(summary['lower_bound'], unit)}"
+        cut = [place_title(part, summary["units"]) for part in summary.get("minimum_cut", ())]
+        lines.insert(0, f"{bound}, which is set by {listed(cut)}." if cut else f"{bound}.")
+    penalties = [
+        f"{name} {amount(t, unit)}" for name, t in summary.get("penalties", {}).items() if t
+    ]
+    return lines + [f"The penalties of best-fixed-split: {listed(penalties)}."] * bool(penalties)

@@ -1,1 +1,0 @@
-"""What a user should know about a scenario that is valid."""

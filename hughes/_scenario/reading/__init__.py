@@ -1,1 +1,0 @@
-"""From files as people write them to plain content and tables."""

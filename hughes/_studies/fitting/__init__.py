@@ -1,1 +1,0 @@
-"""Fitting keys to observed counts, and how sure that fit is."""
