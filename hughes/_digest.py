@@ -8,7 +8,16 @@ from pathlib import Path
 from hughes._version import __version__
 
 PACKAGE = Path(__file__).parent
-_COMPILED = ("_jit.py", "_model", "_rules", "_recording", "_grid", "_fronts", "_analysis/people")
+_COMPILED = (
+    "_jit.py",
+    "_by_reference.py",
+    "_model",
+    "_rules",
+    "_recording",
+    "_grid",
+    "_fronts",
+    "_analysis/people",
+)
 _RESULTS = (
     *_COMPILED,
     "_units.py",

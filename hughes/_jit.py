@@ -35,8 +35,10 @@ def kernel(function: Function) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """Like a kernel, but called from many places, so that copies would be slow to compile."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, fastmath=False, **_FLAGS)(function))
+    """Like a kernel, but large or much used, so that inlined copies would be slow to compile."""
+    # Without an explicit False, a function inherits the flag from its first caller.
+    compiler = numba.njit(forceinline=False, no_cpython_wrapper=True, fastmath=False, **_FLAGS)
+    return cast(Function, compiler(function))
 
 
 def pasted(function: Function) -> Function:

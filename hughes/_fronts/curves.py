@@ -20,8 +20,8 @@ from hughes._fronts.state import (
     set_crowd_after,
 )
 from hughes._fronts.steering import steered_speed
-from hughes._fronts.waves import catch_up, emit_left, emit_right, foresee_both, links_of, swap
-from hughes._jit import kernel, new_records
+from hughes._fronts.waves import catch_up, emit_left, emit_right, foresee_both, swap
+from hughes._jit import kernel, new_records, subroutine
 from hughes._model.problem import Problem
 from hughes._model.routing import Routing, empty_walks, reaction_drags
 from hughes._rules.agenda import schedule
@@ -54,13 +54,13 @@ def new_curves(problem: Problem, routing: Routing, start: Start, levels: int) ->
     )
 
 
-@kernel
+@subroutine
 def solve_curve(tracker: Tracker, number: int, x: float, is_due: bool) -> None:
     """Give the curve at x its speed, and emit the waves of its Riemann problem.
 
     `is_due` says that its own slot in the agenda is due. Otherwise a front has reached it.
     """
-    links, clock, curve = links_of(tracker), tracker.clock, tracker.curves[number]
+    clock, curve = tracker.clock, tracker.curves[number]
     source, now = clock.first_curve + number, clock.now
     front = tracker.fronts[source]
     medium, old_speed = medium_of(tracker, front.stretch), front.speed
@@ -78,10 +78,10 @@ def solve_curve(tracker: Tracker, number: int, x: float, is_due: bool) -> None:
     count_turning(clock, curve, turning * stretch.holding * stretch.free_speed)
     front.pull = front.speed * (left.cost_left + right.cost_right)
     spare = clock.spare
-    emit_left(links, medium, source, x, left)
-    emit_right(links, medium, source, x, right)
+    emit_left(tracker, medium, source, x, left)
+    emit_right(tracker, medium, source, x, right)
     curve.waves += spare - clock.spare
-    foresee_both(links, source)
+    foresee_both(tracker, source)
 
 
 @kernel
@@ -106,7 +106,7 @@ def _turn_corner(tracker: Tracker, number: int, front: Front, x: float) -> float
     return x
 
 
-@kernel
+@subroutine
 def cross(tracker: Tracker, number: int, point: int, direction: int) -> None:
     """Swap a curve and the point that it has reached, with a vacuum between them."""
     fronts, source = tracker.fronts, tracker.clock.first_curve + number
@@ -118,4 +118,4 @@ def cross(tracker: Tracker, number: int, point: int, direction: int) -> None:
     vacuum = crowd_of(medium_of(tracker, fronts[source].stretch), 0.0, 0.0)
     set_crowd_after(fronts[second], vacuum)
     tracker.curves[number].barred = -direction
-    foresee_both(links_of(tracker), point)
+    foresee_both(tracker, point)

@@ -5,7 +5,7 @@ import math
 from hughes._arrays import FloatArray, IntArray
 from hughes._fronts.riemann import Crowd, crowd_at
 from hughes._fronts.state import Front, Tracker, medium_of, position, set_crowd_after
-from hughes._fronts.waves import emit, foresee_meeting, link, links_of, trace
+from hughes._fronts.waves import emit, foresee_meeting, link, trace
 from hughes._jit import entry_point, kernel
 from hughes._rules.agenda import schedule
 from hughes._rules.line import LEFT, NONE, RIGHT
@@ -25,7 +25,6 @@ def lay_fronts(
     fronts = tracker.fronts
     line = tracker.line
     clock = tracker.clock
-    links = links_of(tracker)
     last, piece, end = 0, 0, len(line.stretches)
     _place(fronts[end], line.points[end].x, clock.now, end - 1, LEFT)
     for number in range(end):
@@ -43,7 +42,7 @@ def lay_fronts(
             if fronts[last].origin == edges[piece]:
                 set_crowd_after(fronts[last], crowd)
             else:
-                last = emit(links, medium, last, edges[piece], crowd, -math.inf, math.inf)
+                last = emit(tracker, medium, last, edges[piece], crowd, -math.inf, math.inf)
             piece += 1
             if is_curve_ahead and xi[curve] <= edges[piece]:
                 is_curve_ahead, source = False, clock.first_curve + curve
@@ -82,7 +81,7 @@ def _append(tracker: Tracker, last: int, number: int) -> int:
     fronts, end = tracker.fronts, len(tracker.line.stretches)
     if number != 0:
         link(fronts, last, number)
-        foresee_meeting(fronts, tracker.agenda, tracker.clock, last)
+        foresee_meeting(tracker, last)
     if number != end:
         link(fronts, number, end)
     return number
@@ -91,12 +90,12 @@ def _append(tracker: Tracker, last: int, number: int) -> int:
 @entry_point
 def trace_living(tracker: Tracker, first: int) -> int:
     """Trace the paths up to now, from the front `first`. Return where room ran out, or NONE."""
-    fronts, links, number = tracker.fronts, links_of(tracker), first
+    fronts, number = tracker.fronts, first
     while number != len(tracker.line.stretches):
         if tracker.traces.rows == len(tracker.paths):
             return number
         if number >= tracker.clock.first_wave:
-            trace(links, fronts[number], fronts[fronts[number].left].density, 0.0)
+            trace(tracker, fronts[number], fronts[fronts[number].left].density, 0.0)
         number = fronts[number].right
     return NONE
 
@@ -109,7 +108,7 @@ def change_speeds(tracker: Tracker, faster: FloatArray, dearer: FloatArray) -> N
     The densities do not change, so each wave goes on at its new speed. Only the points and the
     curves have to be solved again.
     """
-    fronts, clock, links = tracker.fronts, tracker.clock, links_of(tracker)
+    fronts, clock = tracker.fronts, tracker.clock
     for stretch in range(len(faster)):
         if faster[stretch] == 1.0:
             continue
@@ -119,16 +118,16 @@ def change_speeds(tracker: Tracker, faster: FloatArray, dearer: FloatArray) -> N
             front.cost_left *= dearer[stretch]
             front.cost_right *= dearer[stretch]
             if number >= clock.first_wave:
-                trace(links, front, fronts[front.left].density, tracker.traces.shortest)
+                trace(tracker, front, fronts[front.left].density, tracker.traces.shortest)
                 front.origin, front.born = position(front, clock.now), clock.now
                 front.speed *= faster[stretch]
                 front.pull *= faster[stretch] * dearer[stretch]
             elif number >= clock.first_curve:
                 schedule(tracker.agenda, number - clock.first_curve, clock.now)
             if number != stretch:
-                foresee_meeting(fronts, tracker.agenda, clock, front.left)
+                foresee_meeting(tracker, front.left)
             number, clock.work = front.right, clock.work + 1 / _FRONTS_PER_EVENT
-        foresee_meeting(fronts, tracker.agenda, clock, fronts[number].left)
+        foresee_meeting(tracker, fronts[number].left)
         for point in range(stretch, stretch + 2):
             schedule(tracker.agenda, clock.point_slots + point, clock.now)
         weigher = tracker.line.stretches[stretch].curve

@@ -19,8 +19,8 @@ from hughes._fronts.state import Logs, Tracker, medium_of, position
 from hughes._fronts.steering import watch_band
 from hughes._fronts.surveys import record_counts, survey_queues, write_map, write_row
 from hughes._fronts.ticks import park, tick
-from hughes._fronts.waves import absorb, links_of, merge, pass_point
-from hughes._jit import entry_point, kernel, pasted, variant
+from hughes._fronts.waves import absorb, merge, pass_point
+from hughes._jit import entry_point, pasted, subroutine, variant
 from hughes._recording.logs import keep_corner, keep_row
 from hughes._recording.tally import Tally, count_leaving, plan_next_survey
 from hughes._rules.agenda import schedule
@@ -109,7 +109,7 @@ def _pass_time(tracker: Tracker, logs: Logs, ways: Ways | None, due: float, unti
     return outcome
 
 
-@kernel
+@subroutine
 def _handle_in_network(tracker: Tracker, tally: Tally, ways: Ways) -> bool:
     """Handle a tick, a place, or a curve that reaches a place. Return False for any other event."""
     clock, slot, points = tracker.clock, tracker.agenda.slots[1], tracker.line.points
@@ -171,20 +171,20 @@ def _meet(tracker: Tracker, tally: Tally, left: int) -> tuple[int, float]:
     The position is taken from the other front, because rounding in t blurs that of a very fast
     curve.
     """
-    clock, fronts, links = tracker.clock, tracker.fronts, links_of(tracker)
+    clock, fronts = tracker.clock, tracker.fronts
     right = fronts[left].right
     fixture, mover = min(left, right), max(left, right)  # points before curves before waves
     x = position(fronts[fixture if mover < clock.first_wave else mover], clock.now)
     if fixture >= clock.first_wave:
-        merge(links, medium_of(tracker, fronts[left].stretch), left)
+        merge(tracker, medium_of(tracker, fronts[left].stretch), left)
         return NONE, x
     if mover >= clock.first_wave:
         if fixture < clock.first_curve and lets_pass(tracker, fixture, mover):
-            pass_point(links, mover, fixture)
+            pass_point(tracker, mover, fixture)
             count_passing_wave(tracker, tally, fixture)
             clock.work -= _SAVED_BY_PASSING
             return NONE, x
-        absorb(links, mover, mover == right)
+        absorb(tracker, mover, mover == right)
         if fixture >= clock.first_curve:
             return fixture - clock.first_curve, x
         schedule(tracker.agenda, clock.point_slots + fixture, clock.now)

@@ -10,8 +10,8 @@ import math
 from hughes._fronts.riemann import are_same, beside_point, fan_levels
 from hughes._fronts.rooms import catch_up_room, watch_room
 from hughes._fronts.state import Clock, Passage, Tracker, crowd_after, medium_of
-from hughes._fronts.waves import emit_left, emit_right, foresee_both, links_of
-from hughes._jit import kernel, pasted
+from hughes._fronts.waves import emit_left, emit_right, foresee_both
+from hughes._jit import kernel, pasted, subroutine
 from hughes._recording.tally import Tally, count_exit, count_traffic
 from hughes._rules.agenda import schedule
 from hughes._rules.junctions import is_full, pass_exit, pass_place, pass_through, sends_people
@@ -25,7 +25,7 @@ _INSTANT = 1e-12  # as a share of the time; what lasts no longer sets no record
 _PER_END = 0.25  # of an event's work
 
 
-@kernel
+@subroutine
 def solve_point(tracker: Tracker, tally: Tally, number: int) -> None:
     """Solve the Riemann problem at a point that is no junction of a network."""
     line, clock = tracker.line, tracker.clock
@@ -41,7 +41,7 @@ def solve_point(tracker: Tracker, tally: Tally, number: int) -> None:
         if is_walkable(line, number - 1 + side):
             carried = carry(tracker, number, side, flows[side])
             outflow += carried if point.is_target and flows[side] > 0 else 0.0
-    foresee_both(links_of(tracker), number)
+    foresee_both(tracker, number)
 
     set_outflow(clock, passage, outflow)
     for room in entries:
@@ -57,7 +57,7 @@ def set_outflow(clock: Clock, passage: Passage, outflow: float) -> None:
         passage.outflow, clock.is_corner = outflow, True
 
 
-@kernel
+@subroutine
 def carry(tracker: Tracker, number: int, side: int, flow: float) -> float:
     """Put the crowd that carries `flow` on one side of a point, 0 for the left.
 
@@ -76,11 +76,11 @@ def carry(tracker: Tracker, number: int, side: int, flow: float) -> float:
     crowd = beside_point(medium, crowd_after(holder), flow / unit, is_behind)
     passage.gain = 0.0
     if side:
-        emit_right(links_of(tracker), medium, number, x, crowd)
+        emit_right(tracker, medium, number, x, crowd)
         passage.right_flow = crowd.flow * unit * holder.direction
         passage.right_density = crowd.density * stretch.jam_density
     else:
-        emit_left(links_of(tracker), medium, number, x, crowd)
+        emit_left(tracker, medium, number, x, crowd)
         passage.left_flow = crowd.flow * unit * holder.direction
         passage.left_density = crowd.density * stretch.jam_density
     return float(fronts[number if side else fronts[number].left].flow * unit)
@@ -162,7 +162,7 @@ def count_passing_wave(tracker: Tracker, tally: Tally, number: int) -> None:
     tally.traffic[number].past_left -= early
 
 
-@kernel
+@subroutine
 def catch_up_point(tracker: Tracker, tally: Tally, number: int) -> None:
     """Count what has passed the point since it was last solved."""
     passage, site, now = tracker.passages[number], tally.points[number], tracker.clock.now
@@ -189,7 +189,7 @@ def catch_up_point(tracker: Tracker, tally: Tally, number: int) -> None:
                 traffic.peak_density = max(traffic.peak_density, density)
 
 
-@kernel
+@subroutine
 def solve_place(tracker: Tracker, tally: Tally, ways: Ways, number: int) -> None:
     """Solve the Riemann problem at a place, where the ends of several chains meet."""
     place, clock = ways.places[number], tracker.clock
@@ -203,7 +203,7 @@ def solve_place(tracker: Tracker, tally: Tally, ways: Ways, number: int) -> None
     pass_place(tracker.line, ways, place)
     for end in ends:
         carry(tracker, end.point, int(end.away == RIGHT), end.flow)
-        foresee_both(links_of(tracker), end.point)
+        foresee_both(tracker, end.point)
         set_outflow(clock, tracker.passages[end.point], 0.0)  # if it was an exit until now
         schedule(tracker.agenda, clock.point_slots + end.point, math.inf)
     for room in range(place.first_room, place.last_room):

@@ -8,7 +8,7 @@ rate, the start or end of the queue, or a new share that goes left.
 import math
 
 from hughes._fronts.state import Tracker, position
-from hughes._jit import kernel
+from hughes._jit import kernel, subroutine
 from hughes._recording.tally import Tally
 from hughes._rules.agenda import schedule
 from hughes._rules.junctions import people_ready, share_going_left
@@ -32,7 +32,7 @@ def catch_up_room(tracker: Tracker, tally: Tally, number: int) -> None:
         count_room_queue(site, room, doorway.queue, dt)
 
 
-@kernel
+@subroutine
 def solve_room(tracker: Tracker, tally: Tally, number: int) -> None:
     """Renew the room's offer and its share, and have its door's two edges solved if they change."""
     line, clock = tracker.line, tracker.clock
@@ -73,7 +73,7 @@ def _notch(tracker: Tracker, number: int) -> int:
     return int(doorway.notch)
 
 
-@kernel
+@subroutine
 def watch_room(tracker: Tracker, number: int) -> None:
     """Schedule the room's next change. Its queue must be up to date."""
     line, clock, now = tracker.line, tracker.clock, tracker.clock.now

@@ -15,6 +15,7 @@ exit. A front's pull is its contribution to dG/dt.
 from typing import NamedTuple
 
 from hughes._arrays import FloatArray, IntArray, Records
+from hughes._by_reference import by_reference
 from hughes._fronts.riemann import Crowd, Medium
 from hughes._jit import kernel
 from hughes._model.costs import Cost
@@ -130,6 +131,7 @@ class Traces:
     least_weight: float  # duration times jump
 
 
+@by_reference
 class Tracker(NamedTuple):
     fronts: Records
     agenda: Agenda
@@ -149,6 +151,7 @@ class Tracker(NamedTuple):
     traces: Traces
 
 
+@by_reference
 class Logs(NamedTuple):
     tally: Tally
     series: Log

@@ -93,7 +93,7 @@ def _speed_for_the_band(
     return speed
 
 
-@kernel
+@subroutine
 def _balancing_speed(
     curve: CurveState, medium: Medium, left: Crowd, right: Crowd, speed: float, horizon: float
 ) -> float:

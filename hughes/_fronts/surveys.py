@@ -82,7 +82,7 @@ def write_map(tracker: Tracker, log: Log, marks: FloatArray, t: float) -> None:
             front, start = fronts[front.right], end
 
 
-@kernel
+@subroutine
 def survey_queues(tracker: Tracker, tally: Tally, ways: Ways | None, t: float) -> None:
     if ways is not None:
         _survey_backlogs(tracker, ways, t)

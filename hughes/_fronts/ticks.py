@@ -22,8 +22,8 @@ from hughes._fronts.state import (
     set_crowd_after,
 )
 from hughes._fronts.steering import way_to_balance
-from hughes._fronts.waves import absorb, emit, foresee_both, foresee_meeting, link, links_of
-from hughes._jit import kernel, pasted, subroutine
+from hughes._fronts.waves import absorb, emit, foresee_both, foresee_meeting, link
+from hughes._jit import pasted, subroutine
 from hughes._rules.agenda import schedule
 from hughes._rules.line import LEFT, RIGHT
 from hughes._rules.ways import BOTH_WAYS, Ways, called_for, choose_ways, cost_offset_of, set_costs
@@ -58,7 +58,7 @@ def tick(tracker: Tracker, ways: Ways) -> None:
     clock.tick_due = math.inf if is_still else now + interval
 
 
-@pasted
+@subroutine
 def _weigh(tracker: Tracker, ways: Ways) -> None:
     """Sum each chain's cost, and the imbalance G about its curve."""
     fronts, now, count = tracker.fronts, tracker.clock.now, 0
@@ -122,7 +122,7 @@ def _steer(tracker: Tracker, ways: Ways, number: int, interval: float) -> None:
         schedule(tracker.agenda, number, clock.now)
 
 
-@kernel
+@subroutine
 def park(tracker: Tracker, ways: Ways, number: int, toward: int) -> None:
     """Take a curve out of the list, at the end that it has reached by moving `toward` it."""
     fronts, clock, curve = tracker.fronts, tracker.clock, tracker.curves[number]
@@ -135,7 +135,7 @@ def park(tracker: Tracker, ways: Ways, number: int, toward: int) -> None:
         set_crowd_after(fronts[point], crowd_after(front))
         fronts[point].direction = RIGHT
     link(fronts, front.left, front.right)
-    foresee_meeting(fronts, tracker.agenda, clock, front.left)
+    foresee_meeting(tracker, front.left)
     front.origin, front.born, front.speed = fronts[point].origin, clock.now, 0.0
     count_turning(clock, curve, 0.0)
     ways.chains[number].parked, clock.is_corner = -toward, True
@@ -161,7 +161,7 @@ def _unpark(tracker: Tracker, ways: Ways, number: int) -> None:
         set_crowd_after(fronts[point], vacuum)
         fronts[point].direction = LEFT
     chain.parked = BOTH_WAYS
-    foresee_both(links_of(tracker), source)
+    foresee_both(tracker, source)
     schedule(tracker.agenda, number, clock.now)
     schedule(tracker.agenda, clock.point_slots + point, clock.now)
 
@@ -175,7 +175,7 @@ def _jump(tracker: Tracker, ways: Ways, number: int, toward: int) -> bool:
     if ways.chains[number].parked != BOTH_WAYS:
         _unpark(tracker, ways, number)
     fronts, clock, curve = tracker.fronts, tracker.clock, tracker.curves[number]
-    source, links, has_crossed = clock.first_curve + number, links_of(tracker), False
+    source, has_crossed = clock.first_curve + number, False
     front = fronts[source]
     front.origin, front.born, front.speed = position(front, clock.now), clock.now, 0.0
     while clock.spare >= clock.needed:
@@ -190,8 +190,8 @@ def _jump(tracker: Tracker, ways: Ways, number: int, toward: int) -> bool:
             first, last = (front.left, ahead) if toward == RIGHT else (source, crowd_after(front))
             if toward == LEFT:
                 set_crowd_after(front, ahead)
-            wave = emit(links, medium, first, front.origin, last, -math.inf, math.inf)
-            foresee_meeting(fronts, tracker.agenda, clock, wave)
+            wave = emit(tracker, medium, first, front.origin, last, -math.inf, math.inf)
+            foresee_meeting(tracker, wave)
         front.origin, has_crossed, clock.work = x, met < clock.first_curve, clock.work + 1
         if met == curve.left_exit or met == curve.right_exit:
             park(tracker, ways, number, toward)
@@ -201,5 +201,5 @@ def _jump(tracker: Tracker, ways: Ways, number: int, toward: int) -> bool:
             cross(tracker, number, met, toward)
             schedule(tracker.agenda, clock.point_slots + met, clock.now)
         else:
-            absorb(links, met, toward == RIGHT)
+            absorb(tracker, met, toward == RIGHT)
     return False

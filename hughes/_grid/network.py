@@ -74,7 +74,7 @@ def renew_ways(stepper: Stepper, ways: Ways, dt: float) -> None:
             ].exit_flow = 0.0
 
 
-@kernel
+@subroutine
 def _weigh(stepper: Stepper, curve: int) -> tuple[float, float, float]:
     """Return a chain's cost leftward and rightward, and the imbalance G about its curve.
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from hughes._by_reference import by_reference
 from hughes._grid.submeshes import Submeshes
 from hughes._grid.turning.next_xi import Steering
 from hughes._model.costs import Cost
@@ -11,6 +12,7 @@ from hughes._recording.tally import Tally
 from hughes._rules.line import Laws, Line
 
 
+@by_reference
 class Stepper(NamedTuple):
     line: Line
     laws: Laws

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray, Records
+from hughes._by_reference import by_reference
 from hughes._grid.engine.mesh import MOST_PLATEAUS, Mesh, MeshState, Side, SideState
 from hughes._jit import in_python, kernel, new_records, pasted
 from hughes._rules.line import RIGHT, Line
@@ -44,6 +45,7 @@ class Submesh:
     expected: float  # the flow that is expected from the submesh behind
 
 
+@by_reference
 class Submeshes(NamedTuple):
     table: Records
     density: FloatArray

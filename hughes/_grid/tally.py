@@ -23,7 +23,7 @@ from hughes._rules.ways import BOTH_WAYS, Ways
 _RUN = 8  # cells that are added up at a time
 
 
-@kernel
+@subroutine
 def count_step(
     tally: Tally, line: Line, laws: Laws, submeshes: Submeshes, t: float, dt: float
 ) -> None:

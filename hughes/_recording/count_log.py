@@ -14,6 +14,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray
+from hughes._by_reference import by_reference
 from hughes._jit import new_record
 from hughes._model.problem import Problem
 from hughes._recording.logs import Log, LogState, no_map
@@ -28,6 +29,7 @@ _WITH_A_MAP, _WITHOUT = (8_000_000, 128), (400_000, 64)  # the most values, and 
 Counted = Literal["nothing", "points", "map"]
 
 
+@by_reference
 class CountLog(NamedTuple):
     log: Log
     marks: FloatArray  # where each point lies, counted in bins

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray
+from hughes._by_reference import by_reference
 from hughes._jit import kernel, new_record, pasted, vector_kernel
 from hughes._recording.tally import Tally
 
@@ -26,6 +27,7 @@ class LogState:
     due: float
 
 
+@by_reference
 class Log(NamedTuple):
     table: FloatArray  # the time is in column 0
     state: LogState

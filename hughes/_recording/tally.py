@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray, Records
+from hughes._by_reference import by_reference
 from hughes._jit import kernel, new_record, new_records
 from hughes._model.problem import Problem
 
@@ -56,6 +57,7 @@ class TallyState:
     trace: float  # a flow that would carry only the few who do not count
 
 
+@by_reference
 class Tally(NamedTuple):
     points: Records
     rooms: Records

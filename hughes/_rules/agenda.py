@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray
+from hughes._by_reference import by_reference
 from hughes._jit import subroutine
 
 
+@by_reference
 class Agenda(NamedTuple):
     """A binary tree with its root at 1. Each node holds the earliest of the leaves under it.
 
@@ -50,7 +52,7 @@ def doubled(agenda: Agenda) -> Agenda:
 @subroutine
 def schedule(agenda: Agenda, slot: int, time: float) -> None:
     """Set a slot's time, and replay its matches up the tree. An infinite time cancels the event."""
-    times, slots = agenda
+    times, slots = agenda.times, agenda.slots
     node = (len(times) >> 1) + slot
     if times[node] == time:
         return

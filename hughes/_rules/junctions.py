@@ -13,7 +13,7 @@ in people per time.
 import math
 
 from hughes._arrays import Records
-from hughes._jit import kernel
+from hughes._jit import kernel, subroutine
 from hughes._rules.line import LEFT, NONE, Line, RoomState
 from hughes._rules.ways import PlaceState, Ways
 
@@ -104,7 +104,7 @@ def pass_through(
     return flow, from_rooms
 
 
-@kernel
+@subroutine
 def pass_place(line: Line, ways: Ways, place: PlaceState) -> float:
     """Set the flow at each of a place's ends and rooms, from the ends' demands and supplies.
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray, Records, starts_of
+from hughes._by_reference import by_reference
 from hughes._jit import kernel, new_records
 from hughes._model.costs import Cost
 from hughes._model.delays import in_pieces
@@ -94,6 +95,7 @@ class Pair:
     resting: float  # at the start, and for as long as it has no curve
 
 
+@by_reference
 class Line(NamedTuple):
     points: Records
     stretches: Records
@@ -105,6 +107,7 @@ class Line(NamedTuple):
     ready_shares: FloatArray
 
 
+@by_reference
 class Laws(NamedTuple):
     table: Records
     pieces: Parabolas

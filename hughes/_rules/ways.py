@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hughes._arrays import FloatArray, IntArray, Records, starts_of
+from hughes._by_reference import by_reference
 from hughes._jit import entry_point, kernel, new_records, subroutine
 from hughes._model.network.layout import NetworkProblem
 from hughes._rules.agenda import Agenda, new_agenda, schedule
@@ -65,6 +66,7 @@ class ChainState:
     parked: int  # the direction in which all walk, with the curve on an end; or BOTH_WAYS
 
 
+@by_reference
 class Ways(NamedTuple):
     places: Records
     ends: Records  # by place

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray
+from hughes._by_reference import by_reference
 from hughes._jit import kernel
 from hughes._model.problem import Problem
 from hughes._model.speed_factors import SmokeColumns
@@ -21,6 +22,7 @@ from hughes._recording.count_log import PER_STRETCH, CountLog
 from hughes._rules.line import NONE
 
 
+@by_reference
 class Nodes(NamedTuple):
     of_points: IntArray
     first_room: int  # the rooms' own nodes follow all others
@@ -31,6 +33,7 @@ class Nodes(NamedTuple):
     beyond_doors: IntArray  # the node to which each side of a room's door leads
 
 
+@by_reference
 class CumulativeCounts(NamedTuple):
     """Tables have a column for each of the times `t`, unless they say otherwise."""
 

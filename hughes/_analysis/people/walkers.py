@@ -8,6 +8,7 @@ import numpy as np
 from hughes._analysis.people.counts import CumulativeCounts, between_rows, step_into
 from hughes._analysis.people.parcels import Frames
 from hughes._arrays import BoolArray, FloatArray, Records
+from hughes._by_reference import by_reference
 from hughes._jit import entry_point, kernel, new_records
 from hughes._model.problem import Problem
 from hughes._model.smoke import speed_in_smoke
@@ -45,6 +46,7 @@ class Gate:
     exit_closes_at: float
 
 
+@by_reference
 class Ground(NamedTuple):
     stretches: Records
     laws: Laws

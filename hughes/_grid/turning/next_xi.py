@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from hughes._arrays import FloatArray, IntArray, Records
+from hughes._by_reference import by_reference
 from hughes._grid.engine.mesh import Mesh
 from hughes._grid.engine.turning_cells import TurningCell
 from hughes._grid.submeshes import Submesh, Submeshes, position_in
@@ -14,6 +15,7 @@ from hughes._rules.line import LEFT, NONE, RIGHT
 from hughes._rules.ways import BOTH_WAYS
 
 
+@by_reference
 class Steering(NamedTuple):
     """The outer module's state. Each array has an entry for each turning curve."""
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray
+from hughes._by_reference import by_reference
 from hughes._jit import kernel, new_record
 from hughes._model.problem import Curve, Problem
 from hughes._model.routing import Routing
@@ -26,6 +27,7 @@ class Reading:
     elapsed: float
 
 
+@by_reference
 class StepClock(NamedTuple):
     corners: FloatArray  # their times, then infinity
     reading: Reading
@@ -59,6 +61,7 @@ def take_step(clock: StepClock, longest: float, until: float) -> float:
     return to_stop
 
 
+@by_reference
 class PrescribedCurves(NamedTuple):
     """The tables have a row for each prescribed curve, and a column for each segment."""
 
