@@ -24,8 +24,8 @@ State = TypeVar("State")
 
 # Compiled code never allocates, so it can do without numba's atomic reference counts.
 _FLAGS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-# Enough freedom to vectorise sums and minima, while infinity keeps its meaning.
-_VECTOR_MATH = {"nnan", "nsz", "reassoc", "contract"}
+# Enough freedom to vectorise minima, while infinity keeps its meaning.
+_VECTOR_MATH = {"nnan", "nsz", "contract"}
 
 
 def kernel(function: Function) -> Function:
@@ -58,6 +58,16 @@ def in_python(function: Function) -> Function:
 def vector_kernel(function: Function) -> Function:
     """Compile a loop over cells, or a piece of one."""
     return cast(Function, numba.njit(fastmath=_VECTOR_MATH, **_FLAGS)(function))
+
+
+def vector_sum(function: Function) -> Function:
+    """Compile a sum over cells, whose terms may be added in any order.
+
+    No subroutine may lie between it and its entry point. LLVM reorders each copy of a subroutine
+    anew, and the run that compiles calls another copy than later runs do, so they would differ.
+    """
+    compiler = numba.njit(forceinline=True, fastmath=_VECTOR_MATH | {"reassoc"}, **_FLAGS)
+    return cast(Function, compiler(function))
 
 
 def vector_template(function: Function) -> Function:

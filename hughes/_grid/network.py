@@ -37,7 +37,7 @@ from hughes._rules.ways import BOTH_WAYS, Ways, called_for, choose_ways, cost_of
 _EVERYTHING = 1e300  # an imbalance that takes a curve to the end
 
 
-@subroutine
+@kernel
 def renew_ways(stepper: Stepper, ways: Ways, dt: float) -> None:
     """Weigh each chain, choose the ways anew, and let each curve jump that lags too far."""
     steering, table = stepper.steering, stepper.submeshes.table
@@ -74,7 +74,7 @@ def renew_ways(stepper: Stepper, ways: Ways, dt: float) -> None:
             ].exit_flow = 0.0
 
 
-@subroutine
+@kernel
 def _weigh(stepper: Stepper, curve: int) -> tuple[float, float, float]:
     """Return a chain's cost leftward and rightward, and the imbalance G about its curve.
 
@@ -104,7 +104,7 @@ def _weigh(stepper: Stepper, curve: int) -> tuple[float, float, float]:
     return leftward, rightward, imbalance
 
 
-@subroutine
+@kernel
 def _cost_of_side(side: Side, cost: Cost, flux: Flux) -> float:
     turning = side.state.width * cost_at(cost, flux, side.density[side.state.whole])
     return cost_of_whole_cells(side, cost, flux) + turning

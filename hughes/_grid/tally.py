@@ -5,7 +5,7 @@ from hughes._grid.engine.mesh import Side
 from hughes._grid.junctions import entry_cell
 from hughes._grid.state import Stepper
 from hughes._grid.submeshes import Submeshes, inflow_of, side_of
-from hughes._jit import kernel, pasted, subroutine, vector_kernel
+from hughes._jit import kernel, pasted, subroutine
 from hughes._recording.logs import Log, add_to_bins, empty_bins, keep_row, write_series
 from hughes._recording.tally import Tally, count_exit, count_leaving, plan_next_survey
 from hughes._rules.counting import write_counts
@@ -154,9 +154,8 @@ def _add_side_to_bins(side: Side, bins: FloatArray, start: float, size: float, u
     add_to_bins(bins, inner, inner + state.width / size, unit * density[state.whole])
 
 
-@vector_kernel
+@kernel
 def _sum_of_run(density: FloatArray, first: int) -> float:
-    run, total = density[first:], 0.0
-    for cell in range(_RUN):
-        total += run[cell]
-    return total
+    """Add the cells in pairs, so that few additions wait for each other."""
+    r = density[first:]
+    return float(((r[0] + r[4]) + (r[2] + r[6])) + ((r[1] + r[5]) + (r[3] + r[7])))

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray
-from hughes._jit import kernel, vector_kernel
+from hughes._jit import kernel, vector_sum
 from hughes._model.piecewise import PiecewiseLinear, steps
 
 MOST_PLATEAUS = 8
@@ -117,7 +117,7 @@ def trim(side: Side, negligible: float) -> float:
     return people + state.width * float(density[state.whole])
 
 
-@vector_kernel
+@vector_sum
 def _drop_and_sum(density: FloatArray, negligible: float) -> float:
     total = 0.0
     for cell in range(len(density)):

@@ -6,7 +6,7 @@ plateau, less a margin, can be skipped until the next search.
 
 from hughes._arrays import FloatArray
 from hughes._grid.engine.mesh import MOST_PLATEAUS, Side
-from hughes._jit import kernel, vector_kernel
+from hughes._jit import kernel, vector_sum
 
 STEPS_BETWEEN_TRIMS = 64
 
@@ -35,7 +35,7 @@ def find_plateaus(side: Side) -> None:
         start = cell + _BLOCK
 
 
-@vector_kernel
+@vector_sum
 def _is_level(density: FloatArray, level: float) -> bool:
     spread = 0.0
     for cell in range(_BLOCK):

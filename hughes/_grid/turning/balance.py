@@ -16,7 +16,7 @@ from typing import NamedTuple
 from hughes._grid.engine.mesh import Mesh, Side
 from hughes._grid.engine.turning_cells import TurningCell, move_pair
 from hughes._grid.turning.cost_sums import cost_of_whole_cells
-from hughes._jit import kernel, subroutine
+from hughes._jit import kernel
 from hughes._model.costs import Cost
 from hughes._model.flux import Flux
 from hughes._rules.laws import cost_at, ramp
@@ -58,7 +58,7 @@ class Trial(NamedTuple):
     drag: float  # the imbalance that it takes to move xi by a cell in this step
 
 
-@subroutine
+@kernel
 def balanced_xi(
     balance: Balance,
     mesh: Mesh,

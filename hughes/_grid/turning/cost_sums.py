@@ -8,13 +8,13 @@ from hughes._arrays import FloatArray
 from hughes._grid.engine.fluxes import evaluate_cells
 from hughes._grid.engine.mesh import Side
 from hughes._grid.engine.plateaus import live_cells
-from hughes._jit import subroutine, vector_kernel
+from hughes._jit import kernel, vector_kernel, vector_sum
 from hughes._model.costs import LEAST_DENSITY, RAMP, SAMPLED, Cost
 from hughes._model.flux import Flux
 from hughes._rules.laws import cost_at, empty_cost
 
 
-@subroutine
+@kernel
 def cost_of_whole_cells(side: Side, cost: Cost, flux: Flux) -> float:
     """Return the sum of c over the side's whole cells. A plateau takes one evaluation."""
     state, reached = side.state, 0
@@ -39,7 +39,7 @@ def cost_of_whole_cells(side: Side, cost: Cost, flux: Flux) -> float:
     return total
 
 
-@vector_kernel
+@vector_sum
 def _sum_ramp(density: FloatArray, base: float, slope: float) -> float:
     total = 0.0
     for cell in range(len(density)):
@@ -47,7 +47,7 @@ def _sum_ramp(density: FloatArray, base: float, slope: float) -> float:
     return total
 
 
-@vector_kernel
+@vector_sum
 def _sum_reciprocals(values: FloatArray, offset: float, factor: float) -> float:
     """Sum 1 / (offset + factor value). Division is slow, so four cells share one."""
     quarter = len(values) // 4
@@ -71,7 +71,7 @@ def _inverse_speed(
     return r, flow[cell] + least_speed * r + LEAST_DENSITY
 
 
-@vector_kernel
+@vector_sum
 def _sum_density_over_flow(density: FloatArray, flow: FloatArray, least_speed: float) -> float:
     """Sum r / f(r), with two cells to a division."""
     half = len(density) // 2
