@@ -17,3 +17,10 @@ Records = NDArray[Any]
 def starts_of(parts: Iterable[Sized]) -> IntArray:
     """Where each part starts when they are laid end to end, and where the last one ends."""
     return np.array([0, *accumulate(map(len, parts))], dtype=np.int64)
+
+
+def grouped(groups: IntArray, members: IntArray, count: int) -> tuple[IntArray, IntArray]:
+    """Sort the members by their group. Also return where each of the `count` groups starts."""
+    order = groups.argsort(kind="stable")
+    firsts = groups[order].searchsorted(np.arange(count + 1))
+    return members[order].astype(np.int64), firsts.astype(np.int64)

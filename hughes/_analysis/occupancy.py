@@ -133,7 +133,7 @@ class Occupancy:
     def _left_in_rooms(self, lengths: FloatArray) -> float:
         """Count those who are still in a room at the end, if its door opens on the area."""
         problem, nodes = self.problem, self.problem.nodes_of_points
-        doors = problem.points.searchsorted([room.span for room in problem.rooms]).reshape(-1, 2)
+        doors = problem.room_points
         is_own = np.isin(nodes[doors], nodes[self._touches(lengths)]).all(axis=1)
         people = np.array([room.people for room in problem.rooms])
         return float((people - self.count_log.released(self.rows[-1:])[:, 0]).clip(0) @ is_own)

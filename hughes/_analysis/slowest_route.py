@@ -64,8 +64,10 @@ class _Tracer:
         self.nodes = nodes = problem.nodes_of_points
         self.by_node = nodes.argsort(kind="stable")
         self.sorted_nodes = nodes[self.by_node]
-        doors = problem.points.searchsorted([room.span for room in problem.rooms])
-        self.doors = nodes[doors.reshape(-1, 2)]
+        self.rooms_at: dict[int, list[int]] = {}  # by node
+        for room, edges in enumerate(nodes[problem.room_points].tolist()):
+            for node in set(edges):
+                self.rooms_at.setdefault(node, []).append(room)
 
     def walked(self) -> list[tuple[int, int]]:
         """Return the ends by which the person left each stretch, from the last to the first."""
@@ -90,13 +92,13 @@ class _Tracer:
     def _entry(self, end: tuple[int, int], t: float) -> tuple[int, float] | None:
         """Return where and when whoever leaves by `end` at `t` came in, if they ever did."""
         stretch, side = end
-        labels = -self.count_log.passed(self.rows, stretch, np.arange(2))
-        labels[1] += self.held[stretch]
         row = min(int(self.t.searchsorted(t)), len(self.t) - 1)
+        labels = -self.count_log.passed(self.rows[: row + 1], stretch, np.arange(2))
+        labels[1] += self.held[stretch]
         is_last = t >= self.last[end]
-        label = labels[side, row] if is_last else np.interp(t, self.t, labels[side])
+        label = labels[side, row] if is_last else np.interp(t, self.t[: row + 1], labels[side])
         label += (2 * side - 1) * self.few / 2
-        is_outside = np.array([labels[0, : row + 1] > label, labels[1, : row + 1] < label])
+        is_outside = np.array([labels[0] > label, labels[1] < label])
         # The person is ahead of the label of their exit end only after they have left.
         is_outside[side, max(row - 1, 0) :] = False
         is_outside[1 - side, row] = False
@@ -105,24 +107,22 @@ class _Tracer:
         before = int(np.flatnonzero(is_outside.any(axis=0))[-1])
         came = 1 - side if is_outside[1 - side, before] else side
         one, other = labels[came, before : before + 2]
-        share = np.clip((label - one) / (other - one), 0, 1) if one != other else 1.0
+        share = min(max((label - one) / (other - one), 0), 1) if one != other else 1.0
         return stretch + came, min(
             t, self.t[before] + share * (self.t[before + 1] - self.t[before])
         )
 
     def _feeder(self, point: int, t: float, stretch: int) -> tuple[int, int] | None:
         """Return the end that fed a point most lately at the time `t`, or None if a room did."""
-        row = int(np.clip(self.t.searchsorted(t), 1, len(self.t) - 1))
-        around, feeders = (
-            self.rows[row - 1 : row + 1],
-            list[tuple[float, float, tuple[int, int] | None]](),
-        )
+        row = min(max(int(self.t.searchsorted(t)), 1), len(self.t) - 1)
+        feeders: list[tuple[float, float, tuple[int, int] | None]] = []
         for end in self._ends_at(point):
-            people = np.diff(self.count_log.passed(around, *end))[0] * (2 * end[1] - 1)
-            feeders += [(min(self.last[end], t), people, end)] * int(
-                people > 0 and end[0] != stretch
-            )
-        for room in np.flatnonzero((self.doors == self.nodes[point]).any(axis=1)):
+            before, after = self.count_log.passed(self.rows[row - 1 : row + 1], *end).tolist()
+            people = (after - before) * (2 * end[1] - 1)
+            if people > 0 and end[0] != stretch:
+                feeders.append((min(self.last[end], t), people, end))
+        for room in self.rooms_at.get(self.nodes[point], ()):
             people = self.released[room, row] - self.released[room, row - 1]
-            feeders += [(min(self.rooms_last[room], t), people, None)] * int(people > 0)
+            if people > 0:
+                feeders.append((min(self.rooms_last[room], t), people, None))
         return max(feeders, key=lambda one: one[:2])[2] if feeders else None

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from hughes._arrays import FloatArray, starts_of
+from hughes._arrays import FloatArray, grouped, starts_of
 from hughes._fronts import loop, state
 from hughes._fronts.curves import new_curves
 from hughes._fronts.laying import change_speeds, lay_fronts, trace_living
@@ -223,11 +223,11 @@ def _new_tracker(problem: Problem, levels: int, settings: RunSettings) -> state.
     fluxes = distinct_fluxes(problem, is_fine=True)
     line = new_line(problem, True, delay_pieces(problem, levels))
     tables = [levels_of(flux, levels) for flux in fluxes]
-    covering: list[list[int]] = [[] for _ in line.stretches]
-    for room, (left, right) in enumerate(line.rooms[["left_point", "right_point"]].tolist()):
-        for stretch in range(left, right):
-            covering[stretch].append(room)
-    densest = max(section.speed_law.jam_density for section in problem.sections)
+    doors = enumerate(problem.room_points.tolist())
+    along = [(stretch, room) for room, (left, right) in doors for stretch in range(left, right)]
+    stretches, rooms = np.array(along, dtype=np.int64).reshape(-1, 2).T
+    covering, first_covering = grouped(stretches, rooms, len(line.stretches))
+    densest = max(law.jam_density for law in problem.speed_laws)
     return state.Tracker(
         fronts=new_records(state.Front, 0),
         agenda=new_agenda(0),
@@ -248,8 +248,8 @@ def _new_tracker(problem: Problem, levels: int, settings: RunSettings) -> state.
         first_levels=starts_of(tables),
         cost=problem.fine_cost,
         corners=np.zeros((0, 2)),
-        covering=np.array([room for rooms in covering for room in rooms], dtype=np.int64),
-        first_covering=starts_of(covering),
+        covering=covering,
+        first_covering=first_covering,
         paths=np.zeros((_MOST_PATHS if settings.keep_fields else 0, len(Fronts._fields))),
         traces=new_record(
             state.Traces,

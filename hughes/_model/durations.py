@@ -45,7 +45,7 @@ def longest_time(problem: Problem) -> float:
     )
     rooms = (room.people / room.capacity for room in problem.rooms)
     in_smoke = least_speed_factor(problem)
-    slowest = in_smoke * min(section.speed_law.free_speed for section in problem.sections)
+    slowest = in_smoke * min(law.free_speed for law in problem.speed_laws)
     guess = max(queue, people / narrowest / in_smoke, *rooms) + problem.length / slowest
     guess += max(last_ready(problem), *(opening.opens_at for opening in problem.openings))
     if any(

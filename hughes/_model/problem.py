@@ -225,7 +225,21 @@ class Problem:
         )
         edges = (edge for room in self.rooms for edge in room.span)
         exits = (exit.at for exit in self.exits)
-        return np.array(sorted({*self.joints, *doors, *edges, *exits, *self.smoke_edges.tolist()}))
+        return np.array(
+            sorted({*self.joints.tolist(), *doors, *edges, *exits, *self.smoke_edges.tolist()})
+        )
+
+    @cached_property
+    def are_seamless(self) -> BoolArray:
+        """Whether each point has no door, and lies within one section and one zone of smoke."""
+        seams = {*(door.at for door in self.doors), *self.joints.tolist(), *self.smoke_edges}
+        return np.array([x not in seams for x in self.points.tolist()])
+
+    @cached_property
+    def room_points(self) -> IntArray:
+        """A row for each room, with the points at the two edges of its door."""
+        edges = self.points.searchsorted([room.span for room in self.rooms])
+        return edges.reshape(-1, 2).astype(np.int64)
 
     @property
     def zones(self) -> tuple[Zone, ...]:
@@ -255,16 +269,26 @@ class Problem:
         return max(numbers, key=lambda number: self.zones[number - 1].air.severity, default=0)
 
     @cached_property
+    def speed_laws(self) -> list[SpeedLaw]:
+        """Each of the sections' laws, once."""
+        return list({id(one.speed_law): one.speed_law for one in self.sections}.values())
+
+    @cached_property
+    def law_numbers(self) -> IntArray:
+        """Which of the `speed_laws` each stretch has."""
+        numbers = {id(law): number for number, law in enumerate(self.speed_laws)}
+        by_section = np.array([numbers[id(section.speed_law)] for section in self.sections])
+        return by_section[self.section_numbers(self.points[:-1])]
+
+    @cached_property
     def free_speeds(self) -> FloatArray:
         """The free speed of each stretch, in clear air."""
-        speeds = np.array([section.speed_law.free_speed for section in self.sections])
-        return speeds[self.section_numbers(self.points[:-1])]
+        return np.array([law.free_speed for law in self.speed_laws])[self.law_numbers]
 
     @cached_property
     def are_carried(self) -> BoolArray:
         """Whether each stretch is an escalator."""
-        carries = np.array([section.speed_law.is_carried for section in self.sections])
-        return np.asarray(carries[self.section_numbers(self.points[:-1])])
+        return np.array([law.is_carried for law in self.speed_laws])[self.law_numbers]
 
     @cached_property
     def curve_spans(self) -> FloatArray:
@@ -297,7 +321,11 @@ class Problem:
         return self.joints[1:-1].searchsorted(x, side="right")
 
     def widths_at(self, x: FloatArray) -> FloatArray:
-        return np.array([section.width for section in self.sections])[self.section_numbers(x)]
+        return self._widths[self.section_numbers(x)]
+
+    @cached_property
+    def _widths(self) -> FloatArray:
+        return np.array([section.width for section in self.sections])
 
     def people_in_stretches(self) -> FloatArray:
         """Return the people in each stretch at the start."""

@@ -163,16 +163,15 @@ def costs_per_length(
     There is a row for walking left, and one for walking right.
     """
     cost = routing.costed(problem.fine_cost if is_fine else problem.cost)
-    laws = [section.speed_law for section in problem.sections]
-    fluxes = [law.fine_flux if is_fine else law.flux for law in laws]
-    sections = problem.section_numbers(profile.edges[:-1])
-    jams = np.array([law.jam_density for law in laws])[sections]
+    fluxes = [law.fine_flux if is_fine else law.flux for law in problem.speed_laws]
     stretches = problem.points[1:-1].searchsorted(profile.edges[:-1], side="right")
-    r, costs = np.minimum(profile.first / jams, 1.0), np.empty((2, len(sections)))
+    laws = problem.law_numbers[stretches]
+    jams = np.array([law.jam_density for law in problem.speed_laws])[laws]
+    r, costs = np.minimum(profile.first / jams, 1.0), np.empty((2, len(laws)))
     if slopes is not None:
         costs[:] = costs_at(cost._replace(slope=1.0), fluxes[0], slopes[:, stretches] * r)
     else:
-        kinds = np.array([id(flux) for flux in fluxes])[sections]
+        kinds = np.array([id(flux) for flux in fluxes])[laws]
         for kind, flux in {id(flux): flux for flux in fluxes}.items():
             costs[:, kinds == kind] = costs_at(cost, flux, r[kinds == kind])
     return np.asarray(costs / costed_speeds(problem, routing.speed_factors)[stretches])

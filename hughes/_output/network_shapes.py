@@ -64,12 +64,13 @@ class NetworkPlan:
         self.places = np.concatenate((own, self._beyond_forecourts(own)))
         start, end = self.places[self.ends].transpose(1, 0, 2)
         bulges = self._bulges(end - start, [not len(own) for own in bends])
-        self.lines = [
-            np.vstack((start[n], bends[n] if n < len(bends) and len(bends[n]) else middle, end[n]))
-            for n, middle in enumerate((start + end) / 2 + bulges)
-        ]
+        straight = np.stack((start, (start + end) / 2 + bulges, end), axis=1)
+        self.lines, reached = list(straight), list(_reached(straight))
+        for n in (n for n, own in enumerate(bends) if len(own)):
+            self.lines[n] = np.vstack((start[n], bends[n], end[n]))
+            reached[n] = _reached(self.lines[n])
         # All corners in one row. Corridor n runs from the mark 2 n to 2 n + 1.
-        self.corners, reached = np.concatenate(self.lines), [_reached(line) for line in self.lines]
+        self.corners = np.concatenate(self.lines)
         self.marks = np.concatenate([2 * n + (own / own[-1]) for n, own in enumerate(reached)])
         lengths = np.array([own[-1] for own in reached[: len(bends)]])
         self.usual_length = float(np.quantile(lengths[lengths >= 1e-3 * lengths.max()], 0.3))
@@ -285,9 +286,14 @@ def _left_of(angle: float) -> FloatArray:
     return np.array([-math.sin(angle), math.cos(angle)])
 
 
-def _reached(line: FloatArray) -> FloatArray:
-    """A corridor that is seen end on still has a trace of a length."""
-    return np.append(0.0, np.maximum(np.hypot(*np.diff(line, axis=0).T), 1e-6).cumsum())
+def _reached(lines: FloatArray) -> FloatArray:
+    """Return the distance to each corner of a line, or of each of several lines.
+
+    A corridor that is seen end on still has a trace of a length.
+    """
+    steps = np.diff(lines, axis=-2)
+    lengths = np.maximum(np.hypot(steps[..., 0], steps[..., 1]), 1e-6)
+    return np.insert(lengths.cumsum(axis=-1), 0, 0.0, axis=-1)
 
 
 def _mark(xy: FloatArray, angle: Any, opening: Door | Exit, text: str) -> Mark:

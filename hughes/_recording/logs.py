@@ -37,9 +37,11 @@ def _new_table(rows: int, columns: int) -> FloatArray:
     return np.zeros((min(rows, max(_MOST_VALUES // columns // 2 * 2, _FEWEST_ROWS)), columns))
 
 
-def new_series(tally: Tally) -> Log:
+def new_series(tally: Tally, is_kept: bool) -> Log:
+    """One that is not kept holds only its latest row."""
     columns = FIRST_EXIT + len(tally.exits) + len(tally.xi)
-    return Log(_new_table(_SERIES_ROWS, columns), new_record(LogState, interval=1.0))
+    state = new_record(LogState, interval=1.0, due=0.0 if is_kept else np.inf)
+    return Log(_new_table(_SERIES_ROWS if is_kept else 1, columns), state)
 
 
 def new_map(bins: int, expected_time: float) -> Log:

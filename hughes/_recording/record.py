@@ -56,7 +56,7 @@ class Record:
         shares = [*(every[name] for name in self._milestones), empty]
         self.tally = new_tally(problem, shares, expected, bins)
         bins = round(self.tally.bins[-1])
-        self.series = logs.new_series(self.tally)
+        self.series = logs.new_series(self.tally, run_settings.keep_series)
         self.density_map = (
             logs.new_map(bins, expected) if run_settings.keep_fields else logs.no_map()
         )
@@ -65,7 +65,7 @@ class Record:
             self.count_log = new_count_log(problem, expected, run_settings.counted == "map")
         self._counts_so_far: list[FloatArray] = []
         if not run_settings.keep_series:
-            self.series.state.due = self.tally.state.survey_due = np.inf
+            self.tally.state.survey_due = np.inf
         self._marks: list[FloatArray] = []
         self._frozen: list[Records] | None = None
 

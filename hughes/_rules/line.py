@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray, IntArray, Records, starts_of
+from hughes._arrays import FloatArray, IntArray, Records, grouped, starts_of
 from hughes._by_reference import by_reference
 from hughes._jit import kernel, new_records
 from hughes._model.costs import Cost
@@ -118,7 +118,7 @@ def distinct_fluxes(problem: Problem, is_fine: bool) -> list[Flux]:
     """Return each flux once. `is_fine` asks for front tracking's, which passes through every
     sample.
     """
-    fluxes = (s.speed_law.fine_flux if is_fine else s.speed_law.flux for s in problem.sections)
+    fluxes = (law.fine_flux if is_fine else law.flux for law in problem.speed_laws)
     return list({id(flux): flux for flux in fluxes}.values())
 
 
@@ -155,14 +155,9 @@ def flux_of(laws: Laws, number: int) -> Flux:
 
 
 def new_line(problem: Problem, is_fine: bool, delay_pieces: int) -> Line:
-    x, origin = problem.points.tolist(), problem.span[0]
-    edges = problem.points.searchsorted([room.span for room in problem.rooms]).reshape(-1, 2)
-    entering: list[list[int]] = [[] for _ in x]
-    for number, points in enumerate(edges.tolist()):
-        for point in set(points):
-            entering[point].append(number)
-    entries = starts_of(entering)
-    seams = {*(door.at for door in problem.doors), *problem.joints, *problem.smoke_edges}
+    x, origin, edges = problem.points, problem.span[0], problem.room_points
+    rooms, sides = np.nonzero(np.diff(edges, prepend=NONE))  # a room at a place has one edge
+    entries, firsts = grouped(edges[rooms, sides], rooms, len(x))
     delays = {id(room.delay): room.delay for room in problem.rooms}
     ready = [in_pieces(delay, delay_pieces) for delay in delays.values()]
     knots = dict(zip(delays, pairwise(starts_of(delay.times for delay in ready)), strict=True))
@@ -171,11 +166,11 @@ def new_line(problem: Problem, is_fine: bool, delay_pieces: int) -> Line:
         points=new_records(
             Point,
             len(x),
-            x=problem.points - origin,
+            x=x - origin,
             place=NONE,
-            is_seamless=[at not in seams for at in x],
-            first_entry=entries[:-1],
-            last_entry=entries[1:],
+            is_seamless=problem.are_seamless,
+            first_entry=firsts[:-1],
+            last_entry=firsts[1:],
         ),
         stretches=_new_stretches(problem, is_fine),
         rooms=new_records(
@@ -188,8 +183,8 @@ def new_line(problem: Problem, is_fine: bool, delay_pieces: int) -> Line:
             knot=[knots[id(room.delay)][0] for room in problem.rooms],
             last_knot=[knots[id(room.delay)][1] for room in problem.rooms],
         ),
-        entries=np.array([room for here in entering for room in here], dtype=np.int64),
-        streams=new_records(Stream, 2 + max(map(len, entering))),
+        entries=entries,
+        streams=new_records(Stream, 2 + int(np.diff(firsts).max())),
         pairs=new_records(Pair, len(low), low=low, high=high),
         ready_times=np.concatenate([[], *(delay.times for delay in ready)]),
         ready_shares=np.concatenate([[], *(delay.shares for delay in ready)]),
@@ -198,21 +193,21 @@ def new_line(problem: Problem, is_fine: bool, delay_pieces: int) -> Line:
 
 def _new_stretches(problem: Problem, is_fine: bool) -> Records:
     numbers = {id(flux): number for number, flux in enumerate(distinct_fluxes(problem, is_fine))}
-    sections = [problem.sections[number] for number in problem.section_numbers(problem.points[:-1])]
-    laws = [section.speed_law for section in sections]
-    fluxes = [law.fine_flux if is_fine else law.flux for law in laws]
+    fluxes = [law.fine_flux if is_fine else law.flux for law in problem.speed_laws]
+    laws = problem.law_numbers
+    jam_densities = np.array([law.jam_density for law in problem.speed_laws])[laws]
     stretches = new_records(
         Stretch,
-        len(sections),
-        law=[numbers[id(flux)] for flux in fluxes],
+        len(laws),
+        law=np.array([numbers[id(flux)] for flux in fluxes])[laws],
         free_speed=problem.free_speeds,
         costed_speed=problem.free_speeds,
         slope_left=problem.cost.slope,
         slope_right=problem.cost.slope,
-        jam_density=[law.jam_density for law in laws],
-        holding=[section.width * section.speed_law.jam_density for section in sections],
+        jam_density=jam_densities,
+        holding=problem.widths_at(problem.points[:-1]) * jam_densities,
     )
-    greatest = [flux.max_flow for flux in fluxes]
+    greatest = np.array([flux.max_flow for flux in fluxes])[laws]
     stretches["max_flow"] = stretches["holding"] * stretches["free_speed"] * greatest
     return stretches
 

@@ -79,8 +79,8 @@ class Ways(NamedTuple):
 
 def new_ways(problem: NetworkProblem, line: Line) -> Ways:
     network, count = problem.network, len(problem.network.places)
-    places = np.array([chain.ends for chain in problem.chains]).ravel()
-    points = problem.points.searchsorted([chain.span for chain in problem.chains]).ravel()
+    places = problem.chain_ends.ravel()
+    points = problem.points.searchsorted(problem.chain_spans).ravel()
     line.points["place"][points] = places
     by_place = places.argsort(kind="stable")
     numbers, is_right = by_place.argsort(), by_place & 1

@@ -1,17 +1,19 @@
 """From a scenario to a finished run whose error has been estimated."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import NamedTuple
 
 from hughes._readers import limits
 from hughes._recording.count_log import Counted
 from hughes._recording.method import TooMuchWorkError
 from hughes._recording.record import Series
-from hughes._scenario.interface import given_keys, network_of, source_of
+from hughes._scenario.interface import given_keys, network_of, runs_as_network, source_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.error_bars import RefinementStudy, Verdict, check_run
 from hughes._simulation.methods import at_resolution, events_for, is_tracked, new_driver
+from hughes._simulation.second_core import coarser_runs_meanwhile
 
 _QUICK_EVENTS = 1_200_000  # about a second
 _RUN_BESIDE_ITS_CHECK = 0.55  # of the time, by front tracking
@@ -108,10 +110,21 @@ def checked_run(
     counted: Counted = "points" if network_of(scenario) else "nothing"
     counted = "map" if follows or scenario.areas else counted
     study, usual = RefinementStudy(), scenario.numerics.levels
-    own = _RUN_BESIDE_ITS_CHECK if is_tracked(scenario) and scenario.numerics.check else 1.0
-    scenario, driver = _finish(
-        scenario, study, lambda share: show(own * share), keep_fields, counted, replay or Replay()
-    )
+    has_coarser_runs = is_tracked(scenario) and scenario.numerics.check
+    # A study's runs keep no fields, and already fill the cores. A line is too quick to gain.
+    is_parallel = has_coarser_runs and keep_fields and runs_as_network(scenario)
+    own = _RUN_BESIDE_ITS_CHECK if has_coarser_runs and not is_parallel else 1.0
+    with coarser_runs_meanwhile(scenario, in_checks) if is_parallel else nullcontext(dict) as made:
+        scenario, driver = _finish(
+            scenario,
+            study,
+            lambda share: show(own * share),
+            keep_fields,
+            counted,
+            replay or Replay(),
+        )
+        if driver.status == "evacuated" and scenario.numerics.levels == usual:
+            study.runs |= made()
     verdict = check_run(scenario, driver, study, _rest_of(own, show), in_checks)
     was_cut_short = study.was_cut_short and is_tracked(scenario)
     warning = (

@@ -1,11 +1,16 @@
 """Every time knows how wrong it may be."""
 
+import threading
+import time
+
 import numpy as np
 import pytest
+from networks import lattice
 from support import METHODS, SCENARIOS, TRACKED, converged, read_csv, run, shipped, uniform
 
 import hughes
 from hughes._analysis.analyse import summary_of
+from hughes._simulation.simulate import checked_run
 from hughes._units import with_error
 
 TWO_QUEUES = hughes.Scenario(
@@ -138,3 +143,32 @@ def test_the_order_defaults_by_the_units():
         2,
     ]
     assert hughes.Scenario(crowd=[], units="si", numerics={"order": 1}).numerics.order == 1
+
+
+@pytest.mark.parametrize("end", [None, 20])
+def test_a_check_on_the_second_core_equals_one_on_the_first(end):
+    scenario, threads = hughes.Scenario(**lattice(4), time={"end": end}), threading.active_count()
+    in_parallel = hughes.simulate(scenario).summary
+    assert threading.active_count() == threads
+    assert in_parallel["status"] == ("end-time" if end else "evacuated")
+    assert in_parallel == summary_of(scenario)
+
+
+def test_an_abandoned_run_stops_its_check(monkeypatch):
+    def endless(scenario, end, on_progress, counted):
+        def run(levels, most_events):
+            for _ in range(60_000):
+                on_progress(0.0)
+                time.sleep(0.001)
+            finished.append(levels)
+
+        return run
+
+    def abandon(_):
+        raise KeyboardInterrupt
+
+    finished, threads = [], threading.active_count()
+    monkeypatch.setattr("hughes._simulation.second_core.bare_runner", endless)
+    with pytest.raises(KeyboardInterrupt):
+        checked_run(hughes.Scenario(**lattice(4)), abandon, keep_fields=True, follows=False)
+    assert (finished, threading.active_count()) == ([], threads)

@@ -85,7 +85,7 @@ def _nodes(problem: Problem) -> Nodes:
     points, count = problem.points, len(problem.points)
     of_points = problem.nodes_of_points
     first_room = int(of_points.max()) + 1
-    doors = points.searchsorted([room.span for room in problem.rooms]).astype(np.int64).ravel()
+    doors = problem.room_points.ravel()
     owners = np.concatenate(
         (
             of_points.repeat(2)[1:-1],

@@ -66,7 +66,7 @@ class Origins:
         left = signs * count_log.passed(rows, forecourts.outer - 1 + is_leftward, 1 - is_leftward)
 
         # A room's door lets people in at its two edges. At a place, those are one point.
-        doors = problem.points.searchsorted([room.span for room in problem.rooms]).ravel()
+        doors = problem.room_points.ravel()
         by_door = rows.T[count_log.rooms : count_log.exits]
         joined, released = np.zeros(entered.shape), np.zeros((len(self.places), len(rows)))
         places = problem.nodes_of_points[doors] - len(problem.points)

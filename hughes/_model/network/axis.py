@@ -176,9 +176,9 @@ class JoinedAxis(Axis):
     def _narrowing(self, x: float) -> Spot:
         """Within a forecourt, or where two corridors meet, it is the tighter one's entrance."""
         problem, before = self.problem, math.nextafter(x, -math.inf)
-        left, right = problem.section_numbers(np.array([before, x]))
+        left, right = problem.section_numbers(np.array([before, x])).tolist()
         is_left = problem.sections[left].max_flow < problem.sections[right].max_flow
-        is_left &= x in problem.corridor_ends[self._locate(x, before)[0]]
+        is_left &= x in problem.corridor_ends[self._locate(x, before)[0]].tolist()
         where = self._locate(x, before if is_left else x)
         spot = self._spot_along("narrowing", *where, FORECOURT * (1 + 1e-6))
         return spot | {"kind": "entrance"} if spot.get("place") and spot["corridor"] else spot

@@ -5,7 +5,6 @@ of its own: its people really stand in the corridor or the room that they came f
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -41,13 +40,13 @@ def with_forecourts(network: Network, law: SpeedLaw) -> Network:
     return Network(tuple(places), tuple(corridors), tuple(exits), network.indifference)
 
 
-def depth_in(length: Any) -> Any:
-    """Return the depth of a forecourt in a corridor of this length, or of each such length."""
-    return np.minimum(FORECOURT, length / 3)
+def depth_in(length: float) -> float:
+    """Return the depth of a forecourt in a corridor of this length."""
+    return min(FORECOURT, length / 3)
 
 
 def _outer_end(corridor: Corridor, side: int) -> float:
-    x = corridor.span[side] + (1 - 2 * side) * float(depth_in(corridor.length))
+    x = corridor.span[side] + (1 - 2 * side) * depth_in(corridor.length)
     if len(corridor.sections) == 1 and not corridor.doors and not corridor.rooms:
         return x
     known = [

@@ -68,10 +68,19 @@ class NetworkProblem(Problem):
         return tuple(chain.curve for chain in self.chains if chain.curve is not None)
 
     @cached_property
+    def chain_spans(self) -> FloatArray:
+        return np.array([chain.span for chain in self.chains])
+
+    @cached_property
+    def chain_ends(self) -> IntArray:
+        """A row for each chain, with the places at its left and its right end."""
+        return np.array([chain.ends for chain in self.chains])
+
+    @cached_property
     def nodes_of_points(self) -> IntArray:
         nodes = np.arange(len(self.points), dtype=np.int64)
-        ends = self.points.searchsorted([chain.span for chain in self.chains])
-        nodes[ends] = len(nodes) + np.array([chain.ends for chain in self.chains])
+        ends = self.points.searchsorted(self.chain_spans)
+        nodes[ends] = len(nodes) + self.chain_ends
         return nodes
 
     @cached_property
@@ -85,7 +94,8 @@ class NetworkProblem(Problem):
         ]
         places, numbers, sides = np.array(ends, dtype=np.int64).reshape(-1, 3).T
         near, far = self.corridor_ends[numbers, sides], self.corridor_ends[numbers, 1 - sides]
-        depths = np.where(numbers < given, depth_in(np.abs(far - near)), np.abs(far - near))
+        lengths = np.abs(far - near)
+        depths = np.where(numbers < given, list(map(depth_in, lengths.tolist())), lengths)
         middles = (self.points[:-1] + self.points[1:]) / 2
         outer = middles.searchsorted(near + np.sign(far - near) * depths)
         return Forecourts(places, numbers, self.points.searchsorted(near), outer)
@@ -269,12 +279,13 @@ class _Axis:
             return start + step * (x - near)
 
         def span_of(span: tuple[float, float]) -> tuple[float, float]:
-            return on_axis(span[is_backward]), on_axis(span[1 - is_backward])
+            low, high = span[::step]
+            return start + step * (low - near), start + step * (high - near)
 
-        sections = (
-            Section(span_of(span), width, law) for span, width, law in corridor.sections[::step]
-        )
-        self.sections += (section for section in sections if section.span[0] < section.span[1])
+        for span, width, law in corridor.sections[::step]:
+            low, high = span_of(span)
+            if low < high:
+                self.sections.append(Section((low, high), width, law))
         self.rooms += (room._replace(span=span_of(room.span)) for room in corridor.rooms)
         edges, first, last = corridor.crowd
         if is_backward:

@@ -114,7 +114,7 @@ class Reach:
 
     def __init__(self, problem: NetworkProblem) -> None:
         places = problem.network.places
-        self.places = np.array([chain.ends for chain in problem.chains])
+        self.places = problem.chain_ends
         self.is_reached = np.zeros(len(places), dtype=bool)
         self.is_way = np.zeros(self.places.shape, dtype=bool)
         self.shares = np.zeros(self.places.shape)
@@ -182,7 +182,7 @@ def network_outlook(
     destinations: Callable[[FloatArray], FloatArray],
 ) -> Outlook:
     """Each end of a chain is a target, as on a line, and its place passes the people on."""
-    spans = np.array([chain.span for chain in problem.chains])
+    spans = problem.chain_spans
     gaps = np.append((spans[:-1, 1] + spans[1:, 0]) / 2, np.nan)
     curves = np.column_stack((joined_curves(problem, xi), gaps)).ravel()[:-1]
     along, at_places = np.split(waiting, [len(waiting) - len(problem.room_places)])

@@ -1,0 +1,41 @@
+"""A network's coarser runs, which are made on a second core while its own run is under way."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+
+from hughes._recording.count_log import Counted
+from hughes._recording.method import TooMuchWorkError
+from hughes._scenario.scenario import Scenario
+from hughes._simulation.driver import Driver
+from hughes._simulation.error_bars import bare_runner
+
+
+@contextmanager
+def coarser_runs_meanwhile(
+    scenario: Scenario, counted: Counted
+) -> Iterator[Callable[[], dict[int, Driver]]]:
+    """Start the runs that check this one. Yield a function that waits for them, by their levels.
+
+    The compiled loops release the GIL, so a thread is enough. It is stopped on leaving.
+    """
+    is_called_off = threading.Event()
+
+    def stop_if_called_off(_: float) -> None:
+        if is_called_off.is_set():
+            raise CancelledError
+
+    def make_runs() -> dict[int, Driver]:
+        run, runs = bare_runner(scenario, math.inf, stop_if_called_off, counted=counted), {}
+        with suppress(TooMuchWorkError):  # the check then meets it again, and reports it
+            for levels in (scenario.numerics.levels // 2, scenario.numerics.levels // 4):
+                runs[levels] = run(levels, math.inf)
+        return runs
+
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            yield thread.submit(make_runs).result
+        finally:
+            is_called_off.set()
