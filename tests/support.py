@@ -2,7 +2,6 @@
 
 import csv
 import json
-import os
 import subprocess
 import sys
 import time
@@ -31,11 +30,6 @@ LAWS = {
 
 TRACKED = {"method": "front-tracking"}
 METHODS = {"godunov": {}, "front-tracking": TRACKED}
-
-
-def seeds(count):
-    """Return the seeds of a slow property test: the first half, or all with ALL_SEEDS=1."""
-    return range(count if os.environ.get("ALL_SEEDS") else count // 2)
 
 
 def converged(name):

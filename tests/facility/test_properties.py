@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from facilities import along, mirrored, random_facility
-from support import TRACKED, run, seeds
+from support import TRACKED, run
 
 from hughes._model.lower_bound import least_time
 
@@ -15,7 +15,7 @@ SCHEMES = {
     "coarse": {"cells": 7},
 }
 MODES = pytest.mark.parametrize("is_prescribed", [True, False], ids=["prescribed", "balanced"])
-SEEDS = seeds(40)
+SEEDS = range(40)
 SFPE_JAM = 1 / 0.266
 
 
@@ -89,7 +89,7 @@ def test_mirror_images_and_the_two_methods_agree(is_prescribed):
 @MODES
 @pytest.mark.parametrize("scheme", ["tracked", "order-2"])
 def test_parts_that_limit_nothing_change_nothing(scheme, is_prescribed):
-    for seed in seeds(8):
+    for seed in range(8):
         keys = random_facility(seed, is_prescribed) | {"numerics": SCHEMES[scheme]}
         sections = [*keys["corridor"]["sections"], {"span": [0.3, 1.1], "speed": keys["speed"]}]
         doors = [*keys["doors"], {"at": 33.3, "capacity": 1e9}]

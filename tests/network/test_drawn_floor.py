@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from networks import corridor, network, random_network, rewritten, tower
-from support import METHODS, run, seeds
+from support import METHODS, run
 
 import hughes
 from hughes._analysis.occupancy import Occupancy
@@ -180,7 +180,7 @@ def as_drawn(seed):
 
 
 @pytest.mark.parametrize("rewrite", [with_a_dead_end, cut_in_two, renamed_and_reversed])
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", range(8))
 def test_what_must_not_matter_does_not(seed, rewrite):
     one, other = as_drawn(seed), run(**rewrite(furnished(seed), seed)).summary
     for name, area in one["areas"].items():
@@ -194,7 +194,7 @@ def test_what_must_not_matter_does_not(seed, rewrite):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_areas_head_counts_add_up_to_the_people_inside(seed, method):
     keys = random_network(seed) | {"rooms": [], "numerics": {"method": method, "check": False}}
     areas = {name: {"corridors": name} for name in keys["corridors"]}
@@ -205,7 +205,7 @@ def test_the_areas_head_counts_add_up_to_the_people_inside(seed, method):
     assert counted == pytest.approx(inside, abs=0.01 * driver.problem.people + 1e-9)
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", range(12))
 def test_no_area_clears_sooner_than_its_people_can_leave_it(seed):
     """The area is all that lies before the exits' doors."""
     keys = random_network(seed, is_eventful=False) | {"rooms": []}

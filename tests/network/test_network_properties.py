@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from networks import corridor, lattice, network, random_network, reversed_corridor, rewritten
-from support import run, seeds
+from support import run
 
 import hughes
 from hughes._model.lower_bound import least_time
@@ -20,7 +20,7 @@ def assert_same_time(one, other):
 @pytest.mark.parametrize("method", METHODS)
 def test_people_are_conserved_and_densities_stay_within_bounds(method):
     statuses = set()
-    for seed in seeds(40 if method == "front-tracking" else 15):
+    for seed in range(40 if method == "front-tracking" else 15):
         result = run(
             **random_network(seed), numerics={"method": method, "cells": 400, "check": False}
         )
@@ -39,7 +39,7 @@ def test_people_are_conserved_and_densities_stay_within_bounds(method):
 
 
 def test_renaming_reordering_and_reversing_change_nothing():
-    for seed in seeds(25):
+    for seed in range(25):
         keys = random_network(seed, is_eventful=False)
         assert_same_time(run(**keys), run(**rewritten(keys, seed)))
 
@@ -73,7 +73,7 @@ def test_one_corridor_gives_the_lines_time(method, curve):
 
 
 def test_cutting_a_corridor_in_two_changes_nothing():
-    for seed in seeds(15):
+    for seed in range(15):
         keys = random_network(seed, is_eventful=False)
         whole = keys["corridors"]["c0"] = corridor("p0", "p1", 24, density=1.5)
         halves = {

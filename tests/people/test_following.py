@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from facilities import random_facility
-from support import converged, run, seeds, shipped
+from support import converged, run, shipped
 
 import hughes
 
@@ -37,12 +37,12 @@ def strays(result):
 @pytest.mark.parametrize("kind", ["corridors", "facilities", "networks"])
 def test_exit_times_follow_the_evacuation_curve(kind, method):
     cases = converged(kind)[:: 3 if method == "godunov" else 1]
-    for case in cases[: len(seeds(len(cases)))]:
+    for case in cases:
         assert strays(followed(method, **case["scenario"])).max() <= 1, case["name"]
 
 
 @METHODS
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", range(8))
 def test_so_they_do_in_smoke_and_among_doors_that_shut(seed, method):
     zones = [{"span": [7, 31], "points": [[5, 0], [40, 5]]}, {"span": [31, 50], "extinction": 1}]
     keys = random_facility(seed, seed % 2) | {"smoke": {"law": "fridolf", "zones": zones}}

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import seeds
 
 import hughes
 
@@ -158,7 +157,7 @@ def keys_of(node, prefix=""):
             yield from keys_of(child, f"{prefix}{key}.")
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", range(8))
 def test_any_scenario_runs_and_conserves_people_or_is_refused(seed):
     random, keys, valid = (
         np.random.default_rng(seed),

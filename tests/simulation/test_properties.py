@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import LAWS, TRACKED, distance, groups, run, sample, seeds
+from support import LAWS, TRACKED, distance, groups, run, sample
 
 SNAPSHOTS = [0, 0.2, 0.6, 1.2]
 
@@ -37,7 +37,7 @@ def random_choice(random, mode):
 @pytest.mark.parametrize("mode", ["prescribed", "self-consistent"])
 @pytest.mark.parametrize("law", LAWS)
 def test_people_are_conserved_and_densities_bounded(law, mode, order, mesh):
-    for seed in seeds(30):
+    for seed in range(30):
         random = np.random.default_rng(seed)
         edges, densities = random_crowd(random)
         exits = random_exits(random) if seed % 2 else {}
@@ -66,7 +66,7 @@ def test_people_are_conserved_and_densities_bounded(law, mode, order, mesh):
 @pytest.mark.parametrize("law", LAWS)
 def test_mirrored_input_gives_the_mirrored_result(law, mode, order):
     cells = 1000
-    for seed in seeds(6):
+    for seed in range(6):
         random = np.random.default_rng(seed)
         (edges, densities), choice = random_crowd(random), random_choice(random, mode)
         common = {
@@ -85,7 +85,7 @@ def test_mirrored_input_gives_the_mirrored_result(law, mode, order):
 
 @pytest.mark.parametrize("law", LAWS)
 def test_a_prescribed_curve_is_monotone_and_contracts_in_l1(law):
-    for seed in seeds(40):
+    for seed in range(40):
         random = np.random.default_rng(seed)
         edges, densities = random_crowd(random)
         common = {
@@ -130,7 +130,7 @@ def mirrored(keys):
 @pytest.mark.parametrize("mode", ["prescribed", "self-consistent"])
 @pytest.mark.parametrize("law", LAWS)
 def test_front_tracking_conserves_people_and_bounds_the_density(law, mode):
-    for seed in seeds(40):
+    for seed in range(40):
         keys = random_keys(seed, law, mode)
         numerics = {**TRACKED, "levels": (16, 37, 512)[seed % 3], "check": False}
         result = run(**keys, time={"snapshots": np.arange(25) / 10}, numerics=numerics)
@@ -148,7 +148,7 @@ def test_front_tracking_conserves_people_and_bounds_the_density(law, mode):
 @pytest.mark.parametrize("law", LAWS)
 def test_front_tracking_is_symmetric_and_the_grid_agrees_with_it(law, mode):
     time = {"snapshots": SNAPSHOTS, "end": SNAPSHOTS[-1]}
-    for seed in seeds(10):
+    for seed in range(10):
         keys = random_keys(seed, law, mode)
         if all("closes_at" in exit for exit in keys["exits"].values()):
             keys["exits"] = {}  # with both shut from the start, all walk to the right
