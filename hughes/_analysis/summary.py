@@ -203,8 +203,7 @@ def _dose_error(run: CheckedRun, tracks: Tracks, show: OnProgress) -> float | No
         return None
     for check in run.verdict.checks():
         check.end = run.driver.end
-        fates = Follower(check, True, show).tracks(has_paths=False, is_rough=True).fates
-        doses.append(float(fates.dose.max(initial=0.0)))
+        doses.append(float(Follower(check, True, show).rough_doses().max(initial=0.0)))
     greatest = float(tracks.fates.dose.max(initial=0.0))
     if (error := run.error_of(greatest, doses)) is None or not greatest:
         return error

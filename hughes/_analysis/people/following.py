@@ -45,10 +45,18 @@ class Tracks(NamedTuple):
         return [math.inf if is_trapped else end for is_trapped in self.are_trapped]
 
 
+class _Logged(NamedTuple):
+    """The rows of the count log, and the counts that are built from them."""
+
+    rows: FloatArray
+    counts: CumulativeCounts
+
+
 class Follower:
     def __init__(self, driver: Driver, is_in_persons: bool, on_progress: OnProgress) -> None:
         self.driver, self.problem, self.on_progress = driver, driver.problem, on_progress
         self.persons, self.run_time = persons_of(driver.problem, is_in_persons), driver.t
+        self._latest: _Logged | None = None
         if driver.t == 0 and driver.end > 0:  # the counts need two rows
             self._run_on(longest_walk(driver.problem) / 8 or 1.0)
 
@@ -56,20 +64,34 @@ class Follower:
         until = min(until, self.driver.end)
         self.driver.record.renew_counts(2 * (until - self.driver.t))
         self.driver.run_on(until, self.on_progress)
+        self._latest = None
 
-    def _rows(self) -> FloatArray:
-        rows = self.driver.record.read_counts(self.driver.t)
-        if len(rows) == 1:
-            rows = rows.repeat(2, axis=0)
-            rows[1, 0] += _INSTANT
-        return rows
+    def _logged(self) -> _Logged:
+        """Return what is logged so far. It is built anew only after the run has gone on."""
+        if self._latest is None:
+            rows = self.driver.record.read_counts(self.driver.t)
+            if len(rows) == 1:
+                rows = rows.repeat(2, axis=0)
+                rows[1, 0] += _INSTANT
+            self._latest = self._with_counts(rows)
+        return self._latest
 
-    def _counts(self, rows: FloatArray) -> CumulativeCounts:
-        return cumulative_counts(self.problem, self.driver.record.count_log, rows)
+    def _with_counts(self, rows: FloatArray) -> _Logged:
+        return _Logged(rows, cumulative_counts(self.problem, self.driver.record.count_log, rows))
 
-    def tracks(self, has_paths: bool, is_rough: bool = False) -> Tracks:
-        """If they may be rough, each person is followed by their middle parcel, which is quick."""
-        counts, picks = self._crowd(is_rough)
+    def rough_doses(self) -> FloatArray:
+        """Return everyone's dose. A person is followed by their middle parcel, which is quick."""
+        middles = np.zeros(len(self.persons.rooms), dtype=np.int64)
+        picks = Picks(1, middles, self.driver.status == "evacuated")
+        frames = _frames(len(middles), 0.0, has_paths=False)
+        doses = follow_crowd(self.problem, self._logged().counts, self.persons, picks, frames).dose
+        if not self.problem.walkers:
+            return doses
+        until, _ = self._walk_out()
+        return np.append(doses, self._walks(self._logged(), 1, until, NO_FRAMES)["dose"])
+
+    def tracks(self, has_paths: bool) -> Tracks:
+        counts, picks = self._crowd()
         until, last = self._walk_out()
         count = len(picks.taken)
         frames = _frames(count + len(until), max(counts.t[-1] * bool(count), last), has_paths)
@@ -83,21 +105,18 @@ class Follower:
         frames = frames._replace(x=frames.x + self.problem.span[0])
         return Tracks(self.persons, fates, errors, blur, frames, are_trapped)
 
-    def _crowd(self, is_rough: bool) -> tuple[CumulativeCounts, Picks]:
+    def _crowd(self) -> tuple[CumulativeCounts, Picks]:
         driver, is_emptied = self.driver, self.driver.status == "evacuated"
-        if is_rough:
-            middles = np.zeros(len(self.persons.rooms), dtype=np.int64)
-            return self._counts(self._rows()), Picks(1, middles, is_emptied)
         for overtime in range(_MOST_OVERTIMES + 1):
-            counts = self._counts(self._rows())
+            counts = self._logged().counts
             picks = pick_parcels(self.problem, counts, self.persons, is_emptied)
             if picks.are_out or not is_emptied or driver.t >= driver.end:
                 break
             self._run_on(driver.t + self.run_time * _FIRST_OVERTIME * 2**overtime)
         return counts, picks
 
-    def _walks(self, rows: FloatArray, bins: int, until: FloatArray, frames: Frames) -> Records:
-        counts, count_log = self._counts(rows), self.driver.record.count_log
+    def _walks(self, logged: _Logged, bins: int, until: FloatArray, frames: Frames) -> Records:
+        (rows, counts), count_log = logged, self.driver.record.count_log
         ground = ground_of(self.problem, counts, rows[:, count_log.ends :].T, bins)
         return walk(self.problem, counts, ground, until, frames)
 
@@ -109,7 +128,7 @@ class Follower:
             return forever, 0.0
         delays = np.array([walker.delay for walker in walkers])
         for _ in range(_MOST_DOUBLINGS):
-            walks = self._walks(self._rows(), 1, forever, NO_FRAMES)
+            walks = self._walks(self._logged(), 1, forever, NO_FRAMES)
             is_inside, moved_at = walks["exit"] == NONE, np.maximum(walks["moved_at"], delays)
             is_stuck = driver.t > 1.5 * np.maximum(moved_at, max(settled, self.run_time))
             if (is_stuck | ~is_inside).all() or driver.t >= driver.end:
@@ -133,9 +152,10 @@ class Follower:
 
         An error is twice the change with half as many rows and bins.
         """
-        rows, walkers = self._rows(), self.problem.walkers
-        walks = self._walks(rows, 1, until, frames)
-        coarse = self._walks(np.concatenate((rows[:-1:2], rows[-1:])), 2, until, NO_FRAMES)
+        rows, walkers = self._logged().rows, self.problem.walkers
+        walks = self._walks(self._logged(), 1, until, frames)
+        fewer = np.concatenate((rows[:-1:2], rows[-1:]))
+        coarse = self._walks(self._with_counts(fewer), 2, until, NO_FRAMES)
         times = np.where(walks["exit"] == NONE, math.inf, walks["t"])
         delays = np.array([walker.delay for walker in walkers])
         steps = np.diff(rows[:, 0])[
