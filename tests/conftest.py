@@ -1,3 +1,4 @@
+import os
 import re
 
 import pytest
@@ -7,6 +8,14 @@ import hughes
 from hughes._cli.compiling import collecting_little, load_engines
 from hughes._cli.main import main
 from hughes._engines import ENGINES, engines_for
+
+# The workers already fill the cores, so further threads would only spin. They also reuse the
+# memory that they free, since fetching it again from the system is slow.
+FOR_THE_WORKERS = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "MALLOC_TRIM_THRESHOLD_": "1000000000",
+    "MALLOC_MMAP_THRESHOLD_": "1000000000",
+}
 
 
 @pytest.hookimpl(wrapper=True)
@@ -22,6 +31,7 @@ def pytest_sessionstart(session):
     If only some tests are named, those of a line are enough to begin with.
     """
     if not hasattr(session.config, "workerinput"):
+        os.environ.update(FOR_THE_WORKERS | os.environ)
         is_some = session.config.args_source == pytest.Config.ArgsSource.ARGS
         with collecting_little():
             needed = engines_for([hughes.Scenario(crowd=[])]) if is_some else list(ENGINES)

@@ -150,8 +150,6 @@ def test_front_tracking_is_symmetric_and_the_grid_agrees_with_it(law, mode):
     time = {"snapshots": SNAPSHOTS, "end": SNAPSHOTS[-1]}
     for seed in range(10):
         keys = random_keys(seed, law, mode)
-        if all("closes_at" in exit for exit in keys["exits"].values()):
-            keys["exits"] = {}  # with both shut from the start, all walk to the right
         tracked, mirror = (run(**k, time=time, numerics=TRACKED) for k in (keys, mirrored(keys)))
         grid = run(**keys, time=time, numerics={"order": 2, "check": False})
         for one, other, cells in zip(tracked.profiles, mirror.profiles, grid.profiles, strict=True):

@@ -31,7 +31,7 @@ SWEEP = (
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address, its process, and two workers with a folder of their own."""
+    """The scheduler's address, its process, and a way to add workers, in a folder of their own."""
     elsewhere, processes = tmp_path / "elsewhere", []
     elsewhere.mkdir()
 
@@ -42,15 +42,18 @@ def cluster(tmp_path):
             processes.append(subprocess.Popen(command, cwd=elsewhere, stderr=file, **options))
         return log
 
+    def add_workers(count, *options):
+        for _ in range(count):
+            launch("worker", address, "--nthreads", "1", "--no-nanny", *options)
+        wait_for(lambda: log.read_text().count("Register worker") == len(processes) - 1)
+        return processes[-count:]
+
     try:
         log = launch("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
         file = elsewhere / "scheduler.json"
         wait_for(lambda: file.exists() and file.read_text().endswith("}"))
         address = json.loads(file.read_text())["address"]
-        for _ in range(2):
-            launch("worker", address, "--nthreads", "1", "--no-nanny")
-        wait_for(lambda: log.read_text().count("Register worker") == 2)
-        yield address, launch, *processes
+        yield address, processes[0], add_workers
     finally:
         for process in processes:
             process.kill()
@@ -58,7 +61,8 @@ def cluster(tmp_path):
 
 
 def test_a_sweep_survives_the_loss_of_a_worker(cli, cluster):
-    address, _, _, worker, _ = cluster
+    address, _, add_workers = cluster
+    worker, _ = add_workers(2)
     sweep = start(*SWEEP, "--scheduler", address, "--out", "remote")
     wait_for(lambda: journal_rows("remote") > 20)
     worker.kill()
@@ -72,7 +76,8 @@ def test_a_sweep_survives_the_loss_of_a_worker(cli, cluster):
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("ending", ["SIGKILL", "SIGSTOP"])
 def test_a_scheduler_that_dies_or_falls_silent_is_an_error_that_keeps_the_rows(cluster, ending):
-    address, _, scheduler, *_ = cluster
+    address, scheduler, add_workers = cluster
+    add_workers(1)
     sweep = start(*SWEEP, "--scheduler", address, "--out", "remote")
     wait_for(lambda: journal_rows("remote") > 0)
     scheduler.send_signal(getattr(signal, ending))
@@ -92,11 +97,9 @@ def test_an_unreachable_scheduler_is_a_clear_error(cli):
 
 
 def test_a_worker_without_hughes_is_named_as_the_cause(cluster, cli):
-    address, launch, _, *workers = cluster
-    for worker in workers:
-        worker.kill()
+    address, _, add_workers = cluster
     Path("elsewhere/hide.py").write_text("import sys\nsys.modules['hughes'] = None")
-    launch("worker", address, "--nthreads", "1", "--no-nanny", "--preload", "hide.py")
+    add_workers(1, "--preload", "hide.py")
     assert "a worker cannot load hughes" in cli(*SWEEP, "--scheduler", address, code=1).stderr
 
 
