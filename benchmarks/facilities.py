@@ -45,7 +45,7 @@ def plain_corridor() -> None:
                 own.append(float(process.stdout.readline()))
         for process in timers:
             process.communicate()
-        report(f"{name}, {mode}", min(times[0]) / min(times[1]), at_least=0.9)
+        report(f"{name}, {mode}", min(times[0]) / min(times[1]), at_least=0.95)
 
 
 def ten_parts() -> None:

@@ -145,7 +145,7 @@ def small_steps() -> None:
     for mode in MODES:
         scenario = example(1024, mode, end=None)
         fresh = [new_driver(scenario, keep_fields=False).method.stepper for _ in range(rounds)]
-        tasks[mode] = lambda fresh=fresh: advance(fresh.pop(), np.inf, 10**9)
+        tasks[mode] = lambda fresh=fresh: advance(fresh.pop(), None, np.inf, 10**9)
         counts[mode] = hughes.simulate(scenario).summary["steps"]
     cost = {mode: time / counts[mode] for mode, time in best_times(tasks, rounds).items()}
     print("  " + ", ".join(f"{mode} {1e9 * time:.0f} ns" for mode, time in cost.items()))
