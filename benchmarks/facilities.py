@@ -39,7 +39,7 @@ def plain_corridor() -> None:
         changes = {"numerics": {"cells": 16384, "check": False}, "turning_curve.mode": mode}
         timers = [timer(tree, name, changes) for tree in trees]
         times: list[list[float]] = [[], []]
-        for _ in range(20):
+        while len(times[0]) < 20 or sum(times[0]) < 10:  # longer than a machine's slow spells
             for process, own in zip(timers, times, strict=True):
                 print(file=process.stdin, flush=True)
                 own.append(float(process.stdout.readline()))
