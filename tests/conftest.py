@@ -1,5 +1,6 @@
 import os
 import re
+import signal
 
 import pytest
 from click.testing import CliRunner
@@ -32,6 +33,9 @@ def pytest_sessionstart(session):
     """
     if not hasattr(session.config, "workerinput"):
         os.environ.update(FOR_THE_WORKERS | os.environ)
+        # A shell's background job ignores Ctrl-C, and would pass that on to the commands that
+        # the tests interrupt.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         is_some = session.config.args_source == pytest.Config.ArgsSource.ARGS
         with collecting_little():
             needed = engines_for([hughes.Scenario(crowd=[])]) if is_some else list(ENGINES)
