@@ -63,8 +63,9 @@ def vector_kernel(function: Function) -> Function:
 def vector_sum(function: Function) -> Function:
     """Compile a sum over cells, whose terms may be added in any order.
 
-    No subroutine may lie between it and its entry point. LLVM reorders each copy of a subroutine
-    anew, and the run that compiles calls another copy than later runs do, so they would differ.
+    Do not call it from a `@subroutine`, even through a kernel. LLVM may order the terms differently
+    in each copy of a subroutine. The run that compiles calls one copy and later runs call another,
+    so their last digits would differ.
     """
     compiler = numba.njit(forceinline=True, fastmath=_VECTOR_MATH | {"reassoc"}, **_FLAGS)
     return cast(Function, compiler(function))

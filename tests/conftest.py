@@ -10,8 +10,8 @@ from hughes._cli.compiling import collecting_little, load_engines
 from hughes._cli.main import main
 from hughes._engines import ENGINES, engines_for
 
-# The workers already fill the cores, so further threads would only spin. They also reuse the
-# memory that they free, since fetching it again from the system is slow.
+# The workers already fill the cores, so further BLAS threads would only spin. The malloc settings
+# make a worker keep the memory that it frees, since fetching it again from the system is slow.
 FOR_THE_WORKERS = {
     "OPENBLAS_NUM_THREADS": "1",
     "MALLOC_TRIM_THRESHOLD_": "1000000000",

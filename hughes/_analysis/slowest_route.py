@@ -7,7 +7,7 @@ which end. At a point or a place, they came from whatever was then feeding it.
 import numpy as np
 
 from hughes._analysis.summary_types import RouteStep
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, grouped
 from hughes._model.network.axis import joined_axis_of
 from hughes._model.network.layout import NetworkProblem
 from hughes._recording.count_log import CountLog
@@ -62,8 +62,7 @@ class _Tracer:
         self.out = np.column_stack((totals.traffic["out_left"], totals.traffic["out_right"]))
         self.released, self.rooms_last = count_log.released(rows), totals.rooms["last_flow"]
         self.nodes = nodes = problem.nodes_of_points
-        self.by_node = nodes.argsort(kind="stable")
-        self.sorted_nodes = nodes[self.by_node]
+        self.by_node, self.firsts = grouped(nodes, np.arange(len(nodes)), int(nodes.max()) + 1)
         self.rooms_at: dict[int, list[int]] = {}  # by node
         for room, edges in enumerate(nodes[problem.room_points].tolist()):
             for node in set(edges):
@@ -85,7 +84,8 @@ class _Tracer:
         return walked
 
     def _ends_at(self, point: int) -> list[tuple[int, int]]:
-        first, last = self.sorted_nodes.searchsorted([self.nodes[point], self.nodes[point] + 1])
+        node = self.nodes[point]
+        first, last = self.firsts[node : node + 2]
         ends = [(n - side, side) for n in self.by_node[first:last].tolist() for side in (0, 1)]
         return [end for end in ends if 0 <= end[0] < len(self.held)]
 

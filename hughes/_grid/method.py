@@ -76,7 +76,7 @@ class Godunov:
         self.laws = new_laws(distinct_fluxes(problem, is_fine=False))
         self.submeshes = new_submeshes(self.line, settings)
         self.meshes = meshes_of(self.submeshes)
-        laws = [section.speed_law for section in problem.sections]
+        laws = problem.speed_laws
         self.wave_speed = max(law.free_speed * law.flux.max_wave_speed for law in laws)
         self.reach = settings.cfl * problem.walked_length / settings.cells
         run_settings = run_settings._replace(

@@ -20,8 +20,6 @@ from hughes._rules.queues import (
 )
 from hughes._rules.ways import BOTH_WAYS, Ways
 
-_RUN = 8  # cells that are added up at a time
-
 
 @subroutine
 def count_step(
@@ -142,9 +140,9 @@ def _add_side_to_bins(side: Side, bins: FloatArray, start: float, size: float, u
     cell, counted = 0, 0.0  # the cell that the bin starts in, and its people in earlier bins
     for index in range(int(start), min(int(start + state.occupied / size) + 1, len(bins))):
         edge, people = min((index + 1 - start) * size, state.occupied), -counted
-        while cell + _RUN <= edge:
-            people += _sum_of_run(density, cell)
-            cell += _RUN
+        while cell + 8 <= edge:
+            people += _sum_of_eight(density, cell)
+            cell += 8
         while cell + 1 <= edge:
             people += density[cell]
             cell += 1
@@ -155,7 +153,7 @@ def _add_side_to_bins(side: Side, bins: FloatArray, start: float, size: float, u
 
 
 @kernel
-def _sum_of_run(density: FloatArray, first: int) -> float:
-    """Add the cells in pairs, so that few additions wait for each other."""
+def _sum_of_eight(density: FloatArray, first: int) -> float:
+    """Add eight cells in pairs, so that few additions wait for each other."""
     r = density[first:]
     return float(((r[0] + r[4]) + (r[2] + r[6])) + ((r[1] + r[5]) + (r[3] + r[7])))

@@ -20,6 +20,7 @@ from hughes._arrays import BoolArray, FloatArray, IntArray
 from hughes._model.areas import Area
 from hughes._model.costs import Cost
 from hughes._model.delays import Delay
+from hughes._model.flux import Flux
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._model.smoke import Smoke, Zone
 from hughes._model.speed_laws import SpeedLaw
@@ -270,8 +271,12 @@ class Problem:
 
     @cached_property
     def speed_laws(self) -> list[SpeedLaw]:
-        """Each of the sections' laws, once."""
+        """The distinct speed laws of the sections."""
         return list({id(one.speed_law): one.speed_law for one in self.sections}.values())
+
+    def fluxes(self, is_fine: bool) -> list[Flux]:
+        """Return the flux of each of the `speed_laws`. `is_fine` asks for front tracking's."""
+        return [law.fine_flux if is_fine else law.flux for law in self.speed_laws]
 
     @cached_property
     def law_numbers(self) -> IntArray:

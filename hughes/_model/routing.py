@@ -163,7 +163,7 @@ def costs_per_length(
     There is a row for walking left, and one for walking right.
     """
     cost = routing.costed(problem.fine_cost if is_fine else problem.cost)
-    fluxes = [law.fine_flux if is_fine else law.flux for law in problem.speed_laws]
+    fluxes = problem.fluxes(is_fine)
     stretches = problem.points[1:-1].searchsorted(profile.edges[:-1], side="right")
     laws = problem.law_numbers[stretches]
     jams = np.array([law.jam_density for law in problem.speed_laws])[laws]

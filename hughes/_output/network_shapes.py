@@ -289,7 +289,7 @@ def _left_of(angle: float) -> FloatArray:
 def _reached(lines: FloatArray) -> FloatArray:
     """Return the distance to each corner of a line, or of each of several lines.
 
-    A corridor that is seen end on still has a trace of a length.
+    Each segment counts as at least 1e-6 long, so that a corridor seen end on has a length.
     """
     steps = np.diff(lines, axis=-2)
     lengths = np.maximum(np.hypot(steps[..., 0], steps[..., 1]), 1e-6)

@@ -38,7 +38,7 @@ def _new_table(rows: int, columns: int) -> FloatArray:
 
 
 def new_series(tally: Tally, is_kept: bool) -> Log:
-    """One that is not kept holds only its latest row."""
+    """Return an empty time series. Unless it `is_kept`, it holds only its latest row."""
     columns = FIRST_EXIT + len(tally.exits) + len(tally.xi)
     state = new_record(LogState, interval=1.0, due=0.0 if is_kept else np.inf)
     return Log(_new_table(_SERIES_ROWS if is_kept else 1, columns), state)

@@ -118,8 +118,7 @@ def distinct_fluxes(problem: Problem, is_fine: bool) -> list[Flux]:
     """Return each flux once. `is_fine` asks for front tracking's, which passes through every
     sample.
     """
-    fluxes = (law.fine_flux if is_fine else law.flux for law in problem.speed_laws)
-    return list({id(flux): flux for flux in fluxes}.values())
+    return list({id(flux): flux for flux in problem.fluxes(is_fine)}.values())
 
 
 def new_laws(fluxes: Sequence[Flux]) -> Laws:
@@ -156,7 +155,8 @@ def flux_of(laws: Laws, number: int) -> Flux:
 
 def new_line(problem: Problem, is_fine: bool, delay_pieces: int) -> Line:
     x, origin, edges = problem.points, problem.span[0], problem.room_points
-    rooms, sides = np.nonzero(np.diff(edges, prepend=NONE))  # a room at a place has one edge
+    # A room enters at both edges of its door, or once if they are the same point.
+    rooms, sides = np.nonzero(np.diff(edges, prepend=NONE))
     entries, firsts = grouped(edges[rooms, sides], rooms, len(x))
     delays = {id(room.delay): room.delay for room in problem.rooms}
     ready = [in_pieces(delay, delay_pieces) for delay in delays.values()]
@@ -193,7 +193,7 @@ def new_line(problem: Problem, is_fine: bool, delay_pieces: int) -> Line:
 
 def _new_stretches(problem: Problem, is_fine: bool) -> Records:
     numbers = {id(flux): number for number, flux in enumerate(distinct_fluxes(problem, is_fine))}
-    fluxes = [law.fine_flux if is_fine else law.flux for law in problem.speed_laws]
+    fluxes = problem.fluxes(is_fine)
     laws = problem.law_numbers
     jam_densities = np.array([law.jam_density for law in problem.speed_laws])[laws]
     stretches = new_records(

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hughes._arrays import FloatArray, IntArray, Records, starts_of
+from hughes._arrays import FloatArray, IntArray, Records, grouped, starts_of
 from hughes._by_reference import by_reference
 from hughes._jit import entry_point, kernel, new_records, subroutine
 from hughes._model.network.layout import NetworkProblem
@@ -82,9 +82,8 @@ def new_ways(problem: NetworkProblem, line: Line) -> Ways:
     places = problem.chain_ends.ravel()
     points = problem.points.searchsorted(problem.chain_spans).ravel()
     line.points["place"][points] = places
-    by_place = places.argsort(kind="stable")
+    by_place, first_ends = grouped(places, np.arange(len(places)), count)
     numbers, is_right = by_place.argsort(), by_place & 1
-    first_ends = places[by_place].searchsorted(np.arange(count + 1))
     first_rooms = starts_of(place.rooms for place in network.places)
     first_rooms += len(problem.rooms) - len(problem.room_places)
     return Ways(

@@ -17,9 +17,10 @@ from hughes._simulation.error_bars import bare_runner
 def coarser_runs_meanwhile(
     scenario: Scenario, counted: Counted
 ) -> Iterator[Callable[[], dict[int, Driver]]]:
-    """Start the runs that check this one. Yield a function that waits for them, by their levels.
+    """Start the runs at a half and a quarter of the scenario's levels, in a thread.
 
-    The compiled loops release the GIL, so a thread is enough. It is stopped on leaving.
+    Yield a function that waits for the runs and returns them, keyed by their levels. Leaving the
+    context stops the thread. A thread is enough, because the compiled loops release the GIL.
     """
     is_called_off = threading.Event()
 

@@ -111,10 +111,12 @@ def checked_run(
     counted = "map" if follows or scenario.areas else counted
     study, usual = RefinementStudy(), scenario.numerics.levels
     has_coarser_runs = is_tracked(scenario) and scenario.numerics.check
-    # A study's runs keep no fields, and already fill the cores. A line is too quick to gain.
+    # A run that keeps no fields belongs to a study, which already uses every core.
+    # A line's check is too quick to gain from a second core.
     is_parallel = has_coarser_runs and keep_fields and runs_as_network(scenario)
     own = _RUN_BESIDE_ITS_CHECK if has_coarser_runs and not is_parallel else 1.0
-    with coarser_runs_meanwhile(scenario, in_checks) if is_parallel else nullcontext(dict) as made:
+    meanwhile = coarser_runs_meanwhile(scenario, in_checks) if is_parallel else nullcontext()
+    with meanwhile as wait_for_runs:
         scenario, driver = _finish(
             scenario,
             study,
@@ -123,8 +125,8 @@ def checked_run(
             counted,
             replay or Replay(),
         )
-        if driver.status == "evacuated" and scenario.numerics.levels == usual:
-            study.runs |= made()
+        if wait_for_runs and driver.status == "evacuated" and scenario.numerics.levels == usual:
+            study.runs |= wait_for_runs()
     verdict = check_run(scenario, driver, study, _rest_of(own, show), in_checks)
     was_cut_short = study.was_cut_short and is_tracked(scenario)
     warning = (

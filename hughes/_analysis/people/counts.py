@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray, IntArray
+from hughes._arrays import FloatArray, IntArray, grouped
 from hughes._by_reference import by_reference
 from hughes._jit import kernel
 from hughes._model.problem import Problem
@@ -93,13 +93,13 @@ def _nodes(problem: Problem) -> Nodes:
             of_points[points.searchsorted([exit.at for exit in problem.exits])],
         )
     )
-    channels = owners.argsort(kind="stable")
-    first_channels = owners[channels].searchsorted(np.arange(first_room + len(problem.rooms) + 1))
+    node_count = first_room + len(problem.rooms)
+    channels, first_channels = grouped(owners, np.arange(len(owners)), node_count)
     return Nodes(
         of_points=of_points.astype(np.int64),
         first_room=first_room,
-        channels=channels.astype(np.int64),
-        first_channels=first_channels.astype(np.int64),
+        channels=channels,
+        first_channels=first_channels,
         first_door=2 * (count - 1),
         first_exit=2 * (count - 1) + len(doors),
         beyond_doors=of_points[doors].astype(np.int64),

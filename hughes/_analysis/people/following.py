@@ -80,7 +80,7 @@ class Follower:
         return _Logged(rows, cumulative_counts(self.problem, self.driver.record.count_log, rows))
 
     def rough_doses(self) -> FloatArray:
-        """Return everyone's dose. A person is followed by their middle parcel, which is quick."""
+        """Estimate everyone's dose quickly, by following only the middle parcel of each person."""
         middles = np.zeros(len(self.persons.rooms), dtype=np.int64)
         picks = Picks(1, middles, self.driver.status == "evacuated")
         frames = _frames(len(middles), 0.0, has_paths=False)

@@ -119,6 +119,7 @@ def _face(ahead: float, r: float, behind: float, wave_speed: float, dt: float) -
     """
     sign = math.copysign(1.0, behind - ahead)
     least_rise = min(sign * (r - ahead), sign * (behind - r), 0.25 * abs(behind - ahead))
-    # The sign joins this factor, which need not wait for the limiter. That is a tenth quicker.
+    # The slope's sign is applied here, so that this product need not wait for the limiter.
+    # That makes the sweep a tenth quicker.
     reach = sign * (math.copysign(1.0, wave_speed) - dt * wave_speed)
     return r - max(least_rise, 0.0) * reach

@@ -280,7 +280,7 @@ class _Axis:
 
         def span_of(span: tuple[float, float]) -> tuple[float, float]:
             low, high = span[::step]
-            return start + step * (low - near), start + step * (high - near)
+            return on_axis(low), on_axis(high)
 
         for span, width, law in corridor.sections[::step]:
             low, high = span_of(span)

@@ -36,7 +36,7 @@ def estimated_steps(keys: ScenarioKeys, problem: Problem) -> float:
     end = math.inf if keys.time.end is None else keys.time.end
     longest = max(longest_time(problem), longest_walk(problem))
     duration = max([min(end, longest), *(t for t in keys.time.snapshots if t <= end)])
-    laws = (section.speed_law for section in problem.sections)
+    laws = problem.speed_laws
     distance = duration * max(law.free_speed * law.flux.max_wave_speed for law in laws)
     for times, positions in problem.curves or ():
         distance += float(np.abs(np.diff(positions))[times[:-1] < duration].sum())
