@@ -14,11 +14,11 @@ import numpy as np
 from measuring import SCENARIOS, best_times, least_passing, on_one_core, pyclaw_problem, report
 
 import hughes
-from hughes._analysis.analyse import summary_of
 from hughes._grid.engine import sweep
 from hughes._grid.loop import advance
 from hughes._model.exact import example_a
 from hughes._model.piecewise import l1_distance, steps
+from hughes._outcomes import summary_of
 from hughes._simulation.methods import new_driver
 
 GRIDS = (512, 2048, 16384, 131072)

@@ -3,7 +3,9 @@
 python benchmarks/validation.py
 """
 
+import math
 import sys
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,6 +28,8 @@ TRACKED = {"units": "si", "numerics": {"method": "front-tracking"}}
 STEPS = {"riser": 0.18, "tread": 0.28}
 RULES = {"Weidmann and SFPE doors": {"speed": "weidmann"}, "SFPE": {"speed": "sfpe"}}
 STAIR_DOOR, STAIR_FLOW = 1.07, 1.35  # VTT Working Papers 85, at second hand
+COSTS = {"Nearest exit": "constant", "Hughes' cost": "inverse-speed", "`queue-time`": "queue-time"}
+WRONG = "**Sent to the wrong one**"
 LIBRARY_TIME = 224.0  # of the last person, in the same report
 FITTED = "Laboratory"
 PEERS_TIMES = {"10 storeys": 363.0, "50 storeys": 1680.5, "nightclub": 451.5}  # by buildings.py
@@ -265,37 +269,49 @@ def drills() -> str:
     )
 
 
+@cache
+def exit_shares(name: str, cost: str) -> dict[str, tuple[float, float]]:
+    """Return each exit's share and the share sent wrongly, with their errors, in per cent."""
+
+    def shares(levels: int) -> dict[str, float]:
+        changes = {"numerics.method": "front-tracking", "numerics.levels": levels}
+        return _shares(hughes.simulate(run.scenario.with_changes(changes)))
+
+    run = hughes.simulate(exit_case(name).with_changes({"cost": cost}))
+    own, others = _shares(run), [shares(run.scenario.numerics.levels // n) for n in (2, 4)]
+    return {key: (own[key], 2 * max(abs(own[key] - one[key]) for one in others)) for key in own}
+
+
+def _shares(run: hughes.Result) -> dict[str, float]:
+    observed = run.summary["observed"]
+    shares = {exit: 100 * one["predicted_share"] for exit, one in observed["exits"].items()}
+    return shares | {WRONG: 100 * observed["wrong_exit_share"]}
+
+
+def exit_case(name: str) -> hughes.Scenario:
+    return hughes.load_scenario(ROOT / "tests" / "reference" / "exit-choice" / f"{name}.yaml")
+
+
 def exit_choice() -> dict[str, str]:
-    costs = {
-        "Nearest exit": "constant",
-        "Hughes' cost": "inverse-speed",
-        "`queue-time`": "queue-time",
-    }
-    rows = [["Case", "Exit", "Counted", *costs]]
+    rows = [["Case", "Exit", "Counted", *COSTS]]
     for name in ("library", "nightclub", "cabaret"):
-        scenario = hughes.load_scenario(
-            ROOT / "tests" / "reference" / "exit-choice" / f"{name}.yaml"
-        )
-        runs = [hughes.simulate(scenario.with_changes({"cost": cost})) for cost in costs.values()]
-        errors = [run.summary["observed"] for run in runs]
-        for exit, counted in errors[0]["exits"].items():
-            shares = (f"{own['exits'][exit]['predicted_share']:.0%}" for own in errors)
-            rows.append([name, f"`{exit}`", f"{counted['share']:.0%}", *shares])
-        rows.append(
-            [
-                name,
-                "**Sent to the wrong one**",
-                "",
-                *(f"**{own['wrong_exit_share']:.0%}**" for own in errors),
-            ]
-        )
+        scenario = exit_case(name)
+        runs = [hughes.simulate(scenario.with_changes({"cost": cost})) for cost in COSTS.values()]
+        counted = runs[0].summary["observed"]["exits"]
+        for key in (*counted, WRONG):
+            figures = (exit_shares(name, cost)[key] for cost in COSTS.values())
+            cells = [f"{share:.0f} \xb1 {math.ceil(error) or 1}%" for share, error in figures]
+            if key == WRONG:
+                rows.append([name, key, "", *(f"**{cell}**" for cell in cells)])
+            else:
+                rows.append([name, f"`{key}`", f"{counted[key]['share']:.0%}", *cells])
         if name == "library":
             times = [run.evacuation_time for run in runs]
             lost = [
                 hughes.simulate(
                     scenario.with_changes({f"exits.{exit}.closes_at": 0})
                 ).evacuation_time
-                for exit in errors[0]["exits"]
+                for exit in counted
             ]
     return {
         "exits": table(rows),

@@ -18,7 +18,7 @@ import numpy as np
 from measuring import ROOT, SCENARIOS, best_times, latest_release, print_machine, report
 
 import hughes
-from hughes._analysis.analyse import summary_of
+from hughes._outcomes import summary_of
 
 HUGHES = [sys.executable, "-m", "hughes"]
 CORRIDOR = str(SCENARIOS / "corridor.yaml")

@@ -1,6 +1,7 @@
 """Arrays, as shared by the whole package."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Iterator, Sized
+from contextlib import contextmanager
 from itertools import accumulate
 from typing import Any
 
@@ -15,7 +16,7 @@ Records = NDArray[Any]
 
 
 def starts_of(parts: Iterable[Sized]) -> IntArray:
-    """Where each part starts when they are laid end to end, and where the last one ends."""
+    """Return where each part starts when they are laid end to end, and where the last one ends."""
     return np.array([0, *accumulate(map(len, parts))], dtype=np.int64)
 
 
@@ -24,3 +25,20 @@ def grouped(groups: IntArray, members: IntArray, count: int) -> tuple[IntArray, 
     order = groups.argsort(kind="stable")
     firsts = groups[order].searchsorted(np.arange(count + 1))
     return members[order].astype(np.int64), firsts.astype(np.int64)
+
+
+@contextmanager
+def undone(state: tuple[Any, ...]) -> Iterator[None]:
+    """On leaving, restore every array and record in these nested tuples."""
+    saved = [(array, array.copy()) for array in _arrays_in(state) if array.flags.writeable]
+    yield
+    for array, before in saved:
+        array[...] = before
+
+
+def _arrays_in(state: Any) -> Iterator[Any]:
+    if isinstance(state, tuple):
+        for part in state:
+            yield from _arrays_in(part)
+    elif isinstance(state, np.ndarray | np.void):
+        yield state if isinstance(state, np.ndarray) else state.base

@@ -10,10 +10,15 @@ from typing import Any, TypeVar
 import numba
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
-from numba.core.typing.templates import AttributeTemplate
+
+from hughes._jit import numba_internal
 
 TupleClass = TypeVar("TupleClass", bound=type)
+
+_AttributeTemplate = numba_internal("numba.core.typing.templates:AttributeTemplate")
+_on_the_stack = numba_internal("numba.core.cgutils:alloca_once_value")
+_address_of = numba_internal("numba.core.cgutils:gep_inbounds")
+_IS_POSSIBLE = bool(_AttributeTemplate and _on_the_stack and _address_of)
 
 
 def by_reference(tuple_class: TupleClass) -> TupleClass:
@@ -23,7 +28,8 @@ def by_reference(tuple_class: TupleClass) -> TupleClass:
         fields = [numba.typeof(field) for field in value]
         return TupleAddress(types.BaseTuple.from_types(fields, tuple_class))
 
-    extending.typeof_impl.register(tuple_class)(type_of)
+    if _IS_POSSIBLE:  # otherwise it goes by value, which is slower but gives the same results
+        extending.typeof_impl.register(tuple_class)(type_of)
     return tuple_class
 
 
@@ -45,7 +51,7 @@ class _Pointer(extending.models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(models, address, layout.as_pointer())
 
 
-class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
+class _FieldTypes(_AttributeTemplate or object):  # type: ignore[misc]
     key = TupleAddress
 
     def generic_resolve(self, address: TupleAddress, name: str) -> Any:
@@ -56,13 +62,13 @@ class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
 def _unbox(address: TupleAddress, value: Any, unboxer: Any) -> Any:
     """Copy the tuple to the stack as Python calls an entry point. It lasts until that returns."""
     native = unboxer.unbox(address.target, value)
-    pointer = cgutils.alloca_once_value(unboxer.builder, native.value)
+    pointer = _on_the_stack(unboxer.builder, native.value)
     return extending.NativeValue(pointer, native.is_error, native.cleanup)
 
 
 def _read_field(_: Any, builder: Any, address: TupleAddress, pointer: Any, name: str) -> Any:
     index = address.target.fields.index(name)
-    return _load_invariant(builder, cgutils.gep_inbounds(builder, pointer, 0, index))
+    return _load_invariant(builder, _address_of(builder, pointer, 0, index))
 
 
 def _load_invariant(builder: Any, pointer: Any) -> Any:
@@ -78,12 +84,13 @@ def _load_invariant(builder: Any, pointer: Any) -> Any:
         return word
     value = layout(None)
     for index in range(len(layout)):
-        part = _load_invariant(builder, cgutils.gep_inbounds(builder, pointer, 0, index))
+        part = _load_invariant(builder, _address_of(builder, pointer, 0, index))
         value = builder.insert_value(value, part, index)
     return value
 
 
-extending.register_model(TupleAddress)(_Pointer)
-extending.infer_getattr(_FieldTypes)
-extending.unbox(TupleAddress)(_unbox)
-extending.lower_getattr_generic(TupleAddress)(_read_field)
+if _IS_POSSIBLE:
+    extending.register_model(TupleAddress)(_Pointer)
+    extending.infer_getattr(_FieldTypes)
+    extending.unbox(TupleAddress)(_unbox)
+    extending.lower_getattr_generic(TupleAddress)(_read_field)

@@ -25,6 +25,9 @@ _RESULTS = (
     "_scenario",
     "_analysis",
     "_simulation",
+    "_outcomes",
+    "_output/study_data.py",
+    "_output/phrases.py",
     "_studies",
 )
 
@@ -63,5 +66,5 @@ def digest_of_compiled_code() -> str:
 
 @cache
 def digest_of_results() -> str:
-    """Covers all that a row of a study depends on."""
+    """Return a digest of all the code on which a row of a study depends."""
     return f"{__version__}+{digest_of(PACKAGE, _RESULTS)}"

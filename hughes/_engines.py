@@ -14,7 +14,8 @@ from hughes._grid import loop as grid_loop
 from hughes._readers import limits
 from hughes._recording.count_log import new_count_log
 from hughes._rules import ways
-from hughes._scenario.interface import is_followed, runs_as_network, solved_problem
+from hughes._scenario.interface import is_followed, solved_kind, solved_problem
+from hughes._scenario.keys.schema import Kind
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.methods import FRONT_TRACKING, GRID, is_tracked, new_driver, new_method
 
@@ -64,7 +65,7 @@ def _tiny_network(method: str) -> Scenario:
 
 
 def _track_fronts(scenario: Scenario) -> None:
-    """Without laying them, so that the two can compile side by side."""
+    """Compile the tracking loop but not the laying of fronts, which can compile beside it."""
     method: Any = new_method(scenario, keep_fields=False)
     advance = loop.advance if method.ways is None else loop.advance_network
     _jit.prepare(advance, method.tracker, method.logs, method.ways, 0.0, 0.0)
@@ -105,16 +106,27 @@ ENGINES = {
 }
 
 
+class Needs(NamedTuple):
+    """The names of the engines that a kind of place needs."""
+
+    grid: set[str]
+    tracking: set[str]  # which also checks the grid
+    always: set[str]
+
+
+NEEDS: dict[Kind, Needs] = {
+    "line": Needs({"grid"}, {"tracking", "laying"}, set()),
+    "network": Needs({"network grid"}, {"network tracking", "laying"}, {"ways", "origins"}),
+}
+
+
 def engines_for(scenarios: Iterable[Scenario], people: bool = False) -> list[str]:
     needed = set()
     for scenario in scenarios:
-        kind = "network " if runs_as_network(scenario) else ""
+        grid, tracking, always = NEEDS[solved_kind(scenario)]
+        needed |= always if is_tracked(scenario) else always | grid
         if is_tracked(scenario) or scenario.numerics.check:
-            needed |= {f"{kind}tracking", "laying", *["smoke"] * bool(scenario.smoke)}
-        if not is_tracked(scenario):
-            needed.add(f"{kind}grid")
-        if kind:
-            needed |= {"ways", "origins"}
+            needed |= {*tracking, *["smoke"] * bool(scenario.smoke)}
         if people or is_followed(scenario):
             needed |= {"parcels", *["walkers"] * bool(scenario.walkers)}
     return [name for name in ENGINES if name in needed]

@@ -8,22 +8,31 @@ from contextlib import suppress
 from functools import cache
 from operator import itemgetter
 from pathlib import Path
+from pkgutil import resolve_name
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 from hughes._arrays import Records
 from hughes._digest import digest_of_compiled_code
+
+
+def numba_internal(name: str) -> Any:
+    """Return a part of numba that is not public, or None if this version has lost it."""
+    with suppress(ImportError, AttributeError):
+        return resolve_name(name)
+
+
+_FunctionCache = numba_internal("numba.core.caching:FunctionCache")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 State = TypeVar("State")
 
 # Compiled code never allocates, so it can do without numba's atomic reference counts.
-_FLAGS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_FLAGS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_FLAGS |= {"_nrt": False} if numba_internal("numba.core.cpu:CPUTargetOptions._nrt") else {}
 # Enough freedom to vectorise minima, while infinity keeps its meaning.
 _VECTOR_MATH = {"nnan", "nsz", "contract"}
 
@@ -51,7 +60,7 @@ def pasted(function: Function) -> Function:
 
 
 def in_python(function: Function) -> Function:
-    """A compiled function as it was written, for Python to call."""
+    """Return a compiled function as it was written, for Python to call."""
     return cast(Function, getattr(function, "py_func", function))
 
 
@@ -84,27 +93,29 @@ def entry_point(function: Function) -> Function:
     if compiled is not function:  # unless the JIT is off
         with suppress(RuntimeError):  # no writable cache folder anywhere
             compiled.enable_caching()
-            compiled._cache = _ForgivingCache(function)
+            if _FunctionCache and isinstance(getattr(compiled, "_cache", None), _FunctionCache):
+                compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)
 
 
 def variant(function: Function, name: str) -> Function:
-    """An entry point once more, to be compiled and cached apart for other types of argument."""
+    """Copy an entry point, to be compiled and cached apart for other types of argument."""
     source = in_python(function)
     copy = FunctionType(source.__code__, source.__globals__, source.__name__)
     copy.__qualname__ = f"{source.__name__}_{name}"
     return entry_point(cast(Function, copy))
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+class _ForgivingCache(_FunctionCache or object):  # type: ignore[misc]
     """A cache only saves time, so nothing that is wrong with it may stop a run."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            if not hasattr(self, "_load_overload"):  # it is private, and may go
+            start_runtime = numba_internal("numba.core.runtime:rtsys.initialize")
+            if not (start_runtime and hasattr(self, "_load_overload")):
                 return super().load_overload(signature, context)
             # Numba's own method also imports the whole compiler, for a fifth of a short run.
-            rtsys.initialize(context)
+            start_runtime(context)
             return self._load_overload(signature, context)
         except Exception:  # cut short by a crash or a full disk
             with suppress(OSError):
@@ -134,7 +145,7 @@ def can_cache(function: Any) -> bool:
 
 
 def is_compiled(function: Any) -> bool:
-    """Here or on disk, as far as can be told without loading it."""
+    """Return whether it is compiled here or on disk, without loading it."""
     if not hasattr(function, "signatures") or function.signatures:
         return True
     python = f"py{sys.version_info.major}{sys.version_info.minor}"
@@ -154,12 +165,12 @@ def _record_type(layout: type) -> np.dtype[Any]:
 
 
 def new_record(layout: type[State], **values: float) -> State:
-    """Mutable scalars that Python and compiled code share. `layout` annotates the fields."""
+    """Return mutable scalars that Python and compiled code share. `layout` annotates them."""
     return cast(State, new_records(layout, 1, **values)[0])
 
 
 def new_records(layout: type, count: int, **columns: Any) -> Records:
-    """An array of such records. Each column is one value or a sequence, and the rest are zero."""
+    """Return an array of records. Each column is one value or a sequence, and the rest are 0."""
     records = np.zeros(count, _record_type(layout))
     for name, values in columns.items():
         records[name] = values

@@ -6,15 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hughes._analysis.analyse import profiles_at, record_run
 from hughes._analysis.run import Profile, Run, time_shown
+from hughes._analysis.summary import summarise
 from hughes._arrays import FloatArray
-from hughes._errors import ScenarioError, suggest
-from hughes._model.network.axis import NetworkAxis
+from hughes._errors import ScenarioError
+from hughes._outcomes import SOLVERS, outcome_of
+from hughes._output.kinds import display_of
 from hughes._output.run_files import load_run, save_run
+from hughes._progress import progress_bar
 from hughes._readers import limits
-from hughes._scenario.interface import shown_axis
+from hughes._scenario.interface import kind_of, shown_axis
 from hughes._scenario.scenario import Scenario, as_scenario
+from hughes._simulation.simulate import Request
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,10 +41,8 @@ class Result(Run):
         return save_run(self, Path(folder), figure_format if plots else None, animate, report)
 
     def plot(self) -> "Figure":
-        """The overview: the plan, the density map, the profiles, the people and the flows."""
-        from hughes._output.figures.overview import draw_overview
-
-        return draw_overview(self)
+        """Draw the overview: the plan, the density map, the profiles, the people and the flows."""
+        return display_of(self.scenario).overview(self)
 
     def plot_map(self, ax: "Axes | None" = None) -> "AxesImage":
         """Draw the density over x and t, with xi, on your axes, and return the image."""
@@ -58,7 +59,7 @@ class Result(Run):
         return axes
 
     def plot_fronts(self) -> "Figure":
-        """The paths of the fronts in x and t, for a run by front tracking."""
+        """Draw the paths of the fronts in x and t, for a run by front tracking."""
         if self.fronts is None:
             raise ScenarioError("this run has no fronts; set numerics.method to front-tracking")
         from hughes._output.figures.fronts import draw_fronts
@@ -66,7 +67,7 @@ class Result(Run):
         return draw_fronts(self)
 
     def plot_smoke(self) -> "Figure":
-        """The smoke with people's paths over it, and the spread of their doses."""
+        """Draw the smoke with people's paths over it, and the spread of their doses."""
         if self.scenario.smoke is None:
             raise ScenarioError("this run has no smoke; add the key `smoke` to its scenario")
         from hughes._output.figures.smoke import draw_smoke
@@ -74,7 +75,7 @@ class Result(Run):
         return draw_smoke(self)
 
     def plot_areas(self) -> "Figure":
-        """The levels of service over the plan, and each area's over time."""
+        """Draw the levels of service over the plan, and each area's over time."""
         if not self.scenario.areas:
             raise ScenarioError("this run has no areas; add the key `areas` to its scenario")
         from hughes._output.figures.areas import draw_areas
@@ -82,13 +83,13 @@ class Result(Run):
         return draw_areas(self)
 
     def density_at(self, x: Any, t: Any, corridor: str | None = None) -> Any:
-        """The density of the method's own cell or piece, for numbers or arrays that broadcast.
+        """Return the density of the method's own cell or piece, for arrays that broadcast.
 
         At a jump it is that on the right, and outside the corridor 0. Times that are no snapshots
         are run again, once for each call. In a network, x counts from a `corridor`'s `from` end.
         """
         places, times = np.broadcast_arrays(_numbers(x, "x"), _numbers(t, "t"))
-        span = self._span_of(corridor)
+        span = shown_axis(self.scenario).span_of(corridor)
         last = max(self.t[-1], self.scenario.time.end or 0.0)
         if times.size and not 0 <= times.min() <= times.max() <= last:
             fix = "for a later one, set time.end"
@@ -99,26 +100,14 @@ class Result(Run):
             raise ScenarioError(
                 f"t has more than the limit of {limits.SNAPSHOTS:,} values; use fewer"
             )
-        profiles |= profiles_at(
-            self.scenario, [time for time in wanted.tolist() if time not in profiles]
-        )
+        if others := [time for time in wanted.tolist() if time not in profiles]:
+            again = SOLVERS[kind_of(self.scenario)].profiles_at(self.scenario, others)
+            profiles |= zip(others, again, strict=True)
         density = np.empty(places.shape)
         for group, time in enumerate(wanted.tolist()):
             chosen = groups.reshape(places.shape) == group
             density[chosen] = _sample(profiles[time], places[chosen], span)
         return density if density.ndim else float(density)
-
-    def _span_of(self, corridor: str | None) -> tuple[float, float] | None:
-        axis = shown_axis(self.scenario)
-        if not isinstance(axis, NetworkAxis):
-            if corridor is not None:
-                raise ScenarioError("a line has no corridors by name; leave out `corridor`")
-            return None
-        if corridor not in axis.names:
-            hint = suggest(str(corridor or ""), axis.names)
-            raise ScenarioError(f"corridor must name one of this network's; {hint}")
-        number = axis.names.index(corridor)
-        return axis.bounds[number], axis.bounds[number + 1]
 
 
 def _numbers(values: Any, name: str) -> FloatArray:
@@ -148,7 +137,14 @@ def simulate(
     With `people`, it also follows each person, as it does anyway with smoke or walkers, and `save`
     then writes their trajectories.
     """
-    return Result(**vars(record_run(as_scenario(scenario), progress, people)))
+    with progress_bar(progress) as show:
+        return result_of(as_scenario(scenario), Request(show, True, people))
+
+
+def result_of(scenario: Scenario, request: Request) -> Result:
+    outcome = outcome_of(scenario, request)
+    assert outcome.fields is not None
+    return Result(outcome.scenario, summarise(outcome), outcome.series, *outcome.fields)
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from hughes._analysis.analyse import record_run
 from hughes._analysis.run import Profile
 from hughes._arrays import FloatArray
 from hughes._errors import KeyPath, ScenarioError, shown, suggest
@@ -20,12 +19,12 @@ from hughes._readers.point_table import PointTable
 from hughes._readers.values import key_name
 from hughes._rules.line import new_line
 from hughes._rules.starts import take_up, ways_of
-from hughes._runs import Result
-from hughes._scenario.interface import changed, runs_as_network, shown_axis
+from hughes._runs import Result, result_of
+from hughes._scenario.interface import changed, shown_axis
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.methods import is_tracked, new_driver
 from hughes._simulation.routers import router_of
-from hughes._simulation.simulate import Replay
+from hughes._simulation.simulate import Request
 
 _SHORTEST_STEP = 1e-12  # of the time so far
 _ROUNDING = 1e-9
@@ -133,8 +132,8 @@ class Simulation:
             changes["time", "snapshots"] = [t for t in scenario.time.snapshots if t <= self.t]
         if is_tracked(scenario):
             changes["numerics", "levels"] = scenario.numerics.levels
-        replay = Replay(scenario, self._pauses)
-        return Result(**vars(record_run(changed(scenario, changes), False, people, replay)))
+        request = Request(keep_fields=True, people=people, original=scenario, pauses=self._pauses)
+        return result_of(changed(scenario, changes), request)
 
     def __repr__(self) -> str:
         return f"<Simulation {self._scenario.name!r}: {self.status}, t = {self.t:g}>"
@@ -179,7 +178,7 @@ class Simulation:
 
     def _curves_to(self, xi: Any, until: float) -> tuple[Curve, ...]:
         present, at = self._driver.routing.curves, [exit.at for exit in self._exits]
-        if runs_as_network(self._scenario):
+        if self._problem.chain_count:
             raise ScenarioError(
                 "xi steers only a line without walk_past; here, leave it out and set `capacity`, "
                 "or prescribe routes in the scenario"

@@ -12,6 +12,7 @@ from hughes._cli.main import main
 from hughes._scenario.keys.descriptions import json_schema
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW_PAGES = ("tutorial", "compare", "sweep")
 
 
 def text_of(name):
@@ -22,7 +23,13 @@ def examples(page):
     return re.findall(r"```(sh|python|yaml)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in SLOW_PAGES))
+        for page in filter(examples, PAGES)
+    ],
+)
 def test_examples_run(page, cli):
     names = {}
     for language, code in examples(page):

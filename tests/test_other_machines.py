@@ -10,15 +10,18 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pytest
+from networks import corridor, network
 from PIL import Image
 from support import HUGHES, SCENARIOS, TWO_LEVELS, contents, read_csv, run, uniform
 
 import hughes
 from hughes._cli.compiling import _start_helper
-from hughes._digest import digest_of
+from hughes._digest import _RESULTS, PACKAGE, digest_of
 from hughes._engines import ENGINES
+from hughes._output import network_positions
 from hughes._output.files import folder
 from hughes._output.names import folder_name
+from hughes._scenario.interface import network_of
 
 CORRIDOR = SCENARIOS / "corridor.yaml"
 SMALL = {"crowd": TWO_LEVELS, "numerics": {"cells": 32}}
@@ -261,3 +264,52 @@ def test_the_cache_works_without_numbas_private_names():
     check += "\nadd.overloads.clear(); print(is_compiled(add))"
     assert adding(RENAMED + check)[0] == ["3", "True", "0", "True"]
     assert adding(RENAMED + check)[0] == ["3", "True", "1", "True"]
+
+
+@pytest.mark.parametrize(
+    "lost",
+    [
+        "del numba.core.caching.FunctionCache",
+        "del numba.core.typing.templates.AttributeTemplate",
+    ],
+)
+def test_caching_is_plain_if_an_internal_of_numba_has_gone(lost):
+    """Numba keeps its own references to what is hidden here."""
+    Path("adding.py").write_text(
+        """
+from typing import NamedTuple
+from hughes._by_reference import by_reference
+from hughes._jit import can_cache, entry_point
+@by_reference
+class Pair(NamedTuple):
+    a: int
+    b: int
+@entry_point
+def add(pair):
+    return pair.a + pair.b
+print(add(Pair(1, 2)), can_cache(add), len(add.stats.cache_hits))
+"""
+    )
+    prefix = f"import numba; numba.njit(lambda: 0)(); {lost}"
+    assert adding(prefix) == (["3", "True", "0"], "")
+    assert adding(prefix) == (["3", "True", "1"], "")
+
+
+def test_a_studys_digest_covers_all_the_code_that_makes_its_rows():
+    import hughes._studies.running.runner as runner
+
+    modules, files = {runner.summary_columns.__module__, "hughes._output.study_data"}, set()
+    modules |= {runner.summarise.__module__, runner.outcome_of.__module__, "hughes._output.phrases"}
+    for name in _RESULTS:
+        files |= {PACKAGE / name, *(PACKAGE / name).rglob("*.py")}
+    assert {Path(sys.modules[module].__file__) for module in modules} <= files
+
+
+def test_a_network_without_positions_is_laid_out_without_networkx(monkeypatch):
+    monkeypatch.setattr(network_positions, "find_spec", lambda _: None)
+    ring = {f"c{n}": corridor(f"p{n}", f"p{(n + 1) % 6}", 10, people=1) for n in range(6)}
+    for corridors in (ring, {"c": corridor("p0", "p1", 10)}):
+        given = network_of(hughes.Scenario(**network(corridors, ["p0"]))).given
+        xy = network_positions.positions_of(given).xy
+        sides = [np.hypot(*(xy[one.ends[0]] - xy[one.ends[1]])) for one in given.corridors]
+        assert 0 < max(sides) < 2 * min(sides)

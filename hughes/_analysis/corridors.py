@@ -25,11 +25,9 @@ from hughes._wording import and_more
 _TOO_MANY = 1.0  # persons beyond what a floor holds
 
 
-def network_figures(run: CheckedRun, totals: Totals) -> tuple[NetworkFigures, list[str]]:
-    """Also return the warnings. The driver must not have run on yet."""
-    if (problem := network_of(run.scenario)) is None:
-        return NetworkFigures(), []
-    driver = run.driver
+def network_figures(run: CheckedRun) -> tuple[NetworkFigures, list[str]]:
+    """Return a network's own figures and warnings. Its driver must not have run on yet."""
+    problem, driver, totals = network_of(run.scenario), run.driver, run.driver.record.totals()
     rows = driver.record.read_counts(driver.t)
     traffic = Sources(problem, totals)
     belonging = Belonging(traffic, driver, rows)
@@ -58,7 +56,7 @@ class Sources:
 
     @property
     def last(self) -> FloatArray:
-        """When the last person left each source, not counting any wait in a forecourt."""
+        """The time at which the last person left each source, before any wait in a forecourt."""
         return np.append(self.last_at_ends.max(axis=1), self.last_in_rooms)
 
     def by_corridor(self, ufunc: np.ufunc, values: FloatArray) -> FloatArray:

@@ -1,6 +1,6 @@
 """What a run leaves behind."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,6 @@ from hughes._scenario.interface import problem_of, shown_axis
 from hughes._scenario.scenario import Scenario
 
 RUN_FORMAT = 1
-_FIRST_COLUMNS = ("t", "xi", "remaining", "out_left", "out_right")
 
 
 class Profile(NamedTuple):
@@ -31,7 +30,7 @@ class DensityMap(NamedTuple):
     density: FloatArray
 
     def at(self, times: FloatArray) -> FloatArray:
-        """The rows at other times, interpolated."""
+        """Interpolate the rows at other times."""
         row = np.interp(times, self.t, np.arange(len(self.t)))
         below, weight = row.astype(int), (row % 1)[:, None]
         above = np.minimum(below + 1, len(self.t) - 1)
@@ -47,64 +46,65 @@ class Followed(NamedTuple):
     has_trajectories: bool  # the user has asked for their file
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Run:
-    """The data of one run."""
+class Fields(NamedTuple):
+    """What a run keeps of the crowd's positions. A study's runs keep none of it."""
 
-    scenario: Scenario
-    summary: Summary
-    t: FloatArray
-    xi: FloatArray
-    remaining: FloatArray
-    out_left: FloatArray
-    out_right: FloatArray
     profiles: tuple[Profile, ...]
     density_map: DensityMap
     fronts: Fronts | None = None
-    _more_columns: dict[str, FloatArray] = field(default_factory=dict)
+    followed: Followed | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """The data of one run. `_series` holds the columns of timeseries.csv, by their names."""
+
+    scenario: Scenario
+    summary: Summary
+    _series: dict[str, FloatArray]
+    profiles: tuple[Profile, ...]
+    density_map: DensityMap
+    fronts: Fronts | None = None
     _followed: Followed | None = None
 
-    @classmethod
-    def _from_columns(
-        cls,
-        scenario: Scenario,
-        summary: Summary,
-        columns: dict[str, FloatArray],
-        profiles: tuple[Profile, ...],
-        density_map: DensityMap,
-        fronts: Fronts | None,
-        followed: Followed | None,
-    ) -> "Run":
-        first_curve = next(column for name, column in columns.items() if name.startswith("xi"))
-        every = (
-            dict.fromkeys(_FIRST_COLUMNS, np.zeros_like(first_curve))
-            | {"xi": first_curve}
-            | columns
-        )
-        t, xi, remaining, left, right = (every.pop(name) for name in _FIRST_COLUMNS)
-        series = t, xi, remaining, left, right
-        return cls(scenario, summary, *series, profiles, density_map, fronts, every, followed)
+    def _count(self, name: str) -> FloatArray:
+        return self._series[name] if name in self._series else np.zeros_like(self.t)
 
-    def _columns(self) -> dict[str, FloatArray]:
-        every = {name: getattr(self, name) for name in _FIRST_COLUMNS} | self._more_columns
-        return {name: every[name] for name in shown_axis(self.scenario).series_columns}
+    @property
+    def t(self) -> FloatArray:
+        return self._series["t"]
+
+    @property
+    def remaining(self) -> FloatArray:
+        return self._series["remaining"]
 
     @property
     def waiting(self) -> FloatArray:
         """The people still in rooms."""
-        return self._more_columns.get("waiting", np.zeros_like(self.t))
+        return self._count("waiting")
 
     @property
     def out(self) -> dict[str, FloatArray]:
         """The people who have left by each exit, on a line from left to right."""
-        columns = self._columns()
-        return {exit.name: columns[f"out_{exit.name}"] for exit in problem_of(self.scenario).exits}
+        return exit_counts(self.scenario, self._series)
+
+    @property
+    def out_left(self) -> FloatArray:
+        return self._count("out_left")
+
+    @property
+    def out_right(self) -> FloatArray:
+        return self._count("out_right")
+
+    @property
+    def xi(self) -> FloatArray:
+        """The first turning curve."""
+        return self._series[shown_axis(self.scenario).curve_columns[0]]
 
     @property
     def curves(self) -> tuple[FloatArray, ...]:
         """The turning curve of each pair of neighbouring exits, or of each corridor."""
-        columns = self._columns()
-        return tuple(columns[name] for name in shown_axis(self.scenario).own_curves)
+        return tuple(self._series[name] for name in shown_axis(self.scenario).own_curves)
 
     @property
     def people(self) -> list[dict[str, Any]] | None:
@@ -127,7 +127,7 @@ class Run:
         return self.summary.get("time_error")
 
     def _curve_distance(self, other: "Run", samples: int) -> float:
-        """The mean distance between two runs' curves, over the time that both cover."""
+        """Return the mean distance between two runs' curves, over the time that both cover."""
         until = min(run.evacuation_time or run.t[-1] for run in (self, other))
         times = np.linspace(0, until, samples)
         gaps = [
@@ -138,6 +138,10 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Result {self.scenario.name!r}: {self.status}, time {self.evacuation_time}>"
+
+
+def exit_counts(scenario: Scenario, series: dict[str, FloatArray]) -> dict[str, FloatArray]:
+    return {exit.name: series[f"out_{exit.name}"] for exit in problem_of(scenario).exits}
 
 
 def time_shown(run: Run) -> float:

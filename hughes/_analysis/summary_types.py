@@ -152,15 +152,9 @@ class ObservedErrors(TypedDict):
     rms_exit_error: NotRequired[float | None]
 
 
-class RunOutcome(TypedDict):
-    """How the run was made, and how it ended."""
+class Ending(TypedDict):
+    """How a run ended, and how wrong its time may be."""
 
-    format: int
-    version: str
-    name: str
-    units: str
-    mode: str
-    method: str
     status: str
     evacuation_time: float | None
     time_error: float | None
@@ -168,7 +162,7 @@ class RunOutcome(TypedDict):
 
 
 class CrowdFigures(TypedDict):
-    """What the crowd had done when the run ended."""
+    """What the crowd had done when the run ended, in any kind of place."""
 
     t50: float | None
     t90: float | None
@@ -176,10 +170,19 @@ class CrowdFigures(TypedDict):
     stall_time: float | None
     final_time: float
     people: float
-    out_left: float
-    out_right: float
     remaining: float
     trapped: float
+    peak_density: float
+    mass_error: float
+    steps: int
+    exits: dict[str, ExitFigures]
+
+
+class AxisFigures(TypedDict, total=False):
+    """What a line and a network both add."""
+
+    out_left: float
+    out_right: float
     turned: float
     cleared_left: float | None
     cleared_right: float | None
@@ -187,25 +190,27 @@ class CrowdFigures(TypedDict):
     closed_right: float | None
     peak_flow_left: float
     peak_flow_right: float
-    peak_density: float
-    mass_error: float
     cells: int | None
     levels: int | None
-    steps: int
-    exits: dict[str, ExitFigures]
     exit_flow: dict[str, list[float]]
     queues: list[QueueFigures]
     bottleneck: QueueFigures | None
     bottleneck_ties: list[QueueFigures]
 
 
-class AreasFigures(TypedDict, total=False):
-    areas: dict[str, AreaFigures]
+class Figures(LastPerson, CrowdFigures, AxisFigures, NetworkFigures, PeopleFigures):
+    """All that a kind of place measures. The keys of the other kinds are absent."""
+
+    areas: NotRequired[dict[str, AreaFigures]]
 
 
-class Summary(
-    RunOutcome, TargetFigures, LastPerson, CrowdFigures, NetworkFigures, AreasFigures, PeopleFigures
-):
+class Summary(Ending, TargetFigures, Figures):
+    format: int
+    version: str
+    name: str
+    units: str
+    mode: str
+    method: str
     all_targets_status: str | None
     door_rule: str | None
     observed: ObservedErrors | None

@@ -1,7 +1,7 @@
 """Is everyone out in time?"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +59,7 @@ def against_target(target: float | None, emptying: Emptying) -> TargetFigures:
 
 
 def with_walkers(
-    crowd: TargetFigures, walkers: list[tuple[float | None, float | None, float]]
+    crowd: TargetFigures, walkers: Sequence[tuple[float | None, float | None, float]]
 ) -> TargetFigures:
     """Judge a target once more, counting the walkers.
 

@@ -31,7 +31,7 @@ _HELPER = (
 
 @contextmanager
 def collecting_little() -> Iterator[None]:
-    """For a whole process. Collecting the libraries' objects would cost a fifth of its time."""
+    """Collect garbage rarely, as the libraries' objects would cost a fifth of a process's time."""
     gc.set_threshold(200_000)
     try:
         yield

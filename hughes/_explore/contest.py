@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hughes._errors import KeyPath, ScenarioError
-from hughes._model.lower_bound import least_time
 from hughes._runs import Result, simulate
 from hughes._scenario.building.crowd import build_curves
-from hughes._scenario.interface import changed, problem_of, solved_problem
+from hughes._scenario.interface import changed, kind_of, problem_of
+from hughes._scenario.keys.schema import Kind
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.methods import is_tracked
+from hughes._studies.kinds import least_time
 from hughes._studies.study import are_tied
 from hughes._units import amount, unit_names, with_error
 
@@ -24,6 +25,27 @@ Points = dict[str, list[float]]
 _MOST_POINTS = 60  # to start with, for each curve
 
 
+class Game(NamedTuple):
+    """How the explorer plays a kind of place."""
+
+    has_curves: bool  # the visitor drags curves, rather than shuts parts of the plan
+    title: str  # of the rival's view
+    rival: tuple[str, str]  # as the subject of a sentence, and after "gets out"
+    download: str
+
+
+GAMES: dict[Kind, Game] = {
+    "line": Game(True, "A steward's curve", ("The steward", "under the steward"), "steward"),
+    "network": Game(
+        False, "The nearest exit", ("The nearest exit", "by the nearest exit"), "nearest-exit"
+    ),
+}
+
+
+def game_of(scenario: Scenario) -> Game:
+    return GAMES[kind_of(scenario)]
+
+
 class Contest(NamedTuple):
     changes: Changes
     steward: Result  # in a network, with all sent to the nearest exit
@@ -32,12 +54,7 @@ class Contest(NamedTuple):
     def verdict(self) -> str:
         scenario, unit = self.crowd.scenario, unit_names(self.crowd.scenario.units).time
         steward, crowd = self.steward.evacuation_time, self.crowd.evacuation_time
-        is_line = scenario.corridors is None
-        rival, under = (
-            ("The steward", "under the steward")
-            if is_line
-            else ("The nearest exit", "by the nearest exit")
-        )
+        rival, under = game_of(scenario).rival
         if steward is None or crowd is None:
             text = f"Not everyone gets out {under if steward is None else 'by their own choice'}."
         elif are_tied(self.steward.summary, self.crowd.summary):
@@ -46,12 +63,12 @@ class Contest(NamedTuple):
             error = (self.steward.time_error or 0) + (self.crowd.time_error or 0)
             lead = with_error(abs(steward - crowd), error, unit)
             text = f"{rival} {'beats' if steward < crowd else 'loses to'} the crowd by {lead}."
-        bound = least_time(solved_problem(scenario), scenario.time.empty_fraction)
+        bound = least_time(scenario)
         return text + ("" if bound is None else f" Lower bound: {amount(bound, unit)}.")
 
 
 def playable(scenario: Scenario, prepare: Callable[[Scenario], None]) -> tuple[Scenario, Result]:
-    """By front tracking unless that is slow here, and the crowd's own choice."""
+    """Return the self-consistent scenario and its run, by front tracking unless that is slow."""
     changes = {"turning_curve.mode": "self-consistent", "time.snapshots": [0]}
     quick = scenario.with_changes(changes | {"numerics.method": "front-tracking"})
     prepare(quick)
@@ -65,8 +82,8 @@ def playable(scenario: Scenario, prepare: Callable[[Scenario], None]) -> tuple[S
 
 
 def first_points(crowd: Result) -> Points:
-    """The scenario's own curves, or else a rest where the crowd starts in balance."""
-    if crowd.scenario.corridors is not None:
+    """Return the scenario's own curves, or else ones that rest where the crowd starts."""
+    if not game_of(crowd.scenario).has_curves:
         return {"t": [], "x": [], "curve": []}
     problem, end = problem_of(crowd.scenario), float(crowd.t[-1]) or 1.0
     given = build_curves(crowd.scenario.turning_curve, problem.exits, problem.span)
@@ -85,7 +102,7 @@ def hold_contest(
 ) -> Contest:
     is_known = before is not None and before.changes == changes
     crowd = before.crowd if before and is_known else simulate(changed(base, changes))
-    if base.corridors is not None:
+    if not game_of(base).has_curves:
         return Contest(changes, simulate(crowd.scenario.with_changes({"cost": "constant"})), crowd)
     curves = [{"points": corners} for corners in _corners(crowd.scenario, points)]
     curve: dict[str, Any] = curves[0] if len(curves) == 1 else {"curves": curves}
@@ -94,7 +111,7 @@ def hold_contest(
 
 
 def _corners(scenario: Scenario, points: Points) -> list[list[tuple[float, float]]]:
-    """Sorted in time and kept between their exits. A curve with no point rests in the middle."""
+    """Sort each curve's points, and keep them between its exits. With none, it rests half way."""
     at = [exit.at for exit in problem_of(scenario).exits]
     t, x, numbers = np.array([points[name] for name in ("t", "x", "curve")], dtype=float)
     if not np.isfinite([t, x]).all():

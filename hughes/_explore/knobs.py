@@ -53,7 +53,7 @@ Knob = Range | Choice
 
 
 def knobs_of(scenario: Scenario) -> dict[str, list[Knob]]:
-    """By heading. A key under `vary` takes its range from there."""
+    """Return the page's knobs by their headings. A key under `vary` takes its range from there."""
     varied = list(_varied(scenario))
     groups: dict[str, Iterator[Knob]] = {
         "Crowd": _crowd(scenario),
@@ -74,7 +74,11 @@ def plain_label(scenario: Scenario, path: KeyPath) -> str:
         owner, rest = "Each storey", list(path[1:])
     elif path[0] in ("corridors", "places") and len(path) > 2:
         owner, rest = str(path[1]), list(path[2:])
-    elif path[0] == "rooms" and scenario.corridors is not None and len(path) > 2:
+    elif (
+        path[0] == "rooms"
+        and path[2:]
+        and isinstance(scenario.rooms[int(path[1])].places()[0], str)
+    ):
         owner = f"Room at {and_more(scenario.rooms[int(path[1])].places(), 1)}"
         rest = list(path[2:])
     elif path[0] == "exits" and len(path) > 2:

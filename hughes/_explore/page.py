@@ -11,12 +11,12 @@ from bokeh.document import Document
 from bokeh.layouts import column
 
 from hughes._errors import ScenarioError, dotted
-from hughes._explore.contest import Changes, Contest, first_points, hold_contest
+from hughes._explore.contest import Changes, Contest, first_points, game_of, hold_contest
 from hughes._explore.knobs import Choice, Knob, plain_label
 from hughes._explore.shutting import Clicked, part_at, toggled
+from hughes._output.kinds import display_of
 from hughes._output.names import folder_name
 from hughes._output.pages import text
-from hughes._output.pages.network_view import view_for
 from hughes._output.pages.views import Stage
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import outcome, targets_verdict
@@ -26,8 +26,6 @@ from hughes._scenario.interface import network_of
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.specs import drawn_value
 
-_TITLES = ("A steward's curve", "The crowd's own choice")
-_NETWORK_TITLES = ("The nearest exit", _TITLES[1])
 _HEADROOM = 1.15
 _SLIDER_STEPS = 200
 _HELP = (
@@ -76,11 +74,9 @@ class Page:
         self, base: Scenario, first: Result, knobs: dict[str, list[Knob]], document: Document
     ) -> None:
         self.base, self.document, self.worker = base, document, Latest()
-        is_line = base.corridors is None
+        game, view = game_of(base), display_of(base).view()
         self.settings: dict[Any, Changes] = {}
-        self.stage = Stage(
-            _TITLES if is_line else _NETWORK_TITLES, base.units, [view_for(base)] * 2
-        )
+        self.stage = Stage((game.title, "The crowd's own choice"), base.units, [view] * 2)
         self.verdict = models.Div(disable_math=True, sizing_mode="stretch_width", name="verdict")
         self.status = models.Div(height=24, sizing_mode="stretch_width", name="status")
         self.toggles: dict[Clicked, tuple[Changes, str]] = {}
@@ -89,23 +85,23 @@ class Page:
         self.starts: list[tuple[Any, Any]] = []  # each widget, with its first value
         self.texts = models.ColumnDataSource(data={"yaml": ["", ""]}, name="scenarios")
         self.points: Any = models.ColumnDataSource(data=dict(first_points(first)), name="points")
-        if is_line:
+        if game.has_curves:
             self._add_handles()
         else:
-            for view in self.stage.views:
-                view.plan.on_event(events.Tap, self._toggle)
+            for shown in self.stage.views:
+                shown.plan.on_event(events.Tap, self._toggle)
         self.contest = hold_contest(base, {}, self._points(), Contest({}, first, first))
         self._show(self.contest)
         controls = (
             [models.Div(text=_HELP), self._remove_button()]
-            if is_line
+            if game.has_curves
             else [models.Div(text=_NETWORK_HELP), self.toggles_note]
         )
         controls.append(self._reset_button(first))
         for heading, group in knobs.items():
             controls += [models.Div(text=f"<b>{heading}</b>"), *map(self._widget, group)]
         controls += [
-            self._download_button(0, "steward" if is_line else "nearest-exit"),
+            self._download_button(0, game.download),
             self._download_button(1, "crowd"),
         ]
         for control in controls:
@@ -140,9 +136,7 @@ class Page:
 
     def _toggle(self, tap: Any) -> None:
         problem = network_of(self.base)
-        if problem is None or not all(
-            isinstance(one, int | float) and math.isfinite(one) for one in (tap.x, tap.y)
-        ):
+        if not all(isinstance(one, int | float) and math.isfinite(one) for one in (tap.x, tap.y)):
             return
         if (part := part_at(problem, tap.x, tap.y)) is not None:
             if self.toggles.pop(part, None) is None:
@@ -171,7 +165,7 @@ class Page:
             self.points.selected.indices, self.points.data = [], dict(first_points(first))
             self._rerun()
 
-        what = "the curve and all settings" if self.base.corridors is None else "all settings"
+        what = "the curve and all settings" if game_of(self.base).has_curves else "all settings"
         button = models.Button(label=f"Reset {what}", name="reset")
         button.on_click(reset)
         return button

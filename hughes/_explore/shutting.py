@@ -8,6 +8,7 @@ from hughes._model.network.layout import NetworkProblem
 from hughes._output.network_shapes import plan_of_network
 from hughes._scenario.interface import spelt_out
 from hughes._scenario.scenario import Scenario
+from hughes._scenario.varying.parts import blocked
 
 _NEAR = 0.04  # of the plan's size
 _ANY_FLOW = 1e6
@@ -45,7 +46,7 @@ def part_at(problem: NetworkProblem, x: float, y: float) -> Clicked | None:
 def toggled(
     base: Scenario, problem: NetworkProblem, part: Clicked
 ) -> tuple[dict[KeyPath, Any], str]:
-    """The change that shuts a part, or opens one that the scenario has shut. Also say which."""
+    """Return the change that shuts a part or opens a shut one, and a phrase that says which."""
     if part.kind == "exit":
         is_shut = any(exit.name == part.name and exit.closes_at == 0 for exit in problem.exits)
         path = ("exits", part.name)
@@ -60,7 +61,7 @@ def toggled(
         for door in (door for door in doors if door.get("closes_at") == 0):
             del door["closes_at"]
             door |= {} if {"door_width", "capacity"} & door.keys() else {"capacity": _ANY_FLOW}
-        length = next(one.length for one in problem.given.corridors if one.name == part.name)
-        barrier = [] if is_shut else [{"at": round(0.499 * length, 6), "closes_at": 0}]
-        changes = {("corridors", part.name, "doors"): doors + barrier}
+        corridor = next(one for one in problem.given.corridors if one.name == part.name)
+        opened: dict[KeyPath, Any] = {("corridors", part.name, "doors"): doors}
+        changes = opened if is_shut else blocked(part.name, keys, corridor.span)
     return changes, f"the {part.kind} {part.name} is {'open' if is_shut else 'shut'}"

@@ -187,6 +187,11 @@ class FrontTracking:
         edges = np.append(self.record.position(pieces[0, :count]), self.problem.span[1])
         return without_slivers(steps(np.minimum.accumulate(edges[::-1])[::-1], pieces[1, :count]))
 
+    def glance(self, t: float) -> PiecewiseLinear:
+        while not self.advance(t, may_stall=False):
+            pass
+        return self.profile()
+
     def waiting(self) -> FloatArray:
         return people_waiting(self.tracker.line)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, undone
 from hughes._grid.engine.mesh import fill, profile
 from hughes._grid.loop import advance, advance_network
 from hughes._grid.state import Stepper
@@ -76,8 +76,7 @@ class Godunov:
         self.laws = new_laws(distinct_fluxes(problem, is_fine=False))
         self.submeshes = new_submeshes(self.line, settings)
         self.meshes = meshes_of(self.submeshes)
-        laws = problem.speed_laws
-        self.wave_speed = max(law.free_speed * law.flux.max_wave_speed for law in laws)
+        self.wave_speed = problem.wave_speed
         self.reach = settings.cfl * problem.walked_length / settings.cells
         run_settings = run_settings._replace(
             expected_time=max(run_settings.expected_time, self.reach / self.wave_speed)
@@ -218,6 +217,16 @@ class Godunov:
             density.append(cells.first * units.jam_density)
         whole = np.concatenate([*edges, self.problem.points[-1:]]), np.concatenate(density)
         return without_slivers(steps(*whole))
+
+    def glance(self, t: float) -> PiecewiseLinear:
+        """Take the whole steps before `t`, and undo the short one that lands on it."""
+        run = advance if self.ways is None else advance_network
+        while (whole := int((t - self.time()) * self.wave_speed / self.reach) - 1) > 0:
+            run(self.stepper, self.ways, t, min(whole, _UPDATES_PER_CALL // self.settings.cells))
+        with undone((self.stepper, self.ways)):
+            while not self.advance(t, may_stall=False):
+                pass
+            return self.profile()
 
     def waiting(self) -> FloatArray:
         return people_waiting(self.line)

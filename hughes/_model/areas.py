@@ -21,7 +21,7 @@ class Area(NamedTuple):
 
 
 def levels_of(densities: FloatArray, scale: str) -> IntArray:
-    """From 0, which is A."""
+    """Return each density's level of service as a number, where 0 is level A."""
     return np.asarray(np.searchsorted(SCALES[scale], densities * (1 - 1e-9)), dtype=np.int64)
 
 

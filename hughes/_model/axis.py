@@ -11,6 +11,7 @@ from typing import NamedTuple, NotRequired, TypedDict
 import numpy as np
 
 from hughes._arrays import BoolArray, FloatArray
+from hughes._errors import ScenarioError
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._model.problem import Problem
 
@@ -96,6 +97,12 @@ class Axis:
             *(f"out_{name}" for name in sides),
             *self.curve_columns[1:],
         ]
+
+    def span_of(self, corridor: str | None) -> tuple[float, float] | None:
+        """Return where the corridor of this name lies on the axis. A line has no such parts."""
+        if corridor is not None:
+            raise ScenarioError("a line has no corridors by name; leave out `corridor`")
+        return None
 
     def starts(self, x: FloatArray) -> list[tuple[str | float | None, ...]]:
         """Return the values of `start_columns` for people at these x of the methods' axis."""

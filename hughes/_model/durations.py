@@ -12,7 +12,7 @@ Outlet = tuple[float, float, float]
 
 
 def time_to_pass(people: float, outlets: Sequence[Outlet], start: float = 0.0) -> float:
-    """When `people` are through `outlets` at their greatest flows. Infinite if they shut first."""
+    """Return when `people` can be through the `outlets`, or infinity if those shut first."""
     now = start
     for change in sorted({t for _, *window in outlets for t in window if t > start}):
         flow = sum(flow for flow, opens, closes in outlets if opens <= now < closes)

@@ -39,13 +39,13 @@ class Inside(NamedTuple):
         return by_target
 
     def heading(self) -> FloatArray:
-        """By exit."""
+        """Return the people who head for each exit."""
         heading = np.zeros(len(self.problem.exits))
         heading[self.targets] = self.by_target()
         return heading
 
     def barred(self, goals: FloatArray, doors: FloatArray) -> FloatArray:
-        """By target: those who have one of these `doors` between them and its place in `goals`."""
+        """Count, by target, those who have one of these `doors` between them and its goal."""
         bounds = np.concatenate(([-np.inf], self.curves, [np.inf]))
         barred = np.zeros(len(goals))
         nearest = np.concatenate(([-np.inf], doors, [np.inf]))
@@ -68,7 +68,7 @@ class Inside(NamedTuple):
         return Outlook(heading, float(heading.sum()), float(trapped))
 
     def has_stalled(self, dead_ends: BoolArray, few: float, blur: float) -> bool:
-        """Whether all but a `few` stand packed before the `dead_ends`, or in rooms behind them."""
+        """Return whether all but a `few` are packed before the `dead_ends`, or in rooms there."""
         heading = self.heading()
         trapped, most = heading[dead_ends].sum(), min(few, heading[dead_ends].sum())
         if trapped == 0 or heading[~dead_ends].sum() > most:
@@ -76,7 +76,7 @@ class Inside(NamedTuple):
         return bool(heading.sum() - self._packed(blur)[dead_ends[self.targets]].sum() <= most)
 
     def _packed(self, blur: float) -> FloatArray:
-        """By target: those within the length that its people would fill at the jam density."""
+        """Count, by target, those within the length that its people would fill when jammed."""
         problem, (start, end) = self.problem, self.problem.span
         exits = np.array([problem.exits[target].at for target in self.targets])
         low, high = np.append(start, self.curves), np.append(self.curves, end)

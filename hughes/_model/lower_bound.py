@@ -22,15 +22,12 @@ _STARTS = 64
 _NETWORK_STARTS = 16
 
 
-def least_time(problem: Problem, empty_fraction: float) -> float | None:
-    """None if the exits shut too soon for everyone."""
-    if isinstance(problem, NetworkProblem):
-        time = minimum_cut(problem, empty_fraction).time
-    elif problem.is_plain:
-        time = time_to_pass(problem.people, exit_outlets(problem))
-    else:  # a delay's last stragglers may be among the few who do not count
-        time = _least_in_facility(problem, empty_fraction * problem.people)
-    return time if time < math.inf else None
+def least_time_on_a_line(problem: Problem, empty_fraction: float) -> float:
+    """Return the bound, which is infinite if the exits shut too soon for everyone."""
+    if problem.is_plain:
+        return time_to_pass(problem.people, exit_outlets(problem))
+    # A delay's last stragglers may be among the few who do not count.
+    return _least_in_facility(problem, empty_fraction * problem.people)
 
 
 def minimum_cut(problem: NetworkProblem, empty_fraction: float) -> Cut:
@@ -66,7 +63,7 @@ def _least_in_facility(problem: Problem, few: float) -> float:
 
 
 def _cuts(problem: Problem) -> dict[float, float]:
-    """From left to right: the ends, doors and joints, with the most that can pass each."""
+    """Return the most that can pass each end, door and joint, from left to right."""
     inner = {x: problem.greatest_passing(x) for x in problem.joints[1:-1].tolist()}
     inner |= {d.at: min(d.capacity, problem.greatest_passing(d.at)) for d in problem.doors}
     tightest = sorted(inner.items(), key=lambda cut: cut[1])[:_MOST_CUTS]
@@ -81,7 +78,7 @@ def _starts(problem: Problem) -> FloatArray:
 
 
 def _unready(room: Room, times: FloatArray) -> FloatArray:
-    """Those who become ready at these times or later."""
+    """Count those who become ready at each of these times or later."""
     ready = readiness(room.delay, 4096)
     just_before = np.nextafter(times, -np.inf)
     return room.people * (1 - np.interp(just_before, ready.times, ready.shares))

@@ -274,6 +274,11 @@ class Problem:
         """The distinct speed laws of the sections."""
         return list({id(one.speed_law): one.speed_law for one in self.sections}.values())
 
+    @property
+    def wave_speed(self) -> float:
+        """The greatest speed of any wave, which limits the grid's time step."""
+        return max(law.free_speed * law.flux.max_wave_speed for law in self.speed_laws)
+
     def fluxes(self, is_fine: bool) -> list[Flux]:
         """Return the flux of each of the `speed_laws`. `is_fine` asks for front tracking's."""
         return [law.fine_flux if is_fine else law.flux for law in self.speed_laws]
@@ -302,7 +307,7 @@ class Problem:
         return np.array(list(pairwise(at if len(at) > 1 else self.span)))
 
     def bins_at_points(self, bins: int) -> FloatArray:
-        """Where each point lies in a density map of about so many bins, counted in bins."""
+        """Return where each point lies in a density map of about so many bins, in bins."""
         return np.asarray((self.points - self.span[0]) / self.length * bins)
 
     @cached_property

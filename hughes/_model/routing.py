@@ -178,14 +178,14 @@ def costs_per_length(
 
 
 def cost_offsets(problem: Problem, routing: Routing) -> FloatArray:
-    """For each curve of a line: the penalty of the exit on its left, less that on its right."""
+    """Return, for each curve of a line, its left exit's penalty less its right exit's."""
     return -np.diff([problem.exits[target].penalty for target in routing.targets])
 
 
 def starting_positions(
     problem: Problem, routing: Routing, profile: PiecewiseLinear, is_fine: bool
 ) -> FloatArray:
-    """Where a line's curves stand when `routing` sets in, for a `profile` of steps."""
+    """Return where a line's curves stand when `routing` sets in, for a `profile` of steps."""
     xi = np.array([math.nan if curve is None else curve.positions[0] for curve in routing.curves])
     if np.isnan(xi).any():
         slopes, edges = slopes_on_a_line(problem, routing), profile.edges

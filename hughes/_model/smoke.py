@@ -47,7 +47,7 @@ class Air:
         return np.where(visibility < CLEAR_AIR["visibility"], _VISIBILITY_FACTOR / visibility, 0.0)
 
     def dose_rate(self, t: FloatArray) -> FloatArray:
-        """For each second, by Purser's equations as FDS has them."""
+        """Return the dose for each second, by Purser's equations as FDS has them."""
         co, co2, o2 = (self._at(name, t) for name in ("co", "co2", "o2"))
         breathing = np.where(co2 > 0, np.exp(0.1903 * co2 + 2.0004) / 7.1, 1.0)
         hypoxia = np.where(o2 < 20, np.exp(0.54 * (CLEAR_AIR["o2"] - o2) - 8.13), 0.0)
@@ -79,7 +79,7 @@ class Air:
         return float(self.dose_rate(times).max()), self.thickest()
 
     def dose_by(self, times: FloatArray) -> FloatArray:
-        """Of someone who stays here from 0."""
+        """Return the dose of someone who stays here from 0."""
         return running_total(self.dose_rate, self.changes("co", "co2", "o2"), times)
 
 
@@ -95,7 +95,7 @@ class Smoke(NamedTuple):
 
 
 def speed_in_smoke(is_fridolf: bool, free_speed: Any, extinction: Any) -> Any:
-    """For numbers or arrays, and for compiled code too."""
+    """Return the speed in smoke, for numbers or arrays. Compiled code calls it too."""
     if is_fridolf:
         visibility = 2.0 / np.maximum(extinction, 1e-9)
         return np.minimum(free_speed, np.maximum(0.2, free_speed - 0.34 * (3.0 - visibility)))

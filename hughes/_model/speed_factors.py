@@ -51,7 +51,7 @@ class SmokeColumns:
         return np.asarray(speed_in_smoke(self.is_fridolf, speed, air.extinction(t)) / speed)
 
     def clear_times(self, times: FloatArray) -> FloatArray:
-        """By column, the integral of s: how long the same walk would have taken in clear air."""
+        """Integrate each column's s, which gives the time of the same walk in clear air."""
         totals = (
             running_total(partial(self.share, air, speed), air.smoke_changes, times)
             for air, speed in self.kinds
@@ -96,7 +96,7 @@ def speed_factors_of(problem: Problem, steps: int, duration: float) -> SpeedFact
 
 
 def _times(rows: FloatArray, steps: float, duration: float) -> FloatArray:
-    """From 0 to the last of the `rows` at which smoke changes. A few rows all get a step."""
+    """Return the times of the steps, up to the smoke's last change. Few `rows` all get one."""
     if not len(rows) or rows[-1] <= 0:
         return np.zeros(1)
     growths = math.ceil(steps * math.log(max(rows[-1] / duration, 1.0)))

@@ -1,5 +1,6 @@
 """Where a network's places, and the bends of its corridors, lie on the page."""
 
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ def positions_of(network: Network) -> Positions:
 
 
 def _projected(xyz: FloatArray, places: int) -> tuple[FloatArray, str]:
-    """From above, unless some of the first rows, which are the `places`, lie over each other."""
+    """Project from above, unless some of the first rows, the `places`, lie over each other."""
     x, y, z = xyz.T
     if len(np.unique(xyz[:places, :2], axis=0)) == len(np.unique(xyz[:places], axis=0)):
         return xyz[:, :2], ""
@@ -67,26 +68,27 @@ def _projected(xyz: FloatArray, places: int) -> tuple[FloatArray, str]:
 
 
 def _invented(network: Network) -> FloatArray:
-    import networkx
+    from scipy.sparse import csgraph, dok_array
 
-    graph = networkx.Graph()
-    graph.add_nodes_from(range(len(network.places)))
+    graph: Any = dok_array((len(network.places),) * 2)
     usual = float(np.median([corridor.length for corridor in network.corridors]))
     for corridor in network.corridors:  # very unequal lengths would hide the short corridors
-        graph.add_edge(*corridor.ends, weight=(corridor.length / usual) ** 0.5)
-    first, *others = (min(part) for part in networkx.connected_components(graph))
-    graph.add_edges_from(((first, other) for other in others), weight=3.0)
-    is_small = len(graph) <= _MOST_FOR_SPRINGS
-    if is_small:
-        xy = np.array(list(map(networkx.kamada_kawai_layout(graph).get, graph)))
+        graph[corridor.ends] = graph[corridor.ends[::-1]] = (corridor.length / usual) ** 0.5
+    first, *others = np.unique(csgraph.connected_components(graph)[1], return_index=True)[1]
+    graph[first, others] = graph[others, first] = 3.0
+    if len(network.places) <= _MOST_FOR_SPRINGS and find_spec("networkx"):
+        import networkx
+
+        layout = networkx.kamada_kawai_layout(networkx.from_scipy_sparse_array(graph))
+        xy = np.array(list(layout.values()))
     else:
-        xy = _by_pivots(networkx.to_scipy_sparse_array(graph))
+        xy = _by_pivots(graph.tocsr())
     xy -= xy.mean(axis=0)
     return np.asarray(xy @ np.linalg.svd(xy, full_matrices=False)[2].T)  # its long axis lies flat
 
 
 def _by_pivots(graph: Any) -> FloatArray:
-    """Lay out a large graph by its distances from a few places (Brandes and Pich 2006)."""
+    """Lay out a graph by its distances from a few places (Brandes and Pich 2006)."""
     from scipy.sparse.csgraph import dijkstra
 
     rows = [dijkstra(graph, indices=0)]

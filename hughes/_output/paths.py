@@ -45,7 +45,7 @@ def most_exposed(people: Followed) -> int | None:
 
 
 def lanes(count: int) -> FloatArray:
-    """From -1 to 1 across a corridor. The model has none, so these only keep people apart."""
+    """Return made-up lanes from -1 to 1 across a corridor, which only keep people apart."""
     return np.asarray(2 * ((np.arange(count) * _GOLDEN + 0.5) % 1) - 1)
 
 
@@ -56,12 +56,12 @@ class Dots(NamedTuple):
 
 
 def across_a_line(problem: Problem, dots: Dots) -> FloatArray:
-    """How far each dot is from the middle line, at each time."""
+    """Return how far each dot is from the middle line, at each time."""
     return LANES_REACH * dots.lanes * problem.widths_at(dots.x)
 
 
 def dots_of(people: Followed, times: FloatArray) -> Dots:
-    """Of a large crowd, an even share."""
+    """Return the people's dots at these times. A large crowd shows only an even share."""
     are_walkers = np.array([row["name"] is not None for row in people.rows], dtype=bool)
     every = -(-len(people.rows) // _MOST_DOTS) or 1
     rows = np.flatnonzero(are_walkers | (np.arange(len(are_walkers)) % every == 0))

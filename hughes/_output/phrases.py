@@ -68,14 +68,14 @@ def percent(odds: Row) -> str:
 
 
 def people(count: float, total: float, units: str) -> str:
-    """In tenths of a person, or without units to four digits, where a trace counts as 0."""
+    """Write a count in tenths of a person, or without units to four digits. A trace is 0."""
     if unit_names(units).people and total >= 1:
         return f"{count:.1f}".removesuffix(".0")
     return amount(count if count > 1e-4 * total else 0.0)
 
 
 def people_left(count: float, units: str) -> str:
-    """Those who keep a run from being over, who must not be rounded away."""
+    """Write the count of those who keep a run from being over, who must not be rounded away."""
     return people(count, count, units)
 
 
@@ -86,7 +86,7 @@ def target_verdict(summary: Summary) -> str | None:
 
 
 def targets_verdict(summary: Summary) -> str | None:
-    """As `target_verdict`, and also name the areas that do worse than the run as a whole."""
+    """Say how the run meets its target, and name the areas that do worse than it."""
     own, status = target_verdict(summary), summary.get("all_targets_status")
     if status is None or status == summary["target_status"]:
         return own
@@ -158,5 +158,5 @@ def latest_first(time: float | None) -> float:
 
 
 def corridor_lateness(corridor: CorridorFigures) -> float:
-    """As `latest_first`. A corridor has no time if it never cleared, or if nobody used it."""
+    """Return a key that sorts corridors from the last to clear. Unused ones come last."""
     return latest_first(corridor["cleared"] if corridor["peak_density"] > 0 else 0.0)

@@ -115,7 +115,7 @@ def _label(x: float, y: float, text: str, colour: str, span: tuple[float, float]
 
 
 def _name_exits(plan: Plan, scenario: Scenario, half: float, foremost: Sequence[str]) -> None:
-    """In two rows under the corridor, as far as there is room."""
+    """Write the exits' names in two rows under the corridor, as far as there is room."""
     problem, unit = problem_of(scenario), unit_names(scenario.units).time
     below = [(box.left, box.right) for box in plan.boxes if box.colour == ROOM and box.top < 0]
     rows: list[list[tuple[float, float]]] = [below, []]

@@ -2,39 +2,33 @@
 
 import json
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from hughes._analysis.run import RUN_FORMAT, Followed, Run
 from hughes._analysis.summary_types import Summary
+from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError, argument
 from hughes._output.figures.saving import check_format, known_settings, optional, write_figure
 from hughes._output.files import people
-from hughes._output.files.along import (
-    read_columns,
-    read_density_map,
-    read_fronts,
-    read_profiles,
-    write_density_map,
-    write_fronts,
-    write_profiles,
-)
 from hughes._output.files.folder import RUN, is_among, reading, replacing, report_name
-from hughes._output.files.tables import write_columns, write_json
+from hughes._output.files.tables import read_columns, read_header, write_columns, write_json
+from hughes._output.kinds import display_of
 from hughes._output.names import REPORT
 from hughes._output.pages import require_bokeh
-from hughes._scenario.interface import is_followed, measured_laws, shown_axis, source_of
+from hughes._scenario.interface import is_followed, measured_laws, problem_of, source_of
 from hughes._scenario.scenario import Scenario, load_scenario
 from hughes._simulation.methods import is_tracked as has_fronts
 
 Content = TypeVar("Content")
 
-_DATA_FILES = ("summary.json", "scenario.yaml", "timeseries.csv", "profiles.csv", "density.nc")
+_DATA_FILES = ("summary.json", "scenario.yaml", "timeseries.csv")
 _NEEDED_IN_SUMMARY = ("status", "evacuation_time", "final_time", "people", "peak_density")
 
 
 def data_names(scenario: Scenario, has_trajectories: bool = False) -> list[str]:
-    names = [*_DATA_FILES, *["fronts.csv"] * has_fronts(scenario)]
+    names = [*_DATA_FILES, *display_of(scenario).files(scenario).names()]
     if has_trajectories or is_followed(scenario):
         names += [people.TABLE, people.PATHS, *[people.TRAJECTORIES] * has_trajectories]
     return names
@@ -71,19 +65,14 @@ def write_data(result: Run, folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     write_json(folder / "summary.json", result.summary)
     (folder / "scenario.yaml").write_bytes(result.scenario.to_yaml().encode())
-    series = result._columns()
-    write_columns(folder / "timeseries.csv", list(series), [list(series.values())])
-    axis = shown_axis(result.scenario)
-    write_profiles(folder / "profiles.csv", result.profiles, axis)
-    write_density_map(folder / "density.nc", result.density_map, result.scenario.units, axis)
-    if result.fronts is not None:
-        write_fronts(folder / "fronts.csv", result.fronts, axis)
+    write_columns(folder / "timeseries.csv", list(result._series), [[*result._series.values()]])
+    display_of(result.scenario).files(result.scenario).write(folder, result)
     if result._followed is not None:
         people.write_people(folder, result._followed, result.scenario)
 
 
 def write_picture(result: Run, path: Path) -> None:
-    """One of `figure_names`. The libraries load only when they are needed."""
+    """Write one of the `figure_names`. The libraries load only when they are needed."""
     if path.name.endswith(REPORT):
         from hughes._output.pages.report import write_run_report
 
@@ -91,14 +80,17 @@ def write_picture(result: Run, path: Path) -> None:
     from hughes._output.figures.animation import write_animation
     from hughes._output.figures.areas import draw_areas
     from hughes._output.figures.fronts import draw_fronts
-    from hughes._output.figures.overview import draw_overview
     from hughes._output.figures.smoke import draw_smoke
     from hughes._output.figures.speed_law import draw_speed_law
 
     if path.stem == "animation":
         with known_settings():
             return write_animation(result, path)
-    drawers = {"overview": draw_overview, "fronts": draw_fronts, "speed-law": draw_speed_law}
+    drawers = {
+        "overview": display_of(result.scenario).overview,
+        "fronts": draw_fronts,
+        "speed-law": draw_speed_law,
+    }
     drawers |= {"smoke": draw_smoke, "areas": draw_areas}
     return write_figure(lambda: drawers[path.stem](result), path)
 
@@ -112,27 +104,30 @@ def load_run(folder: Path) -> Run:
             )
         summary = _read(folder / "summary.json", _read_summary)
         scenario = load_scenario(folder / "scenario.yaml")
-        axis = shown_axis(scenario)
-        header = axis.series_columns
-        series = _read(folder / "timeseries.csv", lambda path: read_columns(path, header))
-        fronts = None
-        if has_fronts(scenario):
-            fronts = _read(folder / "fronts.csv", lambda path: read_fronts(path, axis))
-        profiles = _read(folder / "profiles.csv", lambda path: read_profiles(path, axis))
-        density_map = _read(folder / "density.nc", read_density_map)
+        files = display_of(scenario).files(scenario)
+        needed = [f"out_{exit.name}" for exit in problem_of(scenario).exits] + files.needed_series()
+        series = _read(folder / "timeseries.csv", partial(_read_series, needed))
+        fields = {name: _read(folder / name, partial(files.read, name)) for name in files.names()}
         followed = _read_people(folder, scenario, summary) if "time_inside" in summary else None
-    ends = {
-        "timeseries.csv": series[0, -1],
-        "profiles.csv": profiles[-1].t,
-        "density.nc": density_map.t[-1],
-    }
-
-    for name, end in ends.items():
-        is_short = name == "profiles.csv" and profiles[-1].edges[-1] != axis.span[1]
-        if end != summary["final_time"] or is_short:
+    profiles, density_map, *fronts = fields.values()
+    ends = series["t"][-1], profiles[-1].t, density_map.t[-1]
+    for name, end in zip(("timeseries.csv", *fields), ends, strict=False):
+        if end != summary["final_time"]:
             raise ScenarioError(f"{folder / name}: is cut short or from another run; run it again")
-    columns = dict(zip(header, series, strict=True))
-    return Run._from_columns(scenario, summary, columns, profiles, density_map, fronts, followed)
+    return Run(scenario, summary, series, profiles, density_map, next(iter(fronts), None), followed)
+
+
+def _read_series(needed: list[str], path: Path) -> dict[str, FloatArray]:
+    """Read the columns by their names, so that a release or a user may add others."""
+    names = list(dict.fromkeys([*read_header(path), "t", "remaining", *needed]))
+    try:
+        columns = read_columns(path, names)
+    except ValueError:  # a user's own column may hold anything
+        known = {"t", "remaining", "waiting", "out_left", "out_right", *needed}
+        columns = read_columns(path, names := [name for name in names if name in known])
+    if not columns.size:
+        raise ValueError("it has no rows")
+    return dict(zip(names, columns, strict=True))
 
 
 def _read_people(folder: Path, scenario: Scenario, summary: Summary) -> Followed:
@@ -166,7 +161,7 @@ def _read_summary(path: Path) -> Summary:
 
 
 def inputs_to_keep(scenarios: Iterable[Scenario], folder: Path, command: str) -> list[Path]:
-    """The files that the scenarios were read from, which must not be replaced.
+    """Return the files that the scenarios were read from, which must not be replaced.
 
     A saved run may repeat in place, since its scenario.yaml is written back with the same meaning.
     """

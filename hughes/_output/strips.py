@@ -1,13 +1,14 @@
 """What an x-t map shows: a line, or the slowest route through a network."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from hughes._analysis.run import DensityMap, Run, bin_edges
 from hughes._arrays import FloatArray
 from hughes._model.network.axis import NetworkAxis
+from hughes._output.kinds import display_of
 from hughes._output.plan_shapes import shut_times
 from hughes._recording.method import Fronts
 from hughes._scenario.interface import problem_of, shown_axis
@@ -39,12 +40,20 @@ class Strip(NamedTuple):
 
 
 def strip_of(run: Run, person: int | None = None) -> Strip:
-    """In a network, it may follow the `person` of a row instead."""
-    if isinstance(network := shown_axis(run.scenario), NetworkAxis):
-        if own := _route_of(run, network, person):
-            return _along_route(run, network, own, "along the route of the most exposed (m)")
-        route = {step["corridor"]: step["forward"] for step in run.summary["slowest_route"]}
-        return _along_route(run, network, route, "along the slowest route (m)")
+    strip: Strip = display_of(run.scenario).strip(run, person)
+    return strip
+
+
+def network_strip(run: Run, person: int | None) -> Strip:
+    """Follow the `person` of a row of people.csv if one is given, or else the slowest route."""
+    network = cast(NetworkAxis, shown_axis(run.scenario))
+    if own := _route_of(run, network, person):
+        return _along_route(run, network, own, "along the route of the most exposed (m)")
+    route = {step["corridor"]: step["forward"] for step in run.summary["slowest_route"]}
+    return _along_route(run, network, route, "along the slowest route (m)")
+
+
+def line_strip(run: Run, _: int | None) -> Strip:
     problem, until = problem_of(run.scenario), float(run.t[-1])
     title = label("position x", unit_names(run.scenario.units).length)
     shut, joints = shut_times(problem.openings, until), problem.points[1:-1]
@@ -53,7 +62,7 @@ def strip_of(run: Run, person: int | None = None) -> Strip:
 
 
 def _route_of(run: Run, network: NetworkAxis, person: int | None) -> dict[str, bool]:
-    """Each corridor that they are seen in, and whether they leave it forward."""
+    """Return each corridor that a person is seen in, and whether they leave it forward."""
     if person is None or run._followed is None:
         return {}
     x = run._followed.x[person]
@@ -67,7 +76,7 @@ def _route_of(run: Run, network: NetworkAxis, person: int | None) -> dict[str, b
 
 
 def _along_route(run: Run, network: NetworkAxis, route: dict[str, bool], title: str) -> Strip:
-    """`route` says of each corridor whether it is taken forward."""
+    """Lay the corridors of a `route` end to end. It says whether each is taken forward."""
     names, known = list(route), {name: n for n, name in enumerate(network.names)}
     numbers, is_forward = np.array([known[name] for name in names]), np.array([*route.values()])
     lengths = network.lengths[numbers]
@@ -91,7 +100,7 @@ def _along_route(run: Run, network: NetworkAxis, route: dict[str, bool], title: 
         own = network.numbers(shown)
         return np.asarray(origins[own] + signs[own] * network.distances(shown, own))
 
-    curves, shut, series = [], [], run._columns()
+    curves, shut, series = [], [], run._series
     for step, number in enumerate(numbers.tolist()):
         xi, corridor = series[f"xi_{names[step]}"], network.corridors[number]
         is_inside = (xi > 0) & (xi < lengths[step])

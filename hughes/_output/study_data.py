@@ -53,7 +53,7 @@ def rows_by_area(rows: list[Row]) -> dict[str, list[Row]]:
 
 
 def least_margin(row: Row) -> tuple[float, float | None] | None:
-    """Of the run's own target and its areas', with its error. None if one is never reached."""
+    """Return the least margin of any target with its error, or None if one is never reached."""
     parts = [row, *(own for (own,) in rows_by_area([row]).values())]
     margins = [
         (one["target_margin"], one["time_error"]) for one in parts if one["target"] is not None

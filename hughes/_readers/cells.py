@@ -41,7 +41,7 @@ def summary_label(row: list[str], follows_one: bool) -> str | None:
 
 
 def statistic_in_last_row(table: FloatArray, label: str) -> str | None:
-    """What the last row is of those above it, in every column and to its own rounding."""
+    """Name the statistic that the last row is of those above it, in every column."""
     if len(table) < 4 or np.isnan(table[-1]).any() or not np.nanstd(table[:-1], axis=0).all():
         return None
     above, last = table[:-1], table[-1]
@@ -56,7 +56,7 @@ def statistic_in_last_row(table: FloatArray, label: str) -> str | None:
 
 
 def stopwatch_seconds(cell: str, has_hours_first: bool) -> float:
-    """Of h:mm:ss, or else of m:ss or h:mm."""
+    """Return the seconds of h:mm:ss, or else of m:ss or h:mm."""
     if (parts := _STOPWATCH_TIME.fullmatch(cell)) is None:
         raise ValueError(f"{shown(cell)} is not a time; write it like 75.5, 1:15.5 or 0:01:15.5")
     first, last = float(parts[1]), float(parts[3].replace(",", "."))

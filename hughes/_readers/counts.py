@@ -161,7 +161,7 @@ def _exit_column(
 
 
 def _counting_columns(sheet: Sheet, numeric: Mapping[int, list[float]], wanted: Any) -> list[int]:
-    """Those whose sum is the count."""
+    """Return the columns whose sum is the count."""
     if "count" in sheet.chosen:
         return sheet.find("count")
     if "remaining" in sheet.chosen:

@@ -218,7 +218,7 @@ class Sheet(Rows):
         return np.frombuffer(numbers).reshape(len(lines), len(names)), np.array(lines), last_rows
 
     def _data_rows(self, names: Mapping[int, str]) -> Iterator[tuple[int, list[str]]]:
-        """Without a row of units, and without totals, unless the table has nothing else."""
+        """Return the rows without one of units or of totals, unless the table has nothing else."""
         summaries: list[tuple[int, list[str], str]] = []
         has_data = follows_one = False
         for line, row in self.body():
@@ -309,7 +309,7 @@ class Sheet(Rows):
         return 1.0 if is_si else float(to_si(1.0, unit, quantity_in(name)))
 
     def _stopwatch_time(self, cell: str, index: int) -> float:
-        """In the column's unit."""
+        """Return a stopwatch's time in the column's unit."""
         self.has_stopwatch_times = True
         unit = self._unit(index, "t")
         size = self._size(unit, "t")

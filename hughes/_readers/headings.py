@@ -98,7 +98,7 @@ class Heading(NamedTuple):
         return int(any(w in names and (len(w) > 1 or not i) for i, w in enumerate(self.words)))
 
     def unit_of(self, column: str) -> str:
-        """In brackets, or else among its words, as in x_cm. Empty if it has none."""
+        """Return a heading's unit, from its brackets or its words, as in x_cm. It may be empty."""
         quantity = quantity_in(column)
         if quantity == "people":  # whose brackets may name an exit
             scaled = (w for w in (*self.words[1:], self.unit.lower()) if re.fullmatch(_FOREIGN, w))
@@ -199,7 +199,7 @@ class Header(NamedTuple):
 def rows_of(
     origin: str, text: str, delimiter: str, skip: int = 0
 ) -> Iterator[tuple[int, list[str]]]:
-    """With their line numbers."""
+    """Return a file's rows with their line numbers."""
     lines: Iterator[str] = islice(io.StringIO(text), skip, None)
     if delimiter == " ":
         lines = (" ".join(line.split()) for line in lines)

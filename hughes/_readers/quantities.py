@@ -135,12 +135,12 @@ def _share_by_volume(unit: str) -> float:
 
 
 def is_area_for_each(unit: str) -> bool:
-    """Like m2/person, the reciprocal of a density."""
+    """Return whether a unit is the reciprocal of a density, as m2/person is."""
     return (measure_of(unit) or Measure(1.0))[1:] == (2, 0, -1)
 
 
 def to_si(number: Any, unit: str, quantity: str) -> Any:
-    """For a number or an array."""
+    """Convert a number or an array to SI."""
     area = measure_of(unit)
     if area is None or quantity != "density" or not is_area_for_each(unit):
         return number * unit_factor(unit, quantity)

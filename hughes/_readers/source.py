@@ -52,7 +52,7 @@ class Source:
         return [file for file in (*self.network_files, *tables, self.file) if file]
 
     def notes(self) -> list[str]:
-        """What was doubtful in reading the files."""
+        """Return what was doubtful in reading the files."""
         tables = self.tables.values()
         return [
             *self.warnings,

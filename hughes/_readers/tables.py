@@ -30,7 +30,7 @@ class Kind(NamedTuple):
 
 
 def chosen_columns(chosen: Any, known: Collection[str], example: str) -> Chosen:
-    """From the key `columns`."""
+    """Return the columns that the key `columns` chooses."""
     if not isinstance(chosen, Mapping):
         raise BadValueError(f"must be like {{{example}: NAME}}, not {shown(chosen)}", "columns")
     for name in chosen:
@@ -110,7 +110,7 @@ def _read_crowd(sheet: Sheet, options: Mapping[str, Any]) -> Table:
 
 
 def _one_time(sheet: Sheet, times: FloatArray | None, wanted: Any) -> Any:
-    """Which rows to keep."""
+    """Return which rows belong to the one time that is wanted."""
     if times is None:
         if wanted is not None:
             raise BadValueError(f"{sheet.origin} has no column t; remove this key", "t")

@@ -24,7 +24,7 @@ _LONGEST_NUMBER = 400
 
 
 def plain(text: str) -> str:
-    """Without stray spaces, invisible marks, curly quotes and typographic signs."""
+    """Return text without stray spaces, invisible marks, curly quotes and typographic signs."""
     if not text.isascii():
         # Superscripts stay as they are, or a typed square would gain a digit.
         text = "".join(
@@ -86,7 +86,7 @@ def _read_number(text: str) -> float:
 
 
 def readings(number: str, unit: str = "") -> str:
-    """What a number with a comma may mean, as it should be written."""
+    """Return what a number with a comma may mean, as it should be written."""
     whole, _, rest = number.partition(",")
     decimal = f"{whole}.{rest.rstrip('0') or 0}{unit}"
     if re.fullmatch(r"[+-]?[1-9]\d{0,2}", whole) and len(rest) == 3:
@@ -122,7 +122,7 @@ def as_list(value: Any) -> Any:
 
 
 def to_plain_data(value: Any) -> Any:
-    """Only what a YAML file could hold, so that it can be saved and sent to a worker."""
+    """Keep to what a YAML file could hold, so that it can be saved and sent to a worker."""
     if isinstance(value, range) and len(value) > limits.STUDY_RUNS:
         raise ValueError(f"has more than the limit of {limits.STUDY_RUNS:,} values; use fewer")
     value = as_list(value)
@@ -166,7 +166,7 @@ def to_name(value: Any) -> str:
 
 
 def part_name(key: Any) -> str:
-    """Of an exit, a place or a corridor: the user's own text."""
+    """Check the name of an exit, a place or a corridor, which stays the user's own text."""
     if not isinstance(key, str | int) or isinstance(key, bool):
         raise ValueError(f"a name must be text, not {shown(key)}")
     spaced = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", to_text(str(key)))

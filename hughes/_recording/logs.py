@@ -96,7 +96,7 @@ def add_to_bins(bins: FloatArray, start: float, end: float, density: float) -> N
 
 @vector_kernel
 def keep_row(log: Log, clock: float) -> None:
-    """For rows at even intervals of `clock`. A full buffer keeps every other one."""
+    """Keep a row at an even interval of `clock`. A full buffer keeps every other one."""
     state, table = log.state, log.table
     state.rows += 1
     state.due = clock + state.interval
@@ -110,7 +110,7 @@ def keep_row(log: Log, clock: float) -> None:
 
 @vector_kernel
 def keep_corner(log: Log) -> None:
-    """For rows at the corners of a polygon. A gap longer than the interval hides no corner."""
+    """Keep a row at a corner of a polygon. A gap longer than the interval hides no corner."""
     state, table = log.state, log.table
     t = table[state.rows, TIME]
     state.rows += 1

@@ -46,25 +46,28 @@ class Method(Protocol):
         """
 
     def work(self) -> float:
-        """What it has done so far, in steps or events."""
+        """Return the work done so far, in steps or events."""
 
     def time(self) -> float:
-        """How far it has come."""
+        """Return the time that the run has reached."""
 
     def blur(self) -> float | None:
-        """How far behind a standing queue its last people may seem to be.
+        """Return how far behind a standing queue its last people may seem to be.
 
-        None while the method knows that some still move.
+        That is None while the method knows that some still move.
         """
 
     def profile(self) -> PiecewiseLinear:
-        """The method's own pieces of constant density, with an edge at every point."""
+        """Return the method's own pieces of constant density, with an edge at every point."""
+
+    def glance(self, t: float) -> PiecewiseLinear:
+        """Run toward `t` and return the profile there, without changing any later step."""
 
     def waiting(self) -> FloatArray:
-        """The people in each room."""
+        """Return the people in each room."""
 
     def destinations(self, people: FloatArray) -> FloatArray:
-        """In a network: the places where those at each place are bound, by the present shares."""
+        """Carry the people at each place of a network to where the present shares send them."""
 
     def fronts(self) -> Fronts | None:
-        """Their paths so far, if the method has any."""
+        """Return the paths of the fronts so far, if the method has any."""

@@ -64,6 +64,7 @@ class Record:
         if run_settings.counted != "nothing":
             self.count_log = new_count_log(problem, expected, run_settings.counted == "map")
         self._counts_so_far: list[FloatArray] = []
+        self.frozen_counts_at: float | None = None  # None once they are put aside, or not wanted
         if not run_settings.keep_series:
             self.tally.state.survey_due = np.inf
         self._marks: list[FloatArray] = []
@@ -102,12 +103,16 @@ class Record:
             self.mark(t)
             logs.freeze(self.series)
             logs.freeze(self.density_map)
-        self.renew_counts(t)
+        self.frozen_counts_at = t
+
+    def resume(self) -> None:
+        """Prepare to run on. A large network's counts are copied only now, as most runs end."""
+        if self.frozen_counts_at is not None:
+            self.renew_counts(self.frozen_counts_at)
 
     def renew_counts(self, duration: float) -> None:
-        """Put the counts so far aside, so that they are not thinned. Space new rows over
-        `duration`.
-        """
+        """Put the counts so far aside, safe from thinning, and space new rows over `duration`."""
+        self.frozen_counts_at = None
         table, state = log = self.count_log.log
         if len(table):
             self._counts_so_far.append(_rows(log).copy())
@@ -115,8 +120,9 @@ class Record:
             state.due = table[0, TIME] + state.interval
 
     def read_counts(self, t: float) -> FloatArray:
-        """Return the rows of the cumulative counts. The last is that of the time `t`."""
-        rows = _distinct_in_time(np.concatenate([*self._counts_so_far, _rows(self.count_log.log)]))
+        """Return the rows of the cumulative counts up to `t`. They are valid until it runs on."""
+        parts = [*self._counts_so_far, _rows(self.count_log.log)]
+        rows = _distinct_in_time(np.concatenate(parts) if parts[1:] else parts[0])
         rows[-1, TIME] = t
         return rows
 

@@ -13,26 +13,33 @@ from hughes._model.problem import Problem
 from hughes._readers.source import Source
 from hughes._scenario.advice import MeasuredLaw
 from hughes._scenario.building.workload import estimated_updates
-from hughes._scenario.keys.schema import ScenarioKeys
+from hughes._scenario.keys.schema import Kind, ScenarioKeys
 from hughes._scenario.scenario import Scenario
 
 
+def kind_of(scenario: Scenario) -> Kind:
+    """Return the kind of place that the user wrote, which decides how its results are shown."""
+    return scenario._keys.kind()
+
+
+def solved_kind(scenario: Scenario) -> Kind:
+    """Return the kind of place that the methods run, which decides the engines and the studies."""
+    return scenario._keys.solved_kind()
+
+
 def problem_of(scenario: Scenario) -> Problem:
-    """A line as it is written, or a network."""
+    """Return the model of a line or a network, as the user wrote it."""
     return scenario._problem
 
 
 def solved_problem(scenario: Scenario) -> Problem:
-    """What the methods run: a network, also for a line whose side exits people may walk past."""
+    """Return the model that the methods run, whose kind is `solved_kind`."""
     return scenario._solved
 
 
-def runs_as_network(scenario: Scenario) -> bool:
-    return isinstance(scenario._solved, NetworkProblem)
-
-
-def network_of(scenario: Scenario) -> NetworkProblem | None:
-    return scenario._problem if isinstance(scenario._problem, NetworkProblem) else None
+def network_of(scenario: Scenario) -> NetworkProblem:
+    assert isinstance(scenario._solved, NetworkProblem)
+    return scenario._solved
 
 
 def shown_axis(scenario: Scenario) -> Axis:
@@ -45,12 +52,12 @@ def building_of(scenario: Scenario) -> Building | None:
 
 
 def spelt_out(scenario: Scenario) -> ScenarioKeys:
-    """With the parts of every storey under their own names."""
+    """Return the keys with the parts of every storey under their own names."""
     return scenario._expansion.keys
 
 
 def written_path(scenario: Scenario, path: KeyPath) -> KeyPath:
-    """Where the user wrote a key of those that are `spelt_out`."""
+    """Return where the user wrote one of the keys that are `spelt_out`."""
     return scenario._expansion.written(path)
 
 
@@ -59,7 +66,7 @@ def source_of(scenario: Scenario) -> Source:
 
 
 def given_keys(scenario: Scenario) -> ScenarioKeys:
-    """As the user wrote them, with tables in place of files and samples in place of functions."""
+    """Return the keys as written, with tables for files and samples for functions."""
     return scenario._given
 
 
@@ -68,7 +75,7 @@ def changed(scenario: Scenario, changes: Mapping[KeyPath, Any]) -> Scenario:
 
 
 def from_keys(keys: ScenarioKeys) -> Scenario:
-    """Without file names, so that messages are the same from every back end and every folder."""
+    """Build a scenario that knows no file names, so that every worker gives the same messages."""
     return Scenario.__new__(Scenario)._build(keys, {}, Source())
 
 
@@ -79,7 +86,7 @@ def as_base_of_variants(scenario: Scenario) -> Scenario:
 
 
 def has_fixed_routes(scenario: Scenario) -> bool:
-    """A curve or shares, whether or not its mode follows them."""
+    """Return whether it has a curve or shares, even if its mode does not follow them."""
     return scenario._keys.has_fixed_routes()
 
 
@@ -92,12 +99,12 @@ def updates_of(scenario: Scenario) -> float:
 
 
 def warnings_of(scenario: Scenario, peak_density: float | None = None) -> list[str]:
-    """`peak_density` is that of a finished run."""
+    """Return the warnings on its input. Some depend on the `peak_density` of a finished run."""
     return scenario._advice.warnings(peak_density or scenario._problem.peak_density)
 
 
 def measured_laws(scenario: Scenario) -> list[MeasuredLaw]:
-    """The scenario's own first, and then those of its sections."""
+    """Return the speed laws that were fitted to data, starting with the scenario's own."""
     return scenario._advice.measured
 
 
@@ -106,12 +113,12 @@ def speed_fit(scenario: Scenario) -> dict[str, float] | None:
 
 
 def findings_of(scenario: Scenario) -> list[str]:
-    """A line for each file that it was read with."""
+    """Return a sentence on what was found in each file that it names."""
     return scenario._advice.findings
 
 
 def door_rule_in_use(scenario: Scenario) -> str | None:
-    """None if no capacity comes from a width."""
+    """Return the name of the door rule, or None if no capacity comes from a width."""
     keys = scenario._expansion.keys
     parts: list[Any] = [*keys.exits.by_name().values(), *keys.doors, *keys.rooms]
     for corridor in (keys.corridors or {}).values():
@@ -122,7 +129,7 @@ def door_rule_in_use(scenario: Scenario) -> str | None:
 
 
 def is_smooth(scenario: Scenario) -> bool:
-    """Its people count as persons, but their delays are spread over parts of persons."""
+    """Return whether people count as persons, yet their delays spread over parts of persons."""
     return scenario.units == "si" and scenario.delay_seed is None
 
 
@@ -132,7 +139,7 @@ def has_delays_to_draw(scenario: Scenario) -> bool:
 
 
 def people_in_groups(scenario: Scenario) -> dict[KeyPath, float]:
-    """By their keys among those that are `spelt_out`."""
+    """Return each group's head count, by its path among the keys that are `spelt_out`."""
     return scenario._groups
 
 

@@ -79,7 +79,7 @@ _OF_POINTS = maps.OF_FEATURES | _OF_PLACES | {"kind": TAG}
 
 
 def names_a_source(path: KeyPath) -> bool:
-    """Whether a key says which list or map to read, or how."""
+    """Return whether a key says which list or map to read, or how."""
     return path[0] in ("map", "gtfs") or (
         path[0] in _LISTS and path[1:2] in (("file",), ("columns",), ("defaults",))
     )
@@ -118,7 +118,7 @@ def _is_map(value: Any) -> bool:
 
 
 def _options(key: Any, given: Any) -> dict[str, Any] | None:
-    """In their long form, or None if `given` names nothing to read."""
+    """Return the options in their long form, or None if `given` names nothing to read."""
     if key in ("map", "gtfs") and given is not None:
         is_long = isinstance(given, Mapping) and not _is_map(given)
         return dict(given) if is_long else {_OPTIONS[key][0]: given}

@@ -31,6 +31,7 @@ from hughes._scenario.keys.defaults import resolve
 from hughes._scenario.keys.network import OF_A_LINE, NetworkCorridorKeys, PlaceKeys
 from hughes._scenario.keys.overrides import apply_changes, without_fixed_keys
 from hughes._scenario.keys.paths import parse_key
+from hughes._scenario.keys.read_only import read_only
 from hughes._scenario.keys.schema import AreaKeys
 from hughes._scenario.keys.smoke import SmokeKeys, WalkerKeys
 from hughes._scenario.keys.storeys import StoreysKeys
@@ -45,7 +46,7 @@ from hughes._scenario.yaml_reader import read_yaml
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
     def represent_text(self, text: str) -> Any:
-        """In double quotes, where it needs an escape. Rows of numbers are a block."""
+        """Quote text that needs an escape, and write rows of numbers as a block."""
         style = '"' if "\xa0" in text or "\n" in text else None
         style = "|" if style and re.fullmatch(r"[-\d][-+\d.e \n]*\n", text, re.ASCII) else style
         return self.represent_scalar("tag:yaml.org,2002:str", text, style)
@@ -124,7 +125,7 @@ class Scenario:
         except BadValueError as error:
             raise source.error(error.path, str(error)) from error.__cause__
         self._source, self._advice = source, advise(self._given, built, source)
-        vars(self).update(vars(self._keys))
+        vars(self).update({key: read_only(value) for key, value in vars(self._keys).items()})
         return self
 
     def __getstate__(self) -> dict[str, Any]:
@@ -136,15 +137,18 @@ class Scenario:
             raise AttributeError(f"a Scenario cannot change; use with_changes({{{name!r}: ...}})")
         super().__setattr__(name, value)
 
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
     def with_changes(self, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy with other values, such as {"crowd.0.density": 0.5}. None restores a default."""
+        """Return a copy with changes such as {"crowd.0.density": 0.5}. None restores a default."""
         return self._with(_as_paths(changes, self._source))
 
     def _with(self, changes: Mapping[KeyPath, Any]) -> "Scenario":
         return Scenario.__new__(Scenario)._build(self._given, changes, self._source, self)
 
     def to_dict(self) -> dict[str, Any]:
-        """Every key, with defaults filled in and tables in place of files."""
+        """Return every key, with defaults filled in and tables in place of files."""
         content = self._keys.model_dump(mode="json", exclude_none=True, exclude={"vary"})
         if self.corridors is not None:
             content = {key: value for key, value in content.items() if key not in OF_A_LINE}
@@ -153,12 +157,12 @@ class Scenario:
             }
         content["vary"] = {
             key: spec if isinstance(spec, str) else number_or_same(spec)
-            for key, spec in self.vary.items()
+            for key, spec in self._keys.vary.items()
         }
         return content
 
     def to_yaml(self) -> str:
-        """A scenario file that repeats this scenario exactly."""
+        """Return a scenario file that repeats this scenario exactly."""
         text = yaml.dump(
             self.to_dict(),
             Dumper=_Dumper,
@@ -194,7 +198,7 @@ def _as_paths(changes: Mapping[str, Any], source: Source) -> dict[KeyPath, Any]:
 def _self_contained(
     content: Any, changes: Mapping[KeyPath, Any], source: Source
 ) -> tuple[Any, Source]:
-    """With its changes made and its files read. A change may name a part that a file gives."""
+    """Make the changes and read the files. A change may name a part that a file gives."""
     first = {
         path: value
         for path, value in changes.items()

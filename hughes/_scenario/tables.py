@@ -129,7 +129,7 @@ def _with_sensors(
 
 
 def _is_frame(points: Any) -> bool:
-    """With named columns. A frame whose columns are only numbered is a plain array."""
+    """Return whether it is a frame with named columns. With numbered ones it is an array."""
     names = points if isinstance(points, Mapping) else getattr(points, "columns", ())
     return any(isinstance(name, str) for name in names)
 

@@ -5,8 +5,9 @@ capacity, or a change of routing, as when an exit opens or closes. At each stop 
 the method its new routing. It also notices when those who remain are trapped.
 """
 
+import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -96,11 +97,20 @@ class Driver:
 
     def run_on(self, until: float, on_progress: OnProgress) -> None:
         """Run on past the end of the run, whose results must have been read already."""
+        self.record.resume()
         for stop in self._stops_until(until):
             while not self.method.advance(stop, may_stall=False):
                 on_progress(1.0)
             self.t = stop
             self._take_up_changes()
+
+    def profiles_at(self, times: list[float], stops: Iterable[float]) -> Iterator[PiecewiseLinear]:
+        """Yield a new run's profiles at sorted times. Its steps land only on its usual `stops`."""
+        ahead = sorted({*stops, *self._stops, math.inf}, reverse=True)
+        for t in times:
+            while ahead[-1] <= t:
+                self.run_on(ahead.pop(), lambda _: None)
+            yield self.method.glance(t)
 
     def control(self, curves: tuple[Curve, ...] | None, capacities: dict[int, float]) -> None:
         """From now on, follow these curves on a line, and give these exits these capacities."""
@@ -152,6 +162,7 @@ class Driver:
 
     def _advance(self, stop: float, may_stall: bool) -> bool:
         was_decided = self._is_decided()
+        self.record.resume()
         may_stall = may_stall and not was_decided and self.t >= self._may_trap_from
         has_arrived = self.method.advance(stop, may_stall)
         self.t = stop if has_arrived else self.method.time()

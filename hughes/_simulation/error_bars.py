@@ -11,10 +11,11 @@ from hughes._model.piecewise import PiecewiseLinear, steps
 from hughes._readers import limits
 from hughes._recording.count_log import Counted
 from hughes._recording.method import TooMuchWorkError
-from hughes._scenario.interface import runs_as_network, solved_problem
+from hughes._scenario.interface import solved_problem
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.methods import bare_tracking, end_of, events_for, is_tracked
+from hughes._simulation.refinement import errors_of
 from hughes._units import amount, unit_names, with_error
 from hughes._wording import in_words
 
@@ -34,7 +35,7 @@ _MOST_FRONTS_AT_START = 100_000
 _TRACK = "set numerics.method: front-tracking"
 
 
-class Outcome(NamedTuple):
+class Times(NamedTuple):
     status: str
     time: float | None
     last_person_time: float | None
@@ -50,9 +51,9 @@ class Reference(NamedTuple):
     times: tuple[tuple[int, float | None], ...] = ()  # of each run that was made, by its levels
 
 
-def outcome_of(driver: Driver) -> Outcome:
+def times_of(driver: Driver) -> Times:
     record = driver.record
-    return Outcome(driver.status, record.evacuation_time(), record.milestones()["last_person_time"])
+    return Times(driver.status, record.evacuation_time(), record.milestones()["last_person_time"])
 
 
 class RefinementStudy:
@@ -61,12 +62,18 @@ class RefinementStudy:
     It counts events rather than seconds, so that every machine makes the same choice.
     """
 
-    def __init__(self) -> None:
-        self.runs: dict[int, Driver] = {}  # that need not be made again, by their levels
-        self.was_cut_short = False
+    def __init__(self, keeps_runs: bool = False) -> None:
+        #: The runs that need not be made again, by their levels. A whole run takes much memory.
+        self.times: dict[int, Times] = {}
+        self.runs: dict[int, Driver] = {}
+        self.keeps_runs, self.was_cut_short = keeps_runs, False
+
+    def note(self, levels: int, driver: Driver) -> Times:
+        self.runs |= {levels: driver} if self.keeps_runs else {}
+        return self.times.setdefault(levels, times_of(driver))
 
     def finest(self, run: Runner, levels: int, most_events: float) -> tuple[int, Driver]:
-        """At `levels` if that takes no more events, or else at the most levels that are quick.
+        """Run at `levels` if that takes no more events, or else at the most that are quick.
 
         The fewest levels have no limit, so that there always is a result.
         """
@@ -79,39 +86,27 @@ class RefinementStudy:
         driver = run(resolution, math.inf)
         while 2 * resolution < levels and 2 * driver.method.work() <= budget:
             if driver.record.evacuation_time() is not None:
-                self.runs[resolution] = driver
+                self.note(resolution, driver)
             try:
                 resolution, driver = 2 * resolution, run(2 * resolution, budget)
             except TooMuchWorkError:
                 break
         return resolution, driver
 
-    def coarser(self, run: Runner, levels: int) -> list[Driver]:
-        """Return the runs at half and at a quarter of `levels`."""
-        for resolution in (levels // 2, levels // 4):
-            if resolution not in self.runs:
-                self.runs[resolution] = run(resolution, math.inf)
-        return [self.runs[levels // 2], self.runs[levels // 4]]
+    def times_at(self, run: Runner, levels: int) -> Times:
+        return self.times.get(levels) or self.note(levels, run(levels, math.inf))
 
-    def estimate(self, run: Runner, levels: int, finest: Outcome) -> Reference:
+    def estimate(self, run: Runner, levels: int, finest: Times) -> Reference:
+        """Compare with a half and a quarter of the levels, which share an error of second order."""
         status, time, last = finest
         if not time:
             return Reference(status, time, time, levels, last, None if last else last)
-        half, quarter = coarser = list(map(outcome_of, self.coarser(run, levels)))
-        error = _error(time, [outcome.time for outcome in coarser], levels)
-        last_error = _error(last, [outcome.last_person_time for outcome in coarser], levels)
-        times = (levels // 4, quarter.time), (levels // 2, half.time), (levels, time)
-        return Reference(status, time, error, levels, last, last_error, times)
-
-
-def _error(time: float | None, coarser: list[float | None], levels: int) -> float | None:
-    """Return twice the greatest change from the coarser runs, plus a term of second order.
-
-    That term covers the error that nested density levels can share.
-    """
-    if time is None or None in coarser:
-        return None
-    return 2 * max(abs(time - (other or 0.0)) for other in coarser) + 8 * time / levels**2
+        coarser = levels // 2, levels // 4
+        error, last_error = errors_of(
+            (time, last), lambda n: self.times_at(run, n)[1:], coarser, 2, 8 / levels**2
+        )
+        times = ((n, self.times[n].time) for n in coarser[::-1])
+        return Reference(status, time, error, levels, last, last_error, (*times, (levels, time)))
 
 
 class Verdict(NamedTuple):
@@ -130,10 +125,10 @@ def check_run(
     on_progress: OnProgress,
     counted: Counted,
 ) -> Verdict:
-    """`on_progress` gets the share done of each of its runs in turn."""
+    """Check a run by front tracking. `on_progress` gets the share done of each check in turn."""
     if not scenario.numerics.check:
         return Verdict()
-    outcome, levels, finest = outcome_of(driver), scenario.numerics.levels, list[Driver]()
+    outcome, levels, finest = times_of(driver), scenario.numerics.levels, list[Driver]()
     is_averaged = not is_tracked(scenario) and _is_rough(scenario)
     was_cut_short, end = refinement.was_cut_short, math.inf if outcome.time else end_of(scenario)
     bounded, endless = (
@@ -144,7 +139,7 @@ def check_run(
             updates = driver.method.work() * scenario.numerics.cells
             events = max(updates / _UPDATES_PER_EVENT, events_for(scenario, _EVENTS_ALWAYS_ALLOWED))
             levels, *finest = refinement.finest(bounded, levels, events)
-        reference = refinement.estimate(endless, levels, outcome_of([*finest, driver][0]))
+        reference = refinement.estimate(endless, levels, times_of([*finest, driver][0]))
     except TooMuchWorkError as error:
         warning = (
             f"the error of this run is unknown, because its check by front tracking {error}; "
@@ -154,15 +149,18 @@ def check_run(
 
     def checks() -> list[Driver]:
         try:
-            return [*finest, *refinement.coarser(bounded, levels)]
+            for n in (2, 4):
+                refinement.times_at(bounded, levels // n)
         except TooMuchWorkError:
             return []
+        return [*finest, *(refinement.runs[levels // n] for n in (2, 4))]
 
-    return _judge(scenario, outcome, reference, was_cut_short)._replace(checks=checks)
+    verdict = _judge(scenario, outcome, reference, was_cut_short)
+    return verdict._replace(checks=checks) if refinement.keeps_runs else verdict
 
 
 def converged_time(scenario: Scenario) -> tuple[Reference, bool] | None:
-    """The best time by front tracking, and whether the model is sensitive. None if too costly.
+    """Return front tracking's best time and whether the model is sensitive, or None if too costly.
 
     A sensitive time scatters rather than converges, so its error then spans more resolutions.
     """
@@ -172,7 +170,7 @@ def converged_time(scenario: Scenario) -> tuple[Reference, bool] | None:
     refinement = RefinementStudy()
     try:
         levels, driver = refinement.finest(bounded, scenario.numerics.levels, _EVENTS_FOR_A_STUDY)
-        reference = refinement.estimate(run, levels, outcome_of(driver))
+        reference = refinement.estimate(run, levels, times_of(driver))
     except TooMuchWorkError:
         return None
     if reference.levels < _FEWEST_LEVELS_FOR_A_STUDY:
@@ -208,7 +206,7 @@ def _is_doubtful(scenario: Scenario, share: float) -> bool:
 
 
 def _sensitive_from(scenario: Scenario) -> float:
-    return _SENSITIVE_NETWORK if runs_as_network(scenario) else SENSITIVE
+    return _SENSITIVE_NETWORK if solved_problem(scenario).chain_count else SENSITIVE
 
 
 def _is_rough(scenario: Scenario) -> bool:
@@ -217,7 +215,7 @@ def _is_rough(scenario: Scenario) -> bool:
 
 
 def _roughness(scenario: Scenario) -> float:
-    """How far the crowd's density falls in all, in jam densities, which fans then have to span."""
+    """Return the sum of the crowd's falls in density, in jam densities, which fans must span."""
     problem = solved_problem(scenario)
     crowd = problem.crowd
     swings = (
@@ -232,7 +230,7 @@ def _averaged(scenario: Scenario, bins: int) -> PiecewiseLinear:
     return steps(edges, problem.crowd.means(edges))
 
 
-def _judge(scenario: Scenario, run: Outcome, reference: Reference, is_coarse: bool) -> Verdict:
+def _judge(scenario: Scenario, run: Times, reference: Reference, is_coarse: bool) -> Verdict:
     unit, time, own_error = unit_names(scenario.units).time, reference.time, reference.error
     better = with_error(time, own_error, unit)
     fix = f"{_TRACK} for that result"
@@ -274,7 +272,7 @@ def sensitivity_warning(scenario: Scenario, reference: Reference) -> str:
     levels = [str(levels) for levels, _ in reference.times]
     spread = f"{in_words(times)} at {in_words(levels)} density levels"
     problem, fixes = solved_problem(scenario), list(calmer_cost(scenario))
-    if runs_as_network(scenario):
+    if problem.chain_count:
         more = f"try numerics.levels: {4 * reference.levels}"
         fix = ", or ".join(["allow for the whole error", *fixes, more])
         return f"the choice of way is sensitive here, and front tracking gives {spread}; {fix}"

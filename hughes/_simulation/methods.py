@@ -30,7 +30,7 @@ def is_tracked(scenario: Scenario) -> bool:
 
 
 def resolution_key(scenario: Scenario) -> str:
-    """The key under `numerics` that refines the scenario's method."""
+    """Return the key under `numerics` that refines the scenario's method."""
     return "levels" if is_tracked(scenario) else "cells"
 
 
@@ -39,18 +39,18 @@ def resolution(scenario: Scenario) -> int:
 
 
 def at_resolution(scenario: Scenario, key: str, count: int) -> Scenario:
-    """With the method that `key` refines, and so many cells or levels."""
+    """Return the scenario with so many cells or levels, under the method that `key` refines."""
     method = FRONT_TRACKING if key == "levels" else GRID
     return scenario.with_changes({"numerics.method": method, f"numerics.{key}": count})
 
 
 def positions_resolved(scenario: Scenario) -> int:
-    """Into how many parts the method can tell the corridor apart."""
+    """Return how many positions along the corridor the method can tell apart."""
     return resolution(scenario) ** 2 // 16 if is_tracked(scenario) else resolution(scenario)
 
 
 def events_for(scenario: Scenario, usual: float) -> float:
-    """A limit on front tracking's events. A large network's default levels need more."""
+    """Return the `usual` limit on front tracking's events, or a higher one for a large network."""
     return max(usual, _EVENTS_PER_CHAIN * solved_problem(scenario).chain_count)
 
 
@@ -118,7 +118,7 @@ def bare_tracking(
     crowd: PiecewiseLinear | None,
     counted: Counted = "nothing",
 ) -> Driver:
-    """A run by front tracking that records only its outcome, perhaps of a stand-in crowd."""
+    """Return a run by front tracking that records only its outcome, perhaps of a stand-in crowd."""
     problem = (
         solved_problem(scenario)
         if crowd is None

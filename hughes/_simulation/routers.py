@@ -1,7 +1,5 @@
 """The two sets of routing rules behind one interface, so that the driver need not know which."""
 
-from weakref import WeakKeyDictionary
-
 from hughes._arrays import FloatArray
 from hughes._model import routing
 from hughes._model.durations import last_ready
@@ -11,9 +9,6 @@ from hughes._model.network.layout import NetworkProblem
 from hughes._model.problem import Problem, dead_from
 from hughes._model.routing import Routing
 from hughes._recording.method import Method
-
-#: A network's run and the runs that check it all start with the same routing.
-_first_routings = WeakKeyDictionary[NetworkProblem, Routing]()
 
 
 class Router:
@@ -59,11 +54,7 @@ class NetworkRouter(Router):
     problem: NetworkProblem
 
     def route(self, t: float, before: tuple[Routing, FloatArray] | None) -> Routing:
-        if t > 0:
-            return routes.route(self.problem, t, before)
-        if self.problem not in _first_routings:
-            _first_routings[self.problem] = routes.route(self.problem, t, None)
-        return _first_routings[self.problem]
+        return routes.route(self.problem, t, before)
 
     def changes(self) -> set[float]:
         return routes.changes_of_routing(self.problem)

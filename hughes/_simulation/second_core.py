@@ -9,18 +9,17 @@ from contextlib import contextmanager, suppress
 from hughes._recording.count_log import Counted
 from hughes._recording.method import TooMuchWorkError
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.driver import Driver
-from hughes._simulation.error_bars import bare_runner
+from hughes._simulation.error_bars import RefinementStudy, bare_runner
 
 
 @contextmanager
 def coarser_runs_meanwhile(
-    scenario: Scenario, counted: Counted
-) -> Iterator[Callable[[], dict[int, Driver]]]:
+    scenario: Scenario, counted: Counted, keeps_runs: bool
+) -> Iterator[Callable[[], RefinementStudy]]:
     """Start the runs at a half and a quarter of the scenario's levels, in a thread.
 
-    Yield a function that waits for the runs and returns them, keyed by their levels. Leaving the
-    context stops the thread. A thread is enough, because the compiled loops release the GIL.
+    Yield a function that waits for the runs and returns their study. Leaving the context stops
+    the thread. A thread is enough, because the compiled loops release the GIL.
     """
     is_called_off = threading.Event()
 
@@ -28,12 +27,13 @@ def coarser_runs_meanwhile(
         if is_called_off.is_set():
             raise CancelledError
 
-    def make_runs() -> dict[int, Driver]:
-        run, runs = bare_runner(scenario, math.inf, stop_if_called_off, counted=counted), {}
+    def make_runs() -> RefinementStudy:
+        run = bare_runner(scenario, math.inf, stop_if_called_off, counted=counted)
+        study = RefinementStudy(keeps_runs)
         with suppress(TooMuchWorkError):  # the check then meets it again, and reports it
             for levels in (scenario.numerics.levels // 2, scenario.numerics.levels // 4):
-                runs[levels] = run(levels, math.inf)
-        return runs
+                study.times_at(run, levels)
+        return study
 
     with ThreadPoolExecutor(1) as thread:
         try:

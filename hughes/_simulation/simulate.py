@@ -8,7 +8,7 @@ from hughes._readers import limits
 from hughes._recording.count_log import Counted
 from hughes._recording.method import TooMuchWorkError
 from hughes._recording.record import Series
-from hughes._scenario.interface import given_keys, network_of, runs_as_network, source_of
+from hughes._scenario.interface import given_keys, is_followed, solved_problem, source_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.error_bars import RefinementStudy, Verdict, check_run
@@ -19,10 +19,15 @@ _QUICK_EVENTS = 1_200_000  # about a second
 _RUN_BESIDE_ITS_CHECK = 0.55  # of the time, by front tracking
 
 
-class Replay(NamedTuple):
-    """How a run was stepped by hand, so that it can be made again step for step."""
+class Request(NamedTuple):
+    """What the caller wants of a run, beyond its summary."""
 
-    original: Scenario | None = None  # before any controls were written into it
+    show: OnProgress = lambda _: None
+    keep_fields: bool = False
+    people: bool = False  # follow each person, and keep their trajectories
+    #: A run that was stepped by hand is made again step for step. These are its scenario before
+    #: any controls were written into it, and the ends of its steps.
+    original: Scenario | None = None
     pauses: Sequence[float] = ()
 
 
@@ -42,30 +47,24 @@ class CheckedRun(NamedTuple):
         return float(abs(figure - finest) + 2 * max(abs(finest - value) for value in values))
 
 
-def run_alone(
-    scenario: Scenario, on_progress: OnProgress | None = None, keep_fields: bool = False
-) -> Driver:
-    """The finished run, with no check."""
-    return _finish(scenario, RefinementStudy(), on_progress, keep_fields, "nothing", Replay())[1]
+def run_alone(scenario: Scenario, show: OnProgress = lambda _: None) -> Driver:
+    """Return the finished run, with no check."""
+    return _finish(scenario, RefinementStudy(), Request(show), "nothing")[1]
 
 
 def _finish(
-    scenario: Scenario,
-    refinement: RefinementStudy,
-    on_progress: OnProgress | None,
-    keep_fields: bool,
-    counted: Counted,
-    replay: Replay,
+    scenario: Scenario, refinement: RefinementStudy, request: Request, counted: Counted
 ) -> tuple[Scenario, Driver]:
-    """Also return the scenario as it was run, which may have fewer levels than the default."""
+    """Return the scenario as it was run, perhaps with fewer levels, and its finished run."""
+    show, keep_fields, _, original, pauses = request
 
     def at(levels: int) -> Scenario:
         is_own = levels == scenario.numerics.levels
         return scenario if is_own else at_resolution(scenario, "levels", levels)
 
     def run(levels: int, most_events: float) -> Driver:
-        driver = new_driver(at(levels), keep_fields, most_events, counted, replay.original)
-        return driver.run_to_the_end(scenario.time.snapshots, on_progress, replay.pauses)
+        driver = new_driver(at(levels), keep_fields, most_events, counted, original)
+        return driver.run_to_the_end(scenario.time.snapshots, show, pauses)
 
     try:
         if not is_tracked(scenario) or "levels" in given_keys(scenario).numerics.model_fields_set:
@@ -94,39 +93,33 @@ def _rest_of(done: float, show: OnProgress) -> OnProgress:
     return on_progress
 
 
-def checked_run(
-    scenario: Scenario,
-    show: OnProgress,
-    keep_fields: bool,
-    follows: bool,
-    replay: Replay | None = None,
-) -> CheckedRun:
+def checked_run(scenario: Scenario, request: Request, counted: Counted) -> CheckedRun:
     """Run a scenario by its own method, and then check it by front tracking.
 
-    The run keeps the counts that its summary needs, and more if it `follows` people.
+    The run keeps at least the `counted` counts, and more if it follows people or has areas.
     """
+    show, follows = request.show, request.people or is_followed(scenario)
     in_checks: Counted = "points" if scenario.storeys and not is_tracked(scenario) else "nothing"
     in_checks = "map" if scenario.areas or scenario.smoke else in_checks
-    counted: Counted = "points" if network_of(scenario) else "nothing"
     counted = "map" if follows or scenario.areas else counted
-    study, usual = RefinementStudy(), scenario.numerics.levels
+    are_checks_read = bool(scenario.areas or scenario.smoke or scenario.storeys)
+    study, usual = RefinementStudy(are_checks_read), scenario.numerics.levels
     has_coarser_runs = is_tracked(scenario) and scenario.numerics.check
     # A run that keeps no fields belongs to a study, which already uses every core.
     # A line's check is too quick to gain from a second core.
-    is_parallel = has_coarser_runs and keep_fields and runs_as_network(scenario)
+    is_parallel = has_coarser_runs and request.keep_fields and solved_problem(scenario).chain_count
     own = _RUN_BESIDE_ITS_CHECK if has_coarser_runs and not is_parallel else 1.0
-    meanwhile = coarser_runs_meanwhile(scenario, in_checks) if is_parallel else nullcontext()
+    meanwhile = (
+        coarser_runs_meanwhile(scenario, in_checks, are_checks_read)
+        if is_parallel
+        else nullcontext()
+    )
     with meanwhile as wait_for_runs:
-        scenario, driver = _finish(
-            scenario,
-            study,
-            lambda share: show(own * share),
-            keep_fields,
-            counted,
-            replay or Replay(),
-        )
+        scaled = request._replace(show=lambda share: show(own * share))
+        scenario, driver = _finish(scenario, study, scaled, counted)
         if wait_for_runs and driver.status == "evacuated" and scenario.numerics.levels == usual:
-            study.runs |= wait_for_runs()
+            coarser = wait_for_runs()
+            study.times, study.runs = study.times | coarser.times, study.runs | coarser.runs
     verdict = check_run(scenario, driver, study, _rest_of(own, show), in_checks)
     was_cut_short = study.was_cut_short and is_tracked(scenario)
     warning = (

@@ -12,8 +12,9 @@ from hughes._output.study_data import Row
 from hughes._runs import Result, simulate
 from hughes._scenario.interface import source_of
 from hughes._scenario.scenario import Scenario, as_scenario
-from hughes._scenario.varying.parts import Part, exits_lost, stairs_lost, widenings
+from hughes._scenario.varying.parts import Part, exits_lost, stairs_lost
 from hughes._scenario.varying.specs import Interval, read_variation
+from hughes._studies.kinds import studied
 from hughes._studies.questions import HALVINGS, SCANNED, ask, limit_of, widened
 from hughes._studies.running.runner import local_batches
 from hughes._studies.running.workers import MOST_JOBS
@@ -71,9 +72,10 @@ def assess(
     base: Row = {"question": "as_given", "part": None, "changes": {}}
     base |= summary_columns(result.summary, result.out)
     warnings, bounds = list(result.summary["warnings"]), search.bounds if search else {}
+    lists = {"exits": exits_lost, "stairs": stairs_lost, "parts": studied(given).widenings}
     exits, stairs, parts = (
         _busiest(listed(result.scenario), result.summary, kind, warnings)
-        for kind, listed in (("exits", exits_lost), ("stairs", stairs_lost), ("parts", widenings))
+        for kind, listed in lists.items()
     )
     if result.evacuation_time is None:
         warnings.append("as it is given, not everyone gets out, so no widening is tried")
@@ -131,7 +133,7 @@ def plan_assessment(
 
 
 def _busiest(parts: list[Part], summary: Summary, kind: str, warnings: list[str]) -> list[Part]:
-    """Of too many: the exits that pass most people, or what lies on the slowest route or queues."""
+    """Of too many parts, keep the busiest exits, or those on the slowest route or with queues."""
     if len(parts) <= _MOST_PARTS:
         return parts
     weights = {name: one["peak_density"] for name, one in summary.get("corridors", {}).items()}

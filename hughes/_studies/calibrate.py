@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hughes._analysis.analyse import summary_of
 from hughes._analysis.observed import (
     compared_counts,
     final_count,
     observed_by_exit,
 )
 from hughes._errors import dotted
+from hughes._outcomes import summary_of
 from hughes._progress import progress_bar
 from hughes._scenario.interface import source_of
 from hughes._scenario.scenario import Scenario, as_scenario

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, count, cycle, pairwise
+from itertools import combinations, count, cycle
 from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,27 +12,23 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError
-from hughes._model.lower_bound import least_time, minimum_cut
-from hughes._model.network.layout import NetworkProblem
 from hughes._output.files.tables import write_rows
 from hughes._output.names import FIGURE_FORMATS, REPORT, as_a_disk_sees, folder_name
 from hughes._output.run_files import write_data
 from hughes._output.study_data import Row, overall
 from hughes._progress import progress_bar
 from hughes._runs import Result, simulate
-from hughes._scenario.interface import problem_of, runs_as_network, solved_problem
 from hughes._scenario.scenario import Scenario, as_scenario
-from hughes._studies.distances import balance_gap, distances, gap_columns
-from hughes._studies.strategies import strategies_for, under_strategy
+from hughes._simulation.driver import OnProgress
+from hughes._studies.distances import distances, gap_columns
+from hughes._studies.kinds import least_time, studied
+from hughes._studies.strategies import strategies_for
 from hughes._studies.study import (
     StudyWithReport,
     are_tied,
-    failures_nearby,
     summary_columns,
-    until_empty,
     with_all_columns,
 )
-from hughes._units import amount
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -97,12 +93,14 @@ def compare(
         raise ScenarioError("there is nothing to compare; give at least one scenario")
     if len(scenarios) == 1:
         results, warnings = _run_strategies(scenarios[0], progress)
-        gaps = {name: balance_gap(result, scenarios[0]) for name, result in results.items()}
+        kind = studied(scenarios[0])
+        gaps = {name: kind.balance_gap(result, scenarios[0]) for name, result in results.items()}
+        about = kind.about_strategies(scenarios[0], results.get("best-fixed-split"))
         reference: str | None = "self-consistent"
     else:
         runs = (simulate(item, progress=progress) for item in scenarios)
-        results, warnings = dict(zip(run_names(scenarios), runs, strict=True)), []
-        gaps = {name: balance_gap(result, result.scenario) for name, result in results.items()}
+        results, warnings, about = dict(zip(run_names(scenarios), runs, strict=True)), [], {}
+        gaps = {n: studied(r.scenario).balance_gap(r, r.scenario) for n, r in results.items()}
         reference = next(
             (n for n in results if results[n].summary["mode"] == "self-consistent"), None
         )
@@ -110,13 +108,13 @@ def compare(
     exits = list(
         dict.fromkeys(["left", "right", *(e for run in results.values() for e in run.out)])
     )
-    least = [least_time(solved_problem(one), one.time.empty_fraction) for one in scenarios]
     rows = [
         _row(name, results[name], results.get(reference or ""), gaps[name], exits, bound)
-        for name, bound in zip(results, cycle(least))
+        for name, bound in zip(results, cycle(map(least_time, scenarios)))
     ]
     rows = with_all_columns(rows)
-    warnings += _warnings_by_run(results)
+    notes = about.pop("notes", [])
+    warnings += about.pop("warnings", []) + _warnings_by_run(results)
     if any(result.status == "end-time" for result in results.values()):
         warnings.append("time.end cuts some runs short; set time.end=null for their times")
     bounds = {row["lower_bound"] for row in rows}
@@ -124,26 +122,16 @@ def compare(
         "name": scenarios[0].name,
         "units": scenarios[0].units if len({s.units for s in scenarios}) == 1 else "mixed",
         "lower_bound": bounds.pop() if len(bounds) == 1 else None,
-        **(_about_networks(scenarios[0], results) if len(scenarios) == 1 else {}),
+        **about,
         "reference": reference if reference in results else None,
         "strategies": rows,
-        "notes": list(
-            _notes(
-                rows,
-                is_network=len(scenarios) == 1 and runs_as_network(scenarios[0]),
-            )
-        ),
+        "notes": [*notes, *_notes(rows)],
         "warnings": warnings,
     }
     return Comparison(scenarios[0], rows, summary, results, gaps)
 
 
-def _notes(rows: list[Row], is_network: bool) -> Iterator[str]:
-    if is_network and any(row["strategy"] == "best-fixed-split" for row in rows):
-        yield (
-            "best-fixed-split searched only the exits' penalties; a split that you prescribe with "
-            "turning_curve.shares may be quicker"
-        )
+def _notes(rows: list[Row]) -> Iterator[str]:
     yield from _quick_but_unsafe(rows)
     for one, other in combinations(rows, 2):
         if are_tied(one, other) and are_tied(overall(one), overall(other)):
@@ -165,52 +153,30 @@ def _quick_but_unsafe(rows: list[Row]) -> Iterator[str]:
             )
 
 
-def _about_networks(scenario: Scenario, results: dict[str, Result]) -> dict[str, Any]:
-    if not isinstance(problem := solved_problem(scenario), NetworkProblem):
-        return {}
-    best = results.get("best-fixed-split")
-    exits = solved_problem(best.scenario).exits if best else ()
-    return {
-        "minimum_cut": minimum_cut(problem, scenario.time.empty_fraction).parts,
-        "penalties": {exit.name: exit.penalty for exit in exits},
-    }
+def _under_strategy(scenario: Scenario, strategy: str, show: OnProgress) -> Scenario:
+    if strategy == "nearest-exit":
+        return studied(scenario).nearest_exit(scenario)
+    if strategy == "best-fixed-split":
+        return studied(scenario).best_fixed_split(scenario, show)
+    return scenario.with_changes({"turning_curve.mode": strategy})
 
 
 def _run_strategies(scenario: Scenario, progress: bool) -> tuple[dict[str, Result], list[str]]:
-    """The results, and a warning for each strategy that cannot run."""
+    """Return the results, and a warning for each strategy that cannot run."""
     results, warnings = {}, []
     for name in strategies_for(scenario):
         try:
             with progress_bar(progress, f"{name}: ") as show:
-                variant = under_strategy(scenario, name, show)
+                variant = _under_strategy(scenario, name, show)
         except ScenarioError as error:  # such as a jammed crowd with an infinite cost
             warnings.append(f"{name} is left out: {error}")
         else:
             results[name] = simulate(variant, progress=progress)
-    best = results.get("best-fixed-split")
-    if best is not None and best.status == "evacuated" and not runs_as_network(scenario):
-        warnings += _splits_that_nearly_trap(best)
     return results, warnings
 
 
-def _splits_that_nearly_trap(best: Result) -> Iterator[str]:
-    """An exit that is shut throughout gets nobody, which is no matter of a margin."""
-    pairs, scenario = list(pairwise(problem_of(best.scenario).exits)), until_empty(best.scenario)
-    key = "turning_curve.start" if len(pairs) == 1 else "turning_curve.curves.{}.start"
-    for number, ((left, right), xi) in enumerate(zip(pairs, best.curves, strict=True)):
-        split = float(xi[0])
-        ranges = {key.format(number): (left.at, split, right.at)}
-        for _, step, change in failures_nearby(scenario, ranges):
-            if (exit := left if step > 0 else right).closes_at > 0:
-                yield (
-                    f"best-fixed-split borders on failure: with its split at {amount(split)} only "
-                    f"{change} further {'right' if step > 0 else 'left'}, some are trapped when "
-                    f"the exit '{exit.name}' closes"
-                )
-
-
 def _warnings_by_run(results: dict[str, Result]) -> list[str]:
-    """Each warning once, with the runs that gave it unless all did."""
+    """Return each warning once, with the runs that gave it unless all did."""
     givers: dict[str, list[str]] = {}
     for name, result in results.items():
         for warning in result.summary["warnings"]:
@@ -222,7 +188,7 @@ def _warnings_by_run(results: dict[str, Result]) -> list[str]:
 
 
 def run_names(scenarios: list[Scenario]) -> list[str]:
-    """The strategies, or the scenarios' names, numbered where their folders would clash."""
+    """Return the strategies, or the scenarios' names, numbered where folders would clash."""
     if len(scenarios) == 1:
         return list(strategies_for(scenarios[0]))
     names: list[str] = []
@@ -252,7 +218,7 @@ def _row(
         "strategy": name,
         **summary_columns(summary, exits),
         **{f"share_{exit}": count / out if out else None for exit, count in counts.items()},
-        "xi_start": float(result.xi[0]) if result.scenario.corridors is None else None,
+        "xi_start": float(result.xi[0]) if "xi" in result._series else None,
         **distances(result, reference),
         **gap_columns(result, gap),
         "lower_bound": bound,

@@ -6,17 +6,18 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from hughes._analysis.analyse import summary_of
 from hughes._errors import ScenarioError, argument
 from hughes._model.exact import recognised_solution
 from hughes._model.piecewise import PiecewiseLinear, l1_distance, steps
+from hughes._outcomes import summary_of
 from hughes._output.study_data import Row
 from hughes._readers import limits
 from hughes._runs import Result, simulate
-from hughes._scenario.interface import problem_of, runs_as_network, warnings_of
+from hughes._scenario.interface import problem_of, warnings_of
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.error_bars import converged_time, sensitivity_warning
 from hughes._simulation.methods import FRONT_TRACKING, at_resolution, resolution, resolution_key
+from hughes._studies.kinds import studied
 from hughes._studies.study import Study, check_count, until_empty
 
 if TYPE_CHECKING:
@@ -25,13 +26,11 @@ if TYPE_CHECKING:
 #: The counts to run, under "cells" or "levels" or both.
 Refinements = dict[str, list[int]]
 
-_DEFAULTS = {"cells": (256, 512, 1024, 2048, 4096), "levels": (64, 128, 256, 512, 1024)}
 _RANGES = {
     "cells": (limits.FEWEST_CELLS, limits.CELLS),
     "levels": (limits.FEWEST_LEVELS, limits.LEVELS // 4),
 }
 _REFINEMENT = 4  # of the reference, over the finest run
-_REFERENCE_LEVELS = 4096
 _TIMES_COMPARED = 2000
 
 _CREDIBLE_ORDERS = (0.4, 2.0)
@@ -55,7 +54,7 @@ def convergence(
     levels: Iterable[int] | None = None,
     progress: bool = False,
 ) -> Convergence:
-    """The errors of the density, of xi and of the evacuation time, at several resolutions.
+    """Measure the errors of the density, of xi and of the evacuation time, at several resolutions.
 
     `cells` refines the grid and `levels` front tracking. With neither, the scenario's own method is
     refined. The density is compared at time.end, or else when half the crowd has left, with the
@@ -78,9 +77,8 @@ def convergence(
     results = {key: [simulate(v, progress=progress) for v in variants[key]] for key in refinements}
     times = [result.evacuation_time for result in results[key]]
     usual = (
-        2 * _REFINEMENT * scenario.numerics.levels
-        if runs_as_network(scenario)
-        else _REFERENCE_LEVELS
+        _REFINEMENT
+        * studied(scenario).resolutions.get("levels", [2 * scenario.numerics.levels])[-1]
     )
     fine_levels = min(max(usual, _REFINEMENT * refinements.get("levels", [0])[-1]), limits.LEVELS)
     warnings = warnings_of(scenario)
@@ -136,9 +134,8 @@ def plan_refinements(
 
 
 def _default_resolutions(scenario: Scenario, key: str) -> list[int]:
-    """A network's follows its own resolution, which suits its size."""
-    if not runs_as_network(scenario):
-        return list(_DEFAULTS[key])
+    if usual := studied(scenario).resolutions.get(key):
+        return list(usual)
     own, (least, most) = getattr(scenario.numerics, key), _RANGES[key]
     return sorted({min(max(own * 2**n // 8, least), most) for n in range(5)})
 
@@ -185,7 +182,7 @@ def _rows(
 
 
 def extrapolate(cells: list[int], times: list[float | None]) -> dict[str, Any]:
-    """Richardson's extrapolation from the three finest grids, where their times behave."""
+    """Extrapolate from the three finest grids by Richardson's rule, where their times behave."""
     finest = [time for time in times[-3:] if time is not None]
     if len(finest) < len(times[-3:]):
         return {"evacuation_time": None, "evacuation_time_error": None, "time_order": None}

@@ -12,19 +12,17 @@ from hughes._model.problem import Problem
 from hughes._model.speed_factors import exact_speed_factors
 from hughes._output.study_data import Row
 from hughes._runs import Result
-from hughes._scenario.interface import problem_of, runs_as_network, shown_axis
+from hughes._scenario.interface import problem_of, shown_axis
 from hughes._scenario.scenario import Scenario
 
 _TIMES_COMPARED = 200
 
 
 def balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArray]:
-    """Over time, xi less the point where the crowd as it stands has equal costs to both exits.
+    """Return, over time, xi less the point where the crowd has equal costs to both exits.
 
-    Of several curves, it is that of the one which is furthest off. A network has no such gap.
+    Of several curves, it is that of the one which is furthest off.
     """
-    if runs_as_network(costed):
-        return np.zeros(0), np.zeros(0)
     problem, (t, _, density) = replace(problem_of(costed), curves=None), result.density_map
     edges, density = _by_section(problem, density)
     changes = sorted(routing.changes_of_routing(problem))
@@ -43,7 +41,7 @@ def balance_gap(result: Result, costed: Scenario) -> tuple[FloatArray, FloatArra
 
 
 def _by_section(problem: Problem, density: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """A density map with edges at the points, in which no bin mixes two sections.
+    """Return a density map with edges at the points, in which no bin mixes two sections.
 
     One section's queue may be denser than the next one's jam, and would there cost infinitely much.
     """
@@ -72,7 +70,7 @@ def _ground(run: Result) -> tuple[object, ...]:
 
 
 def distances(result: Result, reference: Result | None) -> Row:
-    """Means over the time that both runs cover."""
+    """Return the mean distances of xi and of the density, over the time that both runs cover."""
     if reference is None or _ground(reference) != _ground(result):
         return {"xi_distance": None, "density_distance": None}
     pair = result, reference

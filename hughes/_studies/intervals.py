@@ -99,7 +99,7 @@ def _slopes(fitter: Fitter, at: Attempt) -> FloatArray:
 
 
 def _draws(fitter: Fitter, best: Attempt) -> FloatArray:
-    """How the counts of whole people differ from the smooth ones."""
+    """Draw how the counts of whole people differ from the smooth ones."""
     is_random = is_smooth(fitter.scenario) and has_delays_to_draw(fitter.scenario)
     attempts = fitter.draw_delays(best.shares, _DRAWS) if is_random else []
     rows = [

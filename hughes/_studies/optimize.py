@@ -6,16 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from hughes._analysis.analyse import summary_of
 from hughes._arrays import FloatArray
 from hughes._errors import KeyPath, ScenarioError, dotted
-from hughes._model.lower_bound import least_time
+from hughes._outcomes import summary_of
 from hughes._output.study_data import Row
 from hughes._runs import Result, simulate
-from hughes._scenario.interface import runs_as_network, solved_problem
 from hughes._scenario.scenario import Scenario, as_scenario
+from hughes._studies.kinds import least_time, studied
 from hughes._studies.search import Search, given_values, plan_search, run_search
-from hughes._studies.strategies import best_splits
 from hughes._studies.study import Study, are_tied, failures_nearby, until_empty, with_all_columns
 
 if TYPE_CHECKING:
@@ -118,9 +116,7 @@ def optimize(
         "all_targets_status": result.summary["all_targets_status"],
         "baseline_time": baseline["evacuation_time"],
         "baseline_time_error": baseline["time_error"],
-        "lower_bound": least_time(
-            solved_problem(result.scenario), result.scenario.time.empty_fraction
-        ),
+        "lower_bound": least_time(result.scenario),
         "runs": len(rows),
         "converged": not unfinished,
         "seed": int(seed),
@@ -149,15 +145,14 @@ def _objective(row: Row) -> float:
 
 
 def _guesses(search: Search) -> list[FloatArray]:
-    """The scenario as given, and the best fixed split, whose valley a plateau may hide."""
+    """Start from the given values, and from the best fixed split, which a plateau may hide."""
     given = given_values(search)
     curves = [(i, path) for i, path in enumerate(search.bounds) if path[0] == "turning_curve"]
-    if runs_as_network(search.variation.scenario) or not any(
-        _is_position(path) for _, path in curves
-    ):
+    scenario = search.variation.scenario
+    if not any(_is_position(path) for _, path in curves):
         return [given]
     try:
-        splits = best_splits(until_empty(search.variation.scenario), lambda _: None)
+        splits = studied(scenario).best_splits(until_empty(scenario), lambda _: None)
     except ScenarioError:
         return [given]
     resting = given.copy()
@@ -167,7 +162,7 @@ def _guesses(search: Search) -> list[FloatArray]:
             resting[index] = splits[number]
         elif path[-1] == "slope":
             resting[index] = 0.0
-    return [given, resting]
+    return [given, resting] if splits else [given]
 
 
 def _is_position(path: KeyPath) -> bool:

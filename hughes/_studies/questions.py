@@ -142,7 +142,7 @@ def limit_of(batches: Batches, path: KeyPath, bounds: tuple[float, float], own: 
 
 
 def _error(one: Row, other: Row, step: float) -> float | None:
-    """How far the error of the times may move the limit between two rows of the scan."""
+    """Return how far the times' errors may move the limit between two rows of the scan."""
     first, second = least_margin(one), least_margin(other)
     if first is None or second is None or first[1] is None or second[1] is None:
         return None

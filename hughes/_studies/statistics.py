@@ -20,7 +20,7 @@ _MOST_PIECES = 16
 
 
 def time_quantiles(rows: list[Row]) -> list[dict[str, float | None]]:
-    """With confidence intervals from order statistics, and the error of the runs around each.
+    """Return quantiles with intervals from order statistics, and the runs' error near each.
 
     A run that did not empty ranks after all that did. An invalid one might rank anywhere, so the
     limits hold for both extremes. None stands for whatever that leaves open.
@@ -104,7 +104,7 @@ def dose_statistics(rows: list[Row]) -> dict[str, Any]:
 
 
 def without_intervals(statistics: Any) -> Any:
-    """For pooled groups. They share their draws, so the rows are not independent."""
+    """Drop the intervals of pooled groups, which share their draws and are not independent."""
     if isinstance(statistics, list):
         return [without_intervals(item) for item in statistics]
     if not isinstance(statistics, dict):

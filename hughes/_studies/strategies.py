@@ -6,6 +6,7 @@ penalties, under which everyone takes their quickest route through the empty bui
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,14 @@ import numpy as np
 from hughes._arrays import FloatArray
 from hughes._errors import KeyPath
 from hughes._model.durations import longest_time
+from hughes._model.lower_bound import minimum_cut
 from hughes._model.routing import empty_walks
+from hughes._runs import Result
 from hughes._scenario.interface import (
     changed,
     has_fixed_routes,
+    network_of,
     problem_of,
-    runs_as_network,
     solved_problem,
 )
 from hughes._scenario.scenario import Scenario
@@ -26,7 +29,8 @@ from hughes._simulation.driver import OnProgress
 from hughes._simulation.error_bars import RefinementStudy, bare_runner
 from hughes._simulation.methods import at_resolution, end_of, positions_resolved
 from hughes._simulation.simulate import run_alone
-from hughes._studies.study import until_empty
+from hughes._studies.study import failures_nearby, until_empty
+from hughes._units import amount
 
 STRATEGIES = ("prescribed", "self-consistent", "nearest-exit", "best-fixed-split")
 
@@ -46,22 +50,63 @@ def strategies_for(scenario: Scenario) -> tuple[str, ...]:
     return STRATEGIES if has_fixed_routes(scenario) else STRATEGIES[1:]
 
 
-def under_strategy(scenario: Scenario, strategy: str, on_progress: OnProgress) -> Scenario:
-    if runs_as_network(scenario) and strategy in STRATEGIES[2:]:
-        fixed = scenario.with_changes({"turning_curve.mode": "self-consistent", "cost": "constant"})
-        if strategy == "nearest-exit":
-            return fixed
-        return with_penalties(fixed, best_penalties(until_empty(fixed), on_progress))
-    if strategy == "nearest-exit":  # by time through the empty facility, among the open exits
-        return scenario.with_changes({"turning_curve": None, "cost": "constant"})
-    if strategy == "best-fixed-split":
-        splits = best_splits(until_empty(scenario), on_progress)
-        return scenario.with_changes({"turning_curve": at_rest(splits)})
-    return scenario.with_changes({"turning_curve.mode": strategy})
+def nearest_on_a_line(scenario: Scenario) -> Scenario:
+    return scenario.with_changes({"turning_curve": None, "cost": "constant"})
+
+
+def nearest_in_a_network(scenario: Scenario) -> Scenario:
+    return scenario.with_changes({"turning_curve.mode": "self-consistent", "cost": "constant"})
+
+
+def with_best_splits(scenario: Scenario, on_progress: OnProgress) -> Scenario:
+    splits = best_splits(until_empty(scenario), on_progress)
+    return scenario.with_changes({"turning_curve": at_rest(splits)})
+
+
+def with_best_penalties(scenario: Scenario, on_progress: OnProgress) -> Scenario:
+    fixed = nearest_in_a_network(scenario)
+    return with_penalties(fixed, best_penalties(until_empty(fixed), on_progress))
+
+
+def about_splits(_: Scenario, best: Result | None) -> dict[str, Any]:
+    return (
+        {"warnings": list(_splits_that_nearly_trap(best))}
+        if best and best.status == "evacuated"
+        else {}
+    )
+
+
+def about_penalties(scenario: Scenario, best: Result | None) -> dict[str, Any]:
+    note = (
+        "best-fixed-split searched only the exits' penalties; a split that you prescribe with "
+        "turning_curve.shares may be quicker"
+    )
+    exits = solved_problem(best.scenario).exits if best else ()
+    return {
+        "minimum_cut": minimum_cut(network_of(scenario), scenario.time.empty_fraction).parts,
+        "penalties": {exit.name: exit.penalty for exit in exits},
+        "notes": [note] if best else [],
+    }
+
+
+def _splits_that_nearly_trap(best: Result) -> Iterator[str]:
+    """An exit that is shut throughout gets nobody, which is no matter of a margin."""
+    pairs, scenario = list(pairwise(problem_of(best.scenario).exits)), until_empty(best.scenario)
+    key = "turning_curve.start" if len(pairs) == 1 else "turning_curve.curves.{}.start"
+    for number, ((left, right), xi) in enumerate(zip(pairs, best.curves, strict=True)):
+        split = float(xi[0])
+        ranges = {key.format(number): (left.at, split, right.at)}
+        for _, step, change in failures_nearby(scenario, ranges):
+            if (exit := left if step > 0 else right).closes_at > 0:
+                yield (
+                    f"best-fixed-split borders on failure: with its split at {amount(split)} only "
+                    f"{change} further {'right' if step > 0 else 'left'}, some are trapped when "
+                    f"the exit '{exit.name}' closes"
+                )
 
 
 def at_rest(positions: list[float]) -> dict[str, Any]:
-    """The key turning_curve for these splits."""
+    """Return the key turning_curve for these splits."""
     if len(positions) == 1:
         return {"start": positions[0]}
     return {"curves": [{"start": position} for position in positions]}
@@ -169,7 +214,7 @@ def with_penalties(scenario: Scenario, penalties: list[float]) -> Scenario:
 
 
 def best_penalties(scenario: Scenario, on_progress: OnProgress) -> list[float]:
-    """For a scenario with the constant cost. It is a search, and may miss the very best.
+    """Search for the exits' best penalties under the constant cost. It may miss the very best.
 
     The time is flat in the penalties but for narrow ramps, so it has no useful gradient. An exit
     that clears late is made dearer, by a step of its own that halves whenever its direction turns.

@@ -84,7 +84,7 @@ def with_all_columns(rows: list[Row]) -> list[Row]:
 
 
 def until_empty(scenario: Scenario) -> Scenario:
-    """Without its end time, unless that would take more steps than the limit."""
+    """Remove a scenario's end time, unless it would then take more steps than the limit."""
     try:
         return scenario.with_changes({"time.end": None})
     except ScenarioError:
@@ -155,7 +155,7 @@ class StudyWithReport(Study):
 
 
 def check_count(name: str, value: Any, least: int, most: float) -> None:
-    """None passes, because it asks for the default."""
+    """Refuse a count that is out of range. None passes, because it asks for the default."""
     if value is not None and not (isinstance(value, Integral) and least <= int(value) <= most):
         raise ScenarioError(
             f"{argument(name)} must be a whole number from {least} to {most:,.0f}, not "
@@ -164,7 +164,7 @@ def check_count(name: str, value: Any, least: int, most: float) -> None:
 
 
 def are_tied(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
-    """Whether two runs' evacuation times differ by no more than their errors."""
+    """Return whether two runs' evacuation times differ by no more than their errors."""
     times, errors = (
         [run[key] for run in (one, other)] for key in ("evacuation_time", "time_error")
     )

@@ -4,7 +4,7 @@ import pytest
 from support import METHODS, TRACKED
 
 import hughes
-from hughes._analysis.analyse import summary_of
+from hughes._outcomes import summary_of
 from hughes._output.reports.run import about_bottleneck
 
 EACH_METHOD = pytest.mark.parametrize("numerics", METHODS.values(), ids=METHODS)

@@ -7,7 +7,7 @@ import pytest
 from support import METHODS, TRACKED, converged, run, shipped
 
 import hughes
-from hughes._analysis.analyse import summary_of
+from hughes._outcomes import summary_of
 
 EACH_METHOD = pytest.mark.parametrize("numerics", METHODS.values(), ids=METHODS)
 # Everyone walks at 1 m/s up to 0.54 persons/m2.

@@ -5,7 +5,9 @@ import pytest
 from facilities import along, mirrored, random_facility
 from support import TRACKED, run
 
-from hughes._model.lower_bound import least_time
+from hughes._studies.kinds import least_time
+
+pytestmark = pytest.mark.slow
 
 SCHEMES = {
     "tracked": {**TRACKED, "levels": 64},
@@ -55,7 +57,7 @@ def test_people_are_conserved_and_every_bound_holds(scheme, is_prescribed):
         for xi, low, high in zip(result.curves, at[:-1], at[1:], strict=True):
             assert low <= xi.min() <= xi.max() <= high, seed
         if result.status == "evacuated":
-            bound = least_time(result.scenario._problem, 1e-4)
+            bound = least_time(result.scenario)
             slack = 0 if scheme == "tracked" else np.diff(result.t).max()  # a step
             assert result.evacuation_time >= bound * (1 - 2e-4) - slack, seed
         else:

@@ -5,7 +5,7 @@ from facilities import demanding_floor
 from support import TRACKED, shipped
 
 import hughes
-from hughes._analysis.analyse import summary_of
+from hughes._outcomes import summary_of
 
 
 def stairwell(storeys, **numerics):

@@ -10,7 +10,7 @@ from support import METHODS, run
 
 import hughes
 from hughes._analysis.occupancy import Occupancy
-from hughes._simulation.simulate import checked_run
+from hughes._simulation.simulate import Request, checked_run
 
 ESCALATOR = corridor("foot", "top", 15, 1, doors=[{"at": "from", "capacity": 1.25}])
 PLATFORMS = {
@@ -198,7 +198,7 @@ def test_what_must_not_matter_does_not(seed, rewrite):
 def test_the_areas_head_counts_add_up_to_the_people_inside(seed, method):
     keys = random_network(seed) | {"rooms": [], "numerics": {"method": method, "check": False}}
     areas = {name: {"corridors": name} for name in keys["corridors"]}
-    driver, series = checked_run(hughes.Scenario(**keys, areas=areas), abs, False, False)[1:3]
+    driver, series = checked_run(hughes.Scenario(**keys, areas=areas), Request(), "points")[1:3]
     occupancy = Occupancy(driver)
     counted = sum(occupancy.presence(area.spans).people for area in driver.problem.areas)
     inside = np.interp(occupancy.t, series.t, series.remaining - series.waiting)

@@ -6,8 +6,7 @@ from networks import corridor, lattice, network, random_network, reversed_corrid
 from support import run
 
 import hughes
-from hughes._model.lower_bound import least_time
-from hughes._scenario.interface import solved_problem
+from hughes._studies.kinds import least_time
 
 METHODS = ["front-tracking", "godunov"]
 
@@ -32,7 +31,7 @@ def test_people_are_conserved_and_densities_stay_within_bounds(method):
         peak = max(one["peak_density"] for one in summary["corridors"].values())
         assert peak <= summary["peak_density"] * (1 + 1e-9) <= jam * (1 + 1e-8)
         if result.evacuation_time:
-            least = least_time(solved_problem(result.scenario), 1e-4)
+            least = least_time(result.scenario)
             assert least <= result.evacuation_time * (1 + 1e-9), seed
         statuses.add(result.status)
     assert statuses == {"evacuated", "stalled"}

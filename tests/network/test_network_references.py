@@ -28,15 +28,16 @@ def test_front_tracking(cost):
     assert np.median(miss) < 0.002
     assert miss.max() < 0.03
     assert np.mean(miss < 0.02) >= 0.9
-    assert np.mean(miss <= bar) >= 0.95
+    assert (miss <= bar).sum() == 48
     assert np.median(bar) < 0.005
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cost", TIMES)
 def test_the_grid(cost):
-    miss, bar = misses(CASES[::3], cost, numerics={"method": "godunov"})
+    miss, bar = misses(CASES, cost, numerics={"method": "godunov"})
     assert np.median(miss) < 0.005
-    assert np.mean(miss <= bar) >= 0.95
+    assert (miss <= bar).sum() == 48
 
 
 def test_fixed_routes():

@@ -22,7 +22,7 @@ def earlier():
 
 
 def test_a_failed_figure_does_not_cost_the_data(earlier, monkeypatch):
-    monkeypatch.setattr("hughes._output.figures.overview.draw_overview", lambda _: 1 / 0)
+    monkeypatch.setattr("hughes._output.figures.overview.line_overview", lambda _: 1 / 0)
     monkeypatch.setattr("hughes._output.figures.sweep.draw_sweep", lambda _: 1 / 0)
     result = run(crowd=TWO_LEVELS, **SMALL)
     with pytest.warns(UserWarning, match="overview.png could not be drawn"):

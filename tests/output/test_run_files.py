@@ -1,7 +1,5 @@
 import json
-import math
 import shutil
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -138,14 +136,27 @@ def test_a_released_run_repeats(name):
         expected["queues"][-1]["duration"] = pytest.approx(12, abs=1e-3)
         del expected["steps"]  # events are work, not a result
     # Processors round differently, and the root-finder may then stop elsewhere within its
-    # tolerance. So the corridor's width may differ from the saved one in its last digits.
-    width = saved.scenario.corridor.width
-    for roundings in range(128):
-        keys = {"corridor.width": width + roundings * math.ulp(width)}
-        summary = hughes.simulate(hughes.load_scenario("run/scenario.yaml", keys)).summary
-        with suppress(AssertionError):
-            return assert_holds(summary, expected)
+    # tolerance. The count of those who turn round adds those small moves up. A flow is a
+    # difference of two counts, so its rounding goes with the exit's greatest flow.
+    expected["turned"] = pytest.approx(expected["turned"], rel=1e-8)
+    for name, exit in expected.get("exits", {}).items():
+        exit["flow"] = [pytest.approx(one, abs=1e-8 * exit["peak_flow"]) for one in exit["flow"]]
+        expected["exit_flow"] |= {name: exit["flow"]} if name in ("left", "right") else {}
     assert_holds(hughes.simulate(saved.scenario).summary, expected)
+
+
+@pytest.mark.parametrize("cell", ["7.5", '"a note, in words"'])
+@pytest.mark.parametrize("name", ["timeseries.csv", "profiles.csv", "fronts.csv", "people.csv"])
+@pytest.mark.parametrize("example", ["corridor", "office-floor"])
+def test_columns_are_read_by_their_header(example, name, cell):
+    scenario = shipped(example, numerics={"method": "front-tracking", "levels": 16})
+    hughes.simulate(scenario, people=True).save("run", plots=False)
+    before = Path("run", name).read_text()
+    header, *rows = before.splitlines()
+    Path("run", name).write_text(f"new,{header}\n" + "".join(f"{cell},{row}\n" for row in rows))
+    hughes.load_result("run").save("again", plots=False)
+    is_kept = (name, cell) == ("timeseries.csv", "7.5")
+    assert Path("again", name).read_text() == (Path("run", name).read_text() if is_kept else before)
 
 
 def test_a_newer_format_is_refused():

@@ -9,8 +9,8 @@ from networks import lattice
 from support import METHODS, SCENARIOS, TRACKED, converged, read_csv, run, shipped, uniform
 
 import hughes
-from hughes._analysis.analyse import summary_of
-from hughes._simulation.simulate import checked_run
+from hughes._outcomes import summary_of
+from hughes._simulation.simulate import Request, checked_run
 from hughes._units import with_error
 
 TWO_QUEUES = hughes.Scenario(
@@ -36,7 +36,7 @@ def test_the_error_bar_covers_the_reference_corridors(numerics):
             assert "numerics.method: front-tracking" in summary["warnings"][-1]
         elif error < 0.008 * case["evacuation_time"]:
             assert summary["warnings"] == []
-    assert np.mean(covered) >= 0.97
+    assert covered == [True] * 80
 
 
 @pytest.mark.parametrize("numerics", METHODS.values(), ids=METHODS)
@@ -170,5 +170,5 @@ def test_an_abandoned_run_stops_its_check(monkeypatch):
     finished, threads = [], threading.active_count()
     monkeypatch.setattr("hughes._simulation.second_core.bare_runner", endless)
     with pytest.raises(KeyboardInterrupt):
-        checked_run(hughes.Scenario(**lattice(4)), abandon, keep_fields=True, follows=False)
+        checked_run(hughes.Scenario(**lattice(4)), Request(abandon, keep_fields=True), "points")
     assert (finished, threading.active_count()) == ([], threads)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support import METHODS, TRACKED, TWO_LEVELS, bin_means, run, uniform
+from support import METHODS, TRACKED, TWO_LEVELS, bin_means, run, shipped, uniform
 
 import hughes
-from hughes._analysis.analyse import summary_of
+from hughes._outcomes import summary_of
 
 EACH_METHOD = pytest.mark.parametrize("numerics", METHODS.values(), ids=METHODS)
 
@@ -87,3 +87,18 @@ def test_the_records_of_front_tracking_are_bounded_and_true(levels):
     )
     assert density[-1] == pytest.approx(bin_means(result.profiles[-1], 512), abs=1e-10)
     assert marked.evacuation_time == pytest.approx(result.evacuation_time, rel=1e-12)
+
+
+@pytest.mark.parametrize("method", ["godunov", "front-tracking"])
+@pytest.mark.parametrize(("name", "where"), [("office-floor", ["foyer"]), ("corridor", [])])
+def test_the_density_does_not_depend_on_the_other_times_asked_for(name, where, method):
+    result = hughes.simulate(shipped(name, numerics__method=method, numerics__check=False))
+    x, t = np.linspace(0, 60 / (1 + 14 * len(where)), 301), 0.4 * result.evacuation_time
+    alone = result.density_at(x, t, *where)
+    among = result.density_at(x, np.array([[0.3], [0.77], [1], [2.4]]) * t, *where)[2]
+    assert alone.max() > 0.5
+    assert among == pytest.approx(alone, abs=1e-9)
+    kept = hughes.simulate(
+        result.scenario.with_changes({f"time.snapshots.{len(result.scenario.time.snapshots)}": t})
+    )
+    assert kept.density_at(x, t, *where) == pytest.approx(alone, abs=1e-9)

@@ -1,5 +1,6 @@
 """A run that is stepped from Python, and capacities that change over time."""
 
+import json
 import math
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from networks import corridor, network
-from support import METHODS, TWO_LEVELS, distance, run, shipped, uniform
+from support import METHODS, TWO_LEVELS, distance, read_csv, run, shipped, uniform
 
 import hughes
 
@@ -190,6 +191,19 @@ def test_a_table_works_in_every_command(cli):
     vary = ("--vary", "exits.right.capacity.1.1=0.4:0.6:2")
     for command in (["check", "--plan"], ["compare"], ["assess", "--jobs", 1], ["sweep", *vary]):
         cli(command[0], "hall.yaml", *command[1:])
+
+    def times(study):
+        rows = read_csv(f"outputs/scenario/{study}.csv")
+        return [float(row["evacuation_time"] or "inf") for row in rows]
+
+    # By t = 10, the right exit has passed 10 people and the left one 1. Of the other 29, the
+    # right one then passes c a second and the left one 0.2. Alone, it has 30 left at t = 10.
+    assert min(times("compare")) == pytest.approx(10 + 29 / 0.7, rel=0.005)
+    lost = json.loads(Path("outputs/scenario/assess.json").read_text())["exit_lost"]
+    assert lost == pytest.approx({"left": 10 + 30 / 0.5, "right": 5 + 40 / 0.2}, abs=0.1)
+    for time, capacity in zip(times("sweep"), (0.4, 0.6), strict=True):
+        assert 10 + 29 / (capacity + 0.2) - 0.01 <= time <= 10 + 30 / capacity
+    assert Path("outputs/scenario/plan.png").stat().st_size
 
 
 @pytest.mark.parametrize(

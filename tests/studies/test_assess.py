@@ -143,3 +143,24 @@ def test_limits_need_a_target_and_a_range():
         hughes.assess(hughes.Scenario(**HALL), {"corridor.width": (5, 6)})
     with pytest.raises(hughes.ScenarioError, match="LO:HI"):
         hughes.assess(hughes.Scenario(**HALL, time={"target": 9}), {"corridor.width": "5,x"})
+
+
+@pytest.mark.parametrize(
+    "stair",
+    [
+        {"stairs": {"riser": 0.18, "tread": 0.28}},
+        {"stairs": {"riser": 0.18, "tread": 0.28}, "one_way": True},
+        {"escalator": {"speed": 0.5, "capacity": 1.2}},
+    ],
+    ids=["two-way", "one-way", "escalator"],
+)
+def test_those_on_a_lost_stair_get_off(stair):
+    corridors = {
+        "hall": corridor("end", "top", 10, people=20),
+        "stair": corridor("top", "foot", 10, people=10, **stair),
+        "ramp": corridor("top", "street", 200),
+    }
+    scenario = hughes.Scenario(**network(corridors, ["foot", "street"], numerics=QUICK))
+    (row,) = (row for row in hughes.assess(scenario, jobs=1).rows if row["part"] == "stair")
+    assert row["status"] == "evacuated"
+    assert row["out_foot"] == pytest.approx(5, abs=0.01)

@@ -81,12 +81,18 @@ def test_the_laboratory_rule_and_the_validation_page_are_what_the_data_give(monk
 
     fitted = validation.specific_flow(validation.measured_runs())
     assert DOOR_RULES["laboratory"] == (pytest.approx(fitted, abs=0.005), 0)
-    # Rounding on another processor moves a swinging crowd's shares of the exits a little.
+    # Rounding on another processor moves a swinging crowd's shares within their own errors.
     pages = validation.page(), (ROOT / "docs" / "validation.md").read_text("utf-8")
-    share = r"(?<=[ *])(\d+)%(?=\** \|)"
-    made, written = (re.split(share, page) for page in pages)
+    made, written = (re.split(r"(\d+) \xb1 \d+%", page) for page in pages)
     assert made[::2] == written[::2]
-    assert list(map(int, made[1::2])) == pytest.approx(list(map(int, written[1::2])), abs=3)
+    figures = [
+        validation.exit_shares(name, cost)[key]
+        for name in ("library", "nightclub", "cabaret")
+        for key in validation.exit_shares(name, "constant")
+        for cost in validation.COSTS.values()
+    ]
+    for (share, error), rounded in zip(figures, written[1::2], strict=True):
+        assert abs(share - int(rounded)) <= 0.5 + error
 
 
 def test_least_squares_needs_few_runs_and_the_same_ones_with_any_jobs():

@@ -75,6 +75,7 @@ def test_a_sweep_survives_the_loss_of_a_worker(cli, cluster):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("ending", ["SIGKILL", "SIGSTOP"])
+@pytest.mark.slow
 def test_a_scheduler_that_dies_or_falls_silent_is_an_error_that_keeps_the_rows(cluster, ending):
     address, scheduler, add_workers = cluster
     add_workers(1)

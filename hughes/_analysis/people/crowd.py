@@ -111,7 +111,7 @@ def _place_in_corridors(
 
 
 def ready_times(problem: Problem, rooms: IntArray, ranks: FloatArray) -> FloatArray:
-    """When those of these ranks in these rooms set off."""
+    """Return when the people of these ranks in these rooms set off."""
     times = np.zeros(len(rooms))
     bounds = rooms.searchsorted(np.arange(len(problem.rooms) + 1))
     for room, first, last in zip(problem.rooms, bounds, bounds[1:], strict=False):

@@ -69,7 +69,7 @@ class Follower:
     def _logged(self) -> _Logged:
         """Return what is logged so far. It is built anew only after the run has gone on."""
         if self._latest is None:
-            rows = self.driver.record.read_counts(self.driver.t)
+            rows = self.driver.record.read_counts(self.driver.t).copy()
             if len(rows) == 1:
                 rows = rows.repeat(2, axis=0)
                 rows[1, 0] += _INSTANT
@@ -199,7 +199,7 @@ def _leads_out(problem: Problem, t: float) -> BoolArray:
 
 
 def _frames(people: int, duration: float, has_paths: bool) -> Frames:
-    """At a round rate, such as 5 in a second."""
+    """Return empty frames at a round rate, such as 5 in a second."""
     if not has_paths:
         return NO_FRAMES._replace(x=np.zeros((people, 0)))
     most = min(max(_MOST_POSITIONS // max(people, 1), _FEWEST_FRAMES), _MOST_FRAMES)

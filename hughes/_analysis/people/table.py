@@ -10,8 +10,8 @@ from hughes._analysis.people.following import Tracks
 from hughes._analysis.run import Followed
 from hughes._analysis.summary_types import (
     DoseFigures,
+    Ending,
     PeopleFigures,
-    RunOutcome,
     TimeInside,
     WalkerFigures,
 )
@@ -68,7 +68,7 @@ def _finite(values: FloatArray) -> list[float | None]:
 
 
 def people_summary(
-    problem: Problem, tracks: Tracks, outcome: RunOutcome, dose_error: float | None
+    problem: Problem, tracks: Tracks, outcome: Ending, dose_error: float | None
 ) -> PeopleFigures:
     """Return the figures of all who were followed, walkers included."""
     fates, first, time_error = tracks.fates, len(tracks.persons.rooms), outcome["time_error"]

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray
+from hughes._errors import ScenarioError, suggest
 from hughes._model.axis import Axis, Segments, Spot
 from hughes._model.network.forecourts import FORECOURT
 from hughes._model.network.layout import NetworkProblem
@@ -238,6 +239,13 @@ class NetworkAxis(JoinedAxis):
     def series_columns(self) -> list[str]:
         out = (f"out_{exit.name}" for exit in self.problem.exits)
         return ["t", "remaining", "waiting", *out, *self.curve_columns]
+
+    def span_of(self, corridor: str | None) -> tuple[float, float]:
+        if corridor not in self.names:
+            hint = suggest(str(corridor or ""), self.names)
+            raise ScenarioError(f"corridor must name one of this network's; {hint}")
+        number = self.names.index(corridor)
+        return self.bounds[number], self.bounds[number + 1]
 
     def starts(self, x: FloatArray) -> list[tuple[str | float | None, ...]]:
         """Each is a place, or else a corridor and the distance from its `from` end."""

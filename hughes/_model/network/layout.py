@@ -139,7 +139,7 @@ class NetworkProblem(Problem):
         return self._spots_of_places.get(x, [x])
 
     def on_axis(self, number: int, x: float) -> float:
-        """Where a place in a corridor lies."""
+        """Return where a position along a corridor lies on the axis."""
         at_from, at_to = self.corridor_ends[number].tolist()
         start, end = self.network.corridors[number].span
         return float(at_from + (x - start) if at_from < at_to else at_to - (x - end))
@@ -328,7 +328,7 @@ def _in_series(doors: list[Door]) -> tuple[Door, ...]:
 
 
 def following_the_cost(network: Network) -> Network:
-    """Without its fixed shares and curves."""
+    """Return the network without its fixed shares and curves."""
     places = tuple(replace(place, shares={}) for place in network.places)
     corridors = tuple(corridor._replace(curve=None) for corridor in network.corridors)
     return replace(network, places=places, corridors=corridors)

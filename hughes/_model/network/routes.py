@@ -71,7 +71,7 @@ def route(problem: NetworkProblem, t: float, before: tuple[Routing, FloatArray] 
 
 
 def has_choices(problem: Problem, routing: Routing) -> bool:
-    """Whether the crowd or the smoke can change a network's ways before the routing next does."""
+    """Return whether the crowd or the smoke can change the ways before the routing does."""
     if not isinstance(problem, NetworkProblem) or routing.choices is None:
         return False
     if is_constant(problem.cost) and not (problem.smoke and problem.smoke.is_avoided):

@@ -13,15 +13,15 @@ from PIL import Image
 
 from hughes._analysis.run import Run, bin_edges, curves_at, time_shown
 from hughes._arrays import FloatArray
-from hughes._model.network.layout import NetworkProblem
 from hughes._model.smoke import Air
 from hughes._output.figures.drawing import XI, new_figure
 from hughes._output.figures.network import PlanDrawing, plan_frame
 from hughes._output.figures.plan import draw_plan_on
+from hughes._output.kinds import display_of
 from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import COLOURS, PERSON, WALKER
 from hughes._output.paths import Dots, across_a_line, air_over, dots_of
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import network_of, problem_of
 from hughes._units import amount, label, unit_names
 
 _FRAMES = 80
@@ -29,7 +29,7 @@ _MILLISECONDS_PER_FRAME = 70
 _DOTS_PER_INCH = 90
 
 
-class _Scene(NamedTuple):
+class Scene(NamedTuple):
     figure: Figure
     title: Any
     moving: list[Any]  # and whatever lies above those
@@ -37,18 +37,16 @@ class _Scene(NamedTuple):
 
 
 class _Frames(NamedTuple):
-    t: FloatArray
     density: FloatArray
     smoke: FloatArray  # from 0 to 1, at the thickest
     dots: Dots
 
 
-def _frames(result: Run) -> _Frames:
-    t = np.linspace(0, time_shown(result), _FRAMES)
+def _frames(result: Run, t: FloatArray) -> _Frames:
     smoke = air_over(result, Air.extinction, t, result.density_map.x)
     nobody = Dots(np.zeros((len(t), 0)), np.zeros(0), np.zeros(0, dtype=bool))
     dots = nobody if result._followed is None else dots_of(result._followed, t)
-    return _Frames(t, result.density_map.at(t), smoke / (smoke.max() or 1.0), dots)
+    return _Frames(result.density_map.at(t), smoke / (smoke.max() or 1.0), dots)
 
 
 def _new_dots(axes: Axes, dots: Dots) -> Any:
@@ -57,8 +55,8 @@ def _new_dots(axes: Axes, dots: Dots) -> Any:
     return axes.scatter(dots.lanes, dots.lanes, sizes, colours, ec=PERSON, lw=0.5, zorder=7)
 
 
-def _line_scene(result: Run, frames: _Frames) -> _Scene:
-    (t, density, smoke, dots), units = frames, unit_names(result.scenario.units)
+def line_scene(result: Run, t: FloatArray) -> Scene:
+    (density, smoke, dots), units = _frames(result, t), unit_names(result.scenario.units)
     figure = new_figure(result.scenario.name, 8, 4.4)
     plan, axes = figure.subplots(2, height_ratios=(1, 2.6))
     draw_plan_on(plan, result.scenario)
@@ -85,11 +83,11 @@ def _line_scene(result: Run, frames: _Frames) -> _Scene:
             curve.set_xdata([float(np.interp(t[row], result.t, xi))] * 2)
 
     moving = [smoke_lines, bars, *curves, *legends, people]
-    return _Scene(figure, plan.set_title("t", loc="left"), moving, show)
+    return Scene(figure, plan.set_title("t", loc="left"), moving, show)
 
 
-def _network_scene(result: Run, problem: NetworkProblem, frames: _Frames) -> _Scene:
-    plan, (t, density, smoke, dots) = plan_of_network(problem), frames
+def network_scene(result: Run, t: FloatArray) -> Scene:
+    plan, (density, smoke, dots) = plan_of_network(network_of(result.scenario)), _frames(result, t)
     figure, axes, bar_axes = plan_frame(result.scenario.name, plan, 9, True)
     drawing = PlanDrawing(axes, plan, result.summary["peak_density"])
     drawing.name_exits()
@@ -119,16 +117,12 @@ def _network_scene(result: Run, problem: NetworkProblem, frames: _Frames) -> _Sc
         drawing.turning,
     ]
     moving += [people, *axes.texts]
-    return _Scene(figure, axes.set_title("t", loc="left"), moving, show)
+    return Scene(figure, axes.set_title("t", loc="left"), moving, show)
 
 
 def write_animation(result: Run, path: Path) -> None:
-    problem, moments = problem_of(result.scenario), _frames(result)
-    figure, title, moving, show = (
-        _network_scene(result, problem, moments)
-        if isinstance(problem, NetworkProblem)
-        else _line_scene(result, moments)
-    )
+    times = np.linspace(0, time_shown(result), _FRAMES)
+    figure, title, moving, show = display_of(result.scenario).scene(result, times)
     figure.set_dpi(_DOTS_PER_INCH)
     canvas: Any = FigureCanvasAgg(figure)
     for artist in (*moving, title):
@@ -136,15 +130,16 @@ def write_animation(result: Run, path: Path) -> None:
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)  # drawing it anew would take ten times longer
 
+    has_rooms = bool(problem_of(result.scenario).rooms)
     frames, unit = [], unit_names(result.scenario.units).time
-    for row, t in enumerate(moments.t.tolist()):
+    for row, t in enumerate(times.tolist()):
         show(row)
         inside, in_rooms = (
             np.interp(t, result.t, people) / (result.summary["people"] or 1)
             for people in (result.remaining, result.waiting)
         )
         text = f"t = {amount(t, unit)}, {inside:.0%} inside"
-        title.set_text(text + (f", {in_rooms:.0%} in rooms" if problem.rooms else ""))
+        title.set_text(text + (f", {in_rooms:.0%} in rooms" if has_rooms else ""))
         canvas.restore_region(background)
         for artist in (*moving, title):
             figure.draw_artist(artist)

@@ -15,6 +15,7 @@ from hughes._model.areas import LEVELS, Area, levels_of
 from hughes._output.figures.drawing import fonts_for, headline, literal, new_figure
 from hughes._output.figures.network import PlanDrawing
 from hughes._output.figures.plan import draw_plan_on
+from hughes._output.kinds import display_of
 from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import TARGET
 from hughes._output.paths import on_axis
@@ -24,14 +25,12 @@ from hughes._scenario.interface import network_of, problem_of
 _COLOURS = ("#4575B4", "#91BFDB", "#E0F3F8", "#FEE090", "#FC8D59", "#D73027")
 _MOST_AREAS, _STEPS = 24, 600
 _NOBODY = 0.01  # persons/m2
+_Panels = tuple[Figure, Axes, Axes]  # with the plan and the timeline
 
 
 def draw_areas(result: Run) -> Figure:
-    problem, network = problem_of(result.scenario), network_of(result.scenario)
+    problem = problem_of(result.scenario)
     areas, x = problem.areas[:_MOST_AREAS], on_axis(result, result.density_map.x)
-    heights = (2.4 if network is None else 5.5), 0.6 + 0.36 * len(areas)
-    figure = new_figure(headline(result), 11, sum(heights) + 1.4)
-    plan, timeline = figure.subplots(2, height_ratios=heights)
     widths = problem.widths_at(x)
     floors = [_is_in(area, x) * widths * np.diff(bin_edges(result)) for area in areas]
 
@@ -40,16 +39,7 @@ def draw_areas(result: Run) -> Figure:
     for area, own in zip(areas, floors, strict=True):
         levels[own > 0] = levels_of(peaks, area.scale)[own > 0]
     shown = np.where(peaks > _NOBODY, levels + 0.5, 0.0)
-    if network is None:
-        _draw_line(plan, result, shown, widths)
-    else:
-        drawing = PlanDrawing(plan, plan_of_network(network), len(LEVELS))
-        drawing.crowd.set_cmap(ListedColormap(_COLOURS))
-        drawing.colour(shown)
-        drawing.name_exits()
-        for area, own in zip(areas, floors, strict=True):
-            middle = np.quantile(result.density_map.x[own > 0], [0.5], method="nearest")
-            drawing.name_spot(drawing.plan.at_shown(middle)[0], area.name)
+    figure, plan, timeline = display_of(result.scenario).areas_plan(result, shown, widths, floors)
     plan.set_title("the worst level of service at each spot", fontsize="medium", pad=12)
     _draw_timeline(timeline, result, areas, floors)
 
@@ -69,7 +59,27 @@ def _is_in(area: Area, x: FloatArray) -> FloatArray:
     return np.asarray(gaps <= max(gaps.min(), 0), dtype=float)
 
 
-def _draw_line(axes: Axes, result: Run, shown: FloatArray, widths: FloatArray) -> None:
+def _panels(result: Run, plan_height: float, rows: int) -> _Panels:
+    heights = plan_height, 0.6 + 0.36 * rows
+    figure = new_figure(headline(result), 11, sum(heights) + 1.4)
+    plan, timeline = figure.subplots(2, height_ratios=heights)
+    return figure, plan, timeline
+
+
+def network_levels(result: Run, shown: FloatArray, _: Any, floors: list[FloatArray]) -> _Panels:
+    panels, problem = _panels(result, 5.5, len(floors)), network_of(result.scenario)
+    drawing = PlanDrawing(panels[1], plan_of_network(problem), len(LEVELS))
+    drawing.crowd.set_cmap(ListedColormap(_COLOURS))
+    drawing.colour(shown)
+    drawing.name_exits()
+    for area, own in zip(problem.areas, floors, strict=False):
+        middle = np.quantile(result.density_map.x[own > 0], [0.5], method="nearest")
+        drawing.name_spot(drawing.plan.at_shown(middle)[0], area.name)
+    return panels
+
+
+def line_levels(result: Run, shown: FloatArray, widths: FloatArray, floors: Any) -> _Panels:
+    _, axes, _ = panels = _panels(result, 2.4, len(floors))
     draw_plan_on(axes, result.scenario)
     edges, half = bin_edges(result), widths / 2
     for level, colour in enumerate(_COLOURS):
@@ -83,6 +93,7 @@ def _draw_line(axes: Axes, result: Run, shown: FloatArray, widths: FloatArray) -
         font = {"fontsize": "small", "fontfamily": fonts_for(area.name)}
         axes.text((start + end) / 2, y, literal(area.name, 24), font, ha="center", va="bottom")
     axes.set_ylim(bottom - 0.11 * (top - bottom) * min(len(areas), 3), top)
+    return panels
 
 
 def _draw_timeline(

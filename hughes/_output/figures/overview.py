@@ -27,7 +27,7 @@ from hughes._output.figures.drawing import (
 )
 from hughes._output.figures.network import PlanDrawing, add_key
 from hughes._output.figures.plan import draw_plan_on
-from hughes._output.network_shapes import NetworkPlan, plan_of_network
+from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import corridor_lateness, exit_ending, exit_title, exits_of, people
 from hughes._scenario.interface import building_of, network_of, problem_of, shown_axis
@@ -47,12 +47,10 @@ _MOST_WRITTEN = 20  # storeys whose times are written beside their bars
 _TIMES = 400
 
 
-def draw_overview(result: Run) -> Figure:
+def line_overview(result: Run) -> Figure:
     scenario = result.scenario
     units, until = unit_names(scenario.units), time_shown(result)
     styles = _exit_styles(result)
-    if (problem := network_of(scenario)) is not None:
-        return _of_a_network(result, plan_of_network(problem), styles)
     # Fixed margins, because solving for a layout would double the time to draw.
     figure = new_figure(headline(result), 11, 7, has_layout=False)
     map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.7))
@@ -77,8 +75,9 @@ def draw_overview(result: Run) -> Figure:
     return figure
 
 
-def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
+def network_overview(result: Run) -> Figure:
     """A building gets a row more, at the bottom."""
+    plan, styles = plan_of_network(network_of(result.scenario)), _exit_styles(result)
     units, until, peak = unit_names("si"), time_shown(result), result.summary["peak_density"]
     building = building_of(result.scenario)
     below = 0.0 if building is None else _STOREYS_HEIGHT
@@ -137,7 +136,7 @@ def _of_a_network(result: Run, plan: NetworkPlan, styles: _Styles) -> Figure:
 
 
 def _times_shown(result: Run) -> FloatArray:
-    """Four snapshots, if there are so many, or else times spread over the bulk of the run."""
+    """Return four snapshots if there are so many, or else times spread over the bulk of the run."""
     snapshots = sorted({t for t in result.scenario.time.snapshots if t <= result.t[-1]})
     if len(snapshots) >= 4:
         return np.asarray(np.quantile(snapshots, np.linspace(0, 1, 4), method="nearest"))
@@ -150,7 +149,7 @@ def _times_shown(result: Run) -> FloatArray:
 
 
 def _profiles_shown(result: Run) -> list[Profile]:
-    """The snapshots. If the corridor is empty in all of them, rows of the density map."""
+    """Return the snapshots, or rows of the density map if the corridor is empty in all of them."""
     count = min(len(result.profiles), _MOST_PROFILES)
     chosen = np.linspace(0, len(result.profiles) - 1, count).round().astype(int)
     profiles, (t, _, density) = [result.profiles[index] for index in chosen], result.density_map
@@ -255,7 +254,7 @@ def _draw_flows(axes: Axes, result: Run, units: UnitNames, until: float, styles:
 def draw_storeys(
     figure: Figure, row: SubplotSpec, result: Run, building: Building, network: NetworkAxis
 ) -> None:
-    """Of many stairs, those that clear last."""
+    """Draw when each storey clears, and the density in the stairs that clear last."""
     corridors = result.summary["corridors"]
 
     def lateness(stair: str) -> float:

@@ -8,16 +8,16 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from hughes._errors import ScenarioError
-from hughes._model.network.layout import NetworkProblem
 from hughes._model.piecewise import steps
 from hughes._output.figures.drawing import fonts_for, literal, new_figure
 from hughes._output.figures.network import PlanDrawing, plan_frame
 from hughes._output.figures.saving import write_figure
 from hughes._output.files.folder import check_folder, replacing
+from hughes._output.kinds import display_of
 from hughes._output.names import FIGURE_FORMATS
 from hughes._output.network_shapes import plan_of_network
 from hughes._output.plan_shapes import ROOM, WALL, plan_of
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import network_of, problem_of
 from hughes._scenario.scenario import Scenario
 from hughes._units import amount, label, unit_names
 
@@ -43,11 +43,9 @@ def draw_plan_on(axes: Axes, scenario: Scenario, foremost: Sequence[str] = ()) -
     axes.set_axis_off()
 
 
-def draw_plan(scenario: Scenario) -> Figure:
-    """Alone, with its scales and with the crowd at the start."""
+def line_plan(scenario: Scenario) -> Figure:
+    """Draw the plan alone, with its scales and with the crowd at the start."""
     problem, units = problem_of(scenario), unit_names(scenario.units)
-    if isinstance(problem, NetworkProblem):
-        return _of_a_network(scenario, problem)
     figure = new_figure(f"{scenario.name}: {amount(problem.people)} people", 11, 4.6)
     axes, crowd = figure.subplots(2, sharex=True, height_ratios=(3, 1.2))
     draw_plan_on(axes, scenario)
@@ -67,8 +65,8 @@ def draw_plan(scenario: Scenario) -> Figure:
     return figure
 
 
-def _of_a_network(scenario: Scenario, problem: NetworkProblem) -> Figure:
-    plan = plan_of_network(problem)
+def network_plan(scenario: Scenario) -> Figure:
+    plan = plan_of_network(problem := network_of(scenario))
     figure, axes, bar_axes = plan_frame(
         f"{scenario.name}: {amount(problem.people)} people", plan, 11, False
     )
@@ -84,10 +82,10 @@ def _of_a_network(scenario: Scenario, problem: NetworkProblem) -> Figure:
 
 
 def save_plan(scenario: Scenario, path: Path) -> Path:
-    """It replaces an earlier plan, but no other file."""
+    """Write the plan. It replaces an earlier plan, but no other file."""
     if path.suffix[1:] not in FIGURE_FORMATS:
         raise ScenarioError(f"--plan {path}: name a file that ends in .png, .pdf or .svg")
     check_folder(path.parent, "plan", [path.name])
     with replacing(path.parent, "plan", keep_others=True) as staging:
-        write_figure(lambda: draw_plan(scenario), staging / path.name)
+        write_figure(lambda: display_of(scenario).plan(scenario), staging / path.name)
     return path

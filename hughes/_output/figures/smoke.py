@@ -20,6 +20,7 @@ from hughes._output.figures.drawing import (
     new_figure,
 )
 from hughes._output.figures.network import PlanDrawing
+from hughes._output.kinds import display_of
 from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import COLOURS, TARGET, WALKER
 from hughes._output.paths import air_over, most_exposed
@@ -33,10 +34,8 @@ _SMOKE_LABEL = "extinction (1/m)"
 
 
 def draw_smoke(result: Run) -> Figure:
-    people, problem = result._followed, network_of(result.scenario)
+    people, (figure, grid) = result._followed, display_of(result.scenario).smoke_frame(result)
     strip = strip_of(result, None if people is None else most_exposed(people))
-    figure = new_figure(headline(result), 13, 6 if problem is None else 9.5)
-    grid = figure.add_gridspec(1 + (problem is not None), 3, width_ratios=(1.2, 1.2, 1))
     smoke, gases, doses = (figure.add_subplot(grid[-1, column]) for column in range(3))
     _draw_air(smoke, result, strip, Air.extinction, "Greys", _SMOKE_LABEL)
     _draw_air(
@@ -45,16 +44,26 @@ def draw_smoke(result: Run) -> Figure:
     if smoke.get_legend_handles_labels()[0]:
         figure.legend(*smoke.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     draw_doses(doses, {"": result})
-    if problem is not None:
-        axes, plan = figure.add_subplot(grid[0, :]), plan_of_network(problem)
-        t = np.linspace(0, time_shown(result), _ROWS)
-        thickest = air_over(result, Air.extinction, t, result.density_map.x).max(axis=0)
-        drawing = PlanDrawing(axes, plan, thickest.max())
-        drawing.crowd.set_cmap("copper_r")
-        drawing.colour(thickest)
-        drawing.name_exits()
-        figure.colorbar(drawing.crowd, label=f"greatest {_SMOKE_LABEL}", shrink=0.8)
     return figure
+
+
+def line_frame(result: Run, rows: int = 1, height: float = 6) -> tuple[Figure, Any]:
+    """Return a figure, and a grid whose last row is left for the smoke's panels."""
+    figure = new_figure(headline(result), 13, height)
+    return figure, figure.add_gridspec(rows, 3, width_ratios=(1.2, 1.2, 1))
+
+
+def network_frame(result: Run) -> tuple[Figure, Any]:
+    figure, grid = line_frame(result, 2, 9.5)
+    axes, plan = figure.add_subplot(grid[0, :]), plan_of_network(network_of(result.scenario))
+    t = np.linspace(0, time_shown(result), _ROWS)
+    thickest = air_over(result, Air.extinction, t, result.density_map.x).max(axis=0)
+    drawing = PlanDrawing(axes, plan, thickest.max())
+    drawing.crowd.set_cmap("copper_r")
+    drawing.colour(thickest)
+    drawing.name_exits()
+    figure.colorbar(drawing.crowd, label=f"greatest {_SMOKE_LABEL}", shrink=0.8)
+    return figure, grid
 
 
 def _draw_air(
@@ -92,7 +101,7 @@ def _draw_air(
 
 
 def draw_doses(axes: Axes, results: Mapping[str, Run]) -> None:
-    """How many people pass each dose, which shows the few with the most."""
+    """Draw how many people pass each dose, which shows the few with the most."""
     greatest = 0.0
     for index, result in enumerate(results.values()):
         rows = sorted(result.people or (), key=lambda row: -row["dose"])
@@ -111,7 +120,7 @@ def draw_doses(axes: Axes, results: Mapping[str, Run]) -> None:
 
 
 def draw_dose_levels(line: Callable[..., Any], greatest: float) -> None:
-    """Those that are near. `line` is the axes' axhline or axvline."""
+    """Mark the levels of dose that are near. `line` is the axes' axhline or axvline."""
     for (name, level), dashes in zip(DOSE_LEVELS.items(), ("--", "-"), strict=True):
         if level < 2 * greatest:
             line(level, color=TARGET, lw=1.2, ls=dashes, label=f"a dose of {name}")

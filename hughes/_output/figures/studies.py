@@ -28,7 +28,7 @@ from hughes._output.figures.smoke import draw_doses
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import outcome
 from hughes._output.study_data import StudyData, misfit_key
-from hughes._scenario.interface import problem_of, runs_as_network
+from hughes._scenario.interface import problem_of
 from hughes._scenario.keys.paths import key_label
 from hughes._units import UnitNames, amount, label, unit_names, with_error
 
@@ -70,7 +70,7 @@ def draw_comparison(
     density_unit = "share of the jam" if is_mixed else units.density
     top.colorbar(image, ax=maps, label=label("density", density_unit), pad=0.01)
     has_smoke = any(result.scenario.smoke is not None for result in results.values())
-    if any(runs_as_network(result.scenario) for result in results.values()):
+    if not all(len(t) for t, _ in balance_gaps.values()):  # some run has no single balance point
         exits, evacuation, *doses = bottom.subplots(1, 2 + has_smoke)
         _draw_exits(exits, results)
     else:
@@ -105,7 +105,7 @@ def _draw_curves(
 
 
 def _draw_exits(axes: Axes, results: Mapping[str, Run]) -> None:
-    """The busiest, as bars."""
+    """Draw the people who left by each of the busiest exits, as bars."""
     counts = [{name: out[-1] for name, out in result.out.items()} for result in results.values()]
     most = {name: max(own.get(name, 0) for own in counts) for count in counts for name in count}
     busiest = set(sorted(most, key=lambda name: -most[name])[:_MOST_EXITS])

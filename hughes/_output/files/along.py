@@ -1,135 +1,102 @@
-"""The files of what lies along the axis: profiles.csv, fronts.csv and density.nc.
+"""The files of what lies along the axis: profiles.csv, fronts.csv and density.nc."""
 
-Those of a network name the corridor, and measure x from its `from` end.
-"""
-
-import csv
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hughes._analysis.run import DensityMap, Profile
+from hughes._analysis.run import DensityMap, Profile, Run
 from hughes._arrays import FloatArray
-from hughes._model.axis import Axis
 from hughes._model.network.axis import NetworkAxis
-from hughes._output.files.tables import Column, as_cells, write_columns
+from hughes._output.files.netcdf import new_netcdf, read_netcdf
+from hughes._output.files.tables import Column, as_cells, as_written, read_columns, write_columns
 from hughes._recording.method import Fronts
+from hughes._scenario.interface import shown_axis
+from hughes._scenario.scenario import Scenario
+from hughes._simulation.methods import is_tracked
 
 _PROFILES_HEADER = ("t", "x_left", "x_right", "density")
 
 
-def write_profiles(path: Path, profiles: Sequence[Profile], axis: Axis) -> None:
-    blocks = [
-        [np.full(len(density), t), edges[:-1], edges[1:], density] for t, edges, density in profiles
-    ]
-    _write(path, _PROFILES_HEADER, blocks, axis)
+class AxisFiles:
+    """Writes and reads the fields of a line."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.axis = scenario, shown_axis(scenario)
+
+    def names(self) -> list[str]:
+        return ["profiles.csv", "density.nc", *["fronts.csv"] * is_tracked(self.scenario)]
+
+    def needed_series(self) -> list[str]:
+        return self.axis.curve_columns
+
+    def write(self, folder: Path, run: Run) -> None:
+        blocks = [[np.full(len(r), t), edges[:-1], edges[1:], r] for t, edges, r in run.profiles]
+        self._write(folder / "profiles.csv", _PROFILES_HEADER, blocks)
+        t, x, density = run.density_map
+        with new_netcdf(folder / "density.nc", self.scenario.units) as (file, add):
+            add("t", ("t",), t, "time", "s")
+            add("x", ("x",), x, "centre of the bin", "m")
+            add("density", ("t", "x"), density, "mean density over the bin", "m-2")
+            self._name_bins(file, x)
+        if run.fronts is not None:
+            self._write(folder / "fronts.csv", Fronts._fields, [list(run.fronts)])
+
+    def read(self, name: str, path: Path) -> Any:
+        """Return the field that the file of this name holds."""
+        if name == "density.nc":
+            return DensityMap(*read_netcdf(path, DensityMap._fields))
+        if name == "fronts.csv":
+            return Fronts(*self._read(path, Fronts._fields))
+        columns = self._read(path, _PROFILES_HEADER)
+        if columns[2, -1] != self.axis.span[1]:
+            raise ValueError("it is cut short")
+        blocks = np.split(columns, np.flatnonzero(np.diff(columns[0])) + 1, axis=1)
+        return tuple(Profile(float(t[0]), np.append(x, ends[-1]), r) for t, x, ends, r in blocks)
+
+    def _write(self, path: Path, header: Sequence[str], blocks: list[list[Column]]) -> None:
+        write_columns(path, header, blocks)
+
+    def _read(self, path: Path, header: Sequence[str]) -> FloatArray:
+        return read_columns(path, header)
+
+    def _name_bins(self, file: Any, x: FloatArray) -> None:
+        """A line's bins need no names."""
 
 
-def write_fronts(path: Path, fronts: Fronts, axis: Axis) -> None:
-    _write(path, Fronts._fields, [list(fronts)], axis)
+class NetworkFiles(AxisFiles):
+    """A network's files name the corridor, and measure x from its `from` end."""
 
+    axis: NetworkAxis
 
-def read_profiles(path: Path, axis: Axis) -> tuple[Profile, ...]:
-    columns = _read(path, _PROFILES_HEADER, axis, may_be_empty=False)
-    blocks = np.split(columns, np.flatnonzero(np.diff(columns[0])) + 1, axis=1)
-    return tuple(
-        Profile(float(t[0]), np.append(left, right[-1]), density)
-        for t, left, right, density in blocks
-    )
+    def _write(self, path: Path, header: Sequence[str], blocks: list[list[Column]]) -> None:
+        axis, (one, other) = self.axis, _positions(header)
+        names = np.array(as_cells(axis.names), dtype=object)
+        for block in blocks:
+            numbers = axis.numbers((block[one] + block[other]) / 2)
+            block[one], block[other] = (axis.distances(block[n], numbers) for n in (one, other))
+            block.append(names[numbers])
+        write_columns(path, [*header, "corridor"], blocks)
 
+    def _read(self, path: Path, header: Sequence[str]) -> FloatArray:
+        known, positions = {name: n for n, name in enumerate(self.axis.names)}, _positions(header)
+        columns = read_columns(path, [*header, "corridor"], lambda cell: known[as_written(cell)])
+        columns[positions] = self.axis.joined(columns[positions], columns[-1].astype(int))
+        return columns[:-1]
 
-def read_fronts(path: Path, axis: Axis) -> Fronts:
-    return Fronts(*_read(path, Fronts._fields, axis, may_be_empty=True))
+    def _name_bins(self, file: Any, x: FloatArray) -> None:
+        numbers = self.axis.numbers(x)
+        names = np.array([name.encode() for name in self.axis.names])[numbers]
+        file.createDimension("letter", names.itemsize)
+        corridor = file.createVariable("corridor", "c", ("x", "letter"))
+        corridor[:] = names.view("S1").reshape(len(names), -1)
+        corridor.long_name, corridor._Encoding = "corridor of the bin", "utf-8"
+        distance = file.createVariable("distance", "d", ("x",))
+        distance[:] = self.axis.distances(x, numbers)
+        distance.long_name, distance.units = "from the corridor's from end", "m"
+        file.variables["density"].coordinates = "corridor distance"
 
 
 def _positions(header: Sequence[str]) -> list[int]:
     return [index for index, name in enumerate(header) if name.startswith("x_")]
-
-
-def _write(path: Path, header: Sequence[str], blocks: list[list[Column]], axis: Axis) -> None:
-    if not isinstance(axis, NetworkAxis):
-        return write_columns(path, header, blocks)
-    names, (one, other) = np.array(as_cells(axis.names), dtype=object), _positions(header)
-    for block in blocks:
-        numbers = axis.numbers((block[one] + block[other]) / 2)
-        block[one], block[other] = (axis.distances(block[n], numbers) for n in (one, other))
-        block.append(names[numbers])
-    return write_columns(path, [*header, "corridor"], blocks)
-
-
-def _read(path: Path, header: Sequence[str], axis: Axis, may_be_empty: bool) -> FloatArray:
-    if not isinstance(axis, NetworkAxis):
-        return read_columns(path, header, may_be_empty)
-    known = {cell: number for number, cell in enumerate(as_cells(axis.names))}
-    rows = [
-        line.rstrip("\r\n").split(",", len(header)) for line in _lines(path, [*header, "corridor"])
-    ]
-    numbers = np.array([known[row.pop()] for row in rows], dtype=int)
-    columns = _numbers([",".join(row) for row in rows], len(header), may_be_empty)
-    columns[_positions(header)] = axis.joined(columns[_positions(header)], numbers)
-    return columns
-
-
-def read_columns(path: Path, header: Sequence[str], may_be_empty: bool = False) -> FloatArray:
-    return _numbers(_lines(path, header), len(header), may_be_empty)
-
-
-def _lines(path: Path, header: Sequence[str]) -> list[str]:
-    with path.open(encoding="utf-8-sig") as file:
-        if next(csv.reader([file.readline().rstrip("\r\n")])) != list(header):
-            raise ValueError(f"its header is not {','.join(header)[:200]}")
-        return file.readlines()
-
-
-def _numbers(lines: list[str], count: int, may_be_empty: bool) -> FloatArray:
-    if not lines and may_be_empty:
-        return np.zeros((count, 0))
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)  # numpy only warns of an empty table
-        columns = np.loadtxt(lines, delimiter=",", ndmin=2, unpack=True)
-    if len(columns) != count or not np.isfinite(columns).all():
-        raise ValueError("its rows do not match its header")
-    return columns
-
-
-def write_density_map(path: Path, density_map: DensityMap, units: str, axis: Axis) -> None:
-    from scipy.io import netcdf_file
-
-    with netcdf_file(path, "w", version=2) as file:
-        file.createDimension("t", len(density_map.t))
-        file.createDimension("x", len(density_map.x))
-        for name, dimensions, long_name, si_unit in (
-            ("t", ("t",), "time", "s"),
-            ("x", ("x",), "centre of the bin", "m"),
-            ("density", ("t", "x"), "mean density over the bin", "m-2"),
-        ):
-            variable = file.createVariable(name, "d", dimensions)
-            variable[:] = getattr(density_map, name)
-            variable.long_name, variable.units = long_name, si_unit if units == "si" else "1"
-        if isinstance(axis, NetworkAxis):
-            _name_corridors(file, density_map, axis)
-
-
-def _name_corridors(file: Any, density_map: DensityMap, axis: NetworkAxis) -> None:
-    numbers = axis.numbers(density_map.x)
-    names = np.array([name.encode() for name in axis.names])[numbers]
-    file.createDimension("letter", names.itemsize)
-    corridor = file.createVariable("corridor", "c", ("x", "letter"))
-    corridor[:] = names.view("S1").reshape(len(names), -1)
-    corridor.long_name, corridor._Encoding = "corridor of the bin", "utf-8"
-    distance = file.createVariable("distance", "d", ("x",))
-    distance[:] = axis.distances(density_map.x, numbers)
-    distance.long_name, distance.units = "from the corridor's from end", "m"
-    file.variables["density"].coordinates = "corridor distance"
-
-
-def read_density_map(path: Path) -> DensityMap:
-    from scipy.io import netcdf_file
-
-    with path.open("rb") as stream, netcdf_file(stream, mmap=False) as file:
-        return DensityMap(
-            *(np.array(file.variables[n][:], dtype=float) for n in DensityMap._fields)
-        )

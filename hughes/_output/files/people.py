@@ -8,9 +8,11 @@ import numpy as np
 
 from hughes._analysis.people.table import people_columns
 from hughes._analysis.run import Followed
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, IntArray
 from hughes._model.network.layout import NetworkProblem
+from hughes._output.files.netcdf import new_netcdf, read_netcdf
 from hughes._output.files.tables import as_written, write_rows
+from hughes._output.kinds import display_of
 from hughes._output.network_positions import are_given
 from hughes._output.network_shapes import plan_of_network
 from hughes._output.paths import LANES_REACH, lanes
@@ -30,25 +32,13 @@ def write_people(folder: Path, people: Followed, scenario: Scenario) -> None:
 
 
 def _write_paths(path: Path, people: Followed, units: str) -> None:
-    from scipy.io import netcdf_file
-
-    with netcdf_file(path, "w", version=2) as file:
-        file.createDimension("person", len(people.x) or None)
-        file.createDimension("t", len(people.t))
-        for name, dimensions, long_name, si_unit in (
-            ("t", ("t",), "time", "s"),
-            ("x", ("person", "t"), "position on the axis of density.nc", "m"),
-        ):
-            variable = file.createVariable(name, "d", dimensions)
-            variable[:] = getattr(people, name)
-            variable.long_name, variable.units = long_name, si_unit if units == "si" else "1"
+    with new_netcdf(path, units) as (_, add):
+        add("x", ("person", "t"), people.x, "position on the axis of density.nc", "m")
+        add("t", ("t",), people.t, "time", "s")
 
 
 def read_paths(path: Path, people: int) -> tuple[FloatArray, FloatArray]:
-    from scipy.io import netcdf_file
-
-    with path.open("rb") as stream, netcdf_file(stream, mmap=False) as file:
-        t, x = (np.array(file.variables[name][:], dtype=float) for name in ("t", "x"))
+    t, x = read_netcdf(path, ("t", "x"))
     return t, x.reshape(people, len(t))
 
 
@@ -59,10 +49,10 @@ def read_rows(path: Path, scenario: Scenario, people: int) -> list[dict[str, Any
 
     header = people_columns(shown_axis(scenario))
     with path.open(encoding="utf-8-sig", newline="") as file:
-        first, *rows = csv.reader(file)
-    if first != header or len(rows) != people:
+        rows = list(csv.DictReader(file))
+    if len(rows) != people or any(row.get(key) is None for row in rows for key in header):
         raise ValueError(f"it is not {people} rows of {','.join(header)}")
-    return [{key: value(key, cell) for key, cell in zip(header, row, strict=True)} for row in rows]
+    return [{key: value(key, row[key]) for key in header} for row in rows]
 
 
 def _write_trajectories(path: Path, people: Followed, scenario: Scenario) -> None:
@@ -71,11 +61,7 @@ def _write_trajectories(path: Path, people: Followed, scenario: Scenario) -> Non
     x, problem = people.x[persons, frames], problem_of(scenario)
     narrowest = min(section.width for section in problem.sections if section.width > 0)
     aside = LANES_REACH * narrowest * lanes(len(people.x))[persons]
-    note = "y is made up, as the model has no lanes"
-    xyz = np.column_stack((x, aside, 0 * x))
-    if isinstance(problem, NetworkProblem):
-        xyz, note = _in_space(problem, x)
-        xyz[:, :2] += aside[:, None] * np.column_stack((np.cos(persons), np.sin(persons)))
+    xyz, note = display_of(scenario).in_space(problem, x, aside, persons)
     head = f"# hughes: {note}\n# framerate: {1 / people.t[1]:.10g}\n# id frame x/m y/m z/m\n"
     decimals = max(int(np.ceil(6 - np.log10(problem.walked_length))), 4)
     line = f"%d %d %.{decimals}f %.4f %.4f\n"
@@ -83,8 +69,14 @@ def _write_trajectories(path: Path, people: Followed, scenario: Scenario) -> Non
     path.write_text(head + "".join(map(line.__mod__, rows)), "utf-8", newline="\n")
 
 
-def _in_space(problem: NetworkProblem, x: FloatArray) -> tuple[FloatArray, str]:
-    """By the places' own positions if all have one. Those in a forecourt stand at its junction."""
+def beside_a_line(_: Any, x: FloatArray, aside: FloatArray, __: Any) -> tuple[FloatArray, str]:
+    return np.column_stack((x, aside, 0 * x)), "y is made up, as the model has no lanes"
+
+
+def in_a_network(
+    problem: NetworkProblem, x: FloatArray, aside: FloatArray, persons: IntArray
+) -> tuple[FloatArray, str]:
+    """Return x, y and z, and a note on what is made up. A forecourt lies at its junction."""
     plan, given = plan_of_network(problem), problem.given
     count, lengths = len(given.corridors), plan.axis.lengths
     if are_given(given):
@@ -106,6 +98,6 @@ def _in_space(problem: NetworkProblem, x: FloatArray) -> tuple[FloatArray, str]:
     )
     numbers = plan.axis.numbers(x)
     along = 2 * numbers + plan.axis.distances(x, numbers) / lengths[numbers]
-    return np.column_stack(
-        [np.interp(along, marks, axis) for axis in np.concatenate(lines).T]
-    ), note
+    xyz = np.column_stack([np.interp(along, marks, axis) for axis in np.concatenate(lines).T])
+    xyz[:, :2] += aside[:, None] * np.column_stack((np.cos(persons), np.sin(persons)))
+    return xyz, note

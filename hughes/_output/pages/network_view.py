@@ -14,7 +14,6 @@ from hughes._output.paths import Dots
 from hughes._output.plan_shapes import FLOOR, ROOM, WALL
 from hughes._output.strips import strip_of
 from hughes._scenario.interface import network_of
-from hughes._scenario.scenario import Scenario
 
 _MOST_VALUES = 2500  # of the crowd and the curves, for each row that a map may have
 _HEIGHTS = (170, 760)  # pixels
@@ -54,10 +53,6 @@ for (const [source, marks] of [[ways, arrows], [turning, points]]) {
     source.setv({data: {x, y, angle}}, {sync: false})
 }
 """
-
-
-def view_for(scenario: Scenario) -> type[RunView]:
-    return RunView if scenario.corridors is None else NetworkView
 
 
 class NetworkView(RunView):
@@ -162,9 +157,8 @@ class NetworkView(RunView):
         return plot
 
     def _show_plan(self, run: Run, density: Any) -> None:
-        if (problem := network_of(run.scenario)) is None:
-            return
-        plan, duration, strip = plan_of_network(problem), time_shown(run), strip_of(run)
+        plan = plan_of_network(network_of(run.scenario))
+        duration, strip = time_shown(run), strip_of(run)
         size, pixels = self._show_floors(plan)
         self._fill("names", [(share * strip.span[1], name[:24]) for name, share in strip.labels()])
         values = len(run.density_map.x) + len(run.curves)
@@ -195,9 +189,7 @@ class NetworkView(RunView):
         }
 
     def _place_dots(self, run: Run, dots: Dots) -> tuple[FloatArray, FloatArray]:
-        problem = network_of(run.scenario)
-        assert problem is not None
-        xy = plan_of_network(problem).at_shown(dots.x)
+        xy = plan_of_network(network_of(run.scenario)).at_shown(dots.x)
         return xy[..., 0], xy[..., 1]
 
     def _show_floors(self, plan: NetworkPlan) -> tuple[float, float]:

@@ -7,8 +7,8 @@ from bokeh.embed import file_html
 from bokeh.resources import Resources
 
 from hughes._analysis.run import Run
+from hughes._output.kinds import display_of
 from hughes._output.pages import text
-from hughes._output.pages.network_view import view_for
 from hughes._output.pages.views import Stage
 from hughes._output.phrases import mode_title, outcome, people, targets_verdict
 from hughes._output.reports import TextTable, Titled
@@ -76,7 +76,7 @@ def _write(
     path: Path, scenario: Scenario, runs: Mapping[str, Run], lead: str, details: str
 ) -> None:
     is_mixed = any(run.scenario.units != scenario.units for run in runs.values())
-    kinds = [view_for(run.scenario) for run in runs.values()]
+    kinds = [display_of(run.scenario).view() for run in runs.values()]
     stage = Stage(list(runs), "dimensionless" if is_mixed else scenario.units, kinds)
     stage.show(list(runs.values()), [outcome(run.summary) for run in runs.values()])
     page = file_html(

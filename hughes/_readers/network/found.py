@@ -7,7 +7,7 @@ from typing import Any
 
 from hughes._errors import KeyPath, ScenarioError
 from hughes._readers import limits
-from hughes._readers.network.records import FileRecord, Records, items_of, says_no
+from hughes._readers.network.records import FileRecord, Records, fault_at, items_of, says_no
 from hughes._readers.values import key_name
 from hughes._wording import and_more
 
@@ -21,6 +21,11 @@ OF_AN_EXIT = (*OF_A_DOOR, "penalty")
 OF_A_ROOM = ("people", "delay", *OF_A_DOOR)
 
 USUAL_STEPS = {"riser": 0.18, "tread": 0.28}  # m; the SFPE Handbook's common 7 by 11 inches
+HAS_USUAL_STEPS = (
+    "has steps of no given size ({}), which are taken to have a riser of 0.18 m and a tread of "
+    "0.28 m; set riser and tread"
+)
+HAS_LIFTS = "has lifts ({}), which are left out, as the model has none"
 
 LONGEST_NAME = limits.NAME - 8  # with room for a number
 
@@ -45,7 +50,7 @@ class Found:
     doubts: dict[str, list[str]] = field(default_factory=dict)  # the spots of each kind of warning
 
     def error(self, spot: str, message: str) -> ScenarioError:
-        return ScenarioError(f"{self.origin}, {spot}: {message}")
+        return fault_at(self.origin, spot, message)
 
     def doubt(self, sentence: str, spot: str) -> None:
         """Note a warning, in which {} stands for all the spots that get it."""
@@ -86,7 +91,7 @@ class Found:
         if not kinds.isdisjoint(_LIFTS):
             if own.get("people") or own.get("density"):
                 raise table.error(record, "is a lift with people in it; list them at a place")
-            self.doubt("has lifts ({}), which are left out, as the model has none", record.spot)
+            self.doubt(HAS_LIFTS, record.spot)
             return None
         marks = table.take_tags(record, "step_count")
         for key in ("stairs", "escalator"):  # these may be a plain yes or no
@@ -114,11 +119,7 @@ class Found:
             is_steps = not own.keys().isdisjoint(("is_steps", *OF_STEPS))
             if "is_steps" in own and not sizes and own.keys().isdisjoint(OF_STEPS):
                 own = own | USUAL_STEPS
-                self.doubt(
-                    "has steps of no given size ({}), which are taken to have a riser of 0.18 m "
-                    "and a tread of 0.28 m; set riser and tread there, or under defaults",
-                    record.spot,
-                )
+                self.doubt(f"{HAS_USUAL_STEPS} there, or under defaults", record.spot)
             filled.append(
                 table.vocabulary.with_defaults(own, defaults if is_steps else for_level_ground)
             )

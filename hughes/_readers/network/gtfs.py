@@ -7,7 +7,14 @@ from typing import Any
 
 from hughes._errors import BadValueError, ScenarioError, shown, suggest
 from hughes._readers import limits
-from hughes._readers.network.found import OF_A_DOOR, OF_STEPS, USUAL_STEPS, Found
+from hughes._readers.network.found import (
+    HAS_LIFTS,
+    HAS_USUAL_STEPS,
+    OF_A_DOOR,
+    OF_STEPS,
+    USUAL_STEPS,
+    Found,
+)
 from hughes._readers.network.records import FLAG, TEXT, FileRecord, Records, Vocabulary
 from hughes._readers.network.rows import finish, read_rows
 from hughes._readers.text_files import read_text
@@ -130,7 +137,7 @@ def _add_pathway(
             record, f"pathway_mode {shown(given['pathway_mode'])} is not known; write 1 to 7"
         )
     if mode == "lift":
-        return found.doubt("has lifts ({}), which are left out, as the model has none", spot)
+        return found.doubt(HAS_LIFTS, spot)
     if given["pathway_id"] in found.corridors:
         raise table.error(record, f"{shown(given['pathway_id'])} repeats; rename one of them")
     keys = dict(defaults[mode]) | {"one_way": not given["is_bidirectional"]}
@@ -163,11 +170,7 @@ def _add_pathway(
             keys = {key: value for key, value in keys.items() if key not in ("speed", *OF_A_DOOR)}
     if mode == "stairs" or (mode == "escalator" and "escalator" not in keys):
         if not keys.keys() >= set(OF_STEPS):
-            found.doubt(
-                "has steps ({}) that are taken to have a riser of 0.18 m and a tread of 0.28 m; "
-                "set riser and tread under gtfs.defaults",
-                spot,
-            )
+            found.doubt(f"{HAS_USUAL_STEPS} under gtfs.defaults", spot)
         keys = USUAL_STEPS | keys
     else:
         keys = {key: value for key, value in keys.items() if key not in OF_STEPS}

@@ -197,7 +197,7 @@ class Records:
         return next(filter(None, (_unit_after(heading, name, [], kind) for name in names)), "")
 
     def error(self, record: FileRecord, message: str) -> ScenarioError:
-        return ScenarioError(f"{self.origin}, {record.spot}: {message}")
+        return fault_at(self.origin, record.spot, message)
 
     def has(self, record: FileRecord, key: str) -> bool:
         return any(column.number in record.cells for column in self.columns.get(key, ()))
@@ -340,3 +340,7 @@ def converted_defaults(
         except ValueError as error:
             raise BadValueError(str(error), *path, key) from None
     return {key: value for key, value in converted.items() if value is not None}
+
+
+def fault_at(origin: str, spot: str, message: str) -> ScenarioError:
+    return ScenarioError(f"{origin}, {spot}: {message}")

@@ -111,7 +111,7 @@ class FacilityBuilder:
         return max(s.width for s in self.sections if s.span[0] <= x <= s.span[1])
 
     def exits(self) -> tuple[Exit, ...]:
-        """Of a line."""
+        """Return a line's exits, from left to right."""
         exits = []
         for name, given in self.keys.exits.by_name().items():
             if given.at is None:

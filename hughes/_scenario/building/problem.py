@@ -61,7 +61,7 @@ def build(keys: ScenarioKeys) -> Built:
 
 
 def _furnished(keys: ScenarioKeys, problem: Problem) -> Problem:
-    """With all that is placed on a line and on a network alike."""
+    """Add all that is placed on a line and on a network alike."""
     return with_areas(keys, with_smoke_and_walkers(keys, with_drawn_delays(keys, problem)))
 
 

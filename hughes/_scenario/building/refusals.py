@@ -28,7 +28,7 @@ def leaves(span: tuple[float, float], path: KeyPath = ()) -> str:
 
 
 def check_counts(points: FloatArray, path: KeyPath) -> None:
-    """For rows of a time and a running count."""
+    """Refuse rows that are not a time and a running count."""
     times, counts = points.T
     refuse_first(times < 0, "the time is negative; start at 0", path)
     refuse_first(np.diff(times, prepend=0) < 0, "the time goes back; sort the rows by t", path)

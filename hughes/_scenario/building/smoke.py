@@ -78,7 +78,7 @@ def _zones(smoke: SmokeKeys, placer: Placer) -> tuple[Zone, ...]:
 
 
 def _airs(smoke: SmokeKeys, given: ZoneKeys, path: KeyPath) -> list[Air]:
-    """For each of its sensors."""
+    """Return the air at each of a zone's sensors."""
     count, quantities = len(given.at or (None,)), {}
     for key, name in _QUANTITIES.items():
         if (value := vars(given)[key]) is None:

@@ -19,7 +19,7 @@ _MOST_NETWORK_CELLS = 2**17
 
 
 def with_resolution(keys: ScenarioKeys, problem: Problem) -> ScenarioKeys:
-    """With the cells and the levels that suit a network's size, unless they are given."""
+    """Fill in the cells and the levels that suit a network's size, unless they are given."""
     if not isinstance(problem, NetworkProblem):
         return keys
     count = len(problem.chains)
@@ -36,8 +36,7 @@ def estimated_steps(keys: ScenarioKeys, problem: Problem) -> float:
     end = math.inf if keys.time.end is None else keys.time.end
     longest = max(longest_time(problem), longest_walk(problem))
     duration = max([min(end, longest), *(t for t in keys.time.snapshots if t <= end)])
-    laws = problem.speed_laws
-    distance = duration * max(law.free_speed * law.flux.max_wave_speed for law in laws)
+    distance = duration * problem.wave_speed
     for times, positions in problem.curves or ():
         distance += float(np.abs(np.diff(positions))[times[:-1] < duration].sum())
     return distance / problem.walked_length * keys.numerics.cells / keys.numerics.cfl
@@ -48,7 +47,7 @@ def _updates_per_step(keys: ScenarioKeys, problem: Problem) -> int:
 
 
 def estimated_updates(keys: ScenarioKeys, problem: Problem) -> float:
-    """The time that a run takes, in updates of a cell."""
+    """Estimate the time that a run takes, counted in updates of a cell."""
     tracking = _UPDATES_PER_LEVEL * keys.numerics.levels * len(problem.points)
     if keys.numerics.method == "front-tracking":
         return tracking

@@ -15,7 +15,7 @@ _INDIFFERENCE = 1.0  # s
 
 
 def resolve(keys: ScenarioKeys) -> ScenarioKeys:
-    """All but a network's resolution, which depends on its size."""
+    """Fill in every default but a network's resolution, which depends on its size."""
     filled: dict[str, Any] = {
         "corridor": _resolve_corridor(keys.corridor, keys.units, ("corridor",)),
         "rooms": _resolve_rooms(keys.rooms, ()),
@@ -38,7 +38,7 @@ def resolve(keys: ScenarioKeys) -> ScenarioKeys:
 
 
 def _resolve_corridor(part: Part, units: str, path: KeyPath) -> Part:
-    """Or one of its sections."""
+    """Fill in the defaults of a corridor, or of one of its sections."""
     given, filled = vars(part), dict[str, Any]()
     if given.get("speed") is not None:
         filled["speed"] = resolve_speed(given["speed"], units, (*path, "speed"))

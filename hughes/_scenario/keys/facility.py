@@ -166,7 +166,7 @@ class ExitsKeys(Keys):
         return named
 
     def by_name(self) -> dict[str, ExitKeys]:
-        """Without the walls."""
+        """Return the exits by their names, without the ends that are walls."""
         every = {"left": self.left, "right": self.right, **(self.model_extra or {})}
         return {name: exit for name, exit in every.items() if isinstance(exit, ExitKeys)}
 

@@ -70,7 +70,7 @@ def _children(node: Any, step: Any) -> Iterable[tuple[Any, Any]]:
 
 
 def value_at(content: Any, path: KeyPath) -> Any:
-    """In plain content, or None if it has no such key."""
+    """Return the value under a dotted key in parsed YAML, or None if the key is absent."""
     try:
         for step in path:
             content = content[step]
@@ -97,7 +97,7 @@ def split_key(text: str) -> list[str]:
     keys = [n for n in range(1, len(rest)) if words[n] in _KEYS_AFTER_A_NAME[head]]
     keys = [n for n in keys if _is_a_key(head, _plain_steps(".".join(rest[n:])))] or keys
     if head == "exits":
-        keys = [n for n in keys if n == len(rest) - 1]
+        keys = [n for n in keys if all(map(str.isdecimal, rest[n + 1 :]))]
         keys = keys or [1] * (words[0] in ("left", "right") and len(rest) == 2)
     end = keys[0] if keys else len(rest)
     inner = _plain_steps(".".join(rest[end:])) if keys else []
@@ -131,13 +131,13 @@ def _plain_steps(text: str) -> list[str]:
 
 
 def dotted_key_name(text: str) -> str:
-    """As `key_name`, but for the names in it."""
+    """Normalise a dotted key as `key_name` does, but keep the user's names in it."""
     is_named = key_name(text.partition(".")[0]) in (*_KEYS_AFTER_A_NAME, SHARES[0], EXCEPT[0])
     return ".".join(split_key(text)) if is_named else key_name(text)
 
 
 def holds_names(path: tuple[str | int, ...]) -> bool:
-    """Whether the keys under `path` are the user's names."""
+    """Return whether the keys under `path` are the user's names."""
     if path[:2] == EXCEPT:
         return all(isinstance(step, str) for step in path)
     return path[:2] in (SHARES, OBSERVED_EXITS) or path in NAMED_PARTS

@@ -71,6 +71,8 @@ Areas = Annotated[
 FORMAT = 1
 
 
+#: The kinds of place. Each layer that treats them differently has one table with a row for each.
+Kind = Literal["line", "network"]
 Units = Literal["dimensionless", "si"]
 Mode = Literal["prescribed", "self-consistent"]
 MethodName = Literal["godunov", "front-tracking"]
@@ -106,7 +108,7 @@ class TurningCurveKeys(CurveKeys):
     )
 
     def is_given(self) -> bool:
-        """A line's curve."""
+        """Return whether a line's curve is prescribed here."""
         return not (self.start is None and self.points is None and self.curves is None)
 
 
@@ -234,13 +236,19 @@ class ScenarioKeys(Keys):
             raise BadValueError(f"is missing; {fix}", "corridors")
         return as_a_network(given) if is_network else given
 
-    def runs_as_network(self) -> bool:
-        """Or as a line whose side exits are junctions."""
+    def kind(self) -> Kind:
+        return "line" if self.corridors is None else "network"
+
+    def solved_kind(self) -> Kind:
+        """A line is solved as a network if people may walk past its side exits."""
         has_side_exit = any(exit.at is not None for exit in self.exits.by_name().values())
-        return self.corridors is not None or bool(self.turning_curve.walk_past and has_side_exit)
+        return "network" if self.turning_curve.walk_past and has_side_exit else self.kind()
+
+    def runs_as_network(self) -> bool:
+        return self.solved_kind() == "network"
 
     def written_corridors(self) -> list[NetworkCorridorKeys]:
-        """Those of the storeys count once."""
+        """Return the corridors as the user wrote them, so that a storey's count only once."""
         return [
             *(self.corridors or {}).values(),
             *(self.storeys.corridors.values() if self.storeys else ()),

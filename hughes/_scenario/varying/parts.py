@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from hughes._errors import KeyPath, dotted
 from hughes._model.network.forecourts import width_at_end
+from hughes._readers.network.found import USUAL_STEPS
 from hughes._readers.point_table import PointTable
 from hughes._scenario.interface import (
     building_of,
@@ -40,32 +41,29 @@ def exits_lost(scenario: Scenario) -> list[Part]:
 
 
 def stairs_lost(scenario: Scenario) -> list[Part]:
-    """A shut door half way blocks each flight, so that those who start on it can still get off."""
-    building, network = building_of(scenario), network_of(scenario)
+    building = building_of(scenario)
     wells = building.stairs if building else {}
     well_of = {flight: name for name, flights in wells.items() for flight in flights.values()}
     parts = []
-    for corridor, (name, keys) in zip(
-        network.given.corridors if network else (),
-        (spelt_out(scenario).corridors or {}).items(),
-        strict=True,
-    ):
-        spans = (
-            [corridor.span]
-            if keys.stairs or keys.escalator
-            else [s.span for s in keys.sections or () if s.stairs]
-        )
-        if spans:
-            at = sum(spans[0]) / 2
-            others = (door for door in keys.doors or () if door.at != at)
-            doors = [
-                *(door.model_dump(exclude_none=True) for door in others),
-                {"at": at, "closes_at": 0},
-            ]
-            parts.append(
-                Part(well_of.get(name, name), {("corridors", name, "doors"): doors}, (name,))
-            )
+    for number, (name, keys) in enumerate((spelt_out(scenario).corridors or {}).items()):
+        whole = [network_of(scenario).given.corridors[number].span]
+        spans = whole if keys.stairs or keys.escalator else []
+        if spans := spans or [section.span for section in keys.sections or () if section.stairs]:
+            parts.append(Part(well_of.get(name, name), blocked(name, keys, spans[0]), (name,)))
     return _joined(parts)
+
+
+def blocked(name: str, keys: NetworkCorridorKeys, span: tuple[float, float]) -> Changes:
+    """Return the changes that shut a corridor half way along a `span`.
+
+    Those who stand in it get off at either end, so it is no longer one way, and an escalator stops.
+    """
+    at = sum(span) / 2
+    others = (door.model_dump(exclude_none=True) for door in keys.doors or () if door.at != at)
+    changes: dict[str, Any] = {"doors": [*others, {"at": at, "closes_at": 0}]}
+    changes |= {"one_way": False} if keys.one_way else {}
+    changes |= {"escalator": None, "stairs": USUAL_STEPS} if keys.escalator else {}
+    return {("corridors", name, key): value for key, value in changes.items()}
 
 
 def widenings(scenario: Scenario) -> list[Part]:
@@ -81,7 +79,7 @@ def widenings(scenario: Scenario) -> list[Part]:
     if keys.corridors is None:
         parts.append(Part("the corridor", {("corridor", "width"): _times(keys.corridor.width)}))
         parts += _within(keys.corridor, ("corridor",), keys.doors, (), "", unit)
-    titles, held = _titles(scenario), _forecourts_held(scenario)
+    titles, held = _titles(scenario), _forecourts_held(scenario) if corridors else {}
     for name, corridor in corridors.items():
         path = ("corridors", name)
         own = [Part(titles[name], {(*path, "width"): _times(corridor.width)})]
@@ -111,8 +109,7 @@ def _forecourts_held(scenario: Scenario) -> dict[str, Changes]:
 
     They grow with the widest corridor, which is only a convention, and would pass for a saving.
     """
-    if (problem := network_of(scenario)) is None:
-        return {}
+    problem = network_of(scenario)
     corridors = problem.given.corridors
     at_junctions = set(problem.forecourts.corridors.tolist())
     return {
@@ -177,7 +174,7 @@ def _room_doors(scenario: Scenario, rooms: list[_Room]) -> Iterator[Part]:
 
 
 def _joined(parts: list[Part]) -> list[Part]:
-    """Those of one name."""
+    """Join the parts that have the same name."""
     every: dict[str, Part] = {}
     for name, changes, corridors in parts:
         known = every.get(name, Part(name, {}))
@@ -186,7 +183,7 @@ def _joined(parts: list[Part]) -> list[Part]:
 
 
 def _as_written(scenario: Scenario, changes: Changes) -> Changes:
-    """From the keys that are spelt out. Where storeys differ, each gets a change of its own."""
+    """Rewrite changes to spelt-out keys. Where storeys differ, each gets a change of its own."""
     if scenario.storeys is None or not scenario.storeys.exceptions():
         return {written_path(scenario, path): value for path, value in changes.items()}
     return {_of_its_storey(scenario, path): value for path, value in changes.items()}

@@ -94,7 +94,7 @@ class Design:
         return positions, drawn
 
     def values(self, run: int) -> list[Any]:
-        """As the user gave them, in the order of `paths`."""
+        """Return a run's values as the user gave them, in the order of `paths`."""
         positions, values = self._locate(run)
         for path, position in positions.items():
             values[path] = _labelled(self.grids[path][position], position)
@@ -127,7 +127,7 @@ class Design:
 
 
 def _labelled(value: Any, position: int) -> Any:
-    """For the table: a function by its name, and by its place in the list if it has none."""
+    """Label a function in the table by its name, or else by its place in the list."""
     if not has_function(value):
         return value
     if isinstance(value, Mapping):

@@ -14,11 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from hughes._analysis.analyse import summary_and_series
 from hughes._analysis.observed import count_errors
+from hughes._analysis.run import exit_counts
+from hughes._analysis.summary import summarise
 from hughes._arrays import FloatArray
 from hughes._digest import digest_of_results
 from hughes._errors import ScenarioError, dotted
+from hughes._outcomes import outcome_of
 from hughes._output.study_data import Row
 from hughes._progress import progress_bar
 from hughes._scenario.building.functions import has_function
@@ -34,6 +36,7 @@ from hughes._scenario.interface import (
 from hughes._scenario.keys.schema import ScenarioKeys
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import OnProgress
+from hughes._simulation.simulate import Request
 from hughes._studies.running.design import Changes
 from hughes._studies.running.workers import Workers, is_called_off, local_workers
 from hughes._studies.study import invalid_columns, summary_columns
@@ -173,12 +176,12 @@ def run_variant(
         if isinstance(variant, str):
             raise ScenarioError(variant)
         scenario = changed(base, variant) if isinstance(variant, dict) else from_keys(variant)
-        summary, series = summary_and_series(scenario, on_progress)
+        outcome = outcome_of(scenario, Request(on_progress))
     except ScenarioError as error:
         return invalid_columns(str(error), exits), np.zeros(0)
-    out = dict(zip(summary["exits"], series.out, strict=True))
+    summary, out = summarise(outcome), exit_counts(scenario, outcome.series)
     errors = (
-        count_errors(scenario, series.t, out, summary["status"])
+        count_errors(scenario, outcome.series["t"], out, summary["status"])
         if scenario.observed
         else np.zeros(0)
     )

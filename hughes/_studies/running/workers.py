@@ -106,7 +106,7 @@ def _fresh(count: int) -> Iterator[Workers]:
 
 @contextmanager
 def _working_folder_off_the_path() -> Iterator[None]:
-    """For the processes that start meanwhile, so that none imports a user's random.py."""
+    """Keep the working folder off new processes' path, so none imports a user's random.py."""
     was_set, path, here = "PYTHONSAFEPATH" in os.environ, sys.path, ("", os.getcwd())
     os.environ.setdefault("PYTHONSAFEPATH", "1")
     sys.path = [*(folder for folder in path if folder not in here), str(PACKAGE.parent)]
