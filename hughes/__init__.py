@@ -14,7 +14,7 @@ if _TYPE_CHECKING:
     from hughes._model.exact import exact_solution
     from hughes._runs import Result, load_result, simulate
     from hughes._scenario.scenario import Scenario, load_scenario
-    from hughes._stepping import Simulation
+    from hughes._stepping.simulation import Simulation
     from hughes._studies.assess import assess
     from hughes._studies.calibrate import calibrate
     from hughes._studies.compare import compare
@@ -44,7 +44,7 @@ __all__ = [
 _HOMES = {
     "Result": "_runs",
     "Scenario": "_scenario.scenario",
-    "Simulation": "_stepping",
+    "Simulation": "_stepping.simulation",
     "assess": "_studies.assess",
     "calibrate": "_studies.calibrate",
     "exact_solution": "_model.exact",

@@ -20,6 +20,14 @@ def starts_of(parts: Iterable[Sized]) -> IntArray:
     return np.array([0, *accumulate(map(len, parts))], dtype=np.int64)
 
 
+def between_rows(t: FloatArray, rows: NDArray[Any], times: FloatArray) -> FloatArray:
+    """Interpolate rows of any shape, which are given at the times `t`, at other times."""
+    row = np.interp(times, t, np.arange(len(t)))
+    below, weight = row.astype(int), (row % 1).reshape(-1, *[1] * (rows.ndim - 1))
+    above = np.minimum(below + 1, len(t) - 1)
+    return np.asarray((1 - weight) * rows[below] + weight * rows[above])
+
+
 def grouped(groups: IntArray, members: IntArray, count: int) -> tuple[IntArray, IntArray]:
     """Sort the members by their group. Also return where each of the `count` groups starts."""
     order = groups.argsort(kind="stable")

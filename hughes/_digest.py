@@ -16,6 +16,7 @@ _COMPILED = (
     "_recording",
     "_grid",
     "_fronts",
+    "_floor",
     "_analysis/people",
 )
 _RESULTS = (

@@ -9,12 +9,15 @@ from hughes import _jit
 from hughes._analysis.people import origins, parcels, walkers
 from hughes._analysis.people.counts import cumulative_counts
 from hughes._analysis.people.crowd import NO_FRAMES, persons_of, pick_parcels
+from hughes._floor import eikonal
+from hughes._floor import loop as floor_loop
 from hughes._fronts import laying, loop
 from hughes._grid import loop as grid_loop
 from hughes._readers import limits
 from hughes._recording.count_log import new_count_log
 from hughes._rules import ways
-from hughes._scenario.interface import is_followed, solved_kind, solved_problem
+from hughes._rules.agenda import new_agenda
+from hughes._scenario.interface import floor_of, is_followed, solved_kind, solved_problem
 from hughes._scenario.keys.schema import Kind
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.methods import FRONT_TRACKING, GRID, is_tracked, new_driver, new_method
@@ -83,6 +86,20 @@ def _trace_origins() -> None:
     origins.Origins(problem, count_log, count_log.log.table[:2]).traced(group)
 
 
+def _on_a_floor(entry_point: str) -> None:
+    """Compile one of a floor's two entry points, so that the other can compile beside it."""
+    from hughes._floor.layout import new_state
+    from hughes._model.floor.mesh import mesh_of
+
+    exits = {"door": {"line": [[0, 0], [0, 1]]}}
+    problem = floor_of(Scenario(floor={"box": [0, 0, 1, 1]}, exits=exits, crowd=[]))
+    floor = new_state(problem, mesh_of(problem, 1.0), 1.0)
+    if entry_point == "march":
+        _jit.prepare(eikonal.march, floor, new_agenda(2), np.zeros(1, np.int64), np.zeros(1, bool))
+    else:
+        _jit.prepare(floor_loop.advance, floor, 0.0, np.zeros((1, 1)), 0.0)
+
+
 def _step(scenario: Scenario) -> None:
     new_driver(scenario, keep_fields=False).run_to_the_end()
 
@@ -97,6 +114,8 @@ ENGINES = {
     ),
     "network grid": Engine(grid_loop.advance_network, lambda: _step(_tiny_network(GRID))),
     "grid": Engine(grid_loop.advance, lambda: _step(_tiny())),
+    "floor": Engine(floor_loop.advance, lambda: _on_a_floor("advance")),
+    "floor routes": Engine(eikonal.march, lambda: _on_a_floor("march")),
     "laying": Engine(laying.lay_fronts, _lay_fronts),
     "parcels": Engine(parcels.carry_parcels, _follow),
     "walkers": Engine(walkers.take_walk, lambda: _follow(walkers=[{"at": 0}])),
@@ -117,6 +136,7 @@ class Needs(NamedTuple):
 NEEDS: dict[Kind, Needs] = {
     "line": Needs({"grid"}, {"tracking", "laying"}, set()),
     "network": Needs({"network grid"}, {"network tracking", "laying"}, {"ways", "origins"}),
+    "floor": Needs({"floor", "floor routes"}, set(), set()),
 }
 
 

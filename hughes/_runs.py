@@ -1,17 +1,19 @@
 """One run, as users hold it: made, saved, opened and drawn."""
 
 import os
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hughes._analysis.run import Profile, Run, time_shown
+from hughes._analysis.run import Run
 from hughes._analysis.summary import summarise
-from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError
 from hughes._outcomes import SOLVERS, outcome_of
-from hughes._output.kinds import display_of
+from hughes._output.kinds import check_extras, display_of
+from hughes._output.probes import finite_numbers
 from hughes._output.run_files import load_run, save_run
 from hughes._progress import progress_bar
 from hughes._readers import limits
@@ -45,22 +47,27 @@ class Result(Run):
         return display_of(self.scenario).overview(self)
 
     def plot_map(self, ax: "Axes | None" = None) -> "AxesImage":
-        """Draw the density over x and t, with xi, on your axes, and return the image."""
-        from hughes._output.figures.drawing import draw_density_map, own_axes
+        """Draw the density over x and t, with xi, on your axes, and return the image.
 
-        return draw_density_map(own_axes(ax), self, time_shown(self), self.summary["peak_density"])
+        On a floor, it draws the greatest density that each spot reaches.
+        """
+        from hughes._output.figures.drawing import own_axes
+
+        return display_of(self.scenario).density_map(own_axes(ax), self)
 
     def plot_profiles(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the density at up to six snapshots on your axes, and return those."""
         from hughes._output.figures.drawing import own_axes
         from hughes._output.figures.overview import draw_profiles
 
+        shown_axis(self.scenario)  # which refuses a floor
         draw_profiles(axes := own_axes(ax), self)
         return axes
 
     def plot_fronts(self) -> "Figure":
         """Draw the paths of the fronts in x and t, for a run by front tracking."""
         if self.fronts is None:
+            shown_axis(self.scenario)  # which refuses a floor
             raise ScenarioError("this run has no fronts; set numerics.method to front-tracking")
         from hughes._output.figures.fronts import draw_fronts
 
@@ -87,46 +94,37 @@ class Result(Run):
 
         At a jump it is that on the right, and outside the corridor 0. Times that are no snapshots
         are run again, once for each call. In a network, x counts from a `corridor`'s `from` end.
+        On a floor, x is a point or an array of points.
         """
-        places, times = np.broadcast_arrays(_numbers(x, "x"), _numbers(t, "t"))
-        span = shown_axis(self.scenario).span_of(corridor)
+        return self._field_at("density", x, t, corridor)
+
+    def potential_at(self, point: Any, t: Any) -> Any:
+        """Return a floor's potential, which is the time to an exit as the crowd judges it."""
+        return self._field_at("potential", point, t, None)
+
+    def direction_at(self, point: Any, t: Any) -> Any:
+        """Return the walking direction on a floor, as a unit vector for each point."""
+        return self._field_at("direction", point, t, None)
+
+    def _field_at(self, field: str, x: Any, t: Any, corridor: str | None) -> Any:
+        reader = display_of(self.scenario).reader(self.scenario, x, corridor)
+        numbers, times = np.broadcast_arrays(reader.numbers, finite_numbers(t, "t"))
         last = max(self.t[-1], self.scenario.time.end or 0.0)
         if times.size and not 0 <= times.min() <= times.max() <= last:
             fix = "for a later one, set time.end"
             raise ScenarioError(f"t must lie within the run, from 0 to {last:.10g}; {fix}")
-        profiles = {profile.t: profile for profile in self.profiles}
-        wanted, groups = np.unique(times, return_inverse=True)
-        if len(wanted) > limits.SNAPSHOTS:
+        if len(wanted := set(times.ravel().tolist())) > limits.SNAPSHOTS:
             raise ScenarioError(
                 f"t has more than the limit of {limits.SNAPSHOTS:,} values; use fewer"
             )
-        if others := [time for time in wanted.tolist() if time not in profiles]:
+        profiles: Iterable[Any] = [profile for profile in self.profiles if profile.t in wanted]
+        if others := sorted(wanted - {profile.t for profile in profiles}):
             again = SOLVERS[kind_of(self.scenario)].profiles_at(self.scenario, others)
-            profiles |= zip(others, again, strict=True)
-        density = np.empty(places.shape)
-        for group, time in enumerate(wanted.tolist()):
-            chosen = groups.reshape(places.shape) == group
-            density[chosen] = _sample(profiles[time], places[chosen], span)
-        return density if density.ndim else float(density)
-
-
-def _numbers(values: Any, name: str) -> FloatArray:
-    try:
-        numbers = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        numbers = np.array(np.nan)
-    if not np.isfinite(numbers).all():
-        raise ScenarioError(f"{name} must be a finite number, or an array of them")
-    return numbers
-
-
-def _sample(profile: Profile, x: FloatArray, span: tuple[float, float] | None) -> FloatArray:
-    _, edges, density = profile
-    if span is not None:
-        first, last = edges.searchsorted(span)
-        edges, density, x = edges[first : last + 1], density[first:last], span[0] + x.round(9)
-    inside = density[edges[1:-1].searchsorted(x, side="right")]
-    return np.where((x < edges[0]) | (x > edges[-1]), 0.0, inside)
+            profiles = chain(profiles, again)
+        values = np.empty((*times.shape, *[2] * (field == "direction")))
+        for profile in profiles:
+            values[times == profile.t] = reader.read(profile, field, numbers[times == profile.t])
+        return values if values.ndim else float(values)
 
 
 def simulate(
@@ -142,6 +140,7 @@ def simulate(
 
 
 def result_of(scenario: Scenario, request: Request) -> Result:
+    check_extras(scenario, people=request.people)
     outcome = outcome_of(scenario, request)
     assert outcome.fields is not None
     return Result(outcome.scenario, summarise(outcome), outcome.series, *outcome.fields)

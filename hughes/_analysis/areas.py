@@ -12,6 +12,7 @@ from hughes._analysis.summary_types import (
     AreaFigures,
     Clearing,
     Crowding,
+    TargetFigures,
     WalkerFigures,
 )
 from hughes._analysis.target import Emptying, against_target, undecided, with_walkers
@@ -19,6 +20,7 @@ from hughes._arrays import FloatArray
 from hughes._model.areas import CONGESTED_DENSITY, CONGESTED_SHARE, LEVELS, Area, levels_of
 from hughes._model.problem import Problem
 from hughes._scenario.interface import is_smooth
+from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver
 from hughes._simulation.simulate import CheckedRun
 
@@ -48,18 +50,34 @@ def areas_summary(run: CheckedRun) -> dict[str, AreaFigures]:
     for area in driver.problem.areas:
         presence, *_ = every = [one.presence(area.spans) for one in (own, *checks)]
         clear = clearing([one.to_leave for one in every], _blur(own, area.spans))
-        time, error = clear["cleared"], clear["time_error"]
-        counts_in_part = is_smooth(scenario) and time is not None
-        emptying = Emptying(time, error, own.t, presence.to_leave, is_cut_short, counts_in_part)
-        verdict = against_target(area.target, emptying)
-        if is_cut_short and (verdict["remaining_at_target"] or 0) <= driver.few:
-            verdict = undecided(area.target)  # more people may yet come
+        time = clear["cleared"]
+        verdict = area_verdict(
+            scenario, area, clear, own.t, presence.to_leave, is_cut_short, driver.few
+        )
         extras = AreaExtras()
         if driver.problem.chain_count:
             extras["forecourts"] = clearing([one.to_leave_forecourts for one in every], 0.0)
         crowding = _crowding(own, presence, area.scale, until if time is None else time, until)
         figures[area.name] = {**clear, **verdict, **crowding, **extras}
     return figures
+
+
+def area_verdict(
+    scenario: Scenario,
+    area: Area,
+    clear: Clearing,
+    t: FloatArray,
+    to_leave: FloatArray,
+    is_cut_short: bool,
+    few: float,
+) -> TargetFigures:
+    time, error = clear["cleared"], clear["time_error"]
+    counts_in_part = is_smooth(scenario) and time is not None
+    verdict = against_target(
+        area.target, Emptying(time, error, t, to_leave, is_cut_short, counts_in_part)
+    )
+    may_fill_again = is_cut_short and (verdict["remaining_at_target"] or 0) <= few
+    return undecided(area.target) if may_fill_again else verdict
 
 
 def _blur(own: Occupancy, spans: Spans) -> float:
@@ -72,21 +90,41 @@ def _blur(own: Occupancy, spans: Spans) -> float:
 def _crowding(
     own: Occupancy, presence: Presence, scale: str, cleared: float, until: float
 ) -> Crowding:
+    congested = (_durations(own.t, until) @ (presence.density > CONGESTED_DENSITY)).max()
+    jam = max(own.sections[n].speed_law.jam_density for n in presence.bins.tolist())
+    counts = own.t, presence.people, presence.density.max(axis=1)
+    return crowding_of(*counts, presence.floor, congested, jam, scale, cleared, until)
+
+
+def crowding_of(
+    t: FloatArray,
+    people: FloatArray,
+    peaks: FloatArray,
+    floor: float,
+    congested: float,
+    jam: float,
+    scale: str,
+    cleared: float,
+    until: float,
+) -> Crowding:
+    """Judge an area by its head count and its greatest density over time.
+
+    `congested` is the longest time that any of its spots spends above the density of congestion.
+    """
+
     def time_at_levels(densities: FloatArray) -> dict[str, float]:
-        times = np.bincount(levels_of(densities, scale), _durations(own.t, cleared), len(LEVELS))
+        times = np.bincount(levels_of(densities, scale), _durations(t, cleared), len(LEVELS))
         return dict(zip(LEVELS, times.tolist(), strict=True))
 
-    density, means = presence.density, presence.people.clip(0) / presence.floor
-    share = float((_durations(own.t, until) @ (density > CONGESTED_DENSITY)).max() / (until or 1))
-    jam = max(own.sections[n].speed_law.jam_density for n in presence.bins.tolist())
+    means, share = people.clip(0) / floor, float(congested / (until or 1))
     middles = (np.arange(_INTERVALS) + 0.5) * until / _INTERVALS
     return {
-        "peak_density": float(density.max()),
+        "peak_density": float(peaks.max()),
         "peak_mean_density": float(means.max()),
-        "floor": float(presence.floor),
+        "floor": float(floor),
         "scale": scale,
         "time_at_level": time_at_levels(means),
-        "spot_time_at_level": time_at_levels(density.max(axis=1)),
+        "spot_time_at_level": time_at_levels(peaks),
         "congestion": {
             "share": share,
             "significant": share > CONGESTED_SHARE if jam > CONGESTED_DENSITY else None,
@@ -94,7 +132,7 @@ def _crowding(
         },
         "mean_density": {
             "until": until,
-            "values": np.interp(middles, own.t, means).round(4).tolist(),
+            "values": np.interp(middles, t, means).round(4).tolist(),
         },
     }
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from hughes._analysis.exits import Ends, exit_figures, flow_edges
 from hughes._analysis.near_ties import near_tie_warning
 from hughes._analysis.queues import bottlenecks, queues_of, walk_past_warning
 from hughes._analysis.summary_types import ExitFigures, Figures
@@ -19,7 +18,6 @@ from hughes._simulation.simulate import CheckedRun
 from hughes._units import with_error
 from hughes._wording import and_more
 
-_FLOW_INTERVALS = 12
 _LOOSE = 0.1  # an error, as a share of its figure
 
 
@@ -28,8 +26,8 @@ def crowd_figures(run: CheckedRun, totals: Totals) -> Figures:
     heading, remaining, trapped = driver.outlook()
     people, time = driver.problem.people, driver.record.evacuation_time()
     until, milestones = time or driver.t, driver.record.milestones()
-    edges = np.linspace(0.0, until, _FLOW_INTERVALS + 1 if until else 1)
-    exits, axis = _exits(driver, totals, series, heading, edges), axis_of(driver.problem)
+    edges = flow_edges(until)
+    exits, axis = _exits(driver, totals, series, heading), axis_of(driver.problem)
     wall = ExitFigures(
         at=None,
         out=0.0,
@@ -123,31 +121,12 @@ def loose_figures(scenario: Scenario, every: Figures) -> Iterator[str]:
 
 
 def _exits(
-    driver: Driver, totals: Totals, series: Series, heading: FloatArray, edges: FloatArray
+    driver: Driver, totals: Totals, series: Series, heading: FloatArray
 ) -> dict[str, ExitFigures]:
-    problem, time = driver.problem, driver.record.evacuation_time()
+    problem, ends = driver.problem, Ends(driver.record.evacuation_time(), driver.t, driver.few)
     sites = totals.points[problem.points.searchsorted([exit.at for exit in problem.exits])]
     return {
-        exit.name: ExitFigures(
-            at=axis_of(problem).exit(number)["at"],
-            out=float(sites[number].out),
-            cleared=_cleared(series.t, out, heading[number], driver.few, time),
-            opened=exit.opens_at if 0 < exit.opens_at <= (time or driver.t) else None,
-            closed=exit.closes_at if exit.closes_at <= (time or driver.t) else None,
-            peak_flow=float(sites[number].peak_flow),
-            flow=(np.diff(np.interp(edges, series.t, out)) / edges[1:2]).tolist(),
-        )
-        for number, (exit, out) in enumerate(zip(problem.exits, series.out, strict=True))
+        exit.name: exit_figures(exit, series.t, out, heading[n], float(sites[n].peak_flow), ends)
+        | {"at": axis_of(problem).exit(n)["at"], "out": float(sites[n].out)}
+        for n, (exit, out) in enumerate(zip(problem.exits, series.out, strict=True))
     }
-
-
-def _cleared(
-    t: FloatArray, out: FloatArray, inside: float, few: float, evacuation_time: float | None
-) -> float | None:
-    """Return when all but `few` of an exit's users had passed, or None if some have yet to."""
-    level = out[-1] + inside - few
-    if level <= 0 or (inside > few and evacuation_time is None):
-        return None
-    after = min(max(int(out.searchsorted(level)), 1), len(t) - 1)
-    time = float(np.interp(level, out[after - 1 : after + 1], t[after - 1 : after + 1]))
-    return time if evacuation_time is None else min(time, evacuation_time)

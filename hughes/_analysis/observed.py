@@ -8,7 +8,7 @@ from hughes._analysis.summary_types import ObservedErrors, ObservedExit
 from hughes._arrays import FloatArray
 from hughes._readers.counts import exit_named
 from hughes._readers.point_table import PointTable
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import model_of
 from hughes._scenario.scenario import Scenario
 
 
@@ -27,7 +27,7 @@ def _half_way(points: PointTable | None) -> tuple[FloatArray, FloatArray]:
 def observed_by_exit(scenario: Scenario) -> dict[str, PointTable | float]:
     """Return the counts by the scenario's names, or none unless each has its own exit."""
     given = (scenario.observed.exits if scenario.observed else None) or {}
-    names = [exit.name for exit in problem_of(scenario).exits]
+    names = [exit.name for exit in model_of(scenario).exits]
     by_name = {exit_named(label, names): counts for label, counts in given.items()}
     known = {name: by_name[name] for name in names if name in by_name}
     return known if len(known) == len(given) else {}
@@ -100,7 +100,7 @@ def observed_errors(
     if not by_exit:
         return errors
     counted, left = sum(map(final_count, by_exit.values())), sum(out[n][-1] for n in by_exit)
-    few, exits = 1.01 * scenario.time.empty_fraction * problem_of(scenario).people, {}
+    few, exits = 1.01 * scenario.time.empty_fraction * model_of(scenario).people, {}
     for name, counts in by_exit.items():
         rows = counts.array if isinstance(counts, PointTable) else None
         is_over = status != "end-time" and out[name][-1] > few
@@ -131,7 +131,7 @@ def _of_the_total(
     is_covered, total = (times <= t[-1]) | (status != "end-time"), final_count(points or 0.0)
     errors = np.compress(is_covered, np.interp(times, t, predicted) - counts)
     # The few who remain at the evacuation time stand for the last of those counted.
-    few = 1.01 * scenario.time.empty_fraction * problem_of(scenario).people
+    few = 1.01 * scenario.time.empty_fraction * model_of(scenario).people
     is_rising = np.diff(counts, prepend=0.0) > 0
     reached = is_rising & (counts <= predicted[-1] + few)
     levels = np.minimum(counts[reached], predicted[-1] * (1 - 1e-12))

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hughes._analysis.summary_types import Summary
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, between_rows
 from hughes._recording.method import Fronts
-from hughes._scenario.interface import problem_of, shown_axis
+from hughes._scenario.interface import model_of, shown_axis
 from hughes._scenario.scenario import Scenario
 
 RUN_FORMAT = 1
@@ -31,10 +31,7 @@ class DensityMap(NamedTuple):
 
     def at(self, times: FloatArray) -> FloatArray:
         """Interpolate the rows at other times."""
-        row = np.interp(times, self.t, np.arange(len(self.t)))
-        below, weight = row.astype(int), (row % 1)[:, None]
-        above = np.minimum(below + 1, len(self.t) - 1)
-        return np.asarray((1 - weight) * self.density[below] + weight * self.density[above])
+        return between_rows(self.t, self.density, times)
 
 
 class Followed(NamedTuple):
@@ -49,8 +46,8 @@ class Followed(NamedTuple):
 class Fields(NamedTuple):
     """What a run keeps of the crowd's positions. A study's runs keep none of it."""
 
-    profiles: tuple[Profile, ...]
-    density_map: DensityMap
+    profiles: tuple[Any, ...]  # of `Profile`, or on a floor of `FloorProfile`
+    density_map: Any  # a `DensityMap`, or on a floor a `FloorMap`
     fronts: Fronts | None = None
     followed: Followed | None = None
 
@@ -141,7 +138,7 @@ class Run:
 
 
 def exit_counts(scenario: Scenario, series: dict[str, FloatArray]) -> dict[str, FloatArray]:
-    return {exit.name: series[f"out_{exit.name}"] for exit in problem_of(scenario).exits}
+    return {exit.name: series[f"out_{exit.name}"] for exit in model_of(scenario).exits}
 
 
 def time_shown(run: Run) -> float:

@@ -8,9 +8,12 @@ from hughes._analysis.run import RUN_FORMAT, Fields, exit_counts
 from hughes._analysis.summary_types import Ending, Figures, Summary
 from hughes._analysis.target import Emptying, against_target, with_walkers, worst_status
 from hughes._arrays import FloatArray
+from hughes._model.delays import Delay, is_spread
 from hughes._scenario.interface import door_rule_in_use, is_smooth, speed_fit, warnings_of
 from hughes._scenario.scenario import Scenario
 from hughes._version import __version__
+
+_WELL_BEFORE = 0.95
 
 
 class Outcome(NamedTuple):
@@ -55,3 +58,11 @@ def summarise(outcome: Outcome) -> Summary:
         "speed_fit": speed_fit(scenario),
         "warnings": [*warnings_of(scenario, figures["peak_density"]), *warnings],
     }
+
+
+def tail_decides(
+    scenario: Scenario, delays: list[Delay], last: float | None, end: float | None, errors: float
+) -> bool:
+    """Return whether a delay's tail puts the `end` well after the `last` whole person is out."""
+    is_early = bool(last and end and last < min(_WELL_BEFORE * end, end - errors))
+    return is_early and is_smooth(scenario) and any(map(is_spread, delays))

@@ -25,6 +25,7 @@ class ExitFigures(TypedDict):
     closed: float | None
     peak_flow: float
     flow: list[float]
+    width: NotRequired[float]  # on a floor, the effective one
 
 
 class QueueFigures(Spot):
@@ -198,7 +199,12 @@ class AxisFigures(TypedDict, total=False):
     bottleneck_ties: list[QueueFigures]
 
 
-class Figures(LastPerson, CrowdFigures, AxisFigures, NetworkFigures, PeopleFigures):
+class FloorFigures(TypedDict, total=False):
+    spacing: float
+    vertices: int
+
+
+class Figures(LastPerson, CrowdFigures, AxisFigures, NetworkFigures, FloorFigures, PeopleFigures):
     """All that a kind of place measures. The keys of the other kinds are absent."""
 
     areas: NotRequired[dict[str, AreaFigures]]

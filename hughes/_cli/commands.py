@@ -173,7 +173,10 @@ def explore(scenario_file: str, settings: tuple[str, ...], port: int, no_browser
 
     require_bokeh("explore")
     scenario = read_scenario(scenario_file, settings)
+    from hughes._explore.contest import game_of
     from hughes._explore.server import listen, serve
+
+    game_of(scenario)  # which refuses a kind that cannot be explored
 
     def announce(address: str) -> None:
         click.echo(f"Exploring {scenario.name} at {address} (Ctrl-C stops it)")

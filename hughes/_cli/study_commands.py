@@ -228,20 +228,32 @@ def _search(
 @click.option(
     "--levels", metavar="N,N,...", help="For front tracking.  [default: 64,128,256,512,1024]"
 )
+@click.option(
+    "--spacings", metavar="H,H,...", help="For a floor.  [default: from twice to half its own]"
+)
 @output_options
 def convergence(
-    scenario_file: str, cells: str | None, levels: str | None, settings: Texts, output: Output
+    scenario_file: str,
+    cells: str | None,
+    levels: str | None,
+    spacings: str | None,
+    settings: Texts,
+    output: Output,
 ) -> None:
     """Measure the method's error at several resolutions, and find the converged time."""
     scenario = read_scenario(scenario_file, settings)
     grids, level_counts = _counts("--cells", cells), _counts("--levels", levels)
     from hughes._output.reports.studies import describe_convergence
+    from hughes._readers.values import number_or_same
     from hughes._studies.convergence import Convergence, plan_refinements
 
-    plan_refinements(scenario, grids, level_counts)
+    lengths = None if spacings is None else number_or_same(spacings.split(","))
+    plan_refinements(scenario, grids, level_counts, lengths)
     folder = output.prepare(scenario, "convergence", Convergence._file_names(output.wanted_format))
     load_engine([scenario], output.quiet)
-    study = hughes.convergence(scenario, grids, levels=level_counts, progress=not output.quiet)
+    study = hughes.convergence(
+        scenario, grids, levels=level_counts, spacings=lengths, progress=not output.quiet
+    )
     output.finish(study, folder, lambda: describe_convergence(study.summary))
 
 

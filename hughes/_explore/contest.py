@@ -10,7 +10,7 @@ import numpy as np
 from hughes._errors import KeyPath, ScenarioError
 from hughes._runs import Result, simulate
 from hughes._scenario.building.crowd import build_curves
-from hughes._scenario.interface import changed, kind_of, problem_of
+from hughes._scenario.interface import changed, kind_of, lacking, problem_of
 from hughes._scenario.keys.schema import Kind
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.methods import is_tracked
@@ -34,16 +34,19 @@ class Game(NamedTuple):
     download: str
 
 
-GAMES: dict[Kind, Game] = {
+GAMES: dict[Kind, Game | None] = {
     "line": Game(True, "A steward's curve", ("The steward", "under the steward"), "steward"),
     "network": Game(
         False, "The nearest exit", ("The nearest exit", "by the nearest exit"), "nearest-exit"
     ),
+    "floor": None,
 }
 
 
 def game_of(scenario: Scenario) -> Game:
-    return GAMES[kind_of(scenario)]
+    if (game := GAMES[kind_of(scenario)]) is None:
+        raise lacking(scenario, "the explorer", "use hughes simulate --animate")
+    return game
 
 
 class Contest(NamedTuple):

@@ -1,6 +1,7 @@
 """When the people in a room become ready to leave it."""
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -138,3 +139,8 @@ def in_pieces(delay: Delay, pieces: int) -> Readiness:
     is_kept[:-1] |= np.diff(along) > 1  # both ends of a pause, or of a great jump
     is_kept[-1] = True
     return Readiness(times[is_kept], shares[is_kept])
+
+
+def last_ready_of(delays: Iterable[Delay]) -> float:
+    distinct = {id(delay): delay for delay in delays}.values()
+    return max((float(readiness(delay, 16).times[-1]) for delay in distinct), default=0.0)

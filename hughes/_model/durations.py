@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from hughes._model.delays import readiness
+from hughes._model.delays import last_ready_of
 from hughes._model.problem import Problem, dead_from
 from hughes._model.speed_factors import least_speed_factor
 
@@ -27,8 +27,7 @@ def exit_outlets(problem: Problem) -> list[Outlet]:
 
 
 def last_ready(problem: Problem) -> float:
-    delays = {id(room.delay): room.delay for room in problem.rooms}.values()
-    return max((float(readiness(delay, 16).times[-1]) for delay in delays), default=0.0)
+    return last_ready_of(room.delay for room in problem.rooms)
 
 
 def longest_time(problem: Problem) -> float:

@@ -275,6 +275,11 @@ class Problem:
         return list({id(one.speed_law): one.speed_law for one in self.sections}.values())
 
     @property
+    def waiting_title(self) -> str:
+        """What figures call those who have not set off, or "" if all have."""
+        return "in rooms" * bool(self.rooms)
+
+    @property
     def wave_speed(self) -> float:
         """The greatest speed of any wave, which limits the grid's time step."""
         return max(law.free_speed * law.flux.max_wave_speed for law in self.speed_laws)

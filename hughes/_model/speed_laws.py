@@ -101,7 +101,19 @@ def sampled(speeds: tuple[float, ...], jam_density: float) -> SpeedLaw:
     return SpeedLaw(speeds[0], jam_density, sampled_flux(shares), fine)
 
 
-def broken_speed_assumption(speeds: FloatArray, jam_density: float) -> str | None:
+@lru_cache(maxsize=8)
+def single_peaked(speeds: tuple[float, ...], jam_density: float) -> SpeedLaw:
+    """A user's law for a floor, given at SAMPLES. Its flux need not be concave, nor end at 0."""
+    flows = SAMPLES * np.maximum(speeds, 0.0) / speeds[0]
+    bends, peak = np.zeros(len(flows) - 1), int(flows.argmax())
+    bends[0] = (1 - flows[1] / SAMPLES[1]) / SAMPLES[1]  # so that v(0) is the free speed
+    pieces = parabolas.join(SAMPLES, flows, bends)
+    wave_speed = float(np.abs(np.diff(flows) / np.diff(SAMPLES)).max())
+    flux = Flux(pieces, parabolas.derivative(pieces), SAMPLES[peak], flows[peak], wave_speed, False)
+    return SpeedLaw(speeds[0], jam_density, flux, flux)
+
+
+def broken_speed_assumption(speeds: FloatArray, jam_density: float, on_a_floor: bool) -> str | None:
     """Say which of the scheme's assumptions `speeds`, given at SAMPLES, fail first."""
     density = SAMPLES * jam_density
     if not speeds[0] > 0:
@@ -109,6 +121,11 @@ def broken_speed_assumption(speeds: FloatArray, jam_density: float) -> str | Non
     shares = speeds / speeds[0]
     if np.any(negative := shares < -1e-6):
         return f"the speed must not be negative, but it is at {density[negative][0]:.4g}"
+    if on_a_floor:
+        changes = np.diff(SAMPLES * shares)
+        again = np.maximum.accumulate(changes < -1e-12) & (changes > 1e-12)
+        fault = "the flux, density times speed, must have a single maximum, but it rises again at"
+        return f"{fault} {density[1:][again][0]:.4g}" if again.any() else None
     if np.any(rising := np.diff(shares) > 1e-12):
         return f"the speed must not increase with density, but does at {density[1:][rising][0]:.4g}"
     if shares[-1] > 1e-6:

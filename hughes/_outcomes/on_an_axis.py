@@ -10,7 +10,7 @@ from hughes._analysis.crowd import crowd_figures, crowd_warnings, loose_figures
 from hughes._analysis.people.following import Follower, Tracks
 from hughes._analysis.people.table import followed, people_summary, people_warnings
 from hughes._analysis.run import DensityMap, Fields, Profile
-from hughes._analysis.summary import Outcome
+from hughes._analysis.summary import Outcome, tail_decides
 from hughes._analysis.summary_types import (
     Ending,
     Figures,
@@ -20,18 +20,16 @@ from hughes._analysis.summary_types import (
 )
 from hughes._arrays import FloatArray
 from hughes._model.axis import Axis
-from hughes._model.delays import is_spread
 from hughes._model.network.axis import axis_of
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._recording.method import Fronts
 from hughes._recording.record import HALF_A_PERSON, Series
-from hughes._scenario.interface import is_followed, is_smooth, shown_axis
+from hughes._scenario.interface import is_followed, shown_axis
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.methods import new_driver
 from hughes._simulation.simulate import CheckedRun, Request, checked_run
 
-_WELL_BEFORE = 0.95
 _FIRST_STEP, _GROWTH, _MOST_STEPS = 1e-4, 1.25, 40  # past the end; the first is a share of the time
 
 
@@ -148,14 +146,11 @@ def _last_person(run: CheckedRun, show: OnProgress) -> LastPerson:
     scenario, driver, series, verdict, _ = run
     last, end = driver.record.milestones()["last_person_time"], driver.record.evacuation_time()
     error = verdict.last_person_error
-    errors = (verdict.time_error or 0.0) + (error or 0.0)
-    is_early = bool(last and end and last < min(_WELL_BEFORE * end, end - errors))
-    has_tail = is_smooth(scenario) and any(is_spread(room.delay) for room in driver.problem.rooms)
+    delays = [room.delay for room in driver.problem.rooms]
+    decides = tail_decides(scenario, delays, last, end, (verdict.time_error or 0) + (error or 0))
     if last is None and end is not None:
         last, error = _past_the_end(driver, series, verdict.time_error, show) or (last, error)
-    return LastPerson(
-        last_person_time=last, last_person_time_error=error, tail_decides=is_early and has_tail
-    )
+    return LastPerson(last_person_time=last, last_person_time_error=error, tail_decides=decides)
 
 
 def _past_the_end(

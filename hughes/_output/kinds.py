@@ -2,16 +2,25 @@
 
 from collections.abc import Callable
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from hughes._analysis.run import Run
+from hughes._errors import argument
+from hughes._lazy import later
 from hughes._output.files.along import AxisFiles, NetworkFiles
-from hughes._scenario.interface import kind_of
+from hughes._output.files.floor import FloorFiles
+from hughes._output.probes import AxisReader, FloorReader
+from hughes._scenario.interface import kind_of, lacking
 from hughes._scenario.keys.schema import Kind
 from hughes._scenario.scenario import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from matplotlib.image import AxesImage
+
+
+def _absent(*_: Any) -> NoReturn:
+    raise AssertionError("`check_extras` refuses this beforehand")
 
 
 class Display(NamedTuple):
@@ -19,43 +28,63 @@ class Display(NamedTuple):
     overview: Callable[[Run], "Figure"]
     plan: Callable[[Scenario], "Figure"]
     scene: Callable[..., Any]  # of the animation
-    view: Callable[[], Any]  # returns the class that shows it on a page
-    strip: Callable[..., Any]  # what a map over x and t shows
     areas_plan: Callable[..., tuple["Figure", Any, Any]]
-    smoke_frame: Callable[[Run], tuple["Figure", Any]]
-    in_space: Callable[..., Any]  # people's positions, for their trajectories
-
-
-def _later(name: str) -> Callable[..., Any]:
-    """Stand for a function whose module loads at its first call, as matplotlib is slow to load."""
-    return lambda *arguments: resolve_name(f"hughes._output.{name}")(*arguments)
+    density_map: Callable[[Any, Run], "AxesImage"]  # on the user's own axes
+    reader: Callable[[Scenario, Any, str | None], Any]  # of profiles, like `AxisReader`
+    #: A kind with no axis has none of the rest. It has no page, no smoke and nobody to follow.
+    view: Callable[[], Any] = _absent  # returns the class that shows it on a page
+    strip: Callable[..., Any] = _absent  # what a map over x and t shows
+    smoke_frame: Callable[[Run], tuple["Figure", Any]] = _absent
+    in_space: Callable[..., Any] = _absent  # people's positions, for their trajectories
 
 
 DISPLAYS: dict[Kind, Display] = {
     "line": Display(
         files=AxisFiles,
-        overview=_later("figures.overview:line_overview"),
-        plan=_later("figures.plan:line_plan"),
-        scene=_later("figures.animation:line_scene"),
+        overview=later("_output.figures.overview:line_overview"),
+        plan=later("_output.figures.plan:line_plan"),
+        scene=later("_output.figures.animation:line_scene"),
         view=lambda: resolve_name("hughes._output.pages.views:RunView"),
-        strip=_later("strips:line_strip"),
-        areas_plan=_later("figures.areas:line_levels"),
-        smoke_frame=_later("figures.smoke:line_frame"),
-        in_space=_later("files.people:beside_a_line"),
+        strip=later("_output.strips:line_strip"),
+        density_map=later("_output.figures.drawing:draw_whole_map"),
+        reader=AxisReader,
+        areas_plan=later("_output.figures.areas:line_levels"),
+        smoke_frame=later("_output.figures.smoke:line_frame"),
+        in_space=later("_output.files.people:beside_a_line"),
     ),
     "network": Display(
         files=NetworkFiles,
-        overview=_later("figures.overview:network_overview"),
-        plan=_later("figures.plan:network_plan"),
-        scene=_later("figures.animation:network_scene"),
+        overview=later("_output.figures.overview:network_overview"),
+        plan=later("_output.figures.plan:network_plan"),
+        scene=later("_output.figures.animation:network_scene"),
         view=lambda: resolve_name("hughes._output.pages.network_view:NetworkView"),
-        strip=_later("strips:network_strip"),
-        areas_plan=_later("figures.areas:network_levels"),
-        smoke_frame=_later("figures.smoke:network_frame"),
-        in_space=_later("files.people:in_a_network"),
+        strip=later("_output.strips:network_strip"),
+        density_map=later("_output.figures.drawing:draw_whole_map"),
+        reader=AxisReader,
+        areas_plan=later("_output.figures.areas:network_levels"),
+        smoke_frame=later("_output.figures.smoke:network_frame"),
+        in_space=later("_output.files.people:in_a_network"),
+    ),
+    "floor": Display(
+        files=FloorFiles,
+        overview=later("_output.figures.floor:floor_overview"),
+        plan=later("_output.figures.floor:floor_plan"),
+        scene=later("_output.figures.floor:floor_scene"),
+        areas_plan=later("_output.figures.floor:floor_levels"),
+        density_map=later("_output.figures.floor:draw_densest"),
+        reader=FloorReader,
     ),
 }
 
 
 def display_of(scenario: Scenario) -> Display:
     return DISPLAYS[kind_of(scenario)]
+
+
+def check_extras(scenario: Scenario, report: bool = False, people: bool = False) -> None:
+    """Refuse a page or people's paths, if this kind of place has none."""
+    display = display_of(scenario)
+    if report and display.view is _absent:
+        raise lacking(scenario, argument("report"), "leave it out, and see overview.png")
+    if people and display.in_space is _absent:
+        raise lacking(scenario, argument("people"), "leave it out, and see density.nc")

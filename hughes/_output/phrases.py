@@ -13,10 +13,12 @@ from hughes._wording import and_more
 
 def exits_of(summary: Summary) -> dict[str, ExitFigures]:
     """A run from before there were side exits lists only its two ends."""
+    if "exits" in summary:
+        return summary["exits"]
     old: Any = summary
     keys = ("out", "cleared", "closed", "peak_flow")
     ends: Any = {side: {key: old[f"{key}_{side}"] for key in keys} for side in ("left", "right")}
-    return summary.get("exits") or ends
+    return dict(ends)
 
 
 def mode_title(scenario: Scenario) -> str:

@@ -14,10 +14,10 @@ from hughes._output.figures.saving import check_format, known_settings, optional
 from hughes._output.files import people
 from hughes._output.files.folder import RUN, is_among, reading, replacing, report_name
 from hughes._output.files.tables import read_columns, read_header, write_columns, write_json
-from hughes._output.kinds import display_of
+from hughes._output.kinds import check_extras, display_of
 from hughes._output.names import REPORT
 from hughes._output.pages import require_bokeh
-from hughes._scenario.interface import is_followed, measured_laws, problem_of, source_of
+from hughes._scenario.interface import is_followed, measured_laws, model_of, source_of
 from hughes._scenario.scenario import Scenario, load_scenario
 from hughes._simulation.methods import is_tracked as has_fronts
 
@@ -28,6 +28,7 @@ _NEEDED_IN_SUMMARY = ("status", "evacuation_time", "final_time", "people", "peak
 
 
 def data_names(scenario: Scenario, has_trajectories: bool = False) -> list[str]:
+    check_extras(scenario, people=has_trajectories)
     names = [*_DATA_FILES, *display_of(scenario).files(scenario).names()]
     if has_trajectories or is_followed(scenario):
         names += [people.TABLE, people.PATHS, *[people.TRAJECTORIES] * has_trajectories]
@@ -38,6 +39,7 @@ def figure_names(
     scenario: Scenario, folder: Path, figure_format: str | None, animate: bool, report: bool
 ) -> list[str]:
     check_format(figure_format)
+    check_extras(scenario, report=report)
     if report:
         require_bokeh(argument("report"))
     is_measured = any(measured_laws(scenario))
@@ -56,7 +58,7 @@ def save_run(
         for name in figures:
             with optional(staging / name):
                 write_picture(result, staging / name)
-        every = (*data_names(result.scenario, True), *figures)
+        every = (*data_names(result.scenario, result._followed is not None), *figures)
         names = [name for name in every if (staging / name).exists()]
     return [folder / name for name in names]
 
@@ -105,7 +107,7 @@ def load_run(folder: Path) -> Run:
         summary = _read(folder / "summary.json", _read_summary)
         scenario = load_scenario(folder / "scenario.yaml")
         files = display_of(scenario).files(scenario)
-        needed = [f"out_{exit.name}" for exit in problem_of(scenario).exits] + files.needed_series()
+        needed = [f"out_{exit.name}" for exit in model_of(scenario).exits] + files.needed_series()
         series = _read(folder / "timeseries.csv", partial(_read_series, needed))
         fields = {name: _read(folder / name, partial(files.read, name)) for name in files.names()}
         followed = _read_people(folder, scenario, summary) if "time_inside" in summary else None

@@ -7,6 +7,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._errors import KeyPath, dotted, shown
+from hughes._model.problem import Problem
 from hughes._model.speed_laws import SpeedLaw
 from hughes._readers.source import ColumnRange, Source, Table
 from hughes._scenario.building.laws import Sifted, sift
@@ -131,7 +132,8 @@ def _about_settings(built: Built) -> Iterator[str]:
                 f"{dotted(path)} is at most {most:.3g} ppm, which does no harm; if it is in "
                 "mol/mol or in %, give that unit"
             )
-    is_balanced_on_a_grid = problem.curves is None and keys.numerics.method == "godunov"
+    is_balanced = isinstance(problem, Problem) and problem.curves is None
+    is_balanced_on_a_grid = is_balanced and keys.numerics.method == "godunov"
     is_near_jam = law.speed(np.array([problem.peak_density]))[0] < 0.02 * law.free_speed
     if is_balanced_on_a_grid and is_near_jam and keys.cost.law == "inverse-speed":
         yield (

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hughes._errors import KeyPath
+from hughes._errors import KeyPath, ScenarioError
 from hughes._model.axis import Axis
 from hughes._model.delays import is_spread
+from hughes._model.floor.problem import FloorProblem
 from hughes._model.network.axis import axis_of
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.network.parts import Building
@@ -27,13 +28,25 @@ def solved_kind(scenario: Scenario) -> Kind:
     return scenario._keys.solved_kind()
 
 
+def model_of(scenario: Scenario) -> Problem | FloorProblem:
+    """Return the model of any kind of place, for its exits, its rooms and its people."""
+    return scenario._problem
+
+
+def floor_of(scenario: Scenario) -> FloorProblem:
+    assert isinstance(scenario._problem, FloorProblem)
+    return scenario._problem
+
+
 def problem_of(scenario: Scenario) -> Problem:
     """Return the model of a line or a network, as the user wrote it."""
+    assert isinstance(scenario._problem, Problem)
     return scenario._problem
 
 
 def solved_problem(scenario: Scenario) -> Problem:
     """Return the model that the methods run, whose kind is `solved_kind`."""
+    assert isinstance(scenario._solved, Problem)
     return scenario._solved
 
 
@@ -42,9 +55,20 @@ def network_of(scenario: Scenario) -> NetworkProblem:
     return scenario._solved
 
 
+def lacking(scenario: Scenario, what: str, instead: str) -> ScenarioError:
+    """Return the refusal of something that this kind of place cannot do yet."""
+    message = f"{what} is not available on a {kind_of(scenario)} yet; {instead}"
+    return scenario._source.error((kind_of(scenario),), message)
+
+
 def shown_axis(scenario: Scenario) -> Axis:
     """Return the axis of the scenario as it is written, along which its results lie."""
-    return axis_of(scenario._problem)
+    if scenario.floor is not None:
+        raise ScenarioError(
+            "a floor has no axis and no single xi; its turning curves lie where `density_map.exit` "
+            "changes, and `plot()` draws them"
+        )
+    return axis_of(problem_of(scenario))
 
 
 def building_of(scenario: Scenario) -> Building | None:
@@ -134,7 +158,7 @@ def is_smooth(scenario: Scenario) -> bool:
 
 
 def has_delays_to_draw(scenario: Scenario) -> bool:
-    rooms = scenario._solved.rooms if scenario.units == "si" else ()
+    rooms = scenario._solved.rooms if scenario.units == "si" and scenario.floor is None else ()
     return any(room.people > 0 and is_spread(room.delay) for room in rooms)
 
 

@@ -28,6 +28,7 @@ from hughes._scenario.keys import facility as facility_keys
 from hughes._scenario.keys import schema
 from hughes._scenario.keys.crowd import GroupKeys
 from hughes._scenario.keys.defaults import resolve
+from hughes._scenario.keys.floor import NOT_ON_A_FLOOR, FloorKeys
 from hughes._scenario.keys.network import OF_A_LINE, NetworkCorridorKeys, PlaceKeys
 from hughes._scenario.keys.overrides import apply_changes, without_fixed_keys
 from hughes._scenario.keys.paths import parse_key
@@ -56,7 +57,7 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 
 
 class Scenario:
-    """A corridor or a network, its crowd and how to simulate it.
+    """A corridor, a network or a floor, its crowd and how to simulate it.
 
     The keyword arguments are the keys of a scenario file, and each is an attribute with its
     defaults filled in. Python functions may stand for `speed`, `cost`, a group and a curve. `flux`
@@ -72,6 +73,7 @@ class Scenario:
     places: dict[str, PlaceKeys] | None
     corridors: dict[str, NetworkCorridorKeys] | None
     storeys: StoreysKeys | None
+    floor: FloorKeys | None
     speed: crowd_keys.SpeedKeys
     crowd: tuple[GroupKeys, ...]
     rooms: tuple[facility_keys.RoomKeys, ...]
@@ -150,8 +152,12 @@ class Scenario:
     def to_dict(self) -> dict[str, Any]:
         """Return every key, with defaults filled in and tables in place of files."""
         content = self._keys.model_dump(mode="json", exclude_none=True, exclude={"vary"})
-        if self.corridors is not None:
+        if self.floor is not None:
+            for *above, key in (pattern for pattern in NOT_ON_A_FLOOR if ... not in pattern):
+                (content[above[0]] if above else content).pop(key, None)
+        elif self.corridors is not None:
             content = {key: value for key, value in content.items() if key not in OF_A_LINE}
+        if self._keys.kind() != "line":
             content["exits"] = {
                 name: keys for name, keys in content["exits"].items() if keys != "wall"
             }

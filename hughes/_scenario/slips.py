@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hughes._errors import KeyPath, dotted, shown
+from hughes._model.floor.problem import FloorProblem
 from hughes._model.network.layout import NetworkProblem
+from hughes._model.problem import Problem
 from hughes._model.speed_laws import STAIR_SIZES
 from hughes._readers.counts import exit_named
 from hughes._readers.quantities import unit_factor
 from hughes._readers.values import key_name
 from hughes._scenario.building.problem import Built
+from hughes._scenario.keys.delays import DelayKeys
 from hughes._scenario.keys.descriptions import SIZED_KEYS, patterns_holding
-from hughes._scenario.keys.facility import STEP_SIZES, DelayKeys, StairKeys
+from hughes._scenario.keys.facility import STEP_SIZES, StairKeys
 from hughes._scenario.keys.fields import DELAYS, SPEEDS, Measures, Sizes
 from hughes._scenario.keys.paths import found, pattern_of
 from hughes._scenario.keys.schema import ScenarioKeys
@@ -23,6 +26,7 @@ from hughes._wording import and_more
 
 #: A corridor's length may come from its span or its drawing, and so has no field of its own.
 _LENGTHS = Measures("length", Sizes((0, 3e4), (5, 2e3), ("cm", "mm", "km")))
+_FLOORS = Measures("length", Sizes((0, 1500), (5, 300), ("cm", "mm")))
 
 _FLOOR_BEFORE_LAWS = sorted(SIZED_KEYS, key=lambda pattern: "speed" in pattern)
 
@@ -35,7 +39,7 @@ class Doubt(NamedTuple):
 
 
 def doubts(given: ScenarioKeys, built: Built) -> Iterator[Doubt]:
-    yield from map(Doubt, _about_units(given, built.problem.length))
+    yield from map(Doubt, _about_units(given, _length_of(built.problem)))
     if given.units == "si":
         yield from _about_sizes(built)
         yield from _about_stairs(built.keys)
@@ -44,12 +48,16 @@ def doubts(given: ScenarioKeys, built: Built) -> Iterator[Doubt]:
     yield from map(Doubt, _about_observed(built))
 
 
+def _length_of(problem: Problem | FloorProblem) -> float:
+    return problem.size if isinstance(problem, FloorProblem) else problem.length
+
+
 def _about_units(given: ScenarioKeys, length: float) -> Iterator[str]:
     if given.corridors is not None:
         return
     if given.units == "si":
         for key, default in (("width", "1 m"), ("span", "[-1, 1] m")):
-            if key not in given.corridor.model_fields_set:
+            if given.floor is None and key not in given.corridor.model_fields_set:
                 yield f"corridor.{key} is not given, so it is {default}; set it"
     elif "units" not in given.model_fields_set and given.speed.jam_density is None:
         is_counted = any((group.people or 0) >= 2 for group in given.crowd)
@@ -72,7 +80,8 @@ def _about_sizes(built: Built) -> Iterator[Doubt]:
                 ("corridors", corridor.name), "{} is", corridor.length, _LENGTHS
             )
     else:
-        yield from _implausible(("corridor",), "the {} is", problem.length, _LENGTHS)
+        whole, lengths = ("corridor", _LENGTHS) if keys.floor is None else ("floor", _FLOORS)
+        yield from _implausible((whole,), "the {} is", _length_of(problem), lengths)
     for path, law in laws.items():
         if not any(found(keys, (*path, "free_speed"))):
             subject = "the free speed of {} comes to"
@@ -91,7 +100,7 @@ def _implausible(
     least, most = sizes.usual
     likely = [unit for unit in sizes.slips if least <= value * unit_factor(unit, quantity) <= most]
     unit = getattr(unit_names("si"), quantity).replace("\xb2", "2") + " long" * (
-        measures is _LENGTHS
+        measures in (_LENGTHS, _FLOORS)
     )
     fix = "check its unit"
     if likely:
@@ -122,8 +131,12 @@ def _about_stairs(keys: ScenarioKeys) -> Iterator[Doubt]:
 def _about_capacities(built: Built) -> Iterator[Doubt]:
     keys, problem = built.keys, built.problem
     given = {key_name(name): exit for name, exit in keys.exits.by_name().items()}
-    for exit in problem.exits:
-        most, key = sum(problem.flows_beside(exit.at)), f"exits.{exit.name}.capacity"
+    if isinstance(problem, FloorProblem):
+        flows = list(map(problem.greatest_flow, range(len(problem.exits))))
+    else:
+        flows = [sum(problem.flows_beside(exit.at)) for exit in problem.exits]
+    for exit, most in zip(problem.exits, flows, strict=True):
+        key = f"exits.{exit.name}.capacity"
         if max(20, 5 * most) <= exit.capacity <= 90 * most and given[key_name(exit.name)].capacity:
             sentence = (
                 f"{key} is {amount(exit.capacity)} persons/s, far more than can come; if that is "
@@ -134,7 +147,7 @@ def _about_capacities(built: Built) -> Iterator[Doubt]:
 
 def _span_of(built: Built, path: KeyPath) -> tuple[float, float]:
     if not isinstance(built.problem, NetworkProblem):
-        return built.problem.span
+        return built.keys.corridor.span
     return next(one.span for one in built.problem.given.corridors if one.name == path[1])
 
 

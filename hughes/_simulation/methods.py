@@ -31,6 +31,8 @@ def is_tracked(scenario: Scenario) -> bool:
 
 def resolution_key(scenario: Scenario) -> str:
     """Return the key under `numerics` that refines the scenario's method."""
+    if scenario.numerics.spacing is not None:
+        return "spacing"
     return "levels" if is_tracked(scenario) else "cells"
 
 

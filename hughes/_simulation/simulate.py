@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import nullcontext
+from functools import partial
 from typing import NamedTuple
 
 from hughes._readers import limits
@@ -13,7 +14,7 @@ from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.error_bars import RefinementStudy, Verdict, check_run
 from hughes._simulation.methods import at_resolution, events_for, is_tracked, new_driver
-from hughes._simulation.second_core import coarser_runs_meanwhile
+from hughes._simulation.second_core import coarser_runs, meanwhile
 
 _QUICK_EVENTS = 1_200_000  # about a second
 _RUN_BESIDE_ITS_CHECK = 0.55  # of the time, by front tracking
@@ -109,12 +110,8 @@ def checked_run(scenario: Scenario, request: Request, counted: Counted) -> Check
     # A line's check is too quick to gain from a second core.
     is_parallel = has_coarser_runs and request.keep_fields and solved_problem(scenario).chain_count
     own = _RUN_BESIDE_ITS_CHECK if has_coarser_runs and not is_parallel else 1.0
-    meanwhile = (
-        coarser_runs_meanwhile(scenario, in_checks, are_checks_read)
-        if is_parallel
-        else nullcontext()
-    )
-    with meanwhile as wait_for_runs:
+    checks = partial(coarser_runs, scenario, in_checks, are_checks_read)
+    with meanwhile(checks) if is_parallel else nullcontext() as wait_for_runs:
         scaled = request._replace(show=lambda share: show(own * share))
         scenario, driver = _finish(scenario, study, scaled, counted)
         if wait_for_runs and driver.status == "evacuated" and scenario.numerics.levels == usual:

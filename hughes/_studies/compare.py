@@ -91,6 +91,7 @@ def compare(
     scenarios = [as_scenario(item) for item in (*given, *others)]
     if not scenarios:
         raise ScenarioError("there is nothing to compare; give at least one scenario")
+    names = run_names(scenarios)
     if len(scenarios) == 1:
         results, warnings = _run_strategies(scenarios[0], progress)
         kind = studied(scenarios[0])
@@ -99,7 +100,7 @@ def compare(
         reference: str | None = "self-consistent"
     else:
         runs = (simulate(item, progress=progress) for item in scenarios)
-        results, warnings, about = dict(zip(run_names(scenarios), runs, strict=True)), [], {}
+        results, warnings, about = dict(zip(names, runs, strict=True)), [], {}
         gaps = {n: studied(r.scenario).balance_gap(r, r.scenario) for n, r in results.items()}
         reference = next(
             (n for n in results if results[n].summary["mode"] == "self-consistent"), None
@@ -189,6 +190,8 @@ def _warnings_by_run(results: dict[str, Result]) -> list[str]:
 
 def run_names(scenarios: list[Scenario]) -> list[str]:
     """Return the strategies, or the scenarios' names, numbered where folders would clash."""
+    for scenario in scenarios:
+        studied(scenario)  # which refuses a kind that cannot be compared
     if len(scenarios) == 1:
         return list(strategies_for(scenarios[0]))
     names: list[str] = []

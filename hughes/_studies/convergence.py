@@ -18,13 +18,14 @@ from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.error_bars import converged_time, sensitivity_warning
 from hughes._simulation.methods import FRONT_TRACKING, at_resolution, resolution, resolution_key
 from hughes._studies.kinds import studied
+from hughes._studies.spacings import plan_spacings, refine_mesh
 from hughes._studies.study import Study, check_count, until_empty
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: The counts to run, under "cells" or "levels" or both.
-Refinements = dict[str, list[int]]
+#: The counts to run, under "cells" or "levels" or both, or else a floor's "spacing".
+Refinements = dict[str, list[Any]]
 
 _RANGES = {
     "cells": (limits.FEWEST_CELLS, limits.CELLS),
@@ -42,9 +43,9 @@ class Convergence(Study):
     _summary_file = "convergence.json"
 
     def plot(self) -> "Figure":
-        from hughes._output.figures.studies import draw_convergence
+        from hughes._output.figures.studies import draw_convergence, draw_mesh_convergence
 
-        return draw_convergence(self)
+        return (draw_mesh_convergence if "shares" in self.summary else draw_convergence)(self)
 
 
 def convergence(
@@ -52,6 +53,7 @@ def convergence(
     cells: Iterable[int] | None = None,
     *,
     levels: Iterable[int] | None = None,
+    spacings: Iterable[float] | None = None,
     progress: bool = False,
 ) -> Convergence:
     """Measure the errors of the density, of xi and of the evacuation time, at several resolutions.
@@ -59,9 +61,13 @@ def convergence(
     `cells` refines the grid and `levels` front tracking. With neither, the scenario's own method is
     refined. The density is compared at time.end, or else when half the crowd has left, with the
     exact solution where one is known. All else is compared with fine front tracking.
+
+    A floor is refined by `spacings`, and its times and its exits' shares are compared.
     """
     scenario = as_scenario(scenario)
-    refinements = plan_refinements(scenario, cells, levels)
+    refinements = plan_refinements(scenario, cells, levels, spacings)
+    if "spacing" in refinements:
+        return Convergence(scenario, *refine_mesh(scenario, refinements["spacing"], progress))
     key, counts = next(iter(refinements.items()))
     unchecked = scenario.with_changes({"numerics.check": False, "time.snapshots": []})
     time = _comparison_time(at_resolution(unchecked, key, counts[0]))
@@ -116,10 +122,23 @@ def convergence(
 
 
 def plan_refinements(
-    scenario: Scenario, cells: Iterable[int] | None, levels: Iterable[int] | None
+    scenario: Scenario,
+    cells: Iterable[int] | None,
+    levels: Iterable[int] | None,
+    spacings: Iterable[float] | None,
 ) -> Refinements:
     own = resolution_key(scenario)
     given = {key: c for key, c in (("cells", cells), ("levels", levels)) if c is not None}
+    if own == "spacing" and not given:
+        return {own: plan_spacings(scenario, spacings)}
+    if own == "spacing":
+        raise ScenarioError(
+            f"a floor has no {next(iter(given))}; refine it by {argument('spacings')}"
+        )
+    if spacings is not None:
+        raise ScenarioError(
+            f"only a floor has a spacing; use {argument('cells')} or {argument('levels')}"
+        )
     refinements = {}
     for key, values in (given or {own: _default_resolutions(scenario, own)}).items():
         counts = list(values) if isinstance(values, Iterable) else [values]

@@ -8,7 +8,7 @@ import numpy as np
 from hughes._arrays import FloatArray
 from hughes._model import lower_bound
 from hughes._runs import Result
-from hughes._scenario.interface import solved_kind, solved_problem
+from hughes._scenario.interface import lacking, solved_kind, solved_problem
 from hughes._scenario.keys.schema import Kind
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying import parts
@@ -31,7 +31,7 @@ class Studied(NamedTuple):
     resolutions: dict[str, tuple[int, ...]]
 
 
-STUDIED: dict[Kind, Studied] = {
+STUDIED: dict[Kind, Studied | None] = {
     "line": Studied(
         nearest_exit=strategies.nearest_on_a_line,
         best_fixed_split=strategies.with_best_splits,
@@ -52,11 +52,14 @@ STUDIED: dict[Kind, Studied] = {
         lower_bound=lambda problem, fraction: lower_bound.minimum_cut(problem, fraction).time,
         resolutions={},
     ),
+    "floor": None,  # it takes only the studies that need none of this: sweep and convergence
 }
 
 
 def studied(scenario: Scenario) -> Studied:
-    return STUDIED[solved_kind(scenario)]
+    if (row := STUDIED[solved_kind(scenario)]) is None:
+        raise lacking(scenario, "this study", "use simulate, sweep or convergence")
+    return row
 
 
 def least_time(scenario: Scenario) -> float | None:

@@ -12,6 +12,7 @@ from hughes._readers import limits
 from hughes._scenario.keys.paths import value_at
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.specs import Grid, Interval, Variation, drawn_value, read_variation
+from hughes._studies.kinds import studied
 from hughes._studies.running.runner import as_keys, local_batches
 from hughes._studies.running.workers import MOST_JOBS
 from hughes._studies.study import check_count
@@ -41,6 +42,7 @@ def plan_search(
     max_runs: int | None,
     jobs: int | None,
 ) -> Search:
+    studied(scenario)  # which refuses a kind that cannot be searched
     check_count("seed", seed, 0, 2**63)
     check_count("max_runs", max_runs, 10, limits.STUDY_RUNS)
     check_count("jobs", jobs, 1, MOST_JOBS)

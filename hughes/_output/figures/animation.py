@@ -21,7 +21,7 @@ from hughes._output.kinds import display_of
 from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import COLOURS, PERSON, WALKER
 from hughes._output.paths import Dots, across_a_line, air_over, dots_of
-from hughes._scenario.interface import network_of, problem_of
+from hughes._scenario.interface import model_of, network_of, problem_of
 from hughes._units import amount, label, unit_names
 
 _FRAMES = 80
@@ -130,7 +130,7 @@ def write_animation(result: Run, path: Path) -> None:
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)  # drawing it anew would take ten times longer
 
-    has_rooms = bool(problem_of(result.scenario).rooms)
+    waiting = model_of(result.scenario).waiting_title
     frames, unit = [], unit_names(result.scenario.units).time
     for row, t in enumerate(times.tolist()):
         show(row)
@@ -139,7 +139,7 @@ def write_animation(result: Run, path: Path) -> None:
             for people in (result.remaining, result.waiting)
         )
         text = f"t = {amount(t, unit)}, {inside:.0%} inside"
-        title.set_text(text + (f", {in_rooms:.0%} in rooms" if has_rooms else ""))
+        title.set_text(text + (f", {in_rooms:.0%} {waiting}" if waiting else ""))
         canvas.restore_region(background)
         for artist in (*moving, title):
             figure.draw_artist(artist)

@@ -1,5 +1,6 @@
 """The levels of service: the worst at each spot of the plan, and each area's over time."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,32 +20,23 @@ from hughes._output.kinds import display_of
 from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import TARGET
 from hughes._output.paths import on_axis
-from hughes._scenario.interface import network_of, problem_of
+from hughes._scenario.interface import model_of, network_of, problem_of
 
 # ColorBrewer's RdYlBu, which colour-blind readers can tell apart.
-_COLOURS = ("#4575B4", "#91BFDB", "#E0F3F8", "#FEE090", "#FC8D59", "#D73027")
+LEVEL_COLOURS = ("#4575B4", "#91BFDB", "#E0F3F8", "#FEE090", "#FC8D59", "#D73027")
 _MOST_AREAS, _STEPS = 24, 600
 _NOBODY = 0.01  # persons/m2
 _Panels = tuple[Figure, Axes, Axes]  # with the plan and the timeline
 
 
 def draw_areas(result: Run) -> Figure:
-    problem = problem_of(result.scenario)
-    areas, x = problem.areas[:_MOST_AREAS], on_axis(result, result.density_map.x)
-    widths = problem.widths_at(x)
-    floors = [_is_in(area, x) * widths * np.diff(bin_edges(result)) for area in areas]
-
-    peaks = result.density_map.density.max(axis=0)
-    levels = levels_of(peaks, "walkway")
-    for area, own in zip(areas, floors, strict=True):
-        levels[own > 0] = levels_of(peaks, area.scale)[own > 0]
-    shown = np.where(peaks > _NOBODY, levels + 0.5, 0.0)
-    figure, plan, timeline = display_of(result.scenario).areas_plan(result, shown, widths, floors)
+    areas = model_of(result.scenario).areas[:_MOST_AREAS]
+    figure, plan, timeline = display_of(result.scenario).areas_plan(result, areas)
     plan.set_title("the worst level of service at each spot", fontsize="medium", pad=12)
-    _draw_timeline(timeline, result, areas, floors)
+    _draw_timeline(timeline, result, areas)
 
     key: list[Any] = [
-        Patch(color=c, label=level) for level, c in zip(LEVELS, _COLOURS, strict=True)
+        Patch(color=c, label=level) for level, c in zip(LEVELS, LEVEL_COLOURS, strict=True)
     ]
     key.append(Line2D([], [], color="black", lw=2, label="clear"))
     if any(area.target is not None for area in areas):
@@ -59,34 +51,55 @@ def _is_in(area: Area, x: FloatArray) -> FloatArray:
     return np.asarray(gaps <= max(gaps.min(), 0), dtype=float)
 
 
-def _panels(result: Run, plan_height: float, rows: int) -> _Panels:
+def _floors(result: Run, area: Area) -> FloatArray:
+    """Return the floor that an area has in each bin of the density map."""
+    x = on_axis(result, result.density_map.x)
+    return _is_in(area, x) * problem_of(result.scenario).widths_at(x) * np.diff(bin_edges(result))
+
+
+def worst_levels(peaks: FloatArray, areas: Sequence[Area], insides: Sequence[Any]) -> FloatArray:
+    """Return the middle of each spot's level, by the scale of its area, or 0 where nobody came."""
+    levels = levels_of(peaks, "walkway")
+    for area, is_inside in zip(areas, insides, strict=True):
+        levels[is_inside] = levels_of(peaks, area.scale)[is_inside]
+    return np.where(peaks > _NOBODY, levels + 0.5, 0.0)
+
+
+def _levels_along(result: Run, areas: Sequence[Area]) -> FloatArray:
+    insides = [_floors(result, area) > 0 for area in areas]
+    return worst_levels(result.density_map.density.max(axis=0), areas, insides)
+
+
+def area_panels(result: Run, plan_height: float, rows: int) -> _Panels:
     heights = plan_height, 0.6 + 0.36 * rows
     figure = new_figure(headline(result), 11, sum(heights) + 1.4)
     plan, timeline = figure.subplots(2, height_ratios=heights)
     return figure, plan, timeline
 
 
-def network_levels(result: Run, shown: FloatArray, _: Any, floors: list[FloatArray]) -> _Panels:
-    panels, problem = _panels(result, 5.5, len(floors)), network_of(result.scenario)
+def network_levels(result: Run, areas: Sequence[Area]) -> _Panels:
+    panels, problem = area_panels(result, 5.5, len(areas)), network_of(result.scenario)
     drawing = PlanDrawing(panels[1], plan_of_network(problem), len(LEVELS))
-    drawing.crowd.set_cmap(ListedColormap(_COLOURS))
-    drawing.colour(shown)
+    drawing.crowd.set_cmap(ListedColormap(LEVEL_COLOURS))
+    drawing.colour(_levels_along(result, areas))
     drawing.name_exits()
-    for area, own in zip(problem.areas, floors, strict=False):
-        middle = np.quantile(result.density_map.x[own > 0], [0.5], method="nearest")
+    for area in areas:
+        middle = np.quantile(
+            result.density_map.x[_floors(result, area) > 0], [0.5], method="nearest"
+        )
         drawing.name_spot(drawing.plan.at_shown(middle)[0], area.name)
     return panels
 
 
-def line_levels(result: Run, shown: FloatArray, widths: FloatArray, floors: Any) -> _Panels:
-    _, axes, _ = panels = _panels(result, 2.4, len(floors))
+def line_levels(result: Run, areas: Sequence[Area]) -> _Panels:
+    _, axes, _ = panels = area_panels(result, 2.4, len(areas))
     draw_plan_on(axes, result.scenario)
-    edges, half = bin_edges(result), widths / 2
-    for level, colour in enumerate(_COLOURS):
+    edges, shown = bin_edges(result), _levels_along(result, areas)
+    half = problem_of(result.scenario).widths_at(on_axis(result, result.density_map.x)) / 2
+    for level, colour in enumerate(LEVEL_COLOURS):
         own = np.where(shown == level + 0.5, half, 0.0)
         axes.stairs(own, edges, baseline=-own, fill=True, color=colour, lw=0, zorder=1.5)
     bottom, top = axes.get_ylim()
-    areas = problem_of(result.scenario).areas[:_MOST_AREAS]
     for number, area in enumerate(areas):
         (start, end), y = area.spans[0], bottom - 0.11 * (top - bottom) * (1 + number % 3)
         axes.plot([start, end], [y, y], "|-", color="black", lw=1, clip_on=False)
@@ -96,18 +109,18 @@ def line_levels(result: Run, shown: FloatArray, widths: FloatArray, floors: Any)
     return panels
 
 
-def _draw_timeline(
-    axes: Axes, result: Run, areas: tuple[Area, ...], floors: list[FloatArray]
-) -> None:
+def _draw_timeline(axes: Axes, result: Run, areas: Sequence[Area]) -> None:
     until = time_shown(result)
     t = (np.arange(_STEPS) + 0.5) * until / _STEPS
-    density, colours = result.density_map.at(t), ListedColormap(_COLOURS)
-    for row, (area, own) in enumerate(zip(areas, floors, strict=True)):
+    colours = ListedColormap(LEVEL_COLOURS)
+    for row, area in enumerate(areas):
         figures = result.summary["areas"][area.name]
-        cleared, means = figures["cleared"], density @ own / own.sum()
-        if kept := figures.get("mean_density"):  # an older run has only its density map
+        cleared = figures["cleared"]
+        if kept := figures.get("mean_density"):
             middles = (np.arange(len(kept["values"])) + 0.5) * kept["until"] / len(kept["values"])
             means = np.interp(t, middles, kept["values"])
+        else:  # an older run has only its density map
+            means = np.average(result.density_map.at(t), axis=1, weights=_floors(result, area))
         levels = levels_of(means, area.scale).astype(float)
         levels[t > (until if cleared is None else cleared)] = np.nan
         extent = (0, until, row + 0.35, row - 0.35)

@@ -151,6 +151,10 @@ def headline(result: Run) -> str:
     return f"{name} ({mode_title(scenario)}): {outcome(result.summary)}"
 
 
+def draw_whole_map(axes: Axes, result: Run) -> AxesImage:
+    return draw_density_map(axes, result, time_shown(result), result.summary["peak_density"])
+
+
 def draw_density_map(
     axes: Axes, result: Run, until: float, peak: float, density_unit: float = 1.0
 ) -> AxesImage:

@@ -1,7 +1,5 @@
 """The figures of one run."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -10,18 +8,16 @@ from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import MaxNLocator
 
 from hughes._analysis.run import Profile, Run, bin_edges, curves_at, time_shown
-from hughes._arrays import FloatArray
 from hughes._model.exact import recognised_solution
 from hughes._model.network.axis import NetworkAxis
 from hughes._model.network.parts import Building
+from hughes._output.figures.counts import draw_evacuation, draw_flows, exit_styles, times_shown
 from hughes._output.figures.drawing import (
     COLOUR_MAP,
     draw_density_map,
-    draw_observed,
     draw_target,
     fonts_for,
     headline,
-    line_style,
     literal,
     new_figure,
 )
@@ -29,18 +25,12 @@ from hughes._output.figures.network import PlanDrawing, add_key
 from hughes._output.figures.plan import draw_plan_on
 from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import COLOURS, TARGET
-from hughes._output.phrases import corridor_lateness, exit_ending, exit_title, exits_of, people
+from hughes._output.phrases import corridor_lateness, people
 from hughes._scenario.interface import building_of, network_of, problem_of, shown_axis
-from hughes._units import UnitNames, amount, label, unit_names, with_error
-from hughes._wording import first_few
-
-_Styles = dict[str, dict[str, Any]]  # of the exits that are named
+from hughes._units import amount, label, unit_names, with_error
 
 _NETWORK_HEIGHT, _STOREYS_HEIGHT = 8.2, 4.4  # inches
 _MOST_PROFILES = 6
-_MOST_NAMED_EXITS = 6
-_FLOW_INTERVALS = 300
-_MINOR: dict[str, Any] = {"color": "lightgrey", "lw": 0.8, "zorder": 1}
 
 _MOST_STAIRS = 5
 _MOST_WRITTEN = 20  # storeys whose times are written beside their bars
@@ -50,7 +40,7 @@ _TIMES = 400
 def line_overview(result: Run) -> Figure:
     scenario = result.scenario
     units, until = unit_names(scenario.units), time_shown(result)
-    styles = _exit_styles(result)
+    styles = exit_styles(result)
     # Fixed margins, because solving for a layout would double the time to draw.
     figure = new_figure(headline(result), 11, 7, has_layout=False)
     map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.7))
@@ -70,14 +60,14 @@ def line_overview(result: Run) -> Figure:
     bar_axes = figure.add_axes((0.462, 0.08, 0.014, 0.7))
     figure.colorbar(image, cax=bar_axes, label=label("density", units.density))
     draw_profiles(figure.add_subplot(right[0]), result)
-    _draw_evacuation(figure.add_subplot(right[1]), result, units, until, styles)
-    _draw_flows(figure.add_subplot(right[2]), result, units, until, styles)
+    draw_evacuation(figure.add_subplot(right[1]), result, units, until, styles)
+    draw_flows(figure.add_subplot(right[2]), result, units, until, styles)
     return figure
 
 
 def network_overview(result: Run) -> Figure:
     """A building gets a row more, at the bottom."""
-    plan, styles = plan_of_network(network_of(result.scenario)), _exit_styles(result)
+    plan, styles = plan_of_network(network_of(result.scenario)), exit_styles(result)
     units, until, peak = unit_names("si"), time_shown(result), result.summary["peak_density"]
     building = building_of(result.scenario)
     below = 0.0 if building is None else _STOREYS_HEIGHT
@@ -97,7 +87,7 @@ def network_overview(result: Run) -> Figure:
         wspace=0.05,
         hspace=0.22,
     )
-    times = _times_shown(result)
+    times = times_shown(result)
     for cell, t, density in zip(range(4), times, result.density_map.at(times), strict=True):
         drawing = PlanDrawing(figure.add_subplot(left[cell]), plan, peak)
         drawing.show(density, curves_at(result, t))
@@ -122,8 +112,8 @@ def network_overview(result: Run) -> Figure:
         hspace=0.3,
         height_ratios=(1, 1, 1.35),
     )
-    _draw_evacuation(figure.add_subplot(right[0]), result, units, until, styles)
-    _draw_flows(figure.add_subplot(right[1]), result, units, until, styles)
+    draw_evacuation(figure.add_subplot(right[0]), result, units, until, styles)
+    draw_flows(figure.add_subplot(right[1]), result, units, until, styles)
     image = draw_density_map(figure.add_subplot(right[2]), result, until, peak)
     bar_axes = figure.add_axes((0.12, up(0.065), 0.35, up(0.016) - up(0)))
     figure.colorbar(
@@ -133,19 +123,6 @@ def network_overview(result: Run) -> Figure:
         row = figure.add_gridspec(left=0.055, right=0.985, bottom=0.045, top=up(-0.05))[0]
         draw_storeys(figure, row, result, building, plan.axis)
     return figure
-
-
-def _times_shown(result: Run) -> FloatArray:
-    """Return four snapshots if there are so many, or else times spread over the bulk of the run."""
-    snapshots = sorted({t for t in result.scenario.time.snapshots if t <= result.t[-1]})
-    if len(snapshots) >= 4:
-        return np.asarray(np.quantile(snapshots, np.linspace(0, 1, 4), method="nearest"))
-    t, walking = result.t, result.remaining - result.waiting
-    spent = np.append(0.0, (np.diff(t) * walking[1:]).cumsum())  # by all, in the corridors
-    starts_empty = result.waiting[0] > 0.5 * result.remaining[0]
-    shares = np.array([0.06, 0.35, 0.65, 0.93] if starts_empty else [0.0, 0.3, 0.65, 0.93])
-    times = np.interp(shares * spent[-1], spent, t)
-    return np.array([min(float(f"{t:.2g}"), result.t[-1]) for t in times])
 
 
 def _profiles_shown(result: Run) -> list[Profile]:
@@ -188,67 +165,6 @@ def draw_profiles(axes: Axes, result: Run) -> None:
     axes.set(xlim=shown_axis(result.scenario).span, ylim=(-0.03 * peak, 1.4 * peak))
     axes.set(xlabel=label("position x", units.length), ylabel=label("density", units.density))
     axes.legend(loc="upper center", ncols=3, fontsize="x-small", frameon=False)
-
-
-def _exit_styles(result: Run) -> _Styles:
-    """Of many exits, only some have a colour and a name: the last to clear, then the busiest."""
-    out, exits = result.out, exits_of(result.summary)
-    last_used = {name: result.t[count.searchsorted(count[-1])] for name, count in out.items()}
-    latest = sorted(out, key=lambda name: -(exits[name]["cleared"] or last_used[name]))
-    busiest = sorted(out, key=lambda name: -out[name][-1])
-    named = list(dict.fromkeys(latest[: _MOST_NAMED_EXITS - 2] + busiest))[:_MOST_NAMED_EXITS]
-    return {name: line_style(index) for index, name in enumerate(n for n in out if n in named)}
-
-
-def _finish_panel(axes: Axes, top: float, columns: int) -> None:
-    """Leave room above `top` for the legend."""
-    names = axes.get_legend_handles_labels()[1]
-    font = {"size": "x-small", "family": fonts_for("".join(names))}
-    axes.legend(loc="upper center", ncols=columns, prop=font, frameon=False, borderaxespad=0.2)
-    axes.set_ylim(0, (top or 1.0) / (0.92 - 0.105 * -(-len(names) // columns)))
-
-
-def _draw_evacuation(
-    axes: Axes, result: Run, units: UnitNames, until: float, styles: _Styles
-) -> None:
-    axes.plot(result.t, result.remaining, color="black", label="inside")
-    if problem_of(result.scenario).rooms:
-        axes.plot(result.t, result.waiting, color="grey", lw=1.2, label="in rooms")
-    for name, out in result.out.items():
-        style = styles[name] | {"label": f"out {literal(name, 14)}"} if name in styles else _MINOR
-        axes.plot(result.t, out, **style)
-    for others in first_few([name for name in result.out if name not in styles], 0):
-        axes.plot([], [], label=others, **_MINOR)
-    scenario, top = result.scenario, result.summary["people"]
-    if observed := result.summary.get("observed"):
-        is_of_all = scenario.observed and scenario.observed.points and not scenario.observed.exit
-        if len(result.out) > 1 and is_of_all:
-            axes.plot(result.t, sum(result.out.values()), color=COLOURS[3], label="out in all")
-        draw_observed(axes, result, {name: style["color"] for name, style in styles.items()})
-        until, top = max(until, observed["last_time"] or 0), max(top, observed["people"])
-    draw_target(axes.axvline, scenario)
-    if scenario.time.target is not None and scenario.time.target < 3 * until:
-        until = max(until, 1.03 * scenario.time.target)
-    axes.set(xlim=(0, until), xlabel=label("time t", units.time))
-    axes.set_ylabel(label("people", units.people))
-    _finish_panel(axes, top, 3)
-
-
-def _draw_flows(axes: Axes, result: Run, units: UnitNames, until: float, styles: _Styles) -> None:
-    edges, highest = np.linspace(0, until, _FLOW_INTERVALS + 1), 0.0
-    exits = exits_of(result.summary)
-    for name, out in result.out.items():
-        flow, exit = np.diff(np.interp(edges, result.t, out)) / edges[1], exits[name]
-        text = literal(exit_title(name), 16) + exit_ending(
-            exit | {"opened": None}, result.scenario.units
-        )
-        style = styles[name] | {"label": text} if name in styles else _MINOR
-        axes.plot((edges[:-1] + edges[1:]) / 2, flow, **style)
-        if exit["cleared"] is not None and exit["closed"] is None:
-            axes.plot(exit["cleared"], 0, "o", color=style["color"], clip_on=False)
-        highest = max(highest, flow.max())
-    axes.set(xlim=(0, until), xlabel=label("time t", units.time), ylabel=label("flow", units.flow))
-    _finish_panel(axes, highest, 2)
 
 
 def draw_storeys(

@@ -181,6 +181,41 @@ def draw_convergence(study: StudyData) -> Figure:
     return figure
 
 
+def draw_mesh_convergence(study: StudyData) -> Figure:
+    units, spacings = unit_names(study.scenario.units), [row["spacing"] for row in study.rows]
+    figure, (times, shares) = new_panels(f"{study.scenario.name}: convergence", 2, 3.9)
+
+    def column(name: str) -> FloatArray:
+        return np.array([row[name] for row in study.rows], dtype=float)
+
+    bars = np.nan_to_num(column("time_error"))
+    times.errorbar(
+        spacings,
+        column("evacuation_time"),
+        bars,
+        fmt="o-",
+        capsize=3,
+        color="black",
+        label="evacuation time",
+    )
+    for index, key in enumerate(study.summary["times"]):
+        times.plot(spacings, column(key), marker="o", label=key, **line_style(index))
+    for index, name in enumerate(names := list(study.summary["shares"])[:_MOST_EXITS]):
+        shares.plot(
+            spacings,
+            100 * column(f"share_{name}"),
+            marker="o",
+            label=literal(name, 20),
+            **line_style(index),
+        )
+    times.set_ylabel(label("time", units.time))
+    shares.set_ylabel("share of those who leave (%)")
+    for axes in (times, shares):
+        axes.set(xlim=(0, None), xlabel=label("spacing", units.length))
+        axes.legend(prop={"size": "small", "family": fonts_for("".join(names))})
+    return figure
+
+
 def _draw_tried(axes: Axes, study: StudyData, key: str, column: str, best: float) -> None:
     values, scores = (
         np.array([row[name] for row in study.rows], dtype=float) for name in (key, column)

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from hughes._arrays import FloatArray
-
 
 @contextmanager
 def new_netcdf(path: Path, units: str) -> Iterator[tuple[Any, Callable[..., None]]]:
@@ -27,7 +25,7 @@ def new_netcdf(path: Path, units: str) -> Iterator[tuple[Any, Callable[..., None
         yield file, add
 
 
-def read_netcdf(path: Path, names: Iterable[str]) -> list[FloatArray]:
+def read_netcdf(path: Path, names: Iterable[str]) -> list[Any]:
     from scipy.io import netcdf_file
 
     with path.open("rb") as stream, netcdf_file(stream, mmap=False) as file:

@@ -101,7 +101,7 @@ def _sparkline(values: list[float], highest: float) -> str:
 
 def about_run(summary: Summary) -> list[str]:
     """Return the sentences under the headline. A run from an earlier release may lack some keys."""
-    turned = people(summary["turned"], summary["people"], summary["units"])
+    turned = people(summary.get("turned", 0.0), summary["people"], summary["units"])
     return [
         *_about_areas(summary.get("areas", {})),
         *_about_walkers(summary),
@@ -109,7 +109,7 @@ def about_run(summary: Summary) -> list[str]:
         *about_bottleneck(summary),
         *_about_route(summary.get("slowest_route")),
         *_about_storeys(summary.get("storeys")),
-        f"turned round: {turned}",
+        *[f"turned round: {turned}"] * ("turned" in summary),
         *([f"method: {_method(summary)}"] if "method" in summary else []),
         *about_observed(summary.get("observed"), summary["units"]),
         *about_fit(summary.get("speed_fit"), summary["units"]),
@@ -275,7 +275,14 @@ def about_bottleneck(summary: Summary) -> list[str]:
 
 
 def _method(summary: Summary) -> str:
-    resolution = f"{summary['cells']} cells" if summary["cells"] else f"{summary['levels']} levels"
+    resolution = (
+        f"{summary.get('cells')} cells"
+        if summary.get("cells")
+        else f"{summary.get('levels')} levels"
+    )
+    if "spacing" in summary:
+        spacing = amount(summary["spacing"], unit_names(summary["units"]).length)
+        resolution = f"a spacing of {spacing}, on {summary['vertices']:,} vertices"
     text, reference = f"{summary['method']} at {resolution}", summary["reference_time"]
     if summary["evacuation_time"] is not None and summary["time_error"] is None:
         return f"{text}; the error of the time is not known"

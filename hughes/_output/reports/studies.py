@@ -23,6 +23,7 @@ from hughes._scenario.keys.paths import key_label
 from hughes._units import UnitNames, amount, unit_names, with_error, with_unit
 
 _MOST_ROWS, _MOST_NOTES = 25, 8
+_MOST_SHARES = 6
 _MOST_COLUMNS, _MOST_AREAS = 8, 4
 _MARKS = {"met": " *", "too-close": " ?"}
 
@@ -245,7 +246,35 @@ def describe_calibration(summary: Row) -> Report:
     )
 
 
+def _describe_meshes(summary: Row) -> Report:
+    units, names = unit_names(summary["units"]), list(summary["shares"])[:_MOST_SHARES]
+    times = [with_unit(key, units.time) for key in ("time", "t50", "t90")]
+    rows = [[with_unit("spacing", units.length), "vertices", *times, *names]]
+    for row in summary["rows"]:
+        shares = ("-" if row[f"share_{n}"] is None else f"{row[f'share_{n}']:.1%}" for n in names)
+        mesh = amount(row["spacing"]), f"{row['vertices']:,}"
+        rows.append([*mesh, time_or_status(row), amount(row["t50"]), amount(row["t90"]), *shares])
+    best = [
+        f"{key} {with_error(*one.values(), units.time)}" for key, one in summary["times"].items()
+    ]
+    lines: list[Block] = [TextTable(rows, text_columns=0), f"best times: {', '.join(best)}"]
+    if shares_known := [
+        (n, one) for n in names if (one := summary["shares"][n])["error"] is not None
+    ]:
+        parts = (
+            f"{n} {with_error(100 * one['value'], 100 * one['error'], '%')}"
+            for n, one in shares_known
+        )
+        lines.append(f"best shares: {', '.join(parts)}")
+    return Report(
+        f"{summary['name']}: {time_or_status(summary['rows'][-1], units.time)}, from {summary['time_reference']}",
+        lines,
+    )
+
+
 def describe_convergence(summary: Row) -> Report:
+    if "shares" in summary:
+        return _describe_meshes(summary)
     units = unit_names(summary["units"])
     xi_header, time_header = with_unit("xi error", units.length), with_unit("time", units.time)
     rows = [["resolution", "L1 error", "order", xi_header, time_header]]

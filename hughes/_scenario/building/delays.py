@@ -10,7 +10,7 @@ from hughes._model import delays
 from hughes._model.problem import Problem
 from hughes._readers import limits
 from hughes._scenario.building.refusals import check_counts
-from hughes._scenario.keys.facility import DelayKeys
+from hughes._scenario.keys.delays import DelayKeys
 from hughes._scenario.keys.schema import ScenarioKeys
 
 # For each law, the keys that it needs. Of several in a group, any one will do.

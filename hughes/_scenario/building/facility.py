@@ -16,6 +16,7 @@ from hughes._readers.point_table import PointTable
 from hughes._scenario.building.delays import build_delay
 from hughes._scenario.building.laws import build_speed_law
 from hughes._scenario.building.refusals import is_outside, leaves, refuse_first
+from hughes._scenario.keys.crowd import SpeedKeys
 from hughes._scenario.keys.facility import (
     ENDS,
     CorridorKeys,
@@ -24,6 +25,7 @@ from hughes._scenario.keys.facility import (
     OpeningKeys,
     RoomKeys,
     SectionKeys,
+    StairKeys,
 )
 from hughes._scenario.keys.network import NetworkCorridorKeys
 from hughes._scenario.keys.schema import ScenarioKeys
@@ -76,9 +78,9 @@ class FacilityBuilder:
             if start < reached:
                 message = f"overlaps section {last}, which ends at {reached:g}; shorten one of them"
                 raise BadValueError(message, *path, "span")
-            own_law = self._law_of(given, path) or law
+            its_law = self._law_of(given, path) or law
             tiles.append(Section((reached, start), width, law))
-            tiles.append(Section((start, end), given.width or width, own_law))
+            tiles.append(Section((start, end), given.width or width, its_law))
             reached, last = end, index
         tiles.append(Section((reached, self.span[1]), width, law))
         sections: list[Section] = []
@@ -89,9 +91,6 @@ class FacilityBuilder:
         return tuple(sections)
 
     def _law_of(self, given: SectionKeys | NetworkCorridorKeys, path: KeyPath) -> SpeedLaw | None:
-        if given.speed is not None:
-            self.laws[(*path, "speed")] = law = build_speed_law(given.speed, (*path, "speed"))
-            return law
         if isinstance(given, NetworkCorridorKeys) and given.escalator is not None:
             speed, capacity = given.escalator.speed, given.escalator.capacity
             if (density := capacity / (speed * given.width)) > _MOST_ON_STEPS:
@@ -101,11 +100,7 @@ class FacilityBuilder:
                 )
                 raise BadValueError(message, *path, "escalator", "capacity")
             return speed_laws.escalator(speed, density, self.laws["speed",].jam_density)
-        if given.stairs is None:
-            return None
-        if self.keys.units != "si":
-            raise BadValueError("is in metres; set units: si, or give a speed", *path, "stairs")
-        return speed_laws.stairs(given.stairs.riser, given.stairs.tread)
+        return own_law(self.keys, self.laws, given.speed, given.stairs, path)
 
     def _width_at(self, x: float) -> float:
         return max(s.width for s in self.sections if s.span[0] <= x <= s.span[1])
@@ -179,6 +174,18 @@ class FacilityBuilder:
                 message = f"the door at {at:g} touches the exit '{exit.name}'; move it{fix}"
                 raise BadValueError(message, *path, "at")
         return start, end
+
+
+def own_law(
+    keys: ScenarioKeys, laws: Laws, speed: SpeedKeys | None, stairs: StairKeys | None, path: KeyPath
+) -> SpeedLaw | None:
+    """Return the law of a part that has its own speed or stairs. A new speed joins the `laws`."""
+    if speed is not None:
+        laws[*path, "speed"] = build_speed_law(speed, (*path, "speed"), keys.floor is not None)
+        return laws[*path, "speed"]
+    if stairs is not None and keys.units != "si":
+        raise BadValueError("is in metres; set units: si, or give a speed", *path, "stairs")
+    return None if stairs is None else speed_laws.stairs(stairs.riser, stairs.tread)
 
 
 def _are_alike(one: Section, other: Section) -> bool:

@@ -10,6 +10,7 @@ from hughes._arrays import FloatArray
 from hughes._errors import BadValueError, KeyPath
 from hughes._model.durations import longest_time
 from hughes._model.parabolas import SAMPLES
+from hughes._model.problem import Problem
 from hughes._model.speed_laws import broken_speed_assumption
 from hughes._readers import limits
 from hughes._readers.point_table import PointTable
@@ -101,7 +102,7 @@ def validate_with_functions(
             keys, changes = validate(apply_changes(keys, changes)), {}
         domain = _domain(keys, path, sampled)
         if domain != sampled.domain:
-            changes |= _samples(sampled.function, path, domain)
+            changes |= _samples(sampled.function, path, domain, keys.floor is not None)
             functions[path] = sampled._replace(domain=domain)
     return validate(apply_changes(keys, changes)) if changes else keys, functions
 
@@ -125,10 +126,10 @@ def _take_functions(content: Any, functions: Functions) -> Any:
             return {**section, "points": None, "density": 0, "span": section.get("span") or (0, 1)}
         return {**section, "points": [[0, 0]]}
 
-    is_network = content.get("corridors") is not None
+    is_a_line = content.get("corridors") is None and content.get("floor") is None
     if callable(content.get("crowd")):
         content = {**content, "crowd": [content["crowd"]]}
-    for pattern in _LAWS if is_network else (*_LAWS, _GROUPS, *_CURVES):
+    for pattern in (*_LAWS, _GROUPS, *_CURVES) if is_a_line else _LAWS:
         content = rewritten(content, pattern, (), take)
     return content
 
@@ -162,6 +163,7 @@ def _domain(keys: ScenarioKeys, path: KeyPath, sampled: Sampled) -> tuple[float,
     # Any split will do for a guess at the duration. This cost allows a jammed crowd.
     free = validate(apply_changes(keys, {("turning_curve",): None, ("cost",): "constant"}))
     problem = build(resolve(free)).problem
+    assert isinstance(problem, Problem)
     first = int(path[2]) if len(path) > 1 else 0
     gap = [exit.at for exit in problem.exits[first : first + 2]] * 2
     until = max([2 * longest_time(problem), *keys.time.snapshots])
@@ -169,12 +171,12 @@ def _domain(keys: ScenarioKeys, path: KeyPath, sampled: Sampled) -> tuple[float,
 
 
 def _samples(
-    function: Callable[..., Any], path: KeyPath, domain: tuple[float, ...]
+    function: Callable[..., Any], path: KeyPath, domain: tuple[float, ...], on_a_floor: bool
 ) -> dict[KeyPath, Any]:
     start, end, *gap = domain
     if pattern_of(path) in _LAWS:
         if isinstance(function, SpeedOfFlux):
-            values = _speeds_of(function.flux, end)
+            values = _speeds_of(function.flux, end, on_a_floor)
         else:
             values = _evaluate(function, SAMPLES * end, path, "density")
         is_finite = np.isfinite(values[-1])
@@ -190,7 +192,7 @@ def _samples(
     return {(*path, "points"): PointTable(points)}
 
 
-def _speeds_of(flux: Callable[..., Any], jam: float) -> FloatArray:
+def _speeds_of(flux: Callable[..., Any], jam: float, on_a_floor: bool) -> FloatArray:
     """The free speed f'(0) comes from two small densities, by Richardson's extrapolation."""
     densities = np.append(SAMPLES, [1e-6, 2e-6]) * jam
     flows = _evaluate(flux, densities, ("flux",), "density")
@@ -199,7 +201,7 @@ def _speeds_of(flux: Callable[..., Any], jam: float) -> FloatArray:
     *speeds, near, further = flows[1:] / densities[1:]
     free = 2 * near - further
     values = np.array([speeds[0] if abs(free - speeds[0]) < 1e-8 * abs(free) else free, *speeds])
-    if fault := broken_speed_assumption(values, jam):
+    if fault := broken_speed_assumption(values, jam, on_a_floor):
         raise BadValueError(f"gives the speed f(rho) / rho, and {fault}", "flux")
     return values
 

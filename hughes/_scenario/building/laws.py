@@ -34,7 +34,7 @@ class Sifted(NamedTuple):
         return bad > max(_FEW_BAD_ROWS * (bad + len(self.speed)), 1)
 
 
-def build_speed_law(speed: SpeedKeys, path: KeyPath) -> SpeedLaw:
+def build_speed_law(speed: SpeedKeys, path: KeyPath, on_a_floor: bool = False) -> SpeedLaw:
     free_speed, jam = speed.free_speed or 1.0, speed.jam_density or 1.0
     if speed.law == "greenshields":
         return speed_laws.greenshields(free_speed, jam)
@@ -49,9 +49,9 @@ def build_speed_law(speed: SpeedKeys, path: KeyPath) -> SpeedLaw:
         return _measured_law(speed.points, jam, path)
     if speed.values is None:
         raise BadValueError(_NEEDS_FUNCTION, *path, "law")
-    if fault := speed_laws.broken_speed_assumption(np.array(speed.values), jam):
+    if fault := speed_laws.broken_speed_assumption(np.array(speed.values), jam, on_a_floor):
         raise BadValueError(fault, *path)
-    return speed_laws.sampled(speed.values, jam)
+    return (speed_laws.single_peaked if on_a_floor else speed_laws.sampled)(speed.values, jam)
 
 
 def _measured_law(points: PointTable | None, jam: float, path: KeyPath) -> SpeedLaw:

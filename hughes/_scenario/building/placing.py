@@ -81,11 +81,15 @@ class Placer:
         return x
 
 
+def check_areas_are_in_si(keys: ScenarioKeys) -> None:
+    if keys.areas and keys.units != "si":
+        raise BadValueError("levels of service are in persons/m2; set units: si", "units")
+
+
 def with_areas(keys: ScenarioKeys, problem: Problem) -> Problem:
     if not keys.areas:
         return problem
-    if keys.units != "si":
-        raise BadValueError("levels of service are in persons/m2; set units: si", "units")
+    check_areas_are_in_si(keys)
     placer = Placer(problem)
     return replace(problem, areas=tuple(_area(placer, *item) for item in keys.areas.items()))
 

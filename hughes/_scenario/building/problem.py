@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from hughes._errors import BadValueError, KeyPath, suggest
+from hughes._model.floor.problem import FloorProblem
 from hughes._model.network.layout import NetworkProblem, following_the_cost, lay_out
 from hughes._model.network.parts import cut_at_exits
 from hughes._model.problem import Problem
@@ -19,7 +20,7 @@ from hughes._scenario.building.placing import with_areas
 from hughes._scenario.building.refusals import check_counts
 from hughes._scenario.building.smoke import with_smoke_and_walkers
 from hughes._scenario.building.storeys import Expansion
-from hughes._scenario.building.workload import with_resolution
+from hughes._scenario.building.workload import with_resolution, with_spacing
 from hughes._scenario.keys import schema
 from hughes._scenario.keys.crowd import GroupKeys
 from hughes._scenario.keys.schema import ScenarioKeys
@@ -29,8 +30,10 @@ from hughes._scenario.tables import TOO_MANY_POINTS, count_points
 class Built(NamedTuple):
     keys: ScenarioKeys  # with their defaults
     expansion: Expansion  # with every storey's parts spelt out
-    problem: Problem  # a line as it is written, or a network
-    solved: Problem  # by the methods: the same, unless people walk past a line's side exits
+    problem: Problem | FloorProblem  # as it is written
+    solved: (
+        Problem | FloorProblem
+    )  # by the methods: the same, unless people walk past a line's side exits
     laws: Laws
     groups: dict[KeyPath, float]  # the people in each
     remarks: list[str]
@@ -42,7 +45,22 @@ def build(keys: ScenarioKeys) -> Built:
     if keys.runs_as_network() and keys.units != "si":
         needs = "a network" if keys.corridors is not None else "turning_curve.walk_past"
         raise BadValueError(f"{needs} is in metres and seconds; set units: si", "units")
-    laws: Laws = {("speed",): build_speed_law(keys.speed, ("speed",))}
+    laws: Laws = {("speed",): build_speed_law(keys.speed, ("speed",), keys.floor is not None)}
+    built = (_floor if keys.floor is not None else _on_an_axis)(keys, laws)
+    if keys.observed is not None:
+        _check_observed(keys.observed, built.problem)
+    return built
+
+
+def _floor(keys: ScenarioKeys, laws: Laws) -> Built:
+    from hughes._scenario.building.floor import FloorBuilder  # a line does not wait for shapely
+
+    problem = (builder := FloorBuilder(keys, laws)).problem()
+    keys = with_spacing(keys, problem, builder.remarks)
+    return Built(keys, Expansion(keys), problem, problem, laws, builder.people, builder.remarks)
+
+
+def _on_an_axis(keys: ScenarioKeys, laws: Laws) -> Built:
     expansion, remarks = Expansion(keys), list[str]()
     if keys.corridors is None:
         problem, groups = _line(keys, laws)
@@ -55,8 +73,6 @@ def build(keys: ScenarioKeys) -> Built:
         solved, laws = problem, {expansion.written(path): law for path, law in laws.items()}
     is_same, solved = solved is problem, _furnished(keys, solved)
     problem = solved if is_same else _furnished(keys, problem)
-    if keys.observed is not None:
-        _check_observed(keys.observed, problem)
     return Built(with_resolution(keys, solved), expansion, problem, solved, laws, groups, remarks)
 
 
@@ -128,7 +144,7 @@ def _walking_past(keys: ScenarioKeys, line: Problem) -> NetworkProblem:
     return lay_out(network, line.speed_law, costs, line.people, line.reaction_time, places, line)
 
 
-def _check_observed(observed: schema.ObservedKeys, problem: Problem) -> None:
+def _check_observed(observed: schema.ObservedKeys, problem: Problem | FloorProblem) -> None:
     names, by_exit = [exit.name for exit in problem.exits], observed.exits or {}
     if observed.points is None and not by_exit:
         raise BadValueError("is missing; name a CSV of t and count", "observed", "file")

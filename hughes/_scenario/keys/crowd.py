@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from hughes._errors import BadValueError
 from hughes._model.parabolas import SAMPLES
 from hughes._readers import limits, tables
+from hughes._scenario.keys.delays import AnyDelay
 from hughes._scenario.keys.fields import (
     SPEEDS,
     Columns,
@@ -26,12 +27,12 @@ from hughes._scenario.keys.fields import (
     choice,
     list_like,
 )
+from hughes._scenario.keys.shapes import ShapedKeys
 
 
-class GroupKeys(TabledKeys):
+class GroupKeys(TabledKeys, ShapedKeys):
     rivals = (("density",), ("people",), ("file",), ("points",), ("values",))
     table = tables.CROWD
-    needs_span: ClassVar[bool] = True
 
     span: Span | None = Field(default=None, description="Where the group stands.")
     density: Density | None = Field(default=None, description="Its density.")
@@ -48,6 +49,7 @@ class GroupKeys(TabledKeys):
         | None
     ) = Field(default=None, description="Densities on equal cells, which fill the span.")
     t: Time | None = Field(default=None, description="Which time to take from the file.")
+    delay: AnyDelay | None = Field(default=None, description="On a floor: when its people set off.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -58,8 +60,6 @@ class GroupKeys(TabledKeys):
             return self
         elif self.density is None and self.people is None:
             raise ValueError("needs a density, a number of people or a file; add one")
-        elif self.span is None and self.needs_span:
-            raise BadValueError("is missing; say where the group stands, like [0, 1]", "span")
         return self
 
 

@@ -4,18 +4,34 @@ from typing import Any, TypeVar
 
 from hughes._errors import BadValueError, KeyPath
 from hughes._model import speed_laws as laws
-from hughes._scenario.keys.crowd import CostKeys, SpeedKeys
-from hughes._scenario.keys.facility import DelayKeys, RoomKeys
+from hughes._scenario.keys.crowd import CostKeys, GroupKeys, SpeedKeys
+from hughes._scenario.keys.delays import DelayKeys
+from hughes._scenario.keys.descriptions import patterns_holding
+from hughes._scenario.keys.facility import RoomKeys
 from hughes._scenario.keys.fields import Keys
+from hughes._scenario.keys.floor import NOT_ON_A_FLOOR
+from hughes._scenario.keys.paths import found
 from hughes._scenario.keys.schema import ScenarioKeys, TurningCurveKeys
+from hughes._scenario.keys.shapes import ShapedKeys
 
 Part = TypeVar("Part", bound=Keys)
 
 _INDIFFERENCE = 1.0  # s
+_MARGIN = 0.15  # m, which is SFPE's boundary layer at a door
+
+_OF_A_FLOOR = ("line", "box", "polygon", "circle")
+#: The keys that only a floor takes, by the patterns of the parts that hold them.
+_ONLY_ON_A_FLOOR = {
+    **dict.fromkeys((*patterns_holding(ShapedKeys), *patterns_holding(RoomKeys)), _OF_A_FLOOR),
+    **dict.fromkeys(patterns_holding(GroupKeys), (*_OF_A_FLOOR, "delay")),
+    ("turning_curve",): ("zones",),
+    ("numerics",): ("spacing",),
+}
 
 
 def resolve(keys: ScenarioKeys) -> ScenarioKeys:
     """Fill in every default but a network's resolution, which depends on its size."""
+    _refuse_keys_of_other_kinds(keys)
     filled: dict[str, Any] = {
         "corridor": _resolve_corridor(keys.corridor, keys.units, ("corridor",)),
         "rooms": _resolve_rooms(keys.rooms, ()),
@@ -28,6 +44,15 @@ def resolve(keys: ScenarioKeys) -> ScenarioKeys:
             name: _resolve_corridor(corridor, keys.units, ("corridors", name))
             for name, corridor in keys.corridors.items()
         }
+    if keys.floor is not None:
+        usual = _MARGIN if keys.units == "si" else 0.0
+        margin = {"margin": usual} if keys.floor.margin is None else {}
+        filled["floor"] = _resolve_corridor(keys.floor, keys.units, ("floor",)).model_copy(
+            update=margin
+        )
+        filled["crowd"] = tuple(
+            _resolve_delay(one, ("crowd", n)) for n, one in enumerate(keys.crowd)
+        )
     numerics: dict[str, Any] = {}
     if keys.numerics.order is None:  # real crowds are often thin, and order 1 smears those
         numerics["order"] = 1 + (keys.units == "si")
@@ -37,8 +62,30 @@ def resolve(keys: ScenarioKeys) -> ScenarioKeys:
     return keys.model_copy(update=filled)
 
 
+def _refuse_keys_of_other_kinds(keys: ScenarioKeys) -> None:
+    if keys.floor is None:
+        for pattern, names in _ONLY_ON_A_FLOOR.items():
+            for path, part in found(keys, pattern):
+                for name in (name for name in names if name in part.model_fields_set):
+                    fix = "put those people in a room" if name == "delay" else "remove it"
+                    raise BadValueError(
+                        f"belongs to a floor; {fix}, or add the key floor", *path, name
+                    )
+        return
+    for (*above, name), message in NOT_ON_A_FLOOR.items():
+        for path, part in found(keys, tuple(above)):
+            if name in part.model_fields_set and (name, vars(part)[name]) != ("reaction_time", 0):
+                raise BadValueError(message, *path, name)
+    if keys.cost.law == "queue-time":
+        message = "queue-time is not available on a floor yet; use inverse-speed or constant"
+        raise BadValueError(message, "cost", "law")
+    if keys.numerics.method != "godunov":
+        message = "front tracking has no form in two dimensions; on a floor, remove this key"
+        raise BadValueError(message, "numerics", "method")
+
+
 def _resolve_corridor(part: Part, units: str, path: KeyPath) -> Part:
-    """Fill in the defaults of a corridor, or of one of its sections."""
+    """Fill in the defaults of a corridor or a floor, or of one of its sections."""
     given, filled = vars(part), dict[str, Any]()
     if given.get("speed") is not None:
         filled["speed"] = resolve_speed(given["speed"], units, (*path, "speed"))
@@ -53,17 +100,17 @@ def _resolve_corridor(part: Part, units: str, path: KeyPath) -> Part:
 
 
 def _resolve_rooms(rooms: tuple[RoomKeys, ...], path: KeyPath) -> tuple[RoomKeys, ...]:
-    return tuple(_resolve_room(room, (*path, "rooms", n)) for n, room in enumerate(rooms))
+    return tuple(_resolve_delay(room, (*path, "rooms", n)) for n, room in enumerate(rooms))
 
 
-def _resolve_room(room: RoomKeys, path: KeyPath) -> RoomKeys:
-    if not isinstance(delay := room.delay, DelayKeys):
-        return room
+def _resolve_delay(part: Part, path: KeyPath) -> Part:
+    if not isinstance(delay := vars(part)["delay"], DelayKeys):
+        return part
     takers = (laws for key, laws in delay.laws_taking.items() if getattr(delay, key) is not None)
     law = delay.law or min(takers, key=len, default=("uniform",))[0]  # by its most telling key
     _check_keys_suit_law(delay, law, (*path, "delay"))
     filled = {"law": law, "min": None if law == "table" else delay.min or 0.0}
-    return room.model_copy(update={"delay": delay.model_copy(update=filled)})
+    return part.model_copy(update={"delay": delay.model_copy(update=filled)})
 
 
 def resolve_speed(speed: SpeedKeys, units: str, path: KeyPath = ("speed",)) -> SpeedKeys:
@@ -110,6 +157,7 @@ def _resolve_curve(keys: ScenarioKeys) -> TurningCurveKeys:
     if curve.mode == "prescribed" and not has_curve:
         fix = "add start, points, file or curves"
         fix = "add turning_curve.shares, or a corridor's own turning_curve" if is_network else fix
+        fix = "add turning_curve.zones" if keys.floor is not None else fix
         raise BadValueError(f"prescribed needs a curve; {fix}", "turning_curve", "mode")
     filled: dict[str, Any] = {
         "mode": curve.mode or ("prescribed" if has_curve else "self-consistent")

@@ -88,10 +88,8 @@ def json_schema() -> dict[str, Any]:
     ):  # a law's name alone will do
         law = schema["$defs"][section]["properties"]["law"]["anyOf"][0]
         schema["properties"][key] = {"anyOf": [{"$ref": f"#/$defs/{section}"}, law]}
-    properties = schema["$defs"]["SectionKeys"]["properties"]
-    properties["speed"] = schema["properties"]["speed"]
-    properties = schema["$defs"]["NetworkCorridorKeys"]["properties"]
-    properties["speed"] = schema["properties"]["speed"]
+    for section in ("SectionKeys", "NetworkCorridorKeys", "FloorSectionKeys"):
+        schema["$defs"][section]["properties"]["speed"] = schema["properties"]["speed"]
     del schema["$defs"]["NetworkCorridorKeys"]["required"]  # a file may give the other keys
     place = schema["$defs"]["PlaceKeys"]  # its position alone will do
     schema["$defs"]["PlaceKeys"] = {

@@ -1,7 +1,7 @@
 """The keys that describe a facility: the corridor, its doors, its exits and its rooms."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     ConfigDict,
@@ -10,11 +10,11 @@ from pydantic import (
 )
 
 from hughes._errors import BadValueError, suggest
-from hughes._readers import limits, tables
+from hughes._readers import limits
 from hughes._readers.values import exit_name
 from hughes._scenario.keys.crowd import SpeedKeys
+from hughes._scenario.keys.delays import AnyDelay
 from hughes._scenario.keys.fields import (
-    DELAYS,
     SMALL_UNITS,
     Capacity,
     Columns,
@@ -31,7 +31,6 @@ from hughes._scenario.keys.fields import (
     Positive,
     Sizes,
     Span,
-    TabledKeys,
     Time,
     Width,
     by_checked_names,
@@ -39,11 +38,10 @@ from hughes._scenario.keys.fields import (
     either,
     is_list,
     list_like,
-    number,
 )
+from hughes._scenario.keys.shapes import Polyline, ShapedKeys
 
 ENDS = ("left", "right")
-DelayLawName = Literal["uniform", "normal", "triangular", "lognormal", "table"]
 
 STEP_SIZES = Sizes((0.05, 1), (0.1, 0.45), SMALL_UNITS)
 _StepSize = Annotated[Positive, Measures("length", STEP_SIZES)]
@@ -116,7 +114,9 @@ class DoorKeys(OpeningKeys):
         return self
 
 
-class ExitKeys(OpeningKeys):
+class ExitKeys(OpeningKeys, ShapedKeys):
+    outlines = ("line", *ShapedKeys.outlines)
+    line: Polyline | None = Field(default=None, description="On a floor: where it is on the edge.")
     at: Coordinate | None = Field(default=None, description="Where a side exit is.")
     penalty: Time | None = Field(
         default=None, description="A time that people add to the cost of every way to it."
@@ -128,7 +128,7 @@ _End = Annotated[ExitKeys | _Wall, either(lambda value: isinstance(value, str), 
 
 
 class ExitsByPlace(dict[Any, Any]):
-    """Marks the exits of a network, which has no left or right end."""
+    """Marks the exits of a network or a floor, which has no left or right end."""
 
 
 class PlaceName(str):
@@ -171,52 +171,6 @@ class ExitsKeys(Keys):
         return {name: exit for name, exit in every.items() if isinstance(exit, ExitKeys)}
 
 
-class DelayKeys(TabledKeys):
-    rivals = (("file",), ("points",), ("mu",), ("median",), ("mean",))
-    table = tables.COUNTS
-    laws_taking: ClassVar[dict[str, tuple[str, ...]]] = {
-        "min": ("uniform", "normal", "triangular", "lognormal"),
-        "max": ("uniform", "normal", "triangular", "lognormal"),
-        "mode": ("triangular",),
-        "mean": ("normal", "lognormal"),
-        "sd": ("normal", "lognormal"),
-        "median": ("lognormal",),
-        "mu": ("lognormal",),
-        "sigma": ("lognormal",),
-        "file": ("table",),
-        "points": ("table",),
-    }
-    law: Annotated[DelayLawName, choice(DelayLawName)] | None = Field(
-        default=None, description="Default: the one that takes the keys given."
-    )
-    min: Time | None = Field(default=None, description="The earliest time. Default: 0.")
-    max: Annotated[NonNegative, DELAYS] | None = Field(default=None, description="The latest time.")
-    mode: Time | None = Field(default=None, description="The likeliest time.")
-    mean: Annotated[Positive, DELAYS] | None = Field(
-        default=None, description="The mean time, before any cut."
-    )
-    sd: Annotated[Positive, Measures("time")] | None = Field(
-        default=None, description="The times' standard deviation."
-    )
-    median: Annotated[Positive, DELAYS] | None = Field(
-        default=None, description="The median time, before any cut."
-    )
-    mu: Annotated[float, Field(ge=-25, le=25), number] | None = Field(
-        default=None, description="Mean of the logarithm of the time after min."
-    )
-    sigma: Annotated[float, Field(ge=1e-6, le=10), number] | None = Field(
-        default=None, description="Standard deviation of that logarithm."
-    )
-    points: Annotated[Points, Columns("time", "people")] | None = Field(
-        default=None, description="[t, cumulative count] pairs."
-    )
-
-
-def _is_law(value: Any) -> bool:
-    is_word = isinstance(value, str) and value.strip()[:1].isalpha()
-    return is_word or isinstance(value, Mapping | DelayKeys)
-
-
 _Places = Annotated[
     tuple[Coordinate, ...], Field(min_length=1, max_length=limits.ROOMS), list_like("[30, 36, 42]")
 ]
@@ -234,18 +188,26 @@ def _names_places(value: Any) -> bool:
 
 
 class RoomKeys(Keys):
-    at: Annotated[_AlongALine | _AtPlaces, either(_names_places, _AtPlaces, _AlongALine)] = Field(
-        description="The middle of its door, or a network's place. A list gives as many rooms."
+    at: Annotated[_AlongALine | _AtPlaces, either(_names_places, _AtPlaces, _AlongALine)] | None = (
+        Field(
+            default=None,
+            description="The middle of its door, or a network's place. A list gives as many rooms.",
+        )
     )
+    line: Polyline | None = Field(default=None, description="On a floor: its door, on the edge.")
     people: People = Field(description="In each room.")
     door_width: DoorWidth | None = Field(default=None, description="Clear width of its door.")
     capacity: Capacity | None = Field(default=None, description="Default: by the door rule.")
-    delay: Annotated[DelayKeys | NonNegative, either(_is_law, DelayKeys, NonNegative), DELAYS] = (
-        Field(default=0.0, description="When people become ready: a time, or a law.")
-    )
+    delay: AnyDelay = Field(default=0.0, description="When people become ready: a time, or a law.")
     exposed: Flag | None = Field(
         default=None, description="Do its people breathe the smoke at its door while they wait?"
     )
+
+    @model_validator(mode="after")
+    def _is_placed(self) -> Self:
+        if self.at is None and self.line is None:
+            raise BadValueError("is missing; add it, or on a floor add a line", "at")
+        return self
 
     def places(self) -> tuple[Any, ...]:
         return self.at if isinstance(self.at, tuple) else (self.at,)

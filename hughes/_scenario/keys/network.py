@@ -70,8 +70,6 @@ class PlaceKeys(Keys):
 class CorridorGroupKeys(GroupKeys):
     """With no span, it fills the corridor."""
 
-    needs_span = False
-
 
 _End = Annotated[Literal["from", "to"], choice(Literal["from", "to"])]
 

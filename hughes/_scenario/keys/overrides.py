@@ -18,7 +18,7 @@ from hughes._scenario.keys.storeys import EXCEPT, as_exception
 def apply_changes(content: Any, changes: Mapping[KeyPath, Any]) -> dict[str, Any]:
     """A changed copy. Untouched sections are shared, and so not validated again."""
     top = _given(content)
-    is_network = any(top.get(key) is not None for key in ("corridors", "storeys"))
+    has_no_ends = any(top.get(key) is not None for key in ("corridors", "storeys", "floor"))
     for path, value in changes.items():
         if (
             path[0] in ("places", "corridors")
@@ -33,7 +33,7 @@ def apply_changes(content: Any, changes: Mapping[KeyPath, Any]) -> dict[str, Any
         if path[:2] == ("storeys", "places") and path[3:]:
             content = _given(content)
             content["storeys"] = _with_places_listed(content.get("storeys"))
-        if is_network and path[0] == "exits" and len(path) > 1:
+        if has_no_ends and path[0] == "exits" and len(path) > 1:
             exits = _changed_by_name(_exits_by_place(content), ExitKeys, path, 1, value, changes)
             path, value = path[:1], exits
         content = _changed(content, ScenarioKeys, path, 0, value, changes)

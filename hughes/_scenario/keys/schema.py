@@ -22,6 +22,7 @@ from hughes._scenario.keys.fields import (
     Columns,
     Flag,
     Keys,
+    Length,
     Measures,
     NonNegative,
     People,
@@ -38,6 +39,7 @@ from hughes._scenario.keys.fields import (
     number,
     whole,
 )
+from hughes._scenario.keys.floor import FloorKeys, as_a_floor
 from hughes._scenario.keys.network import (
     Corridors,
     GtfsKeys,
@@ -48,13 +50,14 @@ from hughes._scenario.keys.network import (
     as_a_network,
     by_name,
 )
+from hughes._scenario.keys.shapes import ShapedKeys, ShapeKeys
 from hughes._scenario.keys.smoke import CorridorNames, SmokeKeys, WalkerKeys
 from hughes._scenario.keys.storeys import StoreysKeys
 
 ScaleName = Literal["walkway", "queue"]
 
 
-class AreaKeys(Keys):
+class AreaKeys(ShapedKeys):
     corridors: CorridorNames | None = Field(default=None, description="In a network.")
     span: Span | None = Field(default=None, description="Default: the whole of each corridor.")
     target: Time | None = Field(default=None, description="By when it should be clear.")
@@ -72,7 +75,7 @@ FORMAT = 1
 
 
 #: The kinds of place. Each layer that treats them differently has one table with a row for each.
-Kind = Literal["line", "network"]
+Kind = Literal["line", "network", "floor"]
 Units = Literal["dimensionless", "si"]
 Mode = Literal["prescribed", "self-consistent"]
 MethodName = Literal["godunov", "front-tracking"]
@@ -105,6 +108,14 @@ class TurningCurveKeys(CurveKeys):
     )
     shares: Shares | None = Field(
         default=None, description="By place and then by corridor: fixed shares of those who leave."
+    )
+    zones: (
+        Annotated[
+            dict[str, ShapeKeys], by_name(limits.EXITS, "zones", "{west: {box: [0, 0, 15, 20]}}")
+        ]
+        | None
+    ) = Field(
+        default=None, description="On a floor, by exit: the shape in which everyone takes it."
     )
 
     def is_given(self) -> bool:
@@ -158,6 +169,9 @@ class NumericsKeys(Keys):
     levels: Annotated[int, Field(ge=limits.FEWEST_LEVELS, le=limits.LEVELS), whole] = Field(
         default=limits.DEFAULT_LEVELS, description="Steps of density in front tracking."
     )
+    spacing: Length | None = Field(
+        default=None, description="Between the vertices of a floor's mesh. Default: 0.35 in SI."
+    )
     check: Flag = Field(default=True, description="Estimate the error of the evacuation time?")
 
 
@@ -178,6 +192,7 @@ class ScenarioKeys(Keys):
     places: Places | None = Field(default=None, description="Where a network's corridors end.")
     corridors: Corridors | None = Field(default=None, description="A network's, by name.")
     storeys: StoreysKeys | None = Field(default=None, description="A building's, which are alike.")
+    floor: FloorKeys | None = Field(default=None, description="A plan in two dimensions.")
     map: MapKeys | None = Field(
         default=None, description="A network from GeoJSON, spent once read."
     )
@@ -230,6 +245,8 @@ class ScenarioKeys(Keys):
         given = {
             key: value for key, value in super()._checked_keys(content).items() if value is not None
         }
+        if "floor" in given:
+            return as_a_floor(given)
         is_network = "corridors" in given or "storeys" in given
         if "places" in given and not is_network:
             fix = "join the places, like corridors: {lobby: {from: street, to: hall, width: 3}}"
@@ -237,6 +254,8 @@ class ScenarioKeys(Keys):
         return as_a_network(given) if is_network else given
 
     def kind(self) -> Kind:
+        if self.floor is not None:
+            return "floor"
         return "line" if self.corridors is None else "network"
 
     def solved_kind(self) -> Kind:
@@ -256,12 +275,17 @@ class ScenarioKeys(Keys):
 
     def has_fixed_routes(self) -> bool:
         curves = (corridor.turning_curve for corridor in self.written_corridors())
-        return self.turning_curve.is_given() or bool(self.turning_curve.shares) or any(curves)
+        own = self.turning_curve
+        return own.is_given() or bool(own.shares or own.zones) or any(curves)
 
     @model_validator(mode="after")
     def _has_people(self) -> Self:
         has_others = self.rooms or self.walkers or self.corridors is not None
         if "crowd" not in self.model_fields_set and not has_others:
-            fix = "add groups, like crowd: [{span: [0, 1], density: 0.5}], or rooms"
-            raise BadValueError(f"is missing; {fix}", "crowd")
+            group = "{span: [0, 1], density: 0.5}" if self.floor is None else "{people: 100}"
+            raise BadValueError(f"is missing; add groups, like crowd: [{group}], or rooms", "crowd")
+        for index, one in enumerate(self.crowd if self.floor is None else ()):
+            if (one.span, one.points, one.file, one.values, one.outline_key()) == (None,) * 5:
+                message = "is missing; say where the group stands, like [0, 1]"
+                raise BadValueError(message, "crowd", index, "span")
         return self

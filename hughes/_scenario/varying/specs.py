@@ -32,6 +32,7 @@ from hughes._readers.values import (
     to_whole_number,
 )
 from hughes._scenario.building.functions import has_function
+from hughes._scenario.interface import kind_of, problem_of
 from hughes._scenario.keys.overrides import apply_changes
 from hughes._scenario.keys.paths import parse_key, quantity_at, takes_whole_numbers
 from hughes._scenario.network_files import names_a_source
@@ -162,9 +163,9 @@ def _with_effective_mode(variation: Variation) -> Variation:
         if scenario._given.turning_curve.mode == "self-consistent":
             variation.warnings.append("the curve varies, so these runs use the prescribed mode")
             return variation._replace(scenario=scenario.with_changes({"turning_curve.mode": None}))
-    elif scenario._problem.curves is None:
+    elif scenario.floor is not None or problem_of(scenario).curves is None:
         return variation
-    if scenario.corridors is not None:  # what is not prescribed follows the cost
+    if kind_of(scenario) != "line":  # what is not prescribed follows the cost
         return variation
     if idle := [path for path in paths if path[0] == "cost" or path == _REACTION_TIME]:
         variation.warnings.append(

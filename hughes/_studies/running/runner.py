@@ -30,7 +30,7 @@ from hughes._scenario.interface import (
     from_keys,
     given_keys,
     has_functions,
-    problem_of,
+    model_of,
     updates_of,
 )
 from hughes._scenario.keys.schema import ScenarioKeys
@@ -171,7 +171,7 @@ def run_variant(
     base: Scenario, variant: _Variant, on_progress: OnProgress
 ) -> tuple[Row, FloatArray]:
     """Return a variant's row, and its errors against the observed counts. It may be invalid."""
-    exits = [exit.name for exit in problem_of(base).exits]
+    exits = [exit.name for exit in model_of(base).exits]
     try:
         if isinstance(variant, str):
             raise ScenarioError(variant)

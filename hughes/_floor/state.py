@@ -1,0 +1,135 @@
+"""The tables on which a floor's compiled code works."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hughes._arrays import FloatArray, IntArray, Records
+
+NOWHERE = -1
+#: The log has these columns, then the people out of each exit, then each area's people and peak.
+INSIDE, WAITING, FIRST_OUT = range(3)
+
+
+class Cell:
+    demand: float  # for each unit of width, in this step
+    supply: float
+    intake: float  # the width across which people come in, in this step
+    gain: float  # the people who come in, less those who go out
+    area: float
+    law: np.uint32
+    exit: np.int32  # that its people head for, or NOWHERE
+    dx: float  # the walking direction
+    dy: float
+    cost: float  # the time for each unit of length, as people judge it
+    penalty: float  # infinite unless it lies on an exit that people head for
+    own_exit: int  # on which it lies
+    normal_x: float  # out of that exit
+    normal_y: float
+    exit_width: float  # its part of the open exits
+    pool: float  # those who are ready to step in, and wait for room
+
+
+class HalfEdge:
+    """One way along an edge. A barrier between zones makes it endless, and its face empty."""
+
+    neighbour: np.uint32
+    length: np.float32
+    face_x: np.float32  # the normal of the face between the two cells, times the face's length
+    face_y: np.float32
+
+
+class Corner:
+    """The triangle on the left of a half-edge, seen from the half-edge's vertex.
+
+    Its far side runs from the neighbour to `opposite`, along the unit vector (`ux`, `uy`).
+    """
+
+    opposite: np.uint32
+    twin: np.uint64  # the half-edge that leads back
+    before: np.uint64  # the half-edge whose triangle lies on the right of this one
+    ex: np.float32  # the half-edge's own unit vector
+    ey: np.float32
+    ux: np.float32
+    uy: np.float32
+    reciprocal: np.float32  # of the far side's length
+    foot: np.float32  # where the vertex's perpendicular meets the far side, along it
+    height: np.float32
+    least_slope: np.float32  # between these two, the best way passes through the far side
+    most_slope: np.float32
+
+
+class FloorLaw:
+    jam_density: float
+    free_speed: float
+    critical: float  # the density of greatest flow
+    max_flow: float
+
+
+class Portal:
+    """A vertex's part of an exit or of a room's door."""
+
+    vertex: int
+    opening: int
+    width: float
+
+
+class Opening:
+    """An exit, or a room's door."""
+
+    capacity: float  # at present; 0 while an exit is shut
+    penalty: float
+    people: float  # of a room
+    delay: int
+    passed: float
+    offered: float  # in this step
+
+
+class DelayState:
+    row: int  # of the table of delays, at or before the present
+    last_row: int
+    share: float  # of its people, who are ready
+    growth: float  # of that share, in this step
+
+
+class Share:
+    """A vertex's part of a delayed group or of an area."""
+
+    vertex: int
+    owner: int  # the delay, or the area
+    amount: float  # the people of the group, or the share of the cell
+
+
+class FloorClock:
+    start: float  # of the present steps of equal length
+    count: int  # of those
+    steps: int  # in all
+    sort_due: int  # the step at which the vertices are next sorted
+    trace: float  # a density that is too thin to move
+
+
+class FloorState(NamedTuple):
+    density: FloatArray
+    potential: FloatArray
+    cells: Records
+    firsts: NDArray[np.uint64]  # where each vertex's half-edges start
+    edges: Records
+    corners: Records
+    order: NDArray[np.uint32]  # of the vertices, by their potential
+    buckets: NDArray[np.uint32]  # for sorting them
+    laws: Records
+    curves: FloatArray  # by law and by density: the speed and the cost
+    exits: Records
+    exit_portals: Records
+    rooms: Records
+    room_portals: Records
+    delays: Records
+    readiness: FloatArray  # rows of a time and the share that is ready, for one delay after another
+    delayed: Records
+    pooled: IntArray  # the vertices at which people may have to wait
+    area_shares: Records
+    later: FloatArray  # by vertex: those in groups who are not yet ready
+    congested: FloatArray  # by vertex: the time spent above the density of congestion
+    highest: FloatArray  # by vertex: the greatest density so far
+    clock: Records  # a single one

@@ -1,0 +1,84 @@
+"""A floor's geometry, by shapely: its effective region, and the lines on its edge."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from hughes._arrays import BoolArray, FloatArray, IntArray
+from hughes._model.floor.problem import Geometry
+
+#: Positions that differ by less than this share of the floor's size are the same.
+ROUNDING = 1e-9
+#: Walls and obstacles grow by this share of that size, so that no flow passes where two touch.
+THINNEST_WALL = 2e-6
+WALL = -1
+
+_SQUARE = {"cap_style": "square", "join_style": "mitre", "mitre_limit": 2.0}
+
+
+def grown(shapes: Sequence[Geometry], distance: float) -> Geometry:
+    """Return all that lies within a distance of these shapes or lines, with mitred corners."""
+    return shapely.union_all(shapely.buffer(list(shapes), distance, **_SQUARE))
+
+
+def polygons_in(shape: Geometry, least_area: float = 0.0) -> list[Geometry]:
+    return [part for part in shapely.get_parts(shape).tolist() if part.area > least_area]
+
+
+def effective_region(
+    drawn: Geometry, openings: Sequence[Geometry], margin: float, size: float
+) -> Geometry:
+    """Take the margin away along every wall. It reaches into an opening from both its jambs."""
+    region = _with_corners_at_ends(drawn, openings, size)
+    if margin:
+        sides = sides_of(region)
+        walls = shapely.multilinestrings(sides[owners_of(sides, openings, size) == WALL])
+        region = region.difference(grown(shapely.get_parts(shapely.line_merge(walls)), margin))
+    region = shapely.MultiPolygon(polygons_in(region, (100 * THINNEST_WALL * size) ** 2))
+    return _with_corners_at_ends(region, openings, size)
+
+
+def _with_corners_at_ends(shape: Geometry, lines: Sequence[Geometry], size: float) -> Geometry:
+    """Drop the sides that are mere rounding, and put a corner at each end of these lines."""
+    ends = shapely.multipoints(shapely.get_coordinates(shapely.boundary(list(lines))))
+    return shapely.snap(shape.simplify(ROUNDING * size), ends, 4 * ROUNDING * size)
+
+
+def sides_of(shape: Geometry) -> FloatArray:
+    """Return the two ends of each straight side of a shape's edge."""
+    corners, rings = shapely.get_coordinates(shapely.get_parts(shape.boundary), return_index=True)
+    return np.compress(np.diff(rings) == 0, np.stack((corners[:-1], corners[1:]), axis=1), axis=0)
+
+
+def owners_of(sides: FloatArray, lines: Sequence[Geometry], size: float) -> IntArray:
+    """Return the number of the line on which each side lies, or WALL."""
+    middles, owners = shapely.points(sides.mean(axis=1)), np.full(len(sides), WALL)
+    numbers, found = shapely.STRtree(lines).query(middles, "dwithin", 4 * ROUNDING * size)
+    owners[numbers] = found
+    return owners
+
+
+def parts_on_edge(lines: Sequence[Geometry], shape: Geometry, size: float) -> list[Geometry]:
+    """Return, for each line, the sides of a shape that lie on it."""
+    sides = sides_of(shape)
+    owners = owners_of(sides, lines, size)
+    return [shapely.MultiLineString(list(sides[owners == n])) for n in range(len(lines))]
+
+
+def moved_to_edge(ends: FloatArray, drawn: Geometry) -> tuple[Geometry, float]:
+    """Return the stretch of the edge between the spots nearest two ends, and its distance."""
+    rings, points = shapely.get_parts(drawn.boundary), shapely.points(ends)
+    ring = rings[shapely.distance(rings[:, None], points).max(axis=1).argmin()]
+    start, end = np.sort(shapely.line_locate_point(ring, points)).tolist()
+    stretch = substring(ring, start, end)
+    if end - start > ring.length / 2:  # the short way passes the ring's first vertex
+        halves = substring(ring, end, ring.length), substring(ring, 0.0, start)
+        stretch = shapely.LineString(shapely.get_coordinates(halves))
+    return stretch, float(shapely.distance(ring, points).max())
+
+
+def is_inside(shape: Geometry, points: FloatArray) -> BoolArray:
+    shapely.prepare(shape)
+    return np.asarray(shapely.intersects_xy(shape, points[..., 0], points[..., 1]))

@@ -1,0 +1,224 @@
+"""The figures of a floor."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from hughes._analysis.run import Run, time_shown
+from hughes._arrays import FloatArray
+from hughes._model.areas import LEVELS, Area
+from hughes._model.floor.fields import FloorMap
+from hughes._model.floor.geometry import is_inside
+from hughes._model.floor.mesh import mesh_of
+from hughes._model.floor.problem import FloorProblem
+from hughes._model.problem import is_timed
+from hughes._output.figures.animation import Scene
+from hughes._output.figures.areas import LEVEL_COLOURS, area_panels, worst_levels
+from hughes._output.figures.counts import draw_evacuation, draw_flows, exit_styles, times_shown
+from hughes._output.figures.drawing import headline, new_figure
+from hughes._output.figures.floor_drawing import (
+    DOOR,
+    MARGIN,
+    SOLID,
+    CrowdDrawing,
+    FloorDrawing,
+    aspect_of,
+)
+from hughes._output.palette import COLOURS
+from hughes._output.phrases import people
+from hughes._output.plan_shapes import SHUT
+from hughes._scenario.interface import floor_of
+from hughes._scenario.scenario import Scenario
+from hughes._units import amount, label, unit_names
+
+_MOST_LABELLED = 30  # groups
+
+
+def floor_overview(result: Run) -> Figure:
+    problem, units = floor_of(result.scenario), unit_names(result.scenario.units)
+    figure, aspect = new_figure(headline(result), 13, 7.4, has_layout=False), aspect_of(problem)
+    rows, columns = (4, 1) if aspect > 2.8 else (1, 4) if aspect < 0.55 else (2, 2)
+    left = figure.add_gridspec(
+        rows,
+        columns,
+        left=0.04,
+        right=0.635,
+        bottom=0.17,
+        top=0.9,
+        wspace=0.1,
+        hspace=0.08 * rows + 0.06,
+    )
+    styles, total = exit_styles(result), result.summary["people"]
+    for cell, t in enumerate(times_shown(result).tolist()):
+        drawing = _crowd_on(figure.add_subplot(left[cell]), result, "x-small")
+        drawing.show(t)
+        inside = people(
+            float(np.interp(t, result.t, result.remaining)), total, result.scenario.units
+        )
+        parts = f"t = {amount(t, units.time)}", f"{inside} inside"
+        drawing.axes.set_title(
+            ("\n" if columns == 4 else ", ").join(parts), fontsize="medium", pad=2
+        )
+    bar_axes = figure.add_axes((0.06, 0.08, 0.27, 0.02))
+    figure.colorbar(
+        drawing.image, cax=bar_axes, orientation="horizontal", label=label("density", units.density)
+    )
+    figure.legend(
+        handles=_key(problem, units.length),
+        loc="center left",
+        bbox_to_anchor=(0.35, 0.07),
+        ncols=2,
+        fontsize="small",
+        frameon=False,
+    )
+    right = figure.add_gridspec(2, left=0.7, right=0.985, bottom=0.08, top=0.9, hspace=0.22)
+    draw_evacuation(figure.add_subplot(right[0]), result, units, time_shown(result), styles)
+    draw_flows(figure.add_subplot(right[1]), result, units, time_shown(result), styles)
+    return figure
+
+
+def _key(problem: FloorProblem, unit: str) -> list[Any]:
+    outline = [patheffects.withStroke(linewidth=3, foreground="black")]
+    keys = [
+        (
+            Line2D([], [], color="grey", marker=r"$\rightarrow$", ms=10, lw=0),
+            "walking direction",
+            True,
+        ),
+        (
+            Line2D([], [], color="white", lw=1.4, path_effects=outline),
+            "turning curve",
+            problem.exits[1:],
+        ),
+        (Line2D([], [], color=SHUT, lw=4), "shut exit", any(map(is_timed, problem.exits))),
+        (Line2D([], [], color=COLOURS[4], lw=4), "room's door", problem.rooms),
+        (Line2D([], [], lw=0), f"x and y are in {unit}", unit),
+    ]
+    for key, text, _ in keys:
+        key.set_label(text)
+    return [key for key, _, is_drawn in keys if is_drawn]
+
+
+def _crowd_on(axes: Axes, result: Run, size: str) -> CrowdDrawing:
+    problem = floor_of(result.scenario)
+    colours = {name: style["color"] for name, style in exit_styles(result).items()}
+    drawing = CrowdDrawing(axes, problem, colours)
+    drawing.start(cast(FloorMap, result.density_map), result.summary["peak_density"])
+    drawing.name_doors(problem.exit_lines, [exit.name for exit in problem.exits], size)
+    return drawing
+
+
+def _frame(title: str, scenario: Scenario, width: float) -> tuple[Figure, Axes]:
+    height = float(np.clip((width - 1.5) / aspect_of(floor_of(scenario)), 1.5, width))
+    figure, unit = new_figure(title, width, height + 1.4), unit_names(scenario.units).length
+    return figure, figure.add_subplot(xlabel=label("x", unit), ylabel=label("y", unit))
+
+
+def floor_scene(result: Run, times: FloatArray) -> Scene:
+    figure, axes = _frame(result.scenario.name, result.scenario, 8)
+    drawing = _crowd_on(axes, result, "small")
+    unit = unit_names(result.scenario.units).density
+    figure.colorbar(drawing.image, label=label("density", unit), shrink=0.8)
+    moving = [drawing.image, drawing.arrows, drawing.curves, drawing.walls]
+    moving += [*drawing.exits, *drawing.rooms, *axes.texts]
+    return Scene(
+        figure, axes.set_title("t", loc="left"), moving, lambda row: drawing.show(times[row])
+    )
+
+
+def draw_densest(axes: Axes, result: Run) -> AxesImage:
+    drawing, grid = (
+        FloorDrawing(axes, floor_of(result.scenario)),
+        cast(FloorMap, result.density_map),
+    )
+    return drawing.paint(grid, grid.density.max(axis=0), vmax=result.summary["peak_density"] or 1)
+
+
+def floor_levels(result: Run, areas: Sequence[Area]) -> tuple[Figure, Axes, Axes]:
+    problem, grid = floor_of(result.scenario), cast(FloorMap, result.density_map)
+    _, axes, _ = panels = area_panels(
+        result, float(np.clip(9 / aspect_of(problem), 2, 6)), len(areas)
+    )
+    drawing, shapes = FloorDrawing(axes, problem), problem.area_shapes[: len(areas)]
+    points = np.stack(np.meshgrid(grid.x, grid.y), axis=-1) - problem.origin
+    peaks = np.nan_to_num(grid.density.max(axis=0))
+    levels = worst_levels(peaks, areas, [is_inside(shape, points) for shape in shapes])
+    colours = {
+        "cmap": ListedColormap(LEVEL_COLOURS),
+        "vmax": len(LEVELS),
+        "interpolation": "nearest",
+    }
+    drawing.paint(grid, np.where(levels > 0, levels, np.nan), **colours)
+    drawing.name_doors(problem.exit_lines, [exit.name for exit in problem.exits])
+    for area, shape in zip(areas, shapes, strict=True):
+        drawing.add(shape, fill=False, ls="--", lw=1, zorder=3)
+        drawing.write(shape, area.name)
+    return panels
+
+
+def floor_plan(scenario: Scenario) -> Figure:
+    """Draw the mesh, the margin, each door's effective width, and the parts that have a shape."""
+    problem, unit = floor_of(scenario), unit_names(scenario.units).length
+    mesh = mesh_of(problem, spacing := scenario.numerics.spacing or 0.0)
+    title = f"{scenario.name}: {amount(problem.people)} people, on {len(mesh.points):,} vertices"
+    figure, axes = _frame(title, scenario, 11)
+    drawing, points = FloorDrawing(axes, problem), mesh.points + problem.origin
+    width = float(np.clip(25 * spacing / problem.size, 0.05, 0.5))
+    edges = np.stack((mesh.triangles, np.roll(mesh.triangles, 1, axis=1)), axis=-1).reshape(-1, 2)
+    lines = LineCollection(
+        list(points[edges[edges[:, 0] < edges[:, 1]]]), color="#999999", lw=width, rasterized=True
+    )
+    axes.add_collection(lines, autolim=False)
+    doors = [*problem.exit_lines, *problem.room_lines]
+    names = [exit.name for exit in problem.exits] + [
+        f"{amount(room.people)} people" for room in problem.rooms
+    ]
+    drawing.name_doors(
+        doors,
+        [
+            f"{name[:18]}: {amount(line.length, unit)}"
+            for name, line in zip(names, doors, strict=True)
+        ],
+    )
+    crowd: dict[str, Any] = {"facecolor": COLOURS[0], "alpha": 0.2, "lw": 0}
+    section: dict[str, Any] = {"fill": False, "hatch": "//", "edgecolor": COLOURS[3], "lw": 0.8}
+    zone: dict[str, Any] = {"fill": False, "edgecolor": COLOURS[1], "ls": "--", "lw": 1.2}
+    for number, (shape, count, delay) in enumerate(problem.groups):
+        drawing.add(shape, **crowd)
+        if number < _MOST_LABELLED:
+            drawing.write(shape, f"{amount(count)} people" + ", delayed" * bool(delay))
+    for shape, _ in problem.sections:
+        drawing.add(shape.intersection(problem.drawn), **section)
+    for number, shape in (problem.zones or {}).items():
+        drawing.add(shape := shape.intersection(problem.drawn), **zone)
+        drawing.write(shape, f"\n\nto {problem.exits[number].name}", color=COLOURS[1])
+    margin = scenario.floor.margin if scenario.floor else 0.0
+    keys = [
+        (Line2D([], [], color=DOOR, lw=4, label="exit, with its effective width"), True),
+        (Line2D([], [], color=COLOURS[4], lw=4, label="room's door"), problem.rooms),
+        (Patch(color=MARGIN, label=f"margin, {amount(margin, unit)}"), margin),
+        (Patch(color=SOLID, label="obstacle"), problem.drawn.area < 0.9999 * problem.outline.area),
+        (Line2D([], [], color="#999999", lw=0.6, label=f"mesh, {amount(spacing, unit)}"), True),
+        (Patch(label="group", **crowd), problem.groups),
+        (Patch(label="section", **section), problem.sections),
+        (Patch(label="zone", **zone), problem.zones),
+    ]
+    handles = [key for key, is_drawn in keys if is_drawn]
+    figure.legend(
+        handles=handles,
+        loc="outside lower center",
+        ncols=len(handles),
+        fontsize="small",
+        frameon=False,
+        columnspacing=1.2,
+    )
+    return figure

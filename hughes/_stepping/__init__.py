@@ -1,0 +1,1 @@
+"""The public `Simulation`, and how it steps each kind of place."""
