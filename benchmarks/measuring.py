@@ -17,7 +17,7 @@ Key = TypeVar("Key")
 
 ROOT = Path(__file__).parent.parent.resolve()
 SCENARIOS = ROOT / "scenarios"
-LATEST_RELEASE = "00cfe67"
+LATEST_RELEASE = "6d76f95"
 # Without these, PyClaw hands its work arrays back to the system at every step, and crawls.
 ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": "1000000000", "MALLOC_MMAP_THRESHOLD_": "1000000000"}
 

@@ -12,32 +12,43 @@ import math
 from typing import Any
 
 from hughes._arrays import BoolArray, IntArray
-from hughes._floor.state import NOWHERE, FloorState
+from hughes._floor.state import NOWHERE, FloorState, half_edges
 from hughes._jit import entry_point, kernel
 from hughes._rules.agenda import Agenda, schedule
 
 
 @kernel
+def _way_across(floor: FloorState, side: Any, cost: float) -> tuple[float, float, float]:
+    """Return the potential of the best way to a triangle's far side, and its direction times c.
+
+    With phi rising by s for each unit along that side, the way meets it at the angle whose cosine
+    is -s / c. The potential is infinite if that point lies beyond the side's ends.
+    """
+    corner, start = floor.corners[side], floor.potential[floor.edges[side].neighbour]
+    rise = (floor.potential[corner.opposite] - start) * corner.reciprocal
+    across = math.sqrt(abs(cost * cost - rise * rise))
+    best = start + rise * corner.foot + across * corner.height
+    is_within = (cost * corner.least_slope < rise) & (rise < cost * corner.most_slope)
+    x, y = across * corner.uy - rise * corner.ux, -across * corner.ux - rise * corner.uy
+    return best if is_within else math.inf, x, y
+
+
+@kernel
 def _way_by(floor: FloorState, edge: Any, cost: float) -> tuple[float, float, float]:
-    """Return the potential and the direction of the best way along a half-edge or beside it."""
-    potential, corner = floor.potential, floor.corners[edge]
-    at_end = potential[floor.edges[edge].neighbour]
-    best = at_end + cost * floor.edges[edge].length
-    dx, dy = float(corner.ex), float(corner.ey)
-    for side in (edge, corner.before):
-        beside, start = floor.corners[side], potential[floor.edges[side].neighbour]
-        rise = (potential[beside.opposite] - start) * beside.reciprocal
-        if cost * beside.least_slope < rise < cost * beside.most_slope:
-            sine = rise / cost
-            cosine = math.sqrt(1 - sine * sine)
-            across = start + rise * beside.foot + cost * beside.height * cosine
-            if across < best:
-                best = across
-                dx, dy = (
-                    cosine * beside.uy - sine * beside.ux,
-                    -cosine * beside.ux - sine * beside.uy,
-                )
-    return best, dx, dy
+    """Return the potential and the direction of the best way along a half-edge or beside it.
+
+    It works out all three ways, because a branch here would be mispredicted every other time.
+    """
+    corner, half_edge = floor.corners[edge], floor.edges[edge]
+    best = floor.potential[half_edge.neighbour] + cost * half_edge.length
+    scale = cost / half_edge.length
+    x = scale * (corner.height * corner.uy - corner.foot * corner.ux)
+    y = scale * (-corner.height * corner.ux - corner.foot * corner.uy)
+    left, left_x, left_y = _way_across(floor, edge, cost)
+    right, right_x, right_y = _way_across(floor, corner.before, cost)
+    x, y, best = left_x if left < best else x, left_y if left < best else y, min(best, left)
+    x, y, best = right_x if right < best else x, right_y if right < best else y, min(best, right)
+    return best, x / cost, y / cost
 
 
 @kernel
@@ -45,25 +56,30 @@ def sweep(floor: FloorState) -> None:
     """Make one Gauss-Seidel pass in the order of the potential, which follows a slow change."""
     potential, edges = floor.potential, floor.edges
     for vertex in floor.order:
-        cell = floor.cells[vertex]
-        if cell.exit == NOWHERE:
+        heading = floor.headings[vertex]
+        if heading.exit == NOWHERE:
             return
         least, chosen = math.inf, floor.firsts[vertex]
-        for edge in range(chosen, floor.firsts[vertex + 1]):
-            along = potential[edges[edge].neighbour] + cell.cost * edges[edge].length
+        for edge in half_edges(floor, vertex):
+            along = potential[edges[edge].neighbour] + heading.cost * edges[edge].length
             chosen = edge if along < least else chosen
             least = min(least, along)
-        best, dx, dy = _way_by(floor, chosen, cell.cost)
-        exit = floor.cells[edges[chosen].neighbour].exit
-        if cell.penalty <= best:
-            best, dx, dy, exit = cell.penalty, cell.normal_x, cell.normal_y, cell.own_exit
-        potential[vertex], cell.dx, cell.dy, cell.exit = best, dx, dy, exit
+        best, dx, dy = _way_by(floor, chosen, heading.cost)
+        exit = floor.headings[edges[chosen].neighbour].exit
+        if heading.penalty <= best:
+            best, dx, dy, exit = (
+                heading.penalty,
+                floor.normals[vertex, 0],
+                floor.normals[vertex, 1],
+                heading.own_exit,
+            )
+        potential[vertex], heading.dx, heading.dy, heading.exit = best, dx, dy, exit
 
 
 @kernel
 def _height(floor: FloorState, vertex: int) -> float:
     """Return the potential above that of the vertex's exit, or -1 if it has no exit."""
-    exit = floor.cells[vertex].exit
+    exit = floor.headings[vertex].exit
     return (
         -1.0 if exit == NOWHERE else max(floor.potential[vertex] - floor.exits[exit].penalty, 0.0)
     )
@@ -99,20 +115,24 @@ def march(floor: FloorState, agenda: Agenda, zones: IntArray, is_done: BoolArray
     The `agenda` starts with the vertices' penalties. A vertex whose entry in `zones` names an exit
     takes only ways that lead to that exit.
     """
-    cells, leaves = floor.cells, len(agenda.times) >> 1
-    for vertex in range(len(cells)):
-        cell = cells[vertex]
-        floor.potential[vertex], cell.dx, cell.dy = math.inf, cell.normal_x, cell.normal_y
-        cell.exit = cell.own_exit
+    headings, leaves = floor.headings, len(agenda.times) >> 1
+    for vertex in range(len(headings)):
+        heading = headings[vertex]
+        floor.potential[vertex], heading.dx, heading.dy = (
+            math.inf,
+            floor.normals[vertex, 0],
+            floor.normals[vertex, 1],
+        )
+        heading.exit = heading.own_exit
     while agenda.times[1] < math.inf:
         vertex = agenda.slots[1]
         floor.potential[vertex], is_done[vertex] = agenda.times[1], True
         schedule(agenda, vertex, math.inf)
-        for edge in range(floor.firsts[vertex], floor.firsts[vertex + 1]):
-            other, exit = floor.edges[edge].neighbour, cells[vertex].exit
+        for edge in half_edges(floor, vertex):
+            other, exit = floor.edges[edge].neighbour, headings[vertex].exit
             if is_done[other] or NOWHERE < zones[other] != exit:
                 continue
-            best, dx, dy = _way_by(floor, floor.corners[edge].twin, cells[other].cost)
+            best, dx, dy = _way_by(floor, floor.twins[edge], headings[other].cost)
             if best < agenda.times[leaves + other]:
-                cells[other].dx, cells[other].dy, cells[other].exit = dx, dy, exit
+                headings[other].dx, headings[other].dy, headings[other].exit = dx, dy, exit
                 schedule(agenda, int(other), best)

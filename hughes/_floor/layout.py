@@ -4,7 +4,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray, IntArray, Records, starts_of
 from hughes._floor import state
-from hughes._floor.state import NOWHERE, FloorState
+from hughes._floor.state import FloorState
 from hughes._floor.transport import COST, SPEED
 from hughes._jit import new_records
 from hughes._model.costs import INVERSE_SPEED, Cost, costs_at, is_constant
@@ -23,19 +23,19 @@ _HEADINGS = np.exp(1j * np.pi * np.arange(12) / 6)
 
 
 def new_state(problem: FloorProblem, mesh: FloorMesh, spacing: float) -> FloorState:
-    count, (firsts, edges, corners) = len(mesh.points), _half_edges(mesh)
+    count, (firsts, twins, edges, faces, corners) = len(mesh.points), _half_edges(mesh)
     portals = _portals(mesh)
     is_exit = portals["opening"] < len(problem.exits)
     exit_portals, room_portals = portals[is_exit], portals[~is_exit]
     room_portals["opening"] -= len(problem.exits)
 
-    cells = new_records(state.Cell, count, exit=NOWHERE)
+    cells = new_records(state.Cell, count)
     for number, section in enumerate(problem.sections, start=1):
         cells["law"][is_inside(section.shape, mesh.points)] = number
     laws, curves = _laws(problem)
-    cells["cost"], cells["supply"] = curves[cells["law"], 0, COST], laws["max_flow"][cells["law"]]
+    cells["supply"] = laws["max_flow"][cells["law"]]
     true_areas = mesh.cell_areas()
-    widths = _greatest_widths(firsts, edges, len(np.unique(mesh.outline)))
+    widths = _greatest_widths(firsts, faces, len(np.unique(mesh.outline)))
     widths += np.bincount(exit_portals["vertex"], exit_portals["width"], count) / 2
     # A smaller cell would be emptied in one step, and its cap would throttle the flow.
     cells["area"] = np.maximum(true_areas, COURANT_NUMBER * spacing * widths)
@@ -71,8 +71,12 @@ def new_state(problem: FloorProblem, mesh: FloorMesh, spacing: float) -> FloorSt
         density=np.zeros(count),
         potential=np.zeros(count),
         cells=cells,
-        firsts=firsts.astype(np.uint64),
+        headings=new_records(state.Heading, count, cost=curves[cells["law"], 0, COST]),
+        normals=np.zeros((count, 2)),
+        firsts=firsts.astype(np.uint32),
         edges=edges,
+        twins=twins,
+        faces=faces,
         corners=corners,
         order=np.arange(count, dtype=np.uint32),
         buckets=np.zeros(2 * count + 64, dtype=np.uint32),
@@ -135,8 +139,8 @@ def _laws(problem: FloorProblem) -> tuple[Records, FloatArray]:
     return laws, curves
 
 
-def _half_edges(mesh: FloorMesh) -> tuple[IntArray, Records, Records]:
-    """Return where each vertex's half-edges start, and their two tables. Vectors are complex."""
+def _half_edges(mesh: FloorMesh) -> tuple[IntArray, IntArray, Records, Records, Records]:
+    """Return where each vertex's half-edges start, their twins, and their three tables."""
     z, count = mesh.points @ [1, 1j], len(mesh.points)
     own, first, second = (np.roll(mesh.triangles, -n, axis=1).ravel() for n in range(3))
     keys = np.sort(np.append(own * count + first, mesh.outline @ [1, count]))
@@ -152,10 +156,10 @@ def _half_edges(mesh: FloorMesh) -> tuple[IntArray, Records, Records]:
     faces -= faces[twins]
     lengths = np.abs(arms)
     edges = new_records(state.HalfEdge, len(keys), neighbour=neighbours, length=lengths)
-    edges["face_x"], edges["face_y"] = faces.real, faces.imag
+    face_table = new_records(state.Face, len(keys), x=faces.real, y=faces.imag)
 
-    corners = new_records(state.Corner, len(keys), twin=twins, before=np.arange(len(keys)))
-    corners["ex"], corners["ey"] = arms.real / lengths, arms.imag / lengths
+    corners = new_records(state.Corner, len(keys), before=np.arange(len(keys)), height=lengths)
+    corners["ux"], corners["uy"] = -arms.imag / lengths, arms.real / lengths
     corners["before"][keys.searchsorted(own * count + second)] = left
     side = np.abs(far - near)
     along = (far - near) / side
@@ -171,13 +175,13 @@ def _half_edges(mesh: FloorMesh) -> tuple[IntArray, Records, Records]:
         "most_slope": -seen.real / np.abs(near),
     }.items():
         corners[name][left] = values
-    return vertices.searchsorted(np.arange(count + 1)), edges, corners
+    return vertices.searchsorted(np.arange(count + 1)), twins, edges, face_table, corners
 
 
-def _greatest_widths(firsts: IntArray, edges: Records, on_outline: int) -> FloatArray:
+def _greatest_widths(firsts: IntArray, faces: Records, on_outline: int) -> FloatArray:
     """Return the greatest width across which each cell on the outline can send people on."""
-    own, widths = edges[: firsts[on_outline]], np.zeros(len(firsts) - 1)
-    across = np.outer(_HEADINGS.real, own["face_x"]) + np.outer(_HEADINGS.imag, own["face_y"])
+    own, widths = faces[: firsts[on_outline]], np.zeros(len(firsts) - 1)
+    across = np.outer(_HEADINGS.real, own["x"]) + np.outer(_HEADINGS.imag, own["y"])
     widths[:on_outline] = np.add.reduceat(across.clip(0), firsts[:on_outline], axis=1).max(axis=0)
     return widths
 

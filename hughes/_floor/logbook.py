@@ -75,6 +75,6 @@ class Film:
 
 
 def frame_of(t: float, floor: FloorState) -> Frame:
-    cells = floor.cells
-    heading = np.arctan2(cells["dy"], cells["dx"], dtype=np.float32)
-    return Frame(t, floor.density.astype(np.float32), heading, cells["exit"].astype(np.int8))
+    headings = floor.headings
+    heading = np.arctan2(headings["dy"], headings["dx"], dtype=np.float32)
+    return Frame(t, floor.density.astype(np.float32), heading, headings["exit"].astype(np.int8))

@@ -7,7 +7,7 @@ zone, and people weigh the congestion only within it.
 
 import numpy as np
 
-from hughes._arrays import FloatArray, IntArray
+from hughes._arrays import FloatArray, IntArray, Records
 from hughes._floor.eikonal import march
 from hughes._floor.state import NOWHERE, FloorState
 from hughes._floor.transport import COST
@@ -26,7 +26,7 @@ class FloorRouter:
         self.penalties = np.array([exit.penalty for exit in problem.exits])
         self.free = np.full(count, NOWHERE)
         self.is_zoned = problem.zones is not None or is_constant(problem.cost)
-        self.unbarred = (floor.edges.copy(), floor.corners.copy()) if self.is_zoned else None
+        self.unbarred = [table.copy() for table in self._barred] if self.is_zoned else []
         on_exits = mesh.outline[(mesh.openings >= 0) & (mesh.openings < len(problem.exits))]
         self.normals = (-1j * np.diff((mesh.points @ [1, 1j])[on_exits])).repeat(2)
         self.zones = self.free.copy()
@@ -39,6 +39,10 @@ class FloorRouter:
             is_astray = self._label(self.penalties, self.zones) == NOWHERE
             self.stranded = is_astray & is_connected & (self.zones != NOWHERE)
             self.zones[is_astray] = NOWHERE
+
+    @property
+    def _barred(self) -> tuple[Records, ...]:
+        return self.floor.edges, self.floor.faces, self.floor.corners
 
     def route(self, t: float) -> None:
         """Solve for the potential afresh, with the exits as they stand from `t` on."""
@@ -73,36 +77,47 @@ class FloorRouter:
 
     def _label_from(self, at_portals: FloatArray, zones: IntArray) -> IntArray:
         """Return each vertex's nearest exit on foot, through the empty floor."""
-        floor, costs = self.floor, self.floor.cells["cost"].copy()
-        if self.unbarred is not None:
-            floor.edges[:], floor.corners[:] = self.unbarred
-        floor.cells["cost"] = floor.curves[floor.cells["law"], 0, COST]
+        floor, costs = self.floor, self.floor.headings["cost"].copy()
+        for table, unbarred in zip(self._barred, self.unbarred, strict=False):
+            table[:] = unbarred
+        floor.headings["cost"] = floor.curves[floor.cells["law"], 0, COST]
         self._march(at_portals, zones)
-        floor.cells["cost"] = costs
-        return floor.cells["exit"].astype(np.int64)
+        floor.headings["cost"] = costs
+        return floor.headings["exit"].astype(np.int64)
 
     def _march(self, at_portals: FloatArray, zones: IntArray) -> None:
         """Solve from the exits' portals, each of which has a penalty that may be infinite."""
-        cells, vertices, exits = self.floor.cells, self.portals["vertex"], self.portals["opening"]
+        headings, vertices, exits = (
+            self.floor.headings,
+            self.portals["vertex"],
+            self.portals["opening"],
+        )
         is_seed = np.isfinite(at_portals) & (
             (zones[vertices] == NOWHERE) | (zones[vertices] == exits)
         )
         dearest_first = np.flatnonzero(is_seed)[(-at_portals[is_seed]).argsort(kind="stable")]
-        cells["penalty"], cells["own_exit"] = np.inf, NOWHERE
-        cells["penalty"][vertices[dearest_first]] = at_portals[dearest_first]
-        cells["own_exit"][vertices[dearest_first]] = exits[dearest_first]
-        normals = np.zeros(len(cells), complex)
+        headings["penalty"], headings["own_exit"] = np.inf, NOWHERE
+        headings["penalty"][vertices[dearest_first]] = at_portals[dearest_first]
+        headings["own_exit"][vertices[dearest_first]] = exits[dearest_first]
+        normals = np.zeros(len(headings), complex)
         np.add.at(normals, vertices[is_seed], self.normals[is_seed])
         normals /= np.abs(normals).clip(1e-300)
-        cells["normal_x"], cells["normal_y"] = normals.real, normals.imag
-        march(self.floor, filled_agenda(cells["penalty"]), zones, np.zeros(len(cells), bool))
+        self.floor.normals[:] = np.column_stack((normals.real, normals.imag))
+        march(self.floor, filled_agenda(headings["penalty"]), zones, np.zeros(len(headings), bool))
+
+    def solved(self) -> FloorState:
+        """Return a copy of the state in which the potential has no lag behind the crowd."""
+        headings = self.floor.headings.copy()
+        floor = self.floor._replace(headings=headings, potential=np.empty(len(headings)))
+        march(floor, filled_agenda(headings["penalty"]), self.free, np.zeros(len(headings), bool))
+        return floor
 
     def _bar(self, labels: IntArray) -> None:
         """Cut the half-edges between zones, and the triangles that have one."""
-        edges, corners = self.floor.edges, self.floor.corners
+        edges, faces, corners = self._barred
         own = labels.repeat(np.diff(self.floor.firsts).astype(int))
         is_crossing = labels[edges["neighbour"]] != own
         edges["length"][is_crossing] = np.inf
-        edges["face_x"][is_crossing] = edges["face_y"][is_crossing] = 0.0
+        faces["x"][is_crossing] = faces["y"][is_crossing] = 0.0
         is_cut = is_crossing | (labels[corners["opposite"]] != own)
         corners["least_slope"][is_cut] = corners["most_slope"][is_cut] = 0.0

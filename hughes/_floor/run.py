@@ -114,16 +114,16 @@ class FloorRun:
             return self.profile()._replace(t=t)
 
     def profile(self) -> FloorProfile:
-        floor, cells = self.floor, self.floor.cells
+        headings = (floor := self.router.solved()).headings
         return FloorProfile(
             self.t,
             self.mesh.points + self.problem.origin,
             self.mesh.triangles.copy(),
-            cells["area"].copy(),
+            floor.cells["area"].copy(),
             floor.density.copy(),
-            floor.potential.copy(),
-            np.column_stack((cells["dx"], cells["dy"])),
-            cells["exit"].astype(np.int64),
+            floor.potential,
+            np.column_stack((headings["dx"], headings["dy"])).astype(float),
+            headings["exit"].astype(np.int64),
         )
 
     def heading(self) -> FloatArray:
@@ -134,7 +134,7 @@ class FloorRun:
         in_rooms = (floor.rooms["people"] - floor.rooms["passed"]) / widths
         np.add.at(people, portals["vertex"], in_rooms[portals["opening"]] * portals["width"])
         bins = len(floor.exits) + 1
-        return np.bincount(floor.cells["exit"] % bins, people, bins).astype(float)
+        return np.bincount(floor.headings["exit"] % bins, people, bins).astype(float)
 
     def trapped(self) -> float:
         """Return the people who head for no exit, or for one that will pass nobody any more."""
@@ -189,7 +189,7 @@ class FloorRun:
         if t < max(problem.last_ready, *hopes) or self.remaining < before - _PROGRESS * self.few:
             since, _ = self._headway = t, self.remaining
         is_at_rest = t > since + 2 * problem.longest_walk + 100 * self.dt
-        is_lost = self.floor.cells["exit"].min() < 0 or t >= min(map(dead_from, problem.exits))
+        is_lost = self.floor.headings["exit"].min() < 0 or t >= min(map(dead_from, problem.exits))
         if t < max(hopes) or not (is_lost or is_at_rest):
             return
         self._is_at_rest = is_at_rest

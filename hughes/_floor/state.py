@@ -1,11 +1,12 @@
 """The tables on which a floor's compiled code works."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hughes._arrays import FloatArray, IntArray, Records
+from hughes._jit import pasted
 
 NOWHERE = -1
 #: The log has these columns, then the people out of each exit, then each area's people and peak.
@@ -19,16 +20,19 @@ class Cell:
     gain: float  # the people who come in, less those who go out
     area: float
     law: np.uint32
-    exit: np.int32  # that its people head for, or NOWHERE
-    dx: float  # the walking direction
-    dy: float
-    cost: float  # the time for each unit of length, as people judge it
-    penalty: float  # infinite unless it lies on an exit that people head for
-    own_exit: int  # on which it lies
-    normal_x: float  # out of that exit
-    normal_y: float
     exit_width: float  # its part of the open exits
     pool: float  # those who are ready to step in, and wait for room
+
+
+class Heading:
+    """What the eikonal equation needs of a vertex. Small records keep a pass within the cache."""
+
+    cost: float  # the time for each unit of length, as people judge it
+    penalty: float  # infinite unless it lies on an exit that people head for
+    dx: np.float32  # the walking direction
+    dy: np.float32
+    exit: np.int32  # that its people head for, or NOWHERE
+    own_exit: np.int32  # on which it lies
 
 
 class HalfEdge:
@@ -36,21 +40,24 @@ class HalfEdge:
 
     neighbour: np.uint32
     length: np.float32
-    face_x: np.float32  # the normal of the face between the two cells, times the face's length
-    face_y: np.float32
+
+
+class Face:
+    """The normal of the face that a half-edge crosses, times the face's length."""
+
+    x: np.float32
+    y: np.float32
 
 
 class Corner:
     """The triangle on the left of a half-edge, seen from the half-edge's vertex.
 
-    Its far side runs from the neighbour to `opposite`, along the unit vector (`ux`, `uy`).
+    Its far side runs from the neighbour to `opposite`, along the unit vector (`ux`, `uy`). With no
+    triangle there, that side is square to the half-edge and has no length.
     """
 
     opposite: np.uint32
-    twin: np.uint64  # the half-edge that leads back
-    before: np.uint64  # the half-edge whose triangle lies on the right of this one
-    ex: np.float32  # the half-edge's own unit vector
-    ey: np.float32
+    before: np.uint32  # the half-edge whose triangle lies on the right of this one
     ux: np.float32
     uy: np.float32
     reciprocal: np.float32  # of the far side's length
@@ -113,8 +120,12 @@ class FloorState(NamedTuple):
     density: FloatArray
     potential: FloatArray
     cells: Records
-    firsts: NDArray[np.uint64]  # where each vertex's half-edges start
+    headings: Records
+    normals: FloatArray  # by vertex: out of the exit on which it lies
+    firsts: NDArray[np.uint32]  # where each vertex's half-edges start
     edges: Records
+    twins: IntArray  # the half-edge that leads back
+    faces: Records
     corners: Records
     order: NDArray[np.uint32]  # of the vertices, by their potential
     buckets: NDArray[np.uint32]  # for sorting them
@@ -133,3 +144,9 @@ class FloorState(NamedTuple):
     congested: FloatArray  # by vertex: the time spent above the density of congestion
     highest: FloatArray  # by vertex: the greatest density so far
     clock: Records  # a single one
+
+
+@pasted
+def half_edges(floor: FloorState, vertex: Any) -> range:
+    """Return a vertex's half-edges. Unsigned indices spare numba its test for negative ones."""
+    return range(np.uint64(floor.firsts[vertex]), np.uint64(floor.firsts[vertex + 1]))

@@ -11,7 +11,9 @@ density stays between 0 and the jam density on any mesh, and no people are made 
 import math
 from typing import Any
 
-from hughes._floor.state import FloorState
+import numpy as np
+
+from hughes._floor.state import FloorState, half_edges
 from hughes._jit import kernel
 from hughes._rules.laws import demand, supply
 
@@ -34,7 +36,7 @@ def _look_up(floor: FloorState, law: Any, density: float, column: int) -> float:
 def renew_cell(floor: FloorState, vertex: int) -> None:
     """Work out a cell's cost and its supply from its density."""
     cell, density = floor.cells[vertex], floor.density[vertex]
-    cell.cost = _look_up(floor, cell.law, density, COST)
+    floor.headings[vertex].cost = _look_up(floor, cell.law, density, COST)
     flow = density * _look_up(floor, cell.law, density, SPEED)
     cell.supply = supply(floor.laws[cell.law], density, flow)
 
@@ -52,9 +54,10 @@ def set_demands(floor: FloorState, dt: float) -> None:
         cell.demand = 0.0
         if density <= trace:
             continue
+        dx, dy = np.float64(floor.headings[vertex].dx), np.float64(floor.headings[vertex].dy)
         ahead = behind = downwind = upwind = 0.0
-        for edge in range(floor.firsts[vertex], floor.firsts[vertex + 1]):
-            width = cell.dx * edges[edge].face_x + cell.dy * edges[edge].face_y
+        for edge in half_edges(floor, vertex):
+            width = dx * floor.faces[edge].x + dy * floor.faces[edge].y
             forward, other = max(width, 0.0), edges[edge].neighbour
             cells[other].intake += forward
             ahead, downwind = ahead + forward, downwind + forward * floor.density[other]
@@ -102,10 +105,11 @@ def pass_faces(floor: FloorState, dt: float) -> None:
         cell = cells[vertex]
         if cell.demand == 0:
             continue
-        dx, dy, wish, gone = cell.dx * dt, cell.dy * dt, cell.demand, 0.0
-        for edge in range(floor.firsts[vertex], floor.firsts[vertex + 1]):
+        heading, wish, gone = floor.headings[vertex], cell.demand, 0.0
+        dx, dy = heading.dx * dt, heading.dy * dt
+        for edge in half_edges(floor, vertex):
             other = cells[edges[edge].neighbour]
-            people = max(dx * edges[edge].face_x + dy * edges[edge].face_y, 0.0)
+            people = max(dx * floor.faces[edge].x + dy * floor.faces[edge].y, 0.0)
             people *= min(wish, other.supply)
             other.gain += people
             gone += people

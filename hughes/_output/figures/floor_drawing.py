@@ -69,7 +69,7 @@ class FloorDrawing:
 
     def write(self, shape: Geometry, text: str, **style: Any) -> None:
         x, y = shape.representative_point().coords[0] + self.problem.origin
-        font = {
+        font: dict[str, Any] = {
             "fontsize": "small",
             "fontfamily": fonts_for(text),
             "path_effects": HALO,

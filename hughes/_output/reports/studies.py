@@ -255,7 +255,8 @@ def _describe_meshes(summary: Row) -> Report:
         mesh = amount(row["spacing"]), f"{row['vertices']:,}"
         rows.append([*mesh, time_or_status(row), amount(row["t50"]), amount(row["t90"]), *shares])
     best = [
-        f"{key} {with_error(*one.values(), units.time)}" for key, one in summary["times"].items()
+        f"{key} {with_error(one['value'], one['error'], units.time)}"
+        for key, one in summary["times"].items()
     ]
     lines: list[Block] = [TextTable(rows, text_columns=0), f"best times: {', '.join(best)}"]
     if shares_known := [
@@ -266,8 +267,9 @@ def _describe_meshes(summary: Row) -> Report:
             for n, one in shares_known
         )
         lines.append(f"best shares: {', '.join(parts)}")
+    time = time_or_status(summary["rows"][-1], units.time)
     return Report(
-        f"{summary['name']}: {time_or_status(summary['rows'][-1], units.time)}, from {summary['time_reference']}",
+        f"{summary['name']}: {time}, from {summary['time_reference']}",
         lines,
     )
 

@@ -1,0 +1,159 @@
+"""Floors beside JuPedSim and hughes2d, how the work grows, and the converged examples.
+
+    python benchmarks/floors.py [agents] [hughes2d] [growth] [compiling] [converged]
+
+hughes2d is no part of the extra `benchmark`, as its mesher may not be used commercially.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+import numpy as np
+from measuring import SCENARIOS, best_times, print_machine, report
+
+import hughes
+from hughes._units import with_error
+
+DOORS = [(x, y) for x in (7.5, 22.5) for y in (0, 20)]
+DOOR_WIDTH, PEOPLE = 1.6, 1000
+HALL = {
+    "units": "si",
+    "speed": "sfpe",
+    "floor": {"box": [0, 0, 30, 20]},
+    "exits": {
+        f"door-{n}": {"line": [[x - DOOR_WIDTH / 2, y], [x + DOOR_WIDTH / 2, y]]}
+        for n, (x, y) in enumerate(DOORS, start=1)
+    },
+    "crowd": [{"people": PEOPLE}],
+}
+CONVERGED = {"hall": (0.25, 0.175, 0.125, 0.0875), "two-passages": (0.14, 0.1, 0.07, 0.05, 0.035)}
+
+
+def in_jupedsim() -> float:
+    """Each person takes the nearest door, with the default model and the default step."""
+    import jupedsim
+    import shapely
+
+    room = shapely.box(0, 0, 30, 20)
+    porches = [
+        shapely.box(x - DOOR_WIDTH / 2, y - (y == 0), x + DOOR_WIDTH / 2, y + (y > 0))
+        for x, y in DOORS
+    ]
+    floor = shapely.union_all([room, *porches])
+    simulation = jupedsim.Simulation(model=jupedsim.CollisionFreeSpeedModel(), geometry=floor)
+    stages = [simulation.add_exit_stage(porch.difference(room.buffer(0.3))) for porch in porches]
+    journeys = [simulation.add_journey(jupedsim.JourneyDescription([stage])) for stage in stages]
+    spacing = {"distance_to_agents": 0.41, "distance_to_polygon": 0.21}
+    for place in jupedsim.distribute_by_number(
+        polygon=room, number_of_agents=PEOPLE, seed=0, **spacing
+    ):
+        door = int(np.hypot(*(np.array(DOORS) - place).T).argmin())
+        way = {"journey_id": journeys[door], "stage_id": stages[door]}
+        simulation.add_agent(jupedsim.CollisionFreeSpeedModelAgentParameters(position=place, **way))
+    while simulation.agent_count() and simulation.elapsed_time() < 600:
+        simulation.iterate()
+    return simulation.elapsed_time()
+
+
+def agents() -> None:
+    scenario, ends = hughes.Scenario(**HALL), []
+    result = hughes.simulate(scenario)
+    theirs = best_times({0: lambda: ends.append(in_jupedsim())}, 1)[0]
+    ours = best_times({0: lambda: hughes.simulate(scenario)}, 5)[0]
+    print(f"JuPedSim empties the hall at {ends[0]:.1f} s, in {theirs:.3g} s")
+    print(
+        f"hughes gives {with_error(result.evacuation_time, result.time_error)} s, in {ours:.3g} s"
+    )
+    report("times sooner than JuPedSim", theirs / ours, at_least=40)
+
+
+def hughes2d() -> None:
+    """The rival's step is its least triangle's area over that one's longest side."""
+    import hughes2d as rival
+
+    scenario = hughes.load_scenario(SCENARIOS / "two-passages.yaml", {"numerics.check": False})
+    start = time.perf_counter()
+    domain = rival.NonConvexDomain([list(corner) for corner in scenario.floor.polygon])
+    domain.add_exits([list(map(list, exit.line)) for exit in scenario.exits.by_name().values()])
+    mesh = rival.Mesh()
+    mesh.generate_mesh_from_domain(domain, 0.05)
+    corners = (np.array(mesh.vertices) @ [1, 1j])[np.array(mesh.triangles)]
+    sides = corners - np.roll(corners, 1, axis=1)
+    areas = np.abs((sides[:, 0].conj() * sides[:, 1]).imag) / 2
+    dt = float((areas / np.abs(sides).max(axis=1)).min())
+    crowd = rival.CellValueMap(mesh)
+    crowd.set_constant_circle([7, 2.5], 2.4, 0.7)
+    options = {"model": "hughes", "save": False, "verbose": False}
+    solver = rival.PedestrianSolver(
+        mesh, dt, crowd, lambda r: 1 - r, lambda r: 1 + 5 * r, options=options
+    )
+    inside = [areas @ crowd.values]
+    while inside[-1] > 1e-4 * inside[0] and len(inside) * dt < 60:
+        solver.compute_step()
+        inside.append(areas @ solver.lwr_solver.densityt1)
+    theirs = time.perf_counter() - start
+    times = [dt * np.argmax(np.array(inside) <= share * inside[0]) for share in (0.5, 0.1, 0.01)]
+    print(f"hughes2d: {len(mesh.vertices)} vertices, {len(inside)} steps, {theirs:.3g} s")
+    print(f"  t50, t90 and t99 are {np.round(times, 1)}")
+
+    while (summary := hughes.simulate(scenario).summary)["vertices"] < len(mesh.vertices):
+        scenario = scenario.with_changes({"numerics.spacing": 0.99 * scenario.numerics.spacing})
+    ours = best_times({0: lambda: hughes.simulate(scenario)}, 10)[0]
+    times = [round(summary[key], 1) for key in ("t50", "t90", "t99")]
+    print(
+        f"hughes: {summary['vertices']} vertices, {summary['steps']} steps, {ours:.3g} s; {times}"
+    )
+    report("times sooner than hughes2d", theirs / ours, at_least=1500)
+
+
+def growth() -> None:
+    """Each size runs in a process of its own, for its peak of memory."""
+    code = (
+        "import hughes, resource, sys, time\n"
+        "keys = {'numerics.spacing': float(sys.argv[2]), 'time.end': float(sys.argv[3])}\n"
+        "hughes.simulate(hughes.load_scenario(sys.argv[1], {'time.end': 1}))\n"
+        "start = time.perf_counter()\n"
+        "run = hughes.simulate(hughes.load_scenario(sys.argv[1], keys)).summary\n"
+        "print(run['vertices'], run['steps'], time.perf_counter() - start,"
+        " resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3)"
+    )
+    for spacing in (0.35, 0.175, 0.11, 0.056):
+        command = [sys.executable, "-c", code, SCENARIOS / "hall.yaml", str(spacing), "60"]
+        vertices, steps, seconds, megabytes = map(float, subprocess.check_output(command).split())
+        rate = 1e9 * seconds / vertices / steps
+        print(
+            f"{vertices:.0f} vertices: {seconds:.3g} s, {rate:.0f} ns an update, {megabytes:.0f} MB"
+        )
+    report(f"MB at {vertices:,.0f} vertices", megabytes, at_most=1000)
+
+
+def compiling() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "hughes", "simulate", SCENARIOS / "hall.yaml", "--quiet"]
+        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+        task = {0: lambda: subprocess.run(command, cwd=folder, env=environment, check=True)}
+        first, later = (best_times(task, 1)[0] for _ in range(2))
+    report("seconds for the first run of hall, with its figure", first, at_most=20)
+    report("and for a later one", later)
+
+
+def converged() -> None:
+    for name, spacings in CONVERGED.items():
+        summary = hughes.convergence(SCENARIOS / f"{name}.yaml", spacings=spacings).summary
+        cells = [with_error(summary["evacuation_time"], summary["evacuation_time_error"])]
+        cells += [with_error(one["value"], one["error"]) for one in summary["times"].values()]
+        cells += [
+            f"{n} {with_error(100 * s['value'], 100 * s['error'])} %"
+            for n, s in summary["shares"].items()
+        ]
+        print(f"| `{name}` | {summary['rows'][-1]['vertices']:,} | {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    print_machine()
+    for part in (agents, hughes2d, growth, compiling, converged):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()
