@@ -3,6 +3,7 @@
 #   hughes convergence two-passages.yaml
 format: 1
 description: A room with two passages, in two dimensions and without units.
+units: dimensionless
 
 floor:
   polygon: [[0, 0], [10, 0], [10, 3], [12, 3], [12, 4], [10, 4], [10, 7], [0, 7],

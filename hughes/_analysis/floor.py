@@ -21,21 +21,23 @@ _PIXELS_PER_VERTEX, _SPARE_PIXELS = 2, 40_000  # at most, where the floor fills 
 
 
 class FloorTimes(NamedTuple):
-    """The times of a run that get an error."""
+    """The times of a run that get an error: the evacuation, the last person, and each area's."""
 
-    evacuation: float | None
-    last_person: float | None
-    areas: list[float | None]
-
-    def flat(self) -> list[float | None]:
-        return [self.evacuation, self.last_person, *self.areas]
+    times: list[float | None]
+    tails: list[float]  # for each, how long the last hundredth of its people took
 
 
 def times_on_floor(run: FloorRun) -> FloorTimes:
     (t, rows), first = run.logbook.read(), FIRST_OUT + len(run.problem.exits)
-    areas = [time_of_fall(t, people, run.few) for people in rows[:, first::2].T]
-    areas = areas if run.is_decided else [None] * len(areas)  # more people may yet come
-    return FloorTimes(run.evacuation_time, time_of_fall(t, rows[:, INSIDE], HALF_A_PERSON), areas)
+    counts = rows[:, [INSIDE, INSIDE, *range(first, rows.shape[1], 2)]].T
+    times = [run.evacuation_time, time_of_fall(t, counts[1], HALF_A_PERSON)]
+    # If the run is cut short, more people may yet come into an area.
+    times += [time_of_fall(t, count, run.few) if run.is_decided else None for count in counts[2:]]
+    starts = (time_of_fall(t, count, count.max() / 100) for count in counts)
+    tails = [
+        max((end or 0) - (start or math.inf), 0.0) for start, end in zip(starts, times, strict=True)
+    ]
+    return FloorTimes(times, tails)
 
 
 def floor_figures(run: FloorRun, spacing: float) -> Figures:

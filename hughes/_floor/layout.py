@@ -5,7 +5,7 @@ import numpy as np
 from hughes._arrays import FloatArray, IntArray, Records, starts_of
 from hughes._floor import state
 from hughes._floor.state import FloorState
-from hughes._floor.transport import COST, SPEED
+from hughes._floor.transport import BLEND, COST, SPEED
 from hughes._jit import new_records
 from hughes._model.costs import INVERSE_SPEED, Cost, costs_at, is_constant
 from hughes._model.delays import Delay, readiness
@@ -17,8 +17,9 @@ from hughes._model.parabolas import SAMPLES
 #: A cost that is infinite at the jam density stops here, as if people saw 1 % of the free speed.
 GREATEST_COST = 100.0
 
+_LEAST_GAIN, _FULL_GAIN = 0.01, 0.45  # between these, the blend of `eikonal.py` rises from 0 to 1
+_LEAST_DEPTH = 0.6 * COURANT_NUMBER  # spacings, at which a cell can still pass the greatest flow
 _DELAY_PIECES = 2048
-_TRACE = 1e-16  # of the mean density
 _HEADINGS = np.exp(1j * np.pi * np.arange(12) / 6)
 
 
@@ -37,8 +38,8 @@ def new_state(problem: FloorProblem, mesh: FloorMesh, spacing: float) -> FloorSt
     true_areas = mesh.cell_areas()
     widths = _greatest_widths(firsts, faces, len(np.unique(mesh.outline)))
     widths += np.bincount(exit_portals["vertex"], exit_portals["width"], count) / 2
-    # A smaller cell would be emptied in one step, and its cap would throttle the flow.
-    cells["area"] = np.maximum(true_areas, COURANT_NUMBER * spacing * widths)
+    # The caps of a thinner cell would throttle the flow. More than this would slow a wall's lane.
+    cells["area"] = np.maximum(true_areas, _LEAST_DEPTH * spacing * widths)
 
     delays, by_delay = list[Delay](), dict[int, FloatArray]()
 
@@ -70,8 +71,14 @@ def new_state(problem: FloorProblem, mesh: FloorMesh, spacing: float) -> FloorSt
     return FloorState(
         density=np.zeros(count),
         potential=np.zeros(count),
+        previous=np.zeros(count),
         cells=cells,
-        headings=new_records(state.Heading, count, cost=curves[cells["law"], 0, COST]),
+        headings=new_records(
+            state.Heading,
+            count,
+            cost=curves[cells["law"], 0, COST],
+            depth=np.minimum.reduceat(corners["height"], firsts[:-1]),
+        ),
         normals=np.zeros((count, 2)),
         firsts=firsts.astype(np.uint32),
         edges=edges,
@@ -94,7 +101,9 @@ def new_state(problem: FloorProblem, mesh: FloorMesh, spacing: float) -> FloorSt
         later=later,
         congested=np.zeros(count * bool(problem.areas)),
         highest=np.zeros(count),
-        clock=new_records(state.FloorClock, 1, trace=_TRACE * problem.people / true_areas.sum()),
+        clock=new_records(
+            state.FloorClock, 1, spacing=spacing, mean_density=problem.people / true_areas.sum()
+        ),
     )
 
 
@@ -121,19 +130,24 @@ def _laws(problem: FloorProblem) -> tuple[Records, FloatArray]:
     """Tabulate each law. The constant cost only draws the zones, and inside them is Hughes' own."""
     every, shares = problem.speed_laws, np.append(SAMPLES, 1.0)
     cost = Cost(INVERSE_SPEED) if is_constant(problem.cost) else problem.cost
-    curves = np.zeros((len(every), len(shares), 2))
+    curves = np.zeros((len(every), len(shares), 3))
     for table, law in zip(curves, every, strict=True):
         costs = costs_at(cost, law.flux, shares)
         is_unbounded = cost.kind == INVERSE_SPEED or costs[-1] > 1e9
         costs = np.where(costs > 0, costs, np.inf)  # a speed of 0 may round to below that
         table[:, COST] = costs.clip(max=GREATEST_COST if is_unbounded else np.inf) / law.free_speed
         table[:, SPEED] = law.speed(shares * law.jam_density)
+        # The gain r v c' / c says how strongly a ripple in the density bends the flow.
+        steepness = np.gradient(np.log(table[:, COST]), SAMPLES[1])
+        gain = np.maximum.accumulate(shares * table[:, SPEED] / law.free_speed * steepness)
+        table[:, BLEND] = np.interp(gain, (_LEAST_GAIN, _FULL_GAIN), (0, 1))
     laws = new_records(
         state.FloorLaw,
         len(every),
         jam_density=[law.jam_density for law in every],
         free_speed=[law.free_speed for law in every],
         critical=[law.flux.critical * law.jam_density for law in every],
+        rows_per_density=[1 / (SAMPLES[1] * law.jam_density) for law in every],
         max_flow=[law.max_flow for law in every],
     )
     return laws, curves
@@ -157,6 +171,7 @@ def _half_edges(mesh: FloorMesh) -> tuple[IntArray, IntArray, Records, Records, 
     lengths = np.abs(arms)
     edges = new_records(state.HalfEdge, len(keys), neighbour=neighbours, length=lengths)
     face_table = new_records(state.Face, len(keys), x=faces.real, y=faces.imag)
+    face_table["edge_x"], face_table["edge_y"] = arms.real, arms.imag
 
     corners = new_records(state.Corner, len(keys), before=np.arange(len(keys)), height=lengths)
     corners["ux"], corners["uy"] = -arms.imag / lengths, arms.real / lengths

@@ -39,7 +39,7 @@ class FloorRun:
         self.dt, self.t = problem.time_step(spacing), 0.0
         self.evacuation_time: float | None = None
         self.stalled_at: float | None = None
-        self._is_at_rest = False
+        self.is_at_rest = False
         #: What the user has set while stepping, in place of the exits' own.
         self.capacities: dict[int, float] = {}
         self._columns = FIRST_OUT + len(problem.exits) + 2 * len(problem.areas)
@@ -138,7 +138,7 @@ class FloorRun:
 
     def trapped(self) -> float:
         """Return the people who head for no exit, or for one that will pass nobody any more."""
-        if self._is_at_rest:
+        if self.is_at_rest:
             return self.remaining
         are_dead = [
             (exit.closes_at if number in self.capacities else dead_from(exit)) <= self.t
@@ -192,7 +192,7 @@ class FloorRun:
         is_lost = self.floor.headings["exit"].min() < 0 or t >= min(map(dead_from, problem.exits))
         if t < max(hopes) or not (is_lost or is_at_rest):
             return
-        self._is_at_rest = is_at_rest
+        self.is_at_rest = is_at_rest
         trapped = self.trapped()
         # Those who queue at a spent exit may yet turn to another one.
         may_turn = not self.router.is_zoned and self.heading()[-1] < trapped - self.few

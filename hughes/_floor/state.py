@@ -27,12 +27,14 @@ class Cell:
 class Heading:
     """What the eikonal equation needs of a vertex. Small records keep a pass within the cache."""
 
-    cost: float  # the time for each unit of length, as people judge it
     penalty: float  # infinite unless it lies on an exit that people head for
+    cost: np.float32  # the time for each unit of length, as people judge it
+    blend: np.float32  # the weight of the potential's mean along the flow
     dx: np.float32  # the walking direction
     dy: np.float32
-    exit: np.int32  # that its people head for, or NOWHERE
-    own_exit: np.int32  # on which it lies
+    exit: np.int16  # that its people head for, or NOWHERE
+    own_exit: np.int16  # on which it lies
+    depth: np.float32  # the least distance to the sides of its ring of neighbours
 
 
 class HalfEdge:
@@ -47,6 +49,8 @@ class Face:
 
     x: np.float32
     y: np.float32
+    edge_x: np.float32  # the half-edge itself
+    edge_y: np.float32
 
 
 class Corner:
@@ -72,6 +76,7 @@ class FloorLaw:
     free_speed: float
     critical: float  # the density of greatest flow
     max_flow: float
+    rows_per_density: float  # in its table
 
 
 class Portal:
@@ -113,12 +118,14 @@ class FloorClock:
     count: int  # of those
     steps: int  # in all
     sort_due: int  # the step at which the vertices are next sorted
-    trace: float  # a density that is too thin to move
+    spacing: float
+    mean_density: float  # if everyone were on the floor
 
 
 class FloorState(NamedTuple):
     density: FloatArray
     potential: FloatArray
+    previous: FloatArray  # the potential before the present pass
     cells: Records
     headings: Records
     normals: FloatArray  # by vertex: out of the exit on which it lies
@@ -130,7 +137,7 @@ class FloorState(NamedTuple):
     order: NDArray[np.uint32]  # of the vertices, by their potential
     buckets: NDArray[np.uint32]  # for sorting them
     laws: Records
-    curves: FloatArray  # by law and by density: the speed and the cost
+    curves: FloatArray  # by law and by density: the speed, the cost and the blend
     exits: Records
     exit_portals: Records
     rooms: Records

@@ -17,18 +17,19 @@ from hughes._floor.state import FloorState, half_edges
 from hughes._jit import kernel
 from hughes._rules.laws import demand, supply
 
-SPEED, COST = range(2)
+SPEED, COST, BLEND = range(3)
 
+_TRACE = 1e-13  # of the mean density; anything thinner stays where it is
 _ALMOST = 1 - 1e-12  # of a cap, so that rounding cannot overstep it
 
 
 @kernel
 def _look_up(floor: FloorState, law: Any, density: float, column: int) -> float:
     """Interpolate a law's table, which has one more row past the jam density."""
-    place: float = density / floor.laws[law].jam_density * (floor.curves.shape[1] - 2)
-    row = int(place)
+    place: float = density * floor.laws[law].rows_per_density
+    row = np.uint32(place)
     below: float = floor.curves[law, row, column]
-    above: float = floor.curves[law, row + 1, column]
+    above: float = floor.curves[law, row + np.uint32(1), column]
     return below + (place - row) * (above - below)
 
 
@@ -37,6 +38,7 @@ def renew_cell(floor: FloorState, vertex: int) -> None:
     """Work out a cell's cost and its supply from its density."""
     cell, density = floor.cells[vertex], floor.density[vertex]
     floor.headings[vertex].cost = _look_up(floor, cell.law, density, COST)
+    floor.headings[vertex].blend = _look_up(floor, cell.law, density, BLEND)
     flow = density * _look_up(floor, cell.law, density, SPEED)
     cell.supply = supply(floor.laws[cell.law], density, flow)
 
@@ -48,7 +50,7 @@ def set_demands(floor: FloorState, dt: float) -> None:
     In free flow the demand is taken at the cell's downwind face half a step on, as in the
     MUSCL-Hancock scheme with the MC limiter (van Leer 1977). That makes it of second order.
     """
-    cells, edges, trace = floor.cells, floor.edges, floor.clock[0].trace
+    cells, edges, trace = floor.cells, floor.edges, _TRACE * floor.clock[0].mean_density
     for vertex in range(len(cells)):
         cell, density = cells[vertex], floor.density[vertex]
         cell.demand = 0.0

@@ -22,6 +22,7 @@ from hughes._model.floor.fields import FloorProfile
 from hughes._model.floor.geometry import is_inside
 from hughes._model.floor.mesh import TURN
 from hughes._model.floor.problem import FloorProblem
+from hughes._model.problem import dead_from
 from hughes._recording.record import HALF_A_PERSON
 from hughes._scenario.interface import floor_of, source_of
 from hughes._scenario.scenario import Scenario
@@ -33,9 +34,14 @@ from hughes._simulation.simulate import Request
 from hughes._units import amount, unit_names, with_error
 
 #: The meshes of the check: their spacings as multiples of the run's, and their lattices' angles.
-_CHECKS = ((1.25, math.radians(35)), (1.6, math.radians(55)))
-_SAFETY, _SHARED_ERROR = 1.25, 0.025
-_LOOSE = 0.1  # an error, as a share of its time
+_CHECKS = ((1.25, math.radians(15)), (1.6, 0.0))
+_SHARED_ERROR = 0.02
+#: A smear grows as the root of the spacing, so it is this multiple of its growth on the last mesh.
+_SMEAR = 1 / (math.sqrt(_CHECKS[-1][0]) - 1)
+_MOST_SMEAR = 1.5  # of the tail itself
+_LOOSE = 0.15  # an error, as a share of its time
+
+_Checked = dict[tuple[float, float], FloorTimes]
 
 
 def new_run(scenario: Scenario, keeps_film: bool = False) -> FloorRun:
@@ -70,24 +76,17 @@ def floor_outcome(scenario: Scenario, request: Request) -> Outcome:
     with meanwhile(checks) if is_parallel else nullcontext() as wait_for_checks:
         run = new_run(scenario, request.keep_fields)
         profiles = _finish(run, scenario, request)
-        times, others = times_on_floor(run), {}
-        if is_checked and any(times.flat()) and run.is_decided:
+        own, others = times_on_floor(run), {}
+        if is_checked and any(own.times) and run.is_decided:
             others = wait_for_checks() if wait_for_checks else checks(lambda _: request.show(1.0))
-    errors: list[float | None] = [None if time != 0 else 0.0 for time in times.flat()]
-    if others:
-        errors = errors_of(
-            times.flat(), lambda mesh: others[mesh].flat(), _CHECKS, _SAFETY, _SHARED_ERROR
-        )
-    error, last_error, *area_errors = errors
+    (time, last, *area_times), (error, last_error, *area_errors) = own.times, _errors(own, others)
 
     # 2. Read the run as it ended.
-    ending = Ending(
-        status=run.status, evacuation_time=times.evacuation, time_error=error, reference_time=None
-    )
+    ending = Ending(status=run.status, evacuation_time=time, time_error=error, reference_time=None)
     figures, series = floor_figures(run, spacing), floor_series(run)
     if problem.areas:
         clearings = [
-            Clearing(cleared=t, time_error=e) for t, e in zip(times.areas, area_errors, strict=True)
+            Clearing(cleared=t, time_error=e) for t, e in zip(area_times, area_errors, strict=True)
         ]
         figures["areas"] = floor_areas(scenario, run, clearings)
     warnings = list(_warnings(scenario, run, ending, figures, others))
@@ -95,7 +94,7 @@ def floor_outcome(scenario: Scenario, request: Request) -> Outcome:
 
     # 3. Run on for the last whole person, if the few who do not count are more than that.
     if scenario.units == "si":
-        figures = {**_last_person(scenario, run, times, error, last_error), **figures}
+        figures = {**_last_person(scenario, run, last, error, last_error), **figures}
     return Outcome(scenario, ending, figures, series, warnings, fields)
 
 
@@ -125,9 +124,7 @@ def _glance(run: FloorRun, t: float, show: OnProgress) -> FloorProfile:
     return run.glance(t)
 
 
-def _checks(
-    scenario: Scenario, problem: FloorProblem, on_progress: OnProgress
-) -> dict[tuple[float, float], FloorTimes]:
+def _checks(scenario: Scenario, problem: FloorProblem, on_progress: OnProgress) -> _Checked:
     times = {}
     for factor, turn in _CHECKS:
         spacing = factor * (scenario.numerics.spacing or 0.0)
@@ -137,12 +134,29 @@ def _checks(
     return times
 
 
+def _errors(own: FloorTimes, others: _Checked) -> list[float | None]:
+    """Return the error of each time. To its change between the meshes, add the smear of its tail.
+
+    A thin crowd's rear smears out, and that shrinks so slowly with the spacing that the change
+    understates it. The part of a tail that is real is as long on a coarser mesh.
+    """
+    if not others:
+        return [0.0 if time == 0 else None for time in own.times]
+    errors = errors_of(own.times, lambda mesh: others[mesh].times, _CHECKS, 1.0, _SHARED_ERROR)
+    tails = zip(own.tails, *(other.tails for other in others.values()), strict=True)
+    smears = (
+        min(_MOST_SMEAR * tail, max(_SMEAR * (max(coarser) - tail), 0.0))
+        for tail, *coarser in tails
+    )
+    return [error and error + smear for error, smear in zip(errors, smears, strict=True)]
+
+
 def _warnings(
     scenario: Scenario,
     run: FloorRun,
     ending: Ending,
     figures: Figures,
-    others: dict[tuple[float, float], FloorTimes],
+    others: _Checked,
 ) -> Iterator[str]:
     people, unit = run.problem.people, unit_names(scenario.units).time
     time, error = ending["evacuation_time"], ending["time_error"]
@@ -152,7 +166,12 @@ def _warnings(
             f"{run.overflow:.4g} of {people:.4g} people do not fit on the effective floor at the "
             "start, so they wait and step in as room allows; check the groups' shapes"
         )
-    if figures["trapped"] > run.few:
+    if run.is_at_rest and all(dead_from(exit) > run.t for exit in run.problem.exits):
+        yield (
+            f"{figures['trapped']:.4g} people have come to rest although every exit is open, which "
+            f"may be a fault of the mesh; {finer}, and check the speed law"
+        )
+    elif figures["trapped"] > run.few:
         yield f"{figures['trapped']:.4g} of {people:.4g} people are trapped away from any open exit"
     if time and others and error is None:
         yield (
@@ -160,7 +179,7 @@ def _warnings(
             f"close to trapping people; allow for that, and {finer} to see whether it holds"
         )
     elif time and error and error > _LOOSE * time:
-        found = " and ".join(amount(other.evacuation, unit) for other in others.values())
+        found = " and ".join(amount(other.times[0], unit) for other in others.values())
         yield (
             f"the time of {with_error(time, error, unit)} depends on the mesh, and two coarser "
             f"ones give {found}; allow for the whole error, or {finer}"
@@ -170,11 +189,11 @@ def _warnings(
 def _last_person(
     scenario: Scenario,
     run: FloorRun,
-    times: FloorTimes,
+    last: float | None,
     error: float | None,
     last_error: float | None,
 ) -> LastPerson:
-    problem, (end, last, _) = run.problem, times
+    problem, end = run.problem, run.evacuation_time
     delays = [group.delay for group in problem.groups if group.delay] + [
         room.delay for room in problem.rooms
     ]

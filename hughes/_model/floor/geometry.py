@@ -15,6 +15,7 @@ ROUNDING = 1e-9
 THINNEST_WALL = 2e-6
 WALL = -1
 
+_CURVED = 1.1  # the edge under a door may be so many times as long as its line
 _SQUARE = {"cap_style": "square", "join_style": "mitre", "mitre_limit": 2.0}
 
 
@@ -67,16 +68,21 @@ def parts_on_edge(lines: Sequence[Geometry], shape: Geometry, size: float) -> li
     return [shapely.MultiLineString(list(sides[owners == n])) for n in range(len(lines))]
 
 
-def moved_to_edge(ends: FloatArray, drawn: Geometry) -> tuple[Geometry, float]:
-    """Return the stretch of the edge between the spots nearest two ends, and its distance."""
-    rings, points = shapely.get_parts(drawn.boundary), shapely.points(ends)
-    ring = rings[shapely.distance(rings[:, None], points).max(axis=1).argmin()]
+def moved_to_edge(ends: FloatArray, shape: Geometry, near: float) -> list[FloatArray]:
+    """Return the sides of a shape's edge that run along a line, whose ends must be `near` it."""
+    rings, points = shapely.get_parts(shape.boundary), shapely.points(ends)
+    distances = shapely.distance(rings[:, None], points).max(axis=1)
+    ring, along = rings[distances.argmin()], np.diff(ends @ [1, 1j])[0]
     start, end = np.sort(shapely.line_locate_point(ring, points)).tolist()
-    stretch = substring(ring, start, end)
+    parts = [substring(ring, start, end)]
     if end - start > ring.length / 2:  # the short way passes the ring's first vertex
-        halves = substring(ring, end, ring.length), substring(ring, 0.0, start)
-        stretch = shapely.LineString(shapely.get_coordinates(halves))
-    return stretch, float(shapely.distance(ring, points).max())
+        parts = [substring(ring, end, ring.length), substring(ring, 0.0, start)]
+    corners = shapely.get_coordinates(parts)
+    sides = np.diff(corners @ [1, 1j])
+    if distances.min() > near or np.abs(sides).sum() > _CURVED * abs(along) + 2 * near:
+        return []
+    is_along = np.abs((sides / along).real) > np.abs((sides / along).imag) / 2
+    return list(np.stack((corners[:-1], corners[1:]), axis=1)[is_along])
 
 
 def is_inside(shape: Geometry, points: FloatArray) -> BoolArray:

@@ -17,8 +17,8 @@ from hughes._model.floor.geometry import ROUNDING, is_inside, owners_of
 from hughes._model.floor.problem import CELL_AREA, FloorProblem, Geometry
 from hughes._model.floor.triangulation import triangulate
 
-#: The lattice's usual angle to the longest wall, which favours neither wall of a room.
-TURN = math.radians(15)
+#: The lattice's usual angle to the longest wall. A crowd's rear smears least along that wall.
+TURN = math.radians(30)
 
 _DETAIL = 1 / 40  # spacings, by which the outline may be simplified
 _CLEARANCE = 0.55  # spacings between the lattice and the outline

@@ -82,7 +82,7 @@ class FloorDrawing:
         for line, text in list(zip(lines, texts, strict=True))[:_MOST_NAMES]:
             side = max(shapely.get_parts(shapely.line_merge(line)), key=shapely.length)
             (before, middle, after) = shapely.get_coordinates(
-                side.interpolate([0.49, 0.5, 0.51], True)
+                side.interpolate([0.49, 0.5, 0.51], normalized=True)
             )
             normal = (after - before)[::-1] * (1, -1) / np.hypot(*(after - before))
             is_inward = self.problem.region.contains(

@@ -79,7 +79,7 @@ class FloorBuilder:
                 (one.people / one.shape.area for own in groups.values() for one in own), default=0.0
             ),
         )
-        self.remarks += self._about_parts(problem)
+        self.remarks += [*self._about_parts(problem), *self._about_narrows(groups, region)]
         return problem
 
     def _openings(self) -> dict[KeyPath, Geometry]:
@@ -120,9 +120,9 @@ class FloorBuilder:
 
     def _check_is_open(self, line: Geometry, effective: Geometry, path: KeyPath) -> None:
         plan, margin = self.plan, self.floor.margin or 0.0
-        if line.is_empty:
+        if line.is_empty or (effective.is_empty and not margin):
             raise BadValueError("has no side on which people could reach it; move it", *path)
-        if effective.length < 100 * geometry.THINNEST_WALL * plan.size:
+        if effective.length < 4 * geometry.THINNEST_WALL * plan.size:
             width, both = amount(line.length, plan.unit), amount(2 * margin, plan.unit)
             message = (
                 f"is closed by the margin at {plan.spot(line)}: it is {width} wide, and needs more "
@@ -198,6 +198,26 @@ class FloorBuilder:
         parts, slack = shapely.get_parts(region), 4 * geometry.ROUNDING * self.plan.size
         is_touched = shapely.distance(parts[:, None], lines).min(axis=1) <= slack
         return shapely.MultiPolygon(parts[is_touched].tolist())
+
+    def _about_narrows(
+        self, groups: dict[KeyPath, list[FloorGroup]], region: Geometry
+    ) -> Iterator[str]:
+        """Say if some of a group stand in gaps that the margin closes, and so are moved."""
+        if not self.floor.margin or not any(groups.values()):
+            return
+        narrows = self.plan.drawn.difference(geometry.grown([region], 1.5 * self.floor.margin))
+        for path, pieces in groups.items():
+            parts = [one.shape.intersection(narrows) for one in pieces]
+            people = sum(
+                one.people * part.area / one.shape.area
+                for one, part in zip(pieces, parts, strict=True)
+            )
+            if people > _STICKS_OUT * self.people[path]:
+                yield (
+                    f"{people:.3g} people of {dotted(path)} stand where the margin leaves no "
+                    f"floor, at {self.plan.spot(max(parts, key=shapely.area))}, so they start on "
+                    "the floor nearby; lower floor.margin if they have to walk out of there"
+                )
 
     def _about_parts(self, problem: FloorProblem) -> Iterator[str]:
         """Name the parts of the floor that are cut off from every exit."""

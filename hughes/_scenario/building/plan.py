@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NoReturn
 
 import numpy as np
 import shapely
 
+from hughes._arrays import FloatArray
 from hughes._errors import BadValueError, KeyPath, dotted
 from hughes._model.floor import geometry
 from hughes._model.floor.geometry import ROUNDING, THINNEST_WALL
@@ -19,7 +21,6 @@ from hughes._wording import and_more
 
 _NEAR_THE_EDGE = 0.05  # m
 _NEAR_WITHOUT_UNITS = 1 / 200  # of the square root of the area
-_CURVED = 1.1  # the edge under a door may be so many times as long as its line
 _CIRCLE_QUARTER = 16  # sides
 
 
@@ -117,26 +118,26 @@ class Plan:
 
     def on_the_edge(self, corners: Sequence[Sequence[float]], path: KeyPath) -> Geometry:
         """Return the stretch of the floor's edge onto which a door's line is moved."""
-        points, stretches = shapely.get_coordinates(self.line(corners, path)), []
-        for ends in pairwise(points):
-            stretch, distance = geometry.moved_to_edge(np.array(ends), self.drawn)
-            middle, length = shapely.Point(np.mean(ends, axis=0)), np.hypot(*(ends[1] - ends[0]))
-            spots = shapely.points(np.array(ends)).tolist()
-            far = max(spots, key=self.drawn.boundary.distance)
-            if self.drawn.boundary.distance(far) <= self.near * (1 + 1e-6):
-                far = middle
-            is_along = stretch.length <= _CURVED * length + 2 * self.near
-            if distance > self.near * (1 + 1e-6) or not is_along:
-                off = amount(float(f"{self.drawn.boundary.distance(far):.3g}"), self.unit)
-                fix = f"move it to within {amount(self.near, self.unit)} of one stretch of the edge"
-                fix += ", or give an exit inside the floor a shape" * (path[0] == "exits")
-                raise BadValueError(
-                    f"is {off} from the floor's edge at {self.spot(far)}; {fix}", *path
+        line, near, sides = self.line(corners, path), self.near * (1 + 1e-6), []
+        for ends in map(np.array, pairwise(shapely.get_coordinates(line))):
+            if np.ptp(ends, axis=0).any():
+                # A wall that meets a door breaks the drawn edge, but not the outline.
+                tries = (
+                    geometry.moved_to_edge(ends, one, near) for one in (self.drawn, self.outline)
                 )
-            stretches += [stretch] * (stretch.length > 0)
-        if not stretches:
-            raise BadValueError("stands across the floor's edge; lay it along the edge", *path)
-        return shapely.MultiLineString(stretches)
+                found = next(filter(None, tries), [])
+                sides += found or self._refuse_as_off(ends, path)
+        return shapely.line_merge(shapely.MultiLineString(sides))
+
+    def _refuse_as_off(self, ends: FloatArray, path: KeyPath) -> NoReturn:
+        spots = shapely.points(np.linspace(ends[0], ends[1], 33))
+        distances = shapely.distance(self.drawn.boundary, spots).round(9)
+        where, off = self.spot(spots[distances.argmax()]), float(f"{distances.max():.3g}")
+        fault = f"is {amount(off, self.unit)} from the floor's edge at {where}"
+        fault = fault if off > self.near else f"does not run along the floor's edge at {where}"
+        fix = f"move it to within {amount(self.near, self.unit)} of one stretch of the edge"
+        fix += ", or give an exit inside the floor a shape" * (path[0] == "exits")
+        raise BadValueError(f"{fault}; {fix}", *path)
 
     def round_a_shape(self, shape: Geometry) -> Geometry:
         return geometry.parts_on_edge([shape.boundary], self.drawn, self.size)[0]

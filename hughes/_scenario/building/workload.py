@@ -18,7 +18,7 @@ _NETWORK_LEVELS = ((80, 128), (300, 64), (3000, 32), (math.inf, limits.FEWEST_LE
 _NETWORK_CELL = 0.125  # m
 _MOST_NETWORK_CELLS = 2**17
 _SPACING, _SPACINGS_ACROSS = 0.35, 30  # in m, and without units across the root of the area
-_QUICK_VERTEX_UPDATES, _QUICK_VERTICES = 3e8, 200_000  # well under a minute, with the check
+_QUICK_VERTEX_UPDATES, _QUICK_VERTICES = 1.2e8, 200_000  # well under a minute, with the check
 _UPDATES_PER_VERTEX = 150  # of a line's cells, that take as long
 
 
