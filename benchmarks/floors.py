@@ -121,7 +121,8 @@ def growth() -> None:
         " resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3)"
     )
     for spacing in (0.35, 0.175, 0.11, 0.056):
-        command = [sys.executable, "-c", code, SCENARIOS / "hall.yaml", str(spacing), "60"]
+        settings = str(spacing), str(170 * spacing)  # so that all take as many steps
+        command = [sys.executable, "-c", code, SCENARIOS / "hall.yaml", *settings]
         vertices, steps, seconds, megabytes = map(float, subprocess.check_output(command).split())
         rate = 1e9 * seconds / vertices / steps
         print(

@@ -8,6 +8,7 @@ hughes simulate scenarios/corridor.yaml --set numerics.method=front-tracking --o
 hughes simulate scenarios/platform-stairs.yaml
 hughes simulate scenarios/station.yaml
 hughes simulate scenarios/tower.yaml
+hughes simulate scenarios/hall.yaml
 hughes simulate scenarios/tunnel-fire.yaml
 hughes sweep scenarios/reaction-time.yaml
 hughes sweep scenarios/platform.yaml --set time.target=150 --set numerics.method=front-tracking
@@ -25,6 +26,7 @@ cp outputs/platform-stairs/overview.png docs/figures/platform-stairs.png
 cp outputs/station/overview.png docs/figures/station.png
 cp outputs/station/areas.png outputs/platform/assess.png docs/figures/
 cp outputs/tower/overview.png docs/figures/tower.png
+cp outputs/hall/overview.png docs/figures/hall.png
 cp outputs/tunnel-fire/smoke.png docs/figures/
 cp outputs/reaction-time/sweep.png docs/figures/reaction-time.png
 cp outputs/two-levels/compare.png docs/figures/compare.png

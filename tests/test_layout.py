@@ -12,6 +12,7 @@ from hughes._explore.contest import GAMES
 from hughes._outcomes import SOLVERS
 from hughes._output.kinds import DISPLAYS
 from hughes._scenario.keys.schema import Kind
+from hughes._stepping.simulation import STEPPED
 from hughes._studies.kinds import STUDIED
 
 SOURCES = {path: path.read_text("utf-8") for path in (ROOT / "hughes").rglob("*.py")}
@@ -36,7 +37,7 @@ def test_a_scenarios_private_members_stay_in_its_folder():
 
 
 def test_each_table_has_a_row_for_every_kind_of_place():
-    for table in (SOLVERS, NEEDS, DISPLAYS, STUDIED, GAMES):
+    for table in (SOLVERS, NEEDS, DISPLAYS, STUDIED, STEPPED, GAMES):
         assert tuple(table) == get_args(Kind)
 
 

@@ -74,7 +74,7 @@ def new_state(problem: FloorProblem, mesh: FloorMesh, spacing: float) -> FloorSt
         previous=np.zeros(count),
         cells=cells,
         headings=new_records(
-            state.Heading,
+            state.VertexHeading,
             count,
             cost=curves[cells["law"], 0, COST],
             depth=np.minimum.reduceat(corners["height"], firsts[:-1]),

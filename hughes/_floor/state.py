@@ -24,7 +24,7 @@ class Cell:
     pool: float  # those who are ready to step in, and wait for room
 
 
-class Heading:
+class VertexHeading:
     """What the eikonal equation needs of a vertex. Small records keep a pass within the cache."""
 
     penalty: float  # infinite unless it lies on an exit that people head for

@@ -176,10 +176,8 @@ def _read_list(key: str, options: dict[str, Any], source: Source) -> tuple[list[
 
 
 def _read_map(options: dict[str, Any], source: Source) -> tuple[list[Path], Found]:
-    if find_spec("shapely") is None or find_spec("pyproj") is None:
-        raise ValueError(
-            'needs shapely and pyproj; install the extra `maps`, as in pip install ".[maps]"'
-        )
+    if find_spec("pyproj") is None:
+        raise ValueError('needs pyproj; install the extra `maps`, as in pip install ".[maps]"')
     given = options.get("file")
     given = list(given) if isinstance(given, list | tuple) and given else [given]
     if wrong := [layer for layer in given if not (_is_file(layer) or _is_map(layer))]:

@@ -185,6 +185,6 @@ def test_the_tip_of_a_thin_wall_holds_nobody_back():
     """A queue that builds up beyond the wall raises the potential all round its tip."""
     floor = {"box": [0, 0, 10, 8], "walls": [[[3, 0], [3, 4]], [[6, 8], [6, 5]]], "margin": 0}
     keys = room(floor=floor, exits={"east": door(10, 3.4, 10, 4.6, opens_at=20)})
-    assert summary_of(keys)["evacuation_time"] == pytest.approx(
-        20 + 100 / (1.2 * SFPE_FLOW), rel=0.02
-    )
+    summary, through_door = summary_of(keys), 100 / (1.2 * SFPE_FLOW)
+    assert summary["t99"] == pytest.approx(20 + 0.99 * through_door, rel=0.005)
+    assert summary["status"] == "evacuated"

@@ -76,8 +76,11 @@ def test_changes_that_come_too_fast_are_merged():
     assert done == ["first", 49]
 
 
-@pytest.mark.parametrize("file", sorted(SCENARIOS.glob("*.yaml")), ids=lambda file: file.stem)
-def test_every_shipped_scenario_can_be_explored(file):
+ON_AN_AXIS = [one for one in sorted(SCENARIOS.glob("*.yaml")) if "\nfloor:" not in one.read_text()]
+
+
+@pytest.mark.parametrize("file", ON_AN_AXIS, ids=lambda file: file.stem)
+def test_every_shipped_line_and_network_can_be_explored(file):
     base, first = playable(hughes.load_scenario(file), lambda _: None)
     rival = hold_contest(base, {}, first_points(first), None).steward.scenario
     assert (

@@ -44,8 +44,8 @@ def read_paths(path: Path, people: int) -> tuple[FloatArray, FloatArray]:
 
 def read_rows(path: Path, scenario: Scenario, people: int) -> list[dict[str, Any]]:
     def value(column: str, cell: str) -> Any:
-        kind: Any = as_written if column in _TEXTS else int if column == "person" else float
-        return kind(cell) if cell else None
+        read: Any = as_written if column in _TEXTS else int if column == "person" else float
+        return read(cell) if cell else None
 
     header = people_columns(shown_axis(scenario))
     with path.open(encoding="utf-8-sig", newline="") as file:

@@ -18,7 +18,7 @@ from hughes._scenario.building.delays import build_delay
 from hughes._scenario.building.facility import Laws, build_exit, own_law
 from hughes._scenario.building.laws import build_cost
 from hughes._scenario.building.placing import check_areas_are_in_si
-from hughes._scenario.building.plan import Plan
+from hughes._scenario.building.plan import FloorPlan
 from hughes._scenario.keys.delays import DelayKeys
 from hughes._scenario.keys.schema import ScenarioKeys
 from hughes._units import amount, unit_names
@@ -32,7 +32,7 @@ class FloorBuilder:
     def __init__(self, keys: ScenarioKeys, laws: Laws) -> None:
         assert keys.floor is not None
         self.keys, self.floor, self.laws = keys, keys.floor, laws
-        self.plan = Plan(keys.floor, keys.units)
+        self.plan = FloorPlan(keys.floor, keys.units)
         self.remarks, self.people = self.plan.remarks, dict[KeyPath, float]()
         self._delays: dict[DelayKeys | float, Delay] = {}
 

@@ -24,7 +24,7 @@ _NEAR_WITHOUT_UNITS = 1 / 200  # of the square root of the area
 _CIRCLE_QUARTER = 16  # sides
 
 
-class Plan:
+class FloorPlan:
     """A floor's geometry, from an origin at a corner of its box. `drawn` starts with no exits."""
 
     def __init__(self, floor: FloorKeys, units: str) -> None:
