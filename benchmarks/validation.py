@@ -201,6 +201,15 @@ def test_cases() -> str:
     at_stairs, at_door = (
         next(q for q in queue["queues"] if q["kind"] == kind) for kind in ("narrowing", "room")
     )
+    down, up = (
+        summary(
+            [0, 10],
+            [{"span": [0, 10], "stairs": STEPS | {"speed_factor": factor}}],
+            rooms=[room],
+            **dead_end,
+        )["evacuation_time"]
+        for factor in (1, 0.72)
+    )
     both, half = (run_of("imo-9", exits__left__closes_at=t)["evacuation_time"] for t in (None, 0))
     storeys = run_of("stairwell")["evacuation_time"]
     return table(
@@ -245,6 +254,11 @@ def test_cases() -> str:
                 "IMO 11: 150 leave a room for a stair",
                 "a queue at the room's door and one at the stair",
                 f"at most {at_door['most_people']:.0f} and {at_stairs['most_people']:.0f} people",
+            ],
+            [
+                "RiMEA 13: a crowd on a stair",
+                "slower up than down",
+                f"fails by default: {down:.0f} s both ways; {up:.0f} s with `speed_factor: 0.72`",
             ],
         ]
     )

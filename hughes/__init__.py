@@ -12,9 +12,10 @@ from hughes._version import __version__
 if _TYPE_CHECKING:
     from hughes import paper
     from hughes._model.exact import exact_solution
-    from hughes._runs import Result, load_result, simulate
+    from hughes._runs import Result, load_result
     from hughes._scenario.scenario import Scenario, load_scenario
     from hughes._stepping.simulation import Simulation
+    from hughes._stepping.steering import simulate
     from hughes._studies.assess import assess
     from hughes._studies.calibrate import calibrate
     from hughes._studies.compare import compare
@@ -53,7 +54,7 @@ _HOMES = {
     "load_result": "_runs",
     "load_scenario": "_scenario.scenario",
     "optimize": "_studies.optimize",
-    "simulate": "_runs",
+    "simulate": "_stepping.steering",
     "sweep": "_studies.sweep",
 }
 

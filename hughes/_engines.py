@@ -44,7 +44,7 @@ def _lay_fronts() -> None:
 
 def _change_speeds() -> None:
     method: Any = new_method(_tiny(numerics={"method": FRONT_TRACKING}), keep_fields=False)
-    _jit.prepare(laying.change_speeds, method.tracker, np.zeros(0), np.zeros(0))
+    _jit.prepare(laying.change_speeds, method.tracker, np.zeros(0))
 
 
 def _follow(**keys: Any) -> None:

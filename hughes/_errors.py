@@ -24,8 +24,8 @@ class BadValueError(ValueError):
         self.path: KeyPath = path
 
 
-#: Set while a command runs, so that messages name its flags rather than Python's arguments.
-IN_COMMAND = ContextVar("in_command", default=False)
+#: Names the command that runs, so that messages name its flags rather than Python's arguments.
+IN_COMMAND = ContextVar("in_command", default="")
 
 
 def argument(name: str) -> str:

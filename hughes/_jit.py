@@ -1,8 +1,10 @@
 """How the package is compiled: the JIT flags, the disk cache, and mutable records."""
 
 import inspect
+import pickle
 import sys
 import warnings
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -26,6 +28,7 @@ def numba_internal(name: str) -> Any:
 
 
 _FunctionCache = numba_internal("numba.core.caching:FunctionCache")
+_dumps = numba_internal("numba.core.serialize:dumps")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 State = TypeVar("State")
@@ -106,8 +109,32 @@ def variant(function: Function, name: str) -> Function:
     return entry_point(cast(Function, copy))
 
 
+class _Checksummed:
+    """Wraps numba's cache file. Damaged machine code would crash the run that loaded it."""
+
+    def __init__(self, file: Any) -> None:
+        self.file, self.flush = file, file.flush
+
+    def save(self, key: Any, engine: Any) -> None:
+        content = _dumps(engine)
+        self.file.save(key, (zlib.crc32(content), content))
+
+    def load(self, key: Any) -> Any:
+        if (saved := self.file.load(key)) is None:
+            return None
+        checksum, content = saved
+        if zlib.crc32(content) != checksum:
+            raise ValueError("the cached engine is damaged")
+        return pickle.loads(content)
+
+
 class _ForgivingCache(_FunctionCache or object):  # type: ignore[misc]
     """A cache only saves time, so nothing that is wrong with it may stop a run."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        if _dumps and hasattr(self, "_cache_file"):
+            self._cache_file: Any = _Checksummed(self._cache_file)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -117,7 +144,7 @@ class _ForgivingCache(_FunctionCache or object):  # type: ignore[misc]
             # Numba's own method also imports the whole compiler, for a fifth of a short run.
             start_runtime(context)
             return self._load_overload(signature, context)
-        except Exception:  # cut short by a crash or a full disk
+        except Exception:  # damaged, or cut short by a crash or a full disk
             with suppress(OSError):
                 self.flush()
             return None

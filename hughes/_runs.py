@@ -13,12 +13,12 @@ from hughes._analysis.summary import summarise
 from hughes._errors import ScenarioError
 from hughes._outcomes import SOLVERS, outcome_of
 from hughes._output.kinds import check_extras, display_of
-from hughes._output.probes import finite_numbers
+from hughes._output.probes import CUMULATIVE, finite_numbers
 from hughes._output.run_files import load_run, save_run
 from hughes._progress import progress_bar
 from hughes._readers import limits
 from hughes._scenario.interface import kind_of, shown_axis
-from hughes._scenario.scenario import Scenario, as_scenario
+from hughes._scenario.scenario import Scenario
 from hughes._simulation.simulate import Request
 
 if TYPE_CHECKING:
@@ -98,6 +98,18 @@ class Result(Run):
         """
         return self._field_at("density", x, t, corridor)
 
+    def cell_averages(self, edges: Any, t: Any, corridor: str | None = None) -> Any:
+        """Return the mean density between each two `edges`, in a row for each time.
+
+        Unlike samples at points, these keep the number of people.
+        """
+        shown_axis(self.scenario)  # which refuses a floor
+        bounds = finite_numbers(edges, "edges")
+        if bounds.ndim != 1 or len(bounds) < 2 or (np.diff(bounds) <= 0).any():
+            raise ScenarioError("edges must be two or more increasing positions, like [-1, 0, 1]")
+        times = finite_numbers(t, "t")[..., None]
+        return np.diff(self._field_at(CUMULATIVE, bounds, times, corridor)) / np.diff(bounds)
+
     def potential_at(self, point: Any, t: Any) -> Any:
         """Return a floor's potential, which is the time to an exit as the crowd judges it."""
         return self._field_at("potential", point, t, None)
@@ -127,16 +139,10 @@ class Result(Run):
         return values if values.ndim else float(values)
 
 
-def simulate(
-    scenario: Scenario | str | os.PathLike[str], *, progress: bool = False, people: bool = False
-) -> Result:
-    """Run a scenario. Nothing is written, and nothing printed unless `progress` is set.
-
-    With `people`, it also follows each person, as it does anyway with smoke or walkers, and `save`
-    then writes their trajectories.
-    """
+def simulate(scenario: Scenario, *, progress: bool = False) -> Result:
+    """Run a scenario for a study. The public function is in `_stepping/steering.py`."""
     with progress_bar(progress) as show:
-        return result_of(as_scenario(scenario), Request(show, True, people))
+        return result_of(scenario, Request(show, keep_fields=True))
 
 
 def result_of(scenario: Scenario, request: Request) -> Result:

@@ -117,11 +117,16 @@ def _flows(
     numerical_flux: _NumericalFlux,
     outside: float = 0.0,
 ) -> _Array:
-    """Return the flow to the right through every edge. The edge `at_xi` moves with this slope."""
-    left, right = np.append(outside, density[:at_xi]), np.append(density[at_xi:], outside)
-    to_the_left = numerical_flux(left[1:], left[:-1], flux)
+    """Return the flow to the right through every edge. The edge `at_xi` moves with this slope.
+
+    The exits take Godunov's flux. The diffusion of another would pass more than the greatest flow.
+    """
+    left, right = density[:at_xi], density[at_xi:]
+    out_left, out_right = godunov(density[[0, -1]], outside, flux)
+    to_the_left = np.append(out_left, numerical_flux(left[1:], left[:-1], flux))
+    to_the_right = np.append(numerical_flux(right[:-1], right[1:], flux), out_right)
     through = _through_xi(left[-1], right[0], slope, flux)
-    return np.concatenate((-to_the_left, [through], numerical_flux(right[:-1], right[1:], flux)))
+    return np.concatenate((-to_the_left, [through], to_the_right))
 
 
 # The Riemann problem at xi (section 2.1)
@@ -254,6 +259,8 @@ def _check(end: float, flux: _Flux, cfl: float) -> None:
     is_concave = (np.diff(flows, 2) <= 1e-12).all()
     if not (is_concave and np.abs(flows[[0, -1]]).max() < 1e-9 * flows.max()):
         raise ValueError("the flux must be concave on [0, 1], and 0 at both ends")
+    if max(flux(1e-12), flux(1 - 1e-12)) / 1e-12 > 1.01 * wave_speed(flux):
+        raise ValueError("the slope of the flux must be finite at both ends")
 
 
 # The discrete entropy inequality (section 4)

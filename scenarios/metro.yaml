@@ -10,7 +10,7 @@ gtfs:
   station: Harbour Square
   defaults:
     width: 3                                            # for pathways with no min_width
-    stairs: {riser: 0.17, tread: 0.29}
+    stairs: {riser: 0.17, tread: 0.29, speed_factor: 1}   # as SFPE has it; 0.72 is safer upward
     escalator: {speed: 0.5, capacity: 75 persons/min}   # without this, they stand still
     gate: {capacity: 200 persons/min}                   # of a whole row of gates
 

@@ -23,14 +23,15 @@ corridors:
   platform-b: {from: west-foot, to: middle-foot, width: 4, people: 220}
   platform-c: {from: middle-foot, to: east-foot, width: 4, people: 260}
   platform-d: {from: east-foot, to: east-end, width: 4, people: 60}
-  west-stair: {from: west-foot, to: west-top, width: 2, stairs: {riser: 0.17, tread: 0.29}}
+  # A speed_factor of 1 is SFPE's, the same up and down. Fruin's 0.72 is safer for a climb.
+  west-stair: {from: west-foot, to: west-top, width: 2, stairs: {riser: 0.17, tread: 0.29, speed_factor: 1}}
   escalator:                  # stopped, and walked upward only
     from: middle-foot
     to: middle-top
     width: 1
-    stairs: {riser: 0.19, tread: 0.33}
+    stairs: {riser: 0.19, tread: 0.33, speed_factor: 1}
     one_way: true
-  east-stair: {from: east-foot, to: east-top, width: 2, stairs: {riser: 0.17, tread: 0.29}}
+  east-stair: {from: east-foot, to: east-top, width: 2, stairs: {riser: 0.17, tread: 0.29, speed_factor: 1}}
   west-passage: {from: west-top, to: hall, width: 3}
   middle-passage: {from: middle-top, to: hall, width: 3}
   east-passage: {from: east-top, to: hall, width: 3}

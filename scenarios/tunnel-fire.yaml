@@ -19,6 +19,7 @@ rooms:
     people: 70
     door_width: 1.3
     delay: {law: uniform, min: 20, max: 80}
+    exposed: false                      # the carriages keep the smoke out
 
 smoke:
   law: fridolf

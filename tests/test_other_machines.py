@@ -157,6 +157,16 @@ def test_a_damaged_cache_is_compiled_again_and_mended(pattern, kept):
     assert [adding()[0] for _ in range(2)] == [["3", "True", "0"], ["3", "True", "1"]]
 
 
+def test_machine_code_with_a_zeroed_block_is_compiled_again():
+    adding()
+    (file,) = Path("cache").rglob("*.nbc")
+    content = bytearray(file.read_bytes())
+    start = len(content) // 8  # within the machine code, so the pickle around it stays whole
+    content[start : start + 512] = bytes(512)
+    file.write_bytes(content)
+    assert [adding()[0] for _ in range(2)] == [["3", "True", "0"], ["3", "True", "1"]]
+
+
 def test_a_cache_that_cannot_be_saved_warns():
     full = (
         "import os\ndef full(*_): raise OSError(122, 'Disk quota exceeded')\nimport "

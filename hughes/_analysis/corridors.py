@@ -8,9 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hughes._analysis.climbing import climbing_warning
 from hughes._analysis.people.origins import Group, Origins
 from hughes._analysis.slowest_route import slowest_route
 from hughes._analysis.summary_types import CorridorFigures, NetworkFigures, StoreyFigures
+from hughes._analysis.turning_back import turning_back_warning
 from hughes._arrays import FloatArray, IntArray
 from hughes._errors import dotted
 from hughes._model.network.axis import joined_axis_of
@@ -37,7 +39,11 @@ def network_figures(run: CheckedRun) -> tuple[NetworkFigures, list[str]]:
     )
     if (building := building_of(run.scenario)) is not None:
         figures["storeys"] = _storeys(run, building, traffic, belonging)
-    return figures, list(_hidden_queues(run, traffic, belonging))
+    return figures, [
+        *_hidden_queues(run, traffic, belonging),
+        *climbing_warning(run.scenario, figures["corridors"]),
+        *turning_back_warning(run, totals, figures, rows[:, 0], belonging.walking),
+    ]
 
 
 class Sources:

@@ -139,17 +139,17 @@ class Occupancy:
         return float((people - self.count_log.released(self.rows[-1:])[:, 0]).clip(0) @ is_own)
 
     def _floor_at_places(self, lengths: FloatArray) -> float:
-        """Share each place's stated area among its corridors, by the people who come from each."""
+        """Share each junction's stated area among its corridors, by the people from each."""
         if not isinstance(problem := self.problem, NetworkProblem):
             return 0.0
         floor, is_touched = 0.0, self._touches(lengths)
         inner, outer = problem.forecourts[2:]
         outer_ends = dict(zip(inner.tolist(), outer.tolist(), strict=True))
-        for place, ends in zip(problem.given.places, problem.network.ends_at, strict=False):
-            if place.area is None or not ends:
+        for at, place in enumerate(problem.given.places):
+            if place.area is None or not problem.network.is_junction(at):
                 continue
             are_own, coming = [], []
-            for number, side in ends:
+            for number, side in problem.network.ends_at[at]:
                 near, far = problem.points.searchsorted(problem.corridor_ends[number])[
                     :: 1 - 2 * side
                 ]

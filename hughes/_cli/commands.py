@@ -19,7 +19,7 @@ from hughes._cli.options import (
     scenario_argument,
     set_option,
 )
-from hughes._errors import ScenarioError
+from hughes._errors import IN_COMMAND, ScenarioError
 from hughes._output.names import FIGURE_FORMATS
 from hughes._output.reports import TextTable, indented
 
@@ -65,7 +65,8 @@ def init(example: str | None) -> None:
     help="Also draw its plan, as png, pdf or svg.  [default: outputs/NAME/plan.png]",
 )
 def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str | None) -> None:
-    """Validate a scenario, and print it with its defaults filled in."""
+    """Validate a scenario, and print it with its defaults and a table of its corridors."""
+    from hughes._output.reports.corridors import corridor_table
     from hughes._output.reports.run import about_files, about_fit
     from hughes._scenario.interface import speed_fit, warnings_of
     from hughes._scenario.varying.specs import read_variation
@@ -89,6 +90,8 @@ def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str |
     click.echo(scenario.to_yaml(), nl=False)
     for line in (*about_files(scenario), *about_fit(speed_fit(scenario), scenario.units)):
         click.echo(f"# {' '.join(line.split())}")
+    for line in indented(corridor_table(scenario)):
+        click.echo(f"#{line[1:]}")
 
 
 @click.command()
@@ -133,6 +136,7 @@ def plot(folder: Path, figure_format: str, animate: bool, report: bool, quiet: b
     from hughes._output.files.folder import RUN, check_folder, replacing
     from hughes._output.run_files import figure_names, load_run, write_picture
 
+    IN_COMMAND.set("plot")
     result = load_run(folder)
     names = figure_names(result.scenario, folder, figure_format, animate, report)
     check_folder(folder, RUN, names)

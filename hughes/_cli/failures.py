@@ -23,7 +23,7 @@ class Commands(click.Group):
             # A name may not fit a terminal's encoding, but a file must get it whole.
             encoding = None if sys.stdout.isatty() else "utf-8"
             sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-        outside = IN_COMMAND.set(True)
+        outside = IN_COMMAND.set("hughes")
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: warn(str(message))

@@ -32,7 +32,7 @@ from hughes._version import __version__
 )
 @click.version_option(__version__, prog_name="hughes")
 def main() -> None:
-    """Simulate Hughes' pedestrian model along a line: corridors, tunnels, platforms and floors.
+    """Simulate Hughes' pedestrian model in corridors, in networks of them, and on floors.
 
     Start with `hughes init corridor`, then `hughes simulate corridor.yaml`.
     """

@@ -3,8 +3,8 @@
 import math
 
 from hughes._arrays import FloatArray, IntArray
-from hughes._fronts.riemann import Crowd, crowd_at
-from hughes._fronts.state import Front, Tracker, medium_of, position, set_crowd_after
+from hughes._fronts.riemann import Crowd, crowd_at, crowd_of, wave_pull
+from hughes._fronts.state import Front, Tracker, crowd_after, medium_of, position, set_crowd_after
 from hughes._fronts.waves import emit, foresee_meeting, link, trace
 from hughes._jit import entry_point, kernel
 from hughes._rules.agenda import schedule
@@ -101,9 +101,8 @@ def trace_living(tracker: Tracker, first: int) -> int:
 
 
 @entry_point
-def change_speeds(tracker: Tracker, faster: FloatArray, dearer: FloatArray) -> None:
-    """Multiply each stretch's speed by `faster` and its cost by `dearer`, after a change in the
-    smoke.
+def change_speeds(tracker: Tracker, faster: FloatArray) -> None:
+    """Multiply each stretch's speed by `faster` and weigh it afresh, after a change in the smoke.
 
     The densities do not change, so each wave goes on at its new speed. Only the points and the
     curves have to be solved again.
@@ -112,16 +111,17 @@ def change_speeds(tracker: Tracker, faster: FloatArray, dearer: FloatArray) -> N
     for stretch in range(len(faster)):
         if faster[stretch] == 1.0:
             continue
-        number = stretch
+        number, medium = stretch, medium_of(tracker, stretch)
         while number != stretch + 1:
             front = fronts[number]
-            front.cost_left *= dearer[stretch]
-            front.cost_right *= dearer[stretch]
+            crowd = crowd_of(medium, front.density, front.flow)
+            set_crowd_after(front, crowd)
             if number >= clock.first_wave:
                 trace(tracker, front, fronts[front.left].density, tracker.traces.shortest)
                 front.origin, front.born = position(front, clock.now), clock.now
                 front.speed *= faster[stretch]
-                front.pull *= faster[stretch] * dearer[stretch]
+                behind = crowd_after(fronts[front.left])
+                front.pull = wave_pull(front.speed, behind, crowd, front.direction)
             elif number >= clock.first_curve:
                 schedule(tracker.agenda, number - clock.first_curve, clock.now)
             if number != stretch:

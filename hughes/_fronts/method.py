@@ -113,14 +113,14 @@ class FrontTracking:
 
     def change_air(self, routing: Routing) -> None:
         tracker, clock, stretches = self.tracker, self.tracker.clock, self.tracker.line.stretches
-        speeds, costed = stretches["free_speed"].copy(), stretches["costed_speed"].copy()
+        speeds = stretches["free_speed"].copy()
         set_speed_factors(tracker.line, self.problem, routing.speed_factors)
         if self.problem.reaction_time:
             bounds = np.column_stack((tracker.curves["left_exit"], tracker.curves["right_exit"]))
             spans = self.problem.points[bounds]
             tracker.curves["drag"] = reaction_drags(self.problem, spans, routing.speed_factors)
         self._thin_paths()
-        change_speeds(tracker, stretches["free_speed"] / speeds, costed / stretches["costed_speed"])
+        change_speeds(tracker, stretches["free_speed"] / speeds)
         clock.is_at_rest = False
         clock.tick_due = clock.now if self.has_choices else math.inf
 

@@ -8,6 +8,9 @@ In a steady queue before a door, this equals the inverse-speed cost. Unlike that
 the jam density, and it sees a queue before one has formed. In units of 1 / v0 it is max(1, k r),
 with the slope k = v0 w rho_jam / q for the width w. Arrays have a row for walking left and one for
 walking right, and a column for each stretch.
+
+Smoke leaves a stretch the share s of its speed and of its greatest flow f. It does not lengthen the
+wait for a clear door ahead, so there c = max(1 / (s v0), n / min(q, s f)).
 """
 
 import math
@@ -49,6 +52,13 @@ def slopes_for(problem: Problem, least: FloatArray) -> FloatArray:
     holding = np.array([one.width * one.speed_law.jam_density for one in problem.sections])[numbers]
     capacities = np.maximum(least, _LEAST_CAPACITY * flows).clip(1e-300)
     return np.asarray(problem.free_speeds * holding / capacities)
+
+
+def slopes_in_smoke(problem: Problem, slopes: FloatArray, shares: FloatArray | None) -> FloatArray:
+    """Return k in units of 1 / (s v0), given the `slopes` in clear air and the `shares` s."""
+    if shares is None:
+        return slopes
+    return np.maximum(shares * slopes, slopes_for(problem, _greatest_flows(problem)))
 
 
 def _greatest_flows(problem: Problem) -> FloatArray:

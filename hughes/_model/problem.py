@@ -100,7 +100,7 @@ class Room(NamedTuple):
     people: float
     capacity: float
     delay: Delay
-    is_exposed: bool = False  # its people breathe the air at its door
+    is_exposed: bool | None = None  # its people breathe the air at its door; None if not stated
 
 
 class Walker(NamedTuple):

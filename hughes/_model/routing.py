@@ -10,7 +10,7 @@ import numpy as np
 
 from hughes._arrays import BoolArray, FloatArray
 from hughes._model.costs import Cost, balance_point, costs_at
-from hughes._model.forecasts import least_ahead, slopes_for
+from hughes._model.forecasts import least_ahead, slopes_for, slopes_in_smoke
 from hughes._model.piecewise import PiecewiseLinear, steps
 from hughes._model.problem import Curve, Door, Problem, capacity_at, dead_from, is_open, will_open
 
@@ -133,13 +133,14 @@ def walking_speeds(problem: Problem, speed_factors: FloatArray | None) -> FloatA
     return problem.free_speeds if speed_factors is None else problem.free_speeds * speed_factors
 
 
+def costed_factors(problem: Problem, speed_factors: FloatArray | None) -> FloatArray | None:
+    """Return the speed factors as the cost sees them. Smoke counts only if it is avoided."""
+    return speed_factors if problem.smoke and problem.smoke.is_avoided else None
+
+
 def costed_speeds(problem: Problem, speed_factors: FloatArray | None) -> FloatArray:
-    """Return the speed by which each stretch's cost is divided. Smoke counts only if it is
-    avoided.
-    """
-    return walking_speeds(
-        problem, speed_factors if problem.smoke and problem.smoke.is_avoided else None
-    )
+    """Return the speed by which each stretch's cost is divided."""
+    return walking_speeds(problem, costed_factors(problem, speed_factors))
 
 
 def slopes_on_a_line(problem: Problem, routing: Routing) -> FloatArray | None:
@@ -169,6 +170,7 @@ def costs_per_length(
     jams = np.array([law.jam_density for law in problem.speed_laws])[laws]
     r, costs = np.minimum(profile.first / jams, 1.0), np.empty((2, len(laws)))
     if slopes is not None:
+        slopes = slopes_in_smoke(problem, slopes, costed_factors(problem, routing.speed_factors))
         costs[:] = costs_at(cost._replace(slope=1.0), fluxes[0], slopes[:, stretches] * r)
     else:
         kinds = np.array([id(flux) for flux in fluxes])[laws]

@@ -21,6 +21,8 @@ _SFPE_KINK = 0.54 / SFPE_JAM_DENSITY
 SFPE_FREE_SPEED = 1.40 * (1 - _SFPE_KINK)
 # On stairs, 0.863 sqrt(tread / riser) takes the place of 1.40. It was fitted to these steps, in m.
 STAIR_SIZES = {"riser": (0.165, 0.191), "tread": (0.254, 0.330)}
+#: The speed up a stair, as a share of that down it (Fruin 1971, at second hand).
+CLIMBING_FACTOR = 0.72
 
 _SFPE_FLUX = concave_flux(
     knots=np.array([0.0, _SFPE_KINK, 1.0]),
@@ -75,9 +77,9 @@ def sfpe(free_speed: float, jam_density: float) -> SpeedLaw:
     return SpeedLaw(free_speed, jam_density, _SFPE_FLUX, _SFPE_FLUX)
 
 
-def stairs(riser: float, tread: float) -> SpeedLaw:
-    """Along the slope, up or down."""
-    return sfpe(0.863 * (tread / riser) ** 0.5 * (1 - _SFPE_KINK), SFPE_JAM_DENSITY)
+def stairs(riser: float, tread: float, factor: float = 1.0) -> SpeedLaw:
+    """Return SFPE's law along the slope, which is the same up and down, times a factor."""
+    return sfpe(factor * 0.863 * (tread / riser) ** 0.5 * (1 - _SFPE_KINK), SFPE_JAM_DENSITY)
 
 
 @lru_cache(maxsize=32)

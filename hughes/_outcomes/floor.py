@@ -28,7 +28,7 @@ from hughes._scenario.interface import floor_of, source_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import OnProgress
 from hughes._simulation.methods import end_of
-from hughes._simulation.refinement import errors_of
+from hughes._simulation.refinement import errors_of, with_share
 from hughes._simulation.second_core import meanwhile
 from hughes._simulation.simulate import Request
 from hughes._units import amount, unit_names, with_error
@@ -79,7 +79,8 @@ def floor_outcome(scenario: Scenario, request: Request) -> Outcome:
         own, others = times_on_floor(run), {}
         if is_checked and any(own.times) and run.is_decided:
             others = wait_for_checks() if wait_for_checks else checks(lambda _: request.show(1.0))
-    (time, last, *area_times), (error, last_error, *area_errors) = own.times, _errors(own, others)
+    errors = map(partial(with_share, share=request.rule_error), _errors(own, others), own.times)
+    (time, last, *area_times), (error, last_error, *area_errors) = own.times, errors
 
     # 2. Read the run as it ended.
     ending = Ending(status=run.status, evacuation_time=time, time_error=error, reference_time=None)
@@ -173,7 +174,7 @@ def _warnings(
         )
     elif figures["trapped"] > run.few:
         yield f"{figures['trapped']:.4g} of {people:.4g} people are trapped away from any open exit"
-    if time and others and error is None:
+    if time and any(other.times[0] is None for other in others.values()):
         yield (
             "the error of this run is unknown, because a coarser mesh does not empty, so it is "
             f"close to trapping people; allow for that, and {finer} to see whether it holds"

@@ -66,7 +66,10 @@ def _outcome(run: CheckedRun, request: Request, own: NetworkFigures, notes: list
     if follows:
         has_paths = request.keep_fields or bool(scenario.areas and scenario.walkers)
         tracks = Follower(driver, is_si, show).tracks(has_paths)
-        people = people_summary(problem, tracks, ending, _dose_error(run, tracks, show))
+        checks = _followers_of_checks(run, show)
+        dose_error = _dose_error(run, tracks, checks)
+        tracks = tracks._replace(errors=tracks.errors + _walkers_errors(run, tracks, checks))
+        people = people_summary(problem, tracks, ending, dose_error)
         warnings += people_warnings(scenario, problem, tracks, time or end)
         if fates := people.get("walkers"):
             ends = zip(fates.values(), tracks.followed_until(driver.end), strict=True)
@@ -125,14 +128,34 @@ def _fronts(driver: Driver, axis: Axis) -> Fronts | None:
     return Fronts(t_start, x_start, t_end, x_end, left, right)
 
 
-def _dose_error(run: CheckedRun, tracks: Tracks, show: OnProgress) -> float | None:
+def _followers_of_checks(run: CheckedRun, show: OnProgress) -> list[Follower]:
+    checks = run.verdict.checks() if is_followed(run.scenario) else []
+    for check in checks:
+        check.end = run.driver.end
+    return [Follower(check, True, show) for check in checks]
+
+
+def _walkers_errors(run: CheckedRun, tracks: Tracks, checks: list[Follower]) -> FloatArray:
+    """Return the error that the resolution adds to each walker's time.
+
+    It can be large though the crowd's is not, as when a walker takes the other of two equal ways.
+    """
+    times = tracks.fates.time[len(tracks.persons.rooms) :].tolist()
+    others = (check.walkers_times() for check in checks if times)
+    return np.array(
+        [
+            (time < math.inf and run.error_of(time, checked)) or 0.0
+            for time, *checked in zip(times, *others, strict=True)
+        ]
+    )
+
+
+def _dose_error(run: CheckedRun, tracks: Tracks, checks: list[Follower]) -> float | None:
     """Return the error of the greatest dose, by following people through the checks as well."""
-    zones, doses = run.driver.problem.zones, []
     if run.driver.problem.smoke is None:
         return None
-    for check in run.verdict.checks():
-        check.end = run.driver.end
-        doses.append(float(Follower(check, True, show).rough_doses().max(initial=0.0)))
+    zones = run.driver.problem.zones
+    doses = [float(check.rough_doses().max(initial=0.0)) for check in checks]
     greatest = float(tracks.fates.dose.max(initial=0.0))
     if (error := run.error_of(greatest, doses)) is None or not greatest:
         return error

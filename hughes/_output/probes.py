@@ -11,6 +11,9 @@ from hughes._model.floor.fields import FloorProfile, sample
 from hughes._scenario.interface import floor_of, shown_axis
 from hughes._scenario.scenario import Scenario
 
+#: The field that is the integral of the density up to a position.
+CUMULATIVE = "cumulative density"
+
 
 class AxisReader:
     """`numbers` has an entry for each position, by which `read` is asked for some of them."""
@@ -20,13 +23,16 @@ class AxisReader:
         self.numbers = np.arange(self.x.size).reshape(self.x.shape)
 
     def read(self, profile: Profile, field: str, numbers: Any) -> FloatArray:
-        if field != "density":
+        if field not in ("density", CUMULATIVE):
             raise ScenarioError(f"only a floor has a {field}; along a corridor, use `curves`")
         (_, edges, density), x = profile, self.x.ravel()[numbers]
         if self.span is not None:
             first, last = edges.searchsorted(self.span)
             edges, density = edges[first : last + 1], density[first:last]
             x = self.span[0] + x.round(9)
+        if field == CUMULATIVE:
+            integral = np.append(0.0, np.cumsum(np.diff(edges) * density))
+            return np.asarray(np.interp(x, edges, integral))
         inside = density[edges[1:-1].searchsorted(x, side="right")]
         return np.where((x < edges[0]) | (x > edges[-1]), 0.0, inside)
 

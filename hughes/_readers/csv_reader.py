@@ -107,12 +107,19 @@ class Sheet(Rows):
 
         The body then starts at that row of units.
         """
-        rows = list(
-            takewhile(lambda row: not any(map(cells.is_number, row[1])), islice(self.body(), 4))
-        )
+        own = {name: self.find(name)[0] for name in self.layout if self.find(name)}
+
+        def is_text(row: list[str]) -> bool:
+            """A room may be called 101, so only the layout's own columns count."""
+            return not any(cells.is_number(row[n]) for n in own.values() if n < len(row))
+
+        rows = list(takewhile(lambda row: is_text(row[1]), islice(self.body(), 4)))
         if len(rows) < 2 or any(len(row) != len(self.headings) for _, row in rows):
             return []
-        if not all(is_unit_of(name, rows[-1][1][self.find(name)[0]]) for name in self.layout):
+        units = rows[-1][1]
+        if any(map(cells.is_number, units)) or not all(
+            is_unit_of(k, units[n]) for k, n in own.items()
+        ):
             return []
         self.header_line = rows[-1][0] - 1
         return [row for _, row in rows[:-1]]
@@ -285,12 +292,15 @@ class Sheet(Rows):
         units = {index: row[index] if index < len(row) else "" for index in names}
         if not any(map(str.isalpha, "".join(units.values()))) and set(units.values()) != {"-"}:
             return False
-        if not all(is_unit_of(names[index], cell) for index, cell in units.items()):
+        known = [cell for index, cell in units.items() if is_unit_of(names[index], cell)]
+        has_units = any(cell[:1].isalpha() for cell in known) and not any(map(cells.is_number, row))
+        if len(known) < len(units) and not has_units:
             return False
         for index, name in names.items():
             if (unit := units[index].strip("([]) ")) not in ("", "-"):
                 above = self.headings[index].unit and self._unit(index, name)
                 self.headings[index] = self.headings[index]._replace(unit=unit)
+                self._unit(index, name)  # which names a unit that is not known
                 if above and not math.isclose(*(self._size(u, name) for u in (above, unit))):
                     message = f"column {name} has both {shown(above)} and {shown(unit)} as its unit"
                     raise self.error(self.header_line, f"{message}; keep one")

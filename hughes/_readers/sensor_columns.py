@@ -15,6 +15,7 @@ QUANTITIES = (*THICKNESS, "co", "co2", "o2")
 
 _OTHER_GASES = {"hcn", "hcl", "hbr", "hf", "so2", "no2", "nox", "soot", "smoke", "fed", "acrolein"}
 _OF_A_GAS = re.compile(r"ppm.?|mol.*|[km]?g/.*")
+_OF_SMOKE = re.compile(r"(1|%|od|db) ?/ ?(m|ft)|m\^?-1")
 _NO_READING = OTHER - {"left", "right"}
 _MOST_NAMED = 6
 
@@ -30,6 +31,7 @@ class SensorColumns:
     def __init__(self, sheet: Sheet, chosen: Chosen, taken: list[int]) -> None:
         self.sheet, self.words = sheet, [_words(heading) for heading in sheet.headings]
         self.every = set(self.words)
+        self._tell_co_from_co2()
         if len(rivals := [name for name in THICKNESS if name in chosen]) > 1:
             raise BadValueError(f"cannot go with {rivals[0]}; keep only one", "columns", rivals[1])
         sensors = dict(self._chosen(name, chosen[name]) for name in QUANTITIES if name in chosen)
@@ -63,8 +65,21 @@ class SensorColumns:
             for name, own in sensors.items()
         }
         self._account_for_the_rest(
-            {*taken, *(n for own in self.columns.values() for n in own)}, others
+            {*taken, *(n for own in self.columns.values() for n in own)}, others, chosen
         )
+
+    def _tell_co_from_co2(self) -> None:
+        """Read CO_2m as CO, and also CO25 if it stands beside VIS25."""
+        readings = filter(None, map(self._reading, range(len(self.words))))
+        labels = {label for name, label in readings if name in THICKNESS}
+        for column, heading in enumerate(self.sheet.headings):
+            words = _words(heading, is_co=True)
+            if words == self.words[column] or not (as_co2 := self._reading(column)):
+                continue
+            is_a_height = re.search(r"(?i)co[\W_]+2(\.\d+)? ?m\b|co[\W_]+2\.\d", heading.text)
+            label = _label(word for word in words if word != "co")
+            if is_a_height or (label in labels and as_co2[1] not in labels):
+                self.words[column] = words
 
     def _chosen(self, name: str, patterns: list[str]) -> tuple[str, list[_Sensor]]:
         columns = [column for pattern in patterns for column in self._matching(name, pattern)]
@@ -101,9 +116,7 @@ class SensorColumns:
                 # A column K in degrees is a temperature, but a gas in another unit is refused.
                 if name not in THICKNESS or is_unit_of(name, heading.unit):
                     found[name].append(_Sensor(column, label))
-        return {
-            name: [one for one in own if not one.label] or own for name, own in found.items() if own
-        }
+        return {name: _plainest(own) for name, own in found.items() if own}
 
     def _reading(self, column: int) -> tuple[str, tuple[str, ...]] | None:
         """Return the quantity that a column names, and its other words, which name its sensor."""
@@ -140,20 +153,38 @@ class SensorColumns:
                 )
         return own
 
-    def _account_for_the_rest(self, used: set[int], others: dict[str, list[_Sensor]]) -> None:
-        """List the columns that are left out, and warn of those that hold an unread gas."""
+    def _account_for_the_rest(
+        self, used: set[int], others: dict[str, list[_Sensor]], chosen: Chosen
+    ) -> None:
+        """List the columns that are left out, and warn of those that may hold smoke or a gas.
+
+        One needs no warning if the user chose others of its kind, or if its sensor is read in
+        another measure of the smoke's thickness.
+        """
         read = {*self.columns, *THICKNESS * bool(self.columns.keys() & THICKNESS)}
+        thickness = [n for name in THICKNESS for n in self.columns.get(name, ())]
+        labels = {one[1] for one in map(self._reading, thickness) if one}
+        is_chosen = not chosen.keys().isdisjoint(QUANTITIES)
         self.left_out, risky = list[str](), []
         for column, heading in enumerate(self.sheet.headings):
             if column in used or not heading.text:
                 continue
             self.left_out.append(shown(heading.text))
-            name, _ = self._reading(column) or (None, ())
-            is_gas = _OF_A_GAS.fullmatch(heading.unit.lower()) or not _OTHER_GASES.isdisjoint(
-                heading.words
-            )
-            if name not in read and (name in others or is_gas):
-                risky.append(shown(heading.text))
+            name, label = self._reading(column) or (None, None)
+            names = [
+                one
+                for one, _, at in _places_of_names(self.words[column])
+                if self.words[column][at] != "k"
+            ]
+            names += [name] if name in others else []
+            names += ["extinction"] * bool(_OF_SMOKE.fullmatch(heading.unit.lower()))
+            if names:
+                is_repeat = name in THICKNESS and name not in self.columns and label in labels
+                is_risky = names[0] not in read or not (is_chosen or is_repeat)
+            else:
+                is_named = not _OTHER_GASES.isdisjoint(self.words[column] + heading.words)
+                is_risky = is_named or bool(_OF_A_GAS.fullmatch(heading.unit.lower()))
+            risky += self.left_out[-1:] * is_risky
         if risky:
             self.sheet.notes.append(
                 f"has {and_more(risky, _MOST_NAMED)}, which is left out, so the smoke or the dose "
@@ -168,16 +199,34 @@ class SensorColumns:
                     "has CO2 beside CO1, so it is read as a second sensor of CO; rename it CO_2, "
                     "or choose it under columns"
                 )
+        is_doubtful = "co" not in self.columns and "co2" not in chosen
+        for column in self.columns.get("co2", [])[:1] * is_doubtful:
+            if re.search(r"(?i)co(2\d|[\W_]2)", text := self.sheet.headings[column].text):
+                self.sheet.notes.append(
+                    f"has {shown(text)}, which is read as CO2, so there is no dose; choose it as "
+                    f"columns: {{co: {text!r}}} or as co2"
+                )
 
 
-def _words(heading: Heading) -> tuple[str, ...]:
-    """Split letters from digits. CO21 is sensor 1 of CO2, and CO02 is sensor 2 of CO."""
-    spaced = (re.sub(r"^(c?o)2", r"\1 2 ", word) for word in heading.words)
-    return tuple(re.findall(r"\d+|[^\W\d]+", " ".join(spaced)))
+def _words(heading: Heading, is_co: bool = False) -> tuple[str, ...]:
+    """Split letters from digits. CO21 is sensor 1 of CO2, and CO02 is sensor 2 of CO.
+
+    If it `is_co`, a 2 after CO is part of the sensor's label.
+    """
+    text = " ".join(heading.words)
+    text = re.sub(r"\bco ?2", "co 02", text) if is_co else re.sub(r"\b(c?o)2", r"\1 2 ", text)
+    return tuple(re.findall(r"\d+|[^\W\d]+", text))
 
 
 def _label(words: Iterable[str]) -> tuple[str, ...]:
-    return tuple(word.lstrip("0") or "0" for word in words)
+    return tuple(word.lstrip("0") or "0" for word in words if word != "m")
+
+
+def _plainest(sensors: list[_Sensor]) -> list[_Sensor]:
+    """Prefer a column with the bare name, and those that only add a number, to wordier ones."""
+    if all(one.label for one in sensors):
+        return sensors
+    return [one for one in sensors if all(map(str.isdecimal, one.label))]
 
 
 #: The words of each name of each quantity, the longest first.

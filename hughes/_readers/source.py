@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from hughes._arrays import IntArray
 from hughes._errors import KeyPath, ScenarioError, dotted
 from hughes._readers.point_table import PointTable
+from hughes._readers.values import key_name
 
 
 class ColumnRange(NamedTuple):
@@ -35,6 +36,17 @@ class TableOrigin(NamedTuple):
     table: Table
 
 
+class Reading(NamedTuple):
+    """How a list, a map or a feed gave a corridor its length."""
+
+    key: str  # that names the file
+    length_from: str  # IN_THE_FILE, or what stood in for that
+    time: float | None = None  # that the file states for walking it
+
+
+IN_THE_FILE, BY_DEFAULT = "the file", "defaults"
+
+
 @dataclass(frozen=True)
 class Source:
     file: Path | None = None
@@ -46,6 +58,14 @@ class Source:
     network_files: tuple[Path, ...] = ()  # lists and maps
     spots: dict[KeyPath, str] = field(default_factory=dict)  # in those, of each part
     findings: tuple[str, ...] = ()  # what they held
+    readings: dict[str, Reading] = field(default_factory=dict)  # by corridor
+    left_out: str = ""  # a sentence on the lines that are not walked, which may explain an error
+
+    def readings_in_use(self) -> dict[str, Reading]:
+        """Return the readings of the corridors whose lengths have not been changed since."""
+        changed = (path for path in self.changed if path[0] == "corridors" and path[1:])
+        names = {key_name(str(path[1])) for path in changed if path[2:] in ((), ("length",))}
+        return {name: one for name, one in self.readings.items() if key_name(name) not in names}
 
     def files(self) -> list[Path]:
         tables = (table.file for table in self.tables.values())

@@ -20,9 +20,16 @@ from hughes._jit import kernel, new_records
 from hughes._model.costs import Cost
 from hughes._model.delays import in_pieces
 from hughes._model.flux import Flux
+from hughes._model.forecasts import slopes_in_smoke
 from hughes._model.parabolas import Parabolas
 from hughes._model.problem import Problem, is_open
-from hughes._model.routing import Routing, clamped_curves, costed_speeds, walking_speeds
+from hughes._model.routing import (
+    Routing,
+    clamped_curves,
+    costed_factors,
+    costed_speeds,
+    walking_speeds,
+)
 
 LEFT, RIGHT = -1, 1
 NONE = -1
@@ -48,6 +55,8 @@ class Stretch:
     costed_speed: float  # by which its cost is divided
     slope_left: float  # of a cost that is a ramp, for those who walk left
     slope_right: float
+    clear_slope_left: float  # the same without smoke, for a cost that has one for each stretch
+    clear_slope_right: float
     jam_density: float
     holding: float  # people per length at the jam density
     max_flow: float
@@ -220,6 +229,19 @@ def set_speed_factors(line: Line, problem: Problem, speed_factors: FloatArray | 
         speeds,
         costed_speeds(problem, speed_factors),
     )
+    if problem.cost.is_directed:
+        clear = np.array([stretches["clear_slope_left"], stretches["clear_slope_right"]])
+        set_slopes(line, problem, clear, speed_factors)
+
+
+def set_slopes(
+    line: Line, problem: Problem, clear: FloatArray | None, speed_factors: FloatArray | None
+) -> None:
+    """Give each stretch the slopes of queue-time, from those in `clear` air."""
+    if clear is not None:
+        stretches, shares = line.stretches, costed_factors(problem, speed_factors)
+        stretches["clear_slope_left"], stretches["clear_slope_right"] = clear
+        stretches["slope_left"], stretches["slope_right"] = slopes_in_smoke(problem, clear, shares)
 
 
 def set_openings(line: Line, problem: Problem, routing: Routing) -> list[int]:

@@ -31,6 +31,7 @@ from hughes._rules.line import (
     Line,
     apply_routing,
     set_openings,
+    set_slopes,
     set_speed_factors,
 )
 from hughes._rules.ways import Ways, by_chain, choose_at_once, new_ways
@@ -65,10 +66,10 @@ def take_up(
     if ways is not None and routing.choices is not None and isinstance(problem, NetworkProblem):
         _set_ways(line, ways, problem, routing, routing.choices)
         slopes = _slopes_in_network(ways, problem, routing) if problem.cost.is_directed else None
-        _set_slopes(line, slopes)
+        set_slopes(line, problem, slopes, routing.speed_factors)
         costs = costs_per_length(problem, routing, profile, is_fine, slopes)
         return _start_in_network(line, ways, problem, routing, profile.edges, costs)
-    _set_slopes(line, slopes_on_a_line(problem, routing))
+    set_slopes(line, problem, slopes_on_a_line(problem, routing), routing.speed_factors)
     xi = starting_positions(problem, routing, profile, is_fine)
     holders = apply_routing(line, problem, routing, xi)
     at = problem.points.searchsorted([problem.exits[target].at for target in routing.targets])
@@ -88,11 +89,6 @@ def _set_ways(
     ends["chosen"] = choices.fixed_shares[sides]
     places["has_fixed_shares"] = np.bincount(ends["place"], ends["chosen"], len(places)) > 0
     ways.chains["is_free"] = [curve is None for curve in routing.curves]
-
-
-def _set_slopes(line: Line, slopes: FloatArray | None) -> None:
-    if slopes is not None:
-        line.stretches["slope_left"], line.stretches["slope_right"] = slopes
 
 
 def _choose_by(ways: Ways, costs: FloatArray) -> None:

@@ -14,6 +14,7 @@ from hughes._scenario.building.laws import Sifted, sift
 from hughes._scenario.building.problem import Built
 from hughes._scenario.keys.paths import found
 from hughes._scenario.keys.schema import ScenarioKeys
+from hughes._scenario.network_slips import network_doubts
 from hughes._scenario.slips import Doubt, doubts
 from hughes._units import UnitNames, amount, unit_names
 from hughes._wording import and_more, first_few
@@ -96,7 +97,7 @@ class Advice(NamedTuple):
 
 
 def advise(given: ScenarioKeys, built: Built, source: Source) -> Advice:
-    every = list(doubts(given, built))
+    every = [*doubts(given, built), *network_doubts(built, source)]
     return Advice(
         slips=[*source.notes(), *_merged([doubt for doubt in every if doubt.is_slip])],
         remarks=[*_about_settings(built), *_merged([d for d in every if not d.is_slip])],
@@ -111,8 +112,9 @@ def _merged(every: list[Doubt]) -> Iterator[str]:
     for doubt in every:
         kinds.setdefault(doubt.kind or doubt.sentence, []).append(doubt)
     for first, *others in kinds.values():
-        named = and_more([doubt.key for doubt in others], _MOST_NAMED)
-        yield first.sentence + (f" (likewise {named})" if others else "")
+        keys = list(dict.fromkeys(doubt.key for doubt in others if doubt.key != first.key))
+        named = and_more(keys, _MOST_NAMED)
+        yield first.sentence + (f" (likewise {named})" if keys else "")
 
 
 def _about_settings(built: Built) -> Iterator[str]:
@@ -122,6 +124,8 @@ def _about_settings(built: Built) -> Iterator[str]:
         yield f"time.snapshots from {min(late):g} on come after time.end and are left out"
     if keys.turning_curve.indifference is not None and not keys.runs_as_network():
         yield "turning_curve.indifference has no effect, as only a junction has use for it"
+    if keys.corridor.junction_widths and not keys.runs_as_network():
+        yield "corridor.junction_widths has no effect without turning_curve.walk_past"
     count, exceptions = (keys.storeys.count, keys.storeys.exceptions()) if keys.storeys else (0, {})
     if beyond := [storey for storey in exceptions if storey.isdecimal() and int(storey) > count]:
         yield f"storeys.except.{beyond[0]} has no effect, as storeys.count is {count}"

@@ -13,6 +13,7 @@ from hughes._model.network.parts import Building
 from hughes._model.problem import Problem
 from hughes._readers.source import Source
 from hughes._scenario.advice import MeasuredLaw
+from hughes._scenario.building.lengths import Extent
 from hughes._scenario.building.workload import estimated_updates
 from hughes._scenario.keys.schema import Kind, ScenarioKeys
 from hughes._scenario.scenario import Scenario
@@ -69,6 +70,11 @@ def shown_axis(scenario: Scenario) -> Axis:
             "changes, and `plot()` draws them"
         )
     return axis_of(problem_of(scenario))
+
+
+def extents_of(scenario: Scenario) -> dict[str, Extent]:
+    """Return the length and the rise of each of a network's corridors, by its name."""
+    return scenario._extents
 
 
 def building_of(scenario: Scenario) -> Building | None:

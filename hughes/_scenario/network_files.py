@@ -1,7 +1,7 @@
 """Turns lists, maps and feeds into a network's own keys, so that a scenario is self-contained."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hughes._errors import BadValueError, KeyPath, shown, suggest
+from hughes._model.speed_laws import SFPE_FREE_SPEED, WEIDMANN_FREE_SPEED
 from hughes._readers.network import geojson, gtfs, lists, maps
 from hughes._readers.network.found import (
     NESTED_KEYS,
@@ -18,22 +19,30 @@ from hughes._readers.network.found import (
     OF_STEPS,
     Found,
 )
-from hughes._readers.network.records import FLAG, NESTED, TAG, Vocabulary, converted_defaults
-from hughes._readers.quantities import in_si
-from hughes._readers.source import Source
+from hughes._readers.network.records import (
+    FLAG,
+    NESTED,
+    TAG,
+    Vocabulary,
+    converted_defaults,
+    items_of,
+)
+from hughes._readers.quantities import in_si, measure_of
+from hughes._readers.source import BY_DEFAULT, Reading, Source
 from hughes._readers.tables import chosen_columns, frame_as_text
 from hughes._readers.text_files import read_text
 from hughes._readers.values import key_name
 from hughes._scenario.keys.facility import OpeningKeys
 from hughes._scenario.keys.network import LAWS, GtfsKeys, MapKeys, NetworkCorridorKeys
-from hughes._scenario.keys.paths import quantity_at
+from hughes._scenario.keys.paths import quantity_at, value_at
+from hughes._scenario.merging import check_names, merged, without_needless_lengths
 from hughes._scenario.tables import locate
 
 _OF_A_LIST = ("file", "columns", "defaults")
 #: The keys that say how to read each source. The first names it.
-_OPTIONS = {
-    "places": _OF_A_LIST,
-    "corridors": _OF_A_LIST,
+_OPTIONS: dict[Any, tuple[str, ...]] = {
+    "places": (*_OF_A_LIST, "unit"),
+    "corridors": (*_OF_A_LIST, "unit", "include"),
     "map": tuple(MapKeys.model_fields),
     "gtfs": tuple(GtfsKeys.model_fields),
 }
@@ -64,7 +73,7 @@ _OF_PLACES = {
 }
 _NESTED = dict.fromkeys(NESTED_KEYS, NESTED)
 _TAGS_OF_WAYS = {"two_way": FLAG, "kind": TAG, "step_count": TAG}
-_LISTS = {
+_LISTS: dict[Any, tuple[Callable[..., Found], dict[str, str]]] = {
     "places": (lists.read_places, lists.OF_LISTED_PLACES | _OF_PLACES | {"kind": TAG}),
     "corridors": (
         lists.read_corridors,
@@ -78,11 +87,18 @@ _OF_LINES = maps.OF_FEATURES | _OF_CORRIDORS | _NESTED | _TAGS_OF_WAYS
 _OF_POINTS = maps.OF_FEATURES | _OF_PLACES | {"kind": TAG}
 
 
-def names_a_source(path: KeyPath) -> bool:
-    """Return whether a key says which list or map to read, or how."""
-    return path[0] in ("map", "gtfs") or (
-        path[0] in _LISTS and path[1:2] in (("file",), ("columns",), ("defaults",))
-    )
+def names_a_source(path: KeyPath, value: Any = None) -> bool:
+    """Return whether a key with this value says which list or map to read, or how."""
+    is_listed = path[0] in _LISTS and len(path) > 1 and _is_an_option(path[0], path[1], value)
+    return path[0] in ("map", "gtfs") or (is_listed and (path[1] in _OF_A_LIST or not path[2:]))
+
+
+def _is_an_option(key: Any, name: Any, value: Any) -> bool:
+    """Tell an option from a place or a corridor that is called `unit` or `include`."""
+    if key not in _LISTS or name in _OF_A_LIST:
+        return name in _OPTIONS[key]
+    is_tags = name == "include" and isinstance(value, list | tuple)
+    return name in _OPTIONS[key] and (isinstance(value, str) or is_tags)
 
 
 def with_sources_changed(content: dict[Any, Any], changes: Mapping[KeyPath, Any]) -> dict[str, Any]:
@@ -132,21 +148,42 @@ def _options(key: Any, given: Any) -> dict[str, Any] | None:
 
 def inline_network(content: dict[str, Any], source: Source) -> tuple[dict[str, Any], Source]:
     """What is written in the scenario joins what the files give, and wins over it."""
-    content = dict(content)
+    content, is_read = dict(content), False
     for key, own in _OPTIONS.items():
         if (options := _options(key, content.get(key))) is None:
             continue
-        content[key] = {name: part for name, part in options.items() if name not in own}
+        content[key] = {k: v for k, v in options.items() if not _is_an_option(key, k, v)}
+        options = {name: part for name, part in options.items() if name not in content[key]}
         for name in content.pop(key) if key not in _LISTS else ():
             raise BadValueError(f"unknown key; {suggest(str(name), own)}", key, str(name)[:60])
-        read = {"map": _read_map, "gtfs": _read_feed}.get(key) or partial(_read_list, key)
+        readers = {"map": _read_map, "gtfs": partial(_read_feed, content.get("speed"))}
+        read: Any = readers.get(key) or partial(_read_list, key)
         try:
             files, found = read(options, source)
         except ValueError as error:
             raise BadValueError(str(error), key, *getattr(error, "path", ())) from None
         source = _noted(source, key, files, found, content)
-        content |= _merged(content, found)
+        content, is_read = content | merged(content, found, _RIVALS), True
+    if is_read:
+        check_names(content, source)
+        content, source = without_needless_lengths(content, source)
     return content, source
+
+
+def _unit(options: dict[str, Any]) -> str:
+    if (unit := options.get("unit")) is None:
+        return ""
+    if (measure := measure_of(str(unit))) is None or measure[1:] != (1, 0, 0):
+        raise BadValueError(f"must be a unit of length, like ft or km, not {shown(unit)}", "unit")
+    return str(unit)
+
+
+def _include(options: dict[str, Any]) -> list[str]:
+    tags = items_of(options.get("include") or [])
+    if not all(isinstance(tag, str) for tag in tags):
+        fault = f"must list tags, like [highway=cycleway], not {shown(options['include'])}"
+        raise BadValueError(fault, "include")
+    return tags
 
 
 def _defaults(given: Any, kinds: Mapping[str, str], *path: str) -> dict[str, Any]:
@@ -172,7 +209,9 @@ def _read_list(key: str, options: dict[str, Any], source: Source) -> tuple[list[
     origin = str(files[0]) if files else f"the table of {key}"
     text = read_text(files[0]).content if files else frame_as_text(options["file"])
     chosen = chosen_columns(options.get("columns") or {}, kinds, next(iter(kinds)))
-    return files, read(origin, text, Vocabulary(kinds, _RIVALS), chosen, defaults)
+    extra = {"include": _include(options)} if key == "corridors" else {}
+    vocabulary = Vocabulary(kinds, _RIVALS, _unit(options))
+    return files, read(origin, text, vocabulary, chosen, defaults, **extra)
 
 
 def _read_map(options: dict[str, Any], source: Source) -> tuple[list[Path], Found]:
@@ -194,12 +233,18 @@ def _read_map(options: dict[str, Any], source: Source) -> tuple[list[Path], Foun
     files = [locate(layer, ("file",), source) for layer in given if _is_file(layer)]
     found = Found(" and ".join(map(str, files)) or "the map")
     drawing = geojson.read_drawing(found, list(_layers(given, files)), options.get("crs"))
-    vocabularies = Vocabulary(_OF_LINES, _RIVALS), Vocabulary(_OF_POINTS, _RIVALS)
-    maps.MapReader(found, drawing, vocabularies, chosen).read(defaults, max(join, 0.01))
+    lines, points = (Vocabulary(own, _RIVALS, _unit(options)) for own in (_OF_LINES, _OF_POINTS))
+    reader = maps.MapReader(found, drawing, (lines, points), chosen)
+    reader.read(defaults, max(join, 0.01), _include(options))
+    if "length" in defaults and not any(
+        "length" in found.corridors[name] and own == BY_DEFAULT
+        for name, own in found.lengths_from.items()
+    ):
+        found.notes.append("draws every line, so map.defaults.length is not used; remove it")
     return files, found
 
 
-def _read_feed(options: dict[str, Any], source: Source) -> tuple[list[Path], Found]:
+def _read_feed(speed: Any, options: dict[str, Any], source: Source) -> tuple[list[Path], Found]:
     """A default is for every pathway, unless it stands under the name of one kind."""
     if (
         not _is_file(options.get("folder"))
@@ -210,6 +255,7 @@ def _read_feed(options: dict[str, Any], source: Source) -> tuple[list[Path], Fou
             "folder",
         )
     of_all = {key: _OF_CORRIDORS[key] for key in ("width", "length", "density", *OF_STEPS)}
+    of_all["speed_factor"] = NESTED  # which the schema checks
     of_a_gate = {key: _OF_CORRIDORS[key] for key in OF_A_DOOR}
     moving = _kinds((*_A_CORRIDOR, "escalator"), "speed", "capacity")
     kinds = {
@@ -235,7 +281,12 @@ def _read_feed(options: dict[str, Any], source: Source) -> tuple[list[Path], Fou
         key: defaults["stairs"][key] for key in OF_STEPS if key in defaults["stairs"]
     } | defaults["escalator"]
     files = [folder / name for name in gtfs.FILES if (folder / name).is_file()]
-    return files, gtfs.read_station(folder, options.get("station"), defaults)
+    chosen = chosen_columns(options.get("columns") or {}, gtfs.PATHWAYS, "length")
+    # A feed's times are a usual walker's, whatever free speed the scenario gives its own people.
+    law = speed.get("law") if isinstance(speed, Mapping) else speed
+    usual = SFPE_FREE_SPEED if key_name(str(law)) == "sfpe" else WEIDMANN_FREE_SPEED
+    how = gtfs.FeedOptions(options.get("station"), defaults, chosen, _unit(options), usual)
+    return files, gtfs.read_station(folder, how)
 
 
 def _layers(given: list[Any], files: list[Path]) -> Iterator[tuple[Any, Any]]:
@@ -271,40 +322,20 @@ def _noted(
         )
     name = " and ".join(file.name for file in files[-1 if key == "gtfs" else 0 :]) or found.origin
     finding = f"{name} as {key}: {'; '.join([', '.join(counts), *found.remarks])}"
+    typed = content.get("corridors")
+    parts_typed = typed.items() if isinstance(typed, Mapping) else ()
+    with_lengths = {key_name(str(n)) for n, own in parts_typed if value_at(own, ("length",))}
+    readings = {
+        corridor: Reading(key, length_from, found.times.get(corridor))
+        for corridor, length_from in found.lengths_from.items()
+        if key_name(corridor) not in with_lengths
+    }
     return replace(
         source,
+        readings=source.readings | readings,
+        left_out=source.left_out or f"{name} {found.left_out}" * bool(found.left_out),
         network_files=(*source.network_files, *files),
         spots=source.spots | spots,
         findings=(*source.findings, finding),
         warnings=(*source.warnings, *(f"{name} {note}" for note in found.warnings())),
     )
-
-
-def _merged(content: dict[str, Any], found: Found) -> dict[str, Any]:
-    merged: dict[str, Any] = {}
-    for key, read in (
-        ("places", found.places),
-        ("corridors", found.corridors),
-        ("exits", found.exits),
-    ):
-        own = content.get(key) or {}
-        if (
-            key == "exits"
-            and isinstance(own, list | tuple)
-            and all(isinstance(n, str | int) for n in own)
-        ):
-            own = dict.fromkeys(own)
-        if read and isinstance(own, Mapping):
-            names = {key_name(name): name for name in read}
-            merged[key] = dict(read)
-            for name, part in own.items():
-                name = names.get(key_name(str(name)), str(name))
-                is_both = name in read and isinstance(part or {}, Mapping)
-                merged[key][name] = (
-                    Vocabulary({}, _RIVALS).with_defaults(part or {}, read[name])
-                    if is_both
-                    else part
-                )
-    if found.rooms and isinstance(content.get("rooms") or [], list | tuple):
-        merged["rooms"] = [*(content.get("rooms") or ()), *found.rooms]
-    return merged

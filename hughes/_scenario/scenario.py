@@ -44,6 +44,9 @@ from hughes._scenario.network_files import (
 from hughes._scenario.tables import inline_files, with_other_columns
 from hughes._scenario.yaml_reader import read_yaml
 
+#: The words of the errors that a line which was left out may explain.
+_CUT_OFF = ("no way to any exit", "there is no exit")
+
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
     def represent_text(self, text: str) -> Any:
@@ -122,10 +125,13 @@ class Scenario:
             built = build(resolve(self._given))
             self._keys, self._problem, self._solved = built.keys, built.problem, built.solved
             self._expansion, self._groups = built.expansion, built.groups
+            self._extents = built.extents
             check_gaps(self._keys, source)
             check_workload(self._keys, self._solved)
         except BadValueError as error:
-            raise source.error(error.path, str(error)) from error.__cause__
+            is_explained = source.left_out and any(words in str(error) for words in _CUT_OFF)
+            message = f"{error}. {source.left_out}" if is_explained else str(error)
+            raise source.error(error.path, message) from error.__cause__
         self._source, self._advice = source, advise(self._given, built, source)
         vars(self).update({key: read_only(value) for key, value in vars(self._keys).items()})
         return self
@@ -208,7 +214,7 @@ def _self_contained(
     first = {
         path: value
         for path, value in changes.items()
-        if names_a_source(path) or path in (("places",), ("corridors",))
+        if names_a_source(path, value) or path in (("places",), ("corridors",))
     }
     content, source = inline_network(
         with_sources_changed(apply_changes(content, {}), first), source

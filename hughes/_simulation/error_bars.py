@@ -116,6 +116,7 @@ class Verdict(NamedTuple):
     last_person_error: float | None = None
     #: Returns the runs by front tracking that check other figures too, from the finest.
     checks: Callable[[], list[Driver]] = list
+    rule_error: float | None = 0.0  # as in `Request`
 
 
 def check_run(

@@ -26,3 +26,8 @@ def errors_of(
         else safety * max(abs(time - other) for other in others) + shared * time
         for time, *others in zip(times, *map(run_at, resolutions), strict=True)
     ]
+
+
+def with_share(error: float | None, figure: float | None, share: float | None) -> float | None:
+    """Add a share of a figure to its error. The sum is unknown if either part is."""
+    return None if error is None or share is None else error + share * (figure or 0.0)

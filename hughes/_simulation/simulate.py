@@ -12,8 +12,9 @@ from hughes._recording.record import Series
 from hughes._scenario.interface import given_keys, is_followed, solved_problem, source_of
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
-from hughes._simulation.error_bars import RefinementStudy, Verdict, check_run
+from hughes._simulation.error_bars import RefinementStudy, Verdict, check_run, times_of
 from hughes._simulation.methods import at_resolution, events_for, is_tracked, new_driver
+from hughes._simulation.refinement import with_share
 from hughes._simulation.second_core import coarser_runs, meanwhile
 
 _QUICK_EVENTS = 1_200_000  # about a second
@@ -30,6 +31,8 @@ class Request(NamedTuple):
     #: any controls were written into it, and the ends of its steps.
     original: Scenario | None = None
     pauses: Sequence[float] = ()
+    #: The error of the user's own rule, as a share of any time, or None if that is unknown.
+    rule_error: float | None = 0.0
 
 
 class CheckedRun(NamedTuple):
@@ -45,7 +48,8 @@ class CheckedRun(NamedTuple):
         if not values or len(values) < len(checked):
             return None
         finest = figure if is_tracked(self.scenario) else values[0]
-        return float(abs(figure - finest) + 2 * max(abs(finest - value) for value in values))
+        error = float(abs(figure - finest) + 2 * max(abs(finest - value) for value in values))
+        return with_share(error, figure, self.verdict.rule_error)
 
 
 def run_alone(scenario: Scenario, show: OnProgress = lambda _: None) -> Driver:
@@ -57,7 +61,7 @@ def _finish(
     scenario: Scenario, refinement: RefinementStudy, request: Request, counted: Counted
 ) -> tuple[Scenario, Driver]:
     """Return the scenario as it was run, perhaps with fewer levels, and its finished run."""
-    show, keep_fields, _, original, pauses = request
+    show, keep_fields, _, original, pauses, _ = request
 
     def at(levels: int) -> Scenario:
         is_own = levels == scenario.numerics.levels
@@ -101,9 +105,9 @@ def checked_run(scenario: Scenario, request: Request, counted: Counted) -> Check
     """
     show, follows = request.show, request.people or is_followed(scenario)
     in_checks: Counted = "points" if scenario.storeys and not is_tracked(scenario) else "nothing"
-    in_checks = "map" if scenario.areas or scenario.smoke else in_checks
+    in_checks = "map" if scenario.areas or is_followed(scenario) else in_checks
     counted = "map" if follows or scenario.areas else counted
-    are_checks_read = bool(scenario.areas or scenario.smoke or scenario.storeys)
+    are_checks_read = bool(scenario.areas or scenario.storeys or is_followed(scenario))
     study, usual = RefinementStudy(are_checks_read), scenario.numerics.levels
     has_coarser_runs = is_tracked(scenario) and scenario.numerics.check
     # A run that keeps no fields belongs to a study, which already uses every core.
@@ -118,6 +122,12 @@ def checked_run(scenario: Scenario, request: Request, counted: Counted) -> Check
             coarser = wait_for_runs()
             study.times, study.runs = study.times | coarser.times, study.runs | coarser.runs
     verdict = check_run(scenario, driver, study, _rest_of(own, show), in_checks)
+    (_, time, last), share = times_of(driver), request.rule_error
+    verdict = verdict._replace(
+        time_error=with_share(verdict.time_error, time, share),
+        last_person_error=with_share(verdict.last_person_error, last, share),
+        rule_error=share,
+    )
     was_cut_short = study.was_cut_short and is_tracked(scenario)
     warning = (
         f"front tracking took {scenario.numerics.levels} levels, as the usual "

@@ -24,6 +24,14 @@ class SteppedFloor:
     def status(self) -> str:
         return self._run.status
 
+    @property
+    def evacuation_time(self) -> float | None:
+        return self._run.evacuation_time
+
+    def finer(self, factor: int) -> dict[KeyPath, Any]:
+        """The work grows with the cube of the resolution, so this multiplies it by `factor`."""
+        return {("numerics", "spacing"): (self._spacing or 0.0) / factor ** (1 / 3)}
+
     def remaining(self) -> float:
         return self._run.remaining
 

@@ -12,6 +12,7 @@ from hughes._arrays import FloatArray
 from hughes._errors import KeyPath, ScenarioError, shown
 from hughes._model.network.axis import axis_of
 from hughes._model.problem import Curve, Problem
+from hughes._readers import limits
 from hughes._readers.point_table import PointTable
 from hughes._rules.line import new_line
 from hughes._rules.starts import take_up, ways_of
@@ -45,6 +46,15 @@ class SteppedAxis:
     @property
     def status(self) -> str:
         return self._driver.status
+
+    @property
+    def evacuation_time(self) -> float | None:
+        return self._driver.record.evacuation_time()
+
+    def finer(self, factor: int) -> dict[KeyPath, Any]:
+        is_by_fronts = is_tracked(self._scenario)
+        key, most = ("levels", limits.LEVELS) if is_by_fronts else ("cells", limits.CELLS)
+        return {("numerics", key): min(factor * getattr(self._scenario.numerics, key), most)}
 
     def remaining(self) -> float:
         return self._driver.record.remaining()

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from typing import Any
 
 from hughes._errors import ScenarioError, shown, suggest
@@ -41,8 +42,8 @@ class Simulation:
         self._exits, self._end = self._run.exits, end_of(self._scenario)
         self._numbers = {key_name(exit.name): number for number, exit in enumerate(self._exits)}
         self._numbers |= {exit.name: number for number, exit in enumerate(self._exits)}
-        self._pauses: list[float] = []
         self._capacities: dict[int, Rows] = {}  # by exit, once the user has set one
+        self._calls: list[tuple[float, Any, dict[int, float]]] = []  # by which a pickle repeats it
 
     @property
     def t(self) -> float:
@@ -90,12 +91,18 @@ class Simulation:
         until = self._end_of_step(dt)
         curves = None if xi is None else self._run.curves_to(xi, until)
         capacities = {} if capacity is None else self._by_exit(capacity)
+        self._step(until, curves, capacities)
+
+    def _step(self, until: float, curves: Any, capacities: dict[int, float]) -> None:
         self._note(capacities)
-        self._pauses.append(until)
+        self._calls.append((until, curves, capacities))
         self._run.advance(min(until, self._end), curves, capacities, self._may_stall())
 
     def result(self, *, people: bool = False) -> Result:
         """Return the run so far. Its scenario holds what was set, and so repeats it."""
+        return self._result(people, 0.0)
+
+    def _result(self, people: bool, rule_error: float | None) -> Result:
         scenario, changes = self._scenario, self._run.changes()
         for number, rows in self._capacities.items():
             # A capacity of 0 in the last row is final, but this one could still have changed.
@@ -104,8 +111,39 @@ class Simulation:
         if self.status == "running":
             changes["time", "end"] = self.t
             changes["time", "snapshots"] = [t for t in scenario.time.snapshots if t <= self.t]
-        request = Request(keep_fields=True, people=people, original=scenario, pauses=self._pauses)
+        request = Request(
+            keep_fields=True,
+            people=people,
+            original=scenario,
+            pauses=[until for until, _, _ in self._calls],
+            rule_error=rule_error,
+        )
         return result_of(changed(scenario, changes), request)
+
+    def _evacuation_time(self) -> float | None:
+        return self._run.evacuation_time
+
+    def _finer(self, factor: int) -> Scenario:
+        """Return its scenario at a finer resolution."""
+        return changed(self._scenario, self._run.finer(factor))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Simulation":
+        twin, memo[id(self._scenario)] = Simulation.__new__(Simulation), self._scenario
+        memo[id(self._calls)] = list(self._calls)
+        vars(twin).update(deepcopy(vars(self), memo))
+        return twin
+
+    def __copy__(self) -> "Simulation":
+        return deepcopy(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Keep the steps, and not the engine's tables, which another process could not read."""
+        return {"scenario": self._scenario, "calls": self._calls}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Simulation.__init__(self, state["scenario"])
+        for call in state["calls"]:
+            self._step(*call)
 
     def __repr__(self) -> str:
         return f"<Simulation {self._scenario.name!r}: {self.status}, t = {self.t:g}>"

@@ -1,6 +1,6 @@
 """The questions of `assess` that need a search: what widening saves, and how far a key may go."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import groupby, pairwise
 
@@ -60,7 +60,7 @@ def _widen(batches: Batches, given: Row, groups: Sequence[Sequence[Part]]) -> li
 
 
 def widened(batches: Batches, given: Row, parts: list[Part]) -> tuple[list[Row], Row | None]:
-    """Each part's saving, the best first; and the fewest parts that help only together."""
+    """Return each part's saving, the best first, and the parts that help most together."""
     savings = _widen(batches, given, [[part] for part in parts])
     rows: list[Row] = [
         {"part": part.name} | saving for part, saving in zip(parts, savings, strict=True)
@@ -75,6 +75,9 @@ def widened(batches: Batches, given: Row, parts: list[Part]) -> tuple[list[Row],
     together = _together(batches, given, parts, weak, least)
     if together is None and len(fitting) < len(weak):  # a door that does not fit spoils them all
         together = _together(batches, given, parts, fitting, least)
+    alone = {n: max(row["saved"], 0.0) for n, row in enumerate(rows) if row["saved"] is not None}
+    candidates = filter(None, [together, *_side_by_side(batches, given, parts, alone, least)])
+    together = max(candidates, key=lambda row: row["saved"], default=None)
     return sorted(rows, key=lambda row: (row["saved"] is None, -(row["saved"] or 0))), together
 
 
@@ -99,6 +102,29 @@ def _together(
             if (row := saving_of(fewer)) is not None:
                 kept, best = fewer, row
     return best and {"parts": [parts[number].name for number in kept]} | best
+
+
+def _side_by_side(
+    batches: Batches, given: Row, parts: list[Part], alone: dict[int, float], least: float
+) -> Iterator[Row]:
+    """Widen all parts of one kind, if that saves more than the sum of their savings `alone`.
+
+    Of two stairs that are both full, a wider one saves little, because the other is then the last.
+    """
+    kinds: dict[str, list[int]] = {}
+    for number in alone:
+        kinds.setdefault(parts[number].kind, []).append(number)
+    groups = [numbers for numbers in kinds.values() if len(numbers) > 1]
+    rows = _widen(batches, given, [[parts[n] for n in numbers] for numbers in groups])
+    for kept, best in zip(groups, rows, strict=True):
+        if (best["saved"] or 0) <= sum(map(alone.__getitem__, kept)) + least + (best["error"] or 0):
+            continue
+        enough = best["saved"] - least
+        for number in sorted(kept, key=alone.__getitem__):
+            if len(fewer := [other for other in kept if other != number]) > 1:
+                (row,) = _widen(batches, given, [[parts[other] for other in fewer]])
+                kept, best = (fewer, row) if (row["saved"] or 0) >= enough else (kept, best)
+        yield {"parts": [parts[number].name for number in kept]} | best
 
 
 def _meets(row: Row) -> bool:

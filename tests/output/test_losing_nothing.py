@@ -148,3 +148,11 @@ def test_a_name_stays_text(cli, name, tmp_path):
     assert cells[0] == ("'=1+1" if name == "=1+1" else name)
     assert cells[1] != cells[0]
     assert {path.name for path in tmp_path.iterdir()} == {"s.yaml", "outputs"}
+
+
+def test_plot_advises_no_flag_that_it_lacks(cli):
+    cli("simulate", CORRIDOR, "--out", "run", "--no-plots")
+    Path("run/overview.png").mkdir()
+    advice = cli("plot", "run", code=2).stderr
+    assert "copy the run to another folder" in advice
+    assert "--out" not in advice

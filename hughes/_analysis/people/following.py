@@ -85,10 +85,16 @@ class Follower:
         picks = Picks(1, middles, self.driver.status == "evacuated")
         frames = _frames(len(middles), 0.0, has_paths=False)
         doses = follow_crowd(self.problem, self._logged().counts, self.persons, picks, frames).dose
-        if not self.problem.walkers:
-            return doses
+        return np.append(doses, self._walks_to_the_end()["dose"]) if self.problem.walkers else doses
+
+    def walkers_times(self) -> list[float | None]:
+        """Return when each walker is out, or None for one who never is."""
+        walks = self._walks_to_the_end()
+        return [None if exit == NONE else t for exit, t in walks[["exit", "t"]].tolist()]
+
+    def _walks_to_the_end(self) -> Records:
         until, _ = self._walk_out()
-        return np.append(doses, self._walks(self._logged(), 1, until, NO_FRAMES)["dose"])
+        return self._walks(self._logged(), 1, until, NO_FRAMES)
 
     def tracks(self, has_paths: bool) -> Tracks:
         counts, picks = self._crowd()

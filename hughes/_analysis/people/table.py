@@ -26,6 +26,8 @@ from hughes._wording import and_more
 
 Row = dict[str, Any]
 
+_LEAST_DOSE = 0.003  # that is worth a warning; a hundredth of the lowest limit
+
 
 def people_columns(axis: Axis) -> list[str]:
     fate = ["set_off", "entered", "exit", "time", "distance", "time_lost", "dose"]
@@ -84,7 +86,7 @@ def people_summary(
             mean=float(np.average(fates.time, weights=weights)) if are_out else None,
             max=float(fates.time.max()) if are_out else None,
             mean_error=float(np.average(errors, weights=weights)) if is_known else None,
-            max_error=max(errors) if is_known else None,
+            max_error=_error_of_the_last(fates.time, errors) if is_known else None,
         )
     )
     if problem.smoke is not None:
@@ -101,6 +103,11 @@ def people_summary(
         figures["walkers"] = walkers
         figures["last_walker"] = _last_walker(walkers, outcome["evacuation_time"])
     return figures
+
+
+def _error_of_the_last(times: FloatArray, errors: list[float]) -> float:
+    """Return the error of the greatest time, to which one who is out much sooner adds nothing."""
+    return float(np.max(times - times.max() + errors))
 
 
 def _walkers(
@@ -149,6 +156,7 @@ def people_warnings(
         return
     if (fates.exit == NONE).any() and any(zone.air.severity[0] for zone in problem.smoke.zones):
         yield "some are still inside at the end, and their doses count only until then"
+    yield from _about_clean_rooms(problem, tracks, end)
     airs, shift = {zone.air for zone in problem.smoke.zones}, scenario.smoke.shift
     ends = [zone.until + shift for zone in scenario.smoke.zones if zone.until is not None]
     if min(ends, default=math.inf) < last:
@@ -162,4 +170,22 @@ def people_warnings(
         yield (
             f"the extinction reaches {amount(thickest, '1/m')}, but the law {law} was measured "
             f"only up to {THICKEST_MEASURED[law]:g} 1/m; the speed in thicker smoke is a guess"
+        )
+
+
+def _about_clean_rooms(problem: Problem, tracks: Tracks, end: float) -> Iterator[str]:
+    """Warn if the air at a room's door would add to the dose, and the user has not said so."""
+    rooms, people, most = tracks.persons.rooms, 0.0, 0.0
+    bounds = rooms.searchsorted(np.arange(len(problem.rooms) + 1))
+    for room, first, last in zip(problem.rooms, bounds, bounds[1:], strict=False):
+        if room.is_exposed is None and (zone := problem.zone_at(sum(room.span) / 2)):
+            waited = tracks.fates.entered[first:last].max(initial=0.0)
+            until = np.array([waited if waited < math.inf else end])
+            if (dose := float(problem.zones[zone - 1].air.dose_by(until)[0])) > _LEAST_DOSE:
+                people, most = people + room.people, max(most, dose)
+    if people:
+        yield (
+            f"{amount(people)} people wait in rooms whose air is taken as clean, though that at "
+            f"their doors would add up to {most:.2g} to a dose; give those rooms exposed: true, or "
+            "exposed: false if they are sealed"
         )

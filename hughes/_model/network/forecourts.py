@@ -31,6 +31,7 @@ def with_forecourts(network: Network, law: SpeedLaw) -> Network:
         if width is not None:
             shares = {len(corridors) if c == OWN_EXIT else c: s for c, s in place.shares.items()}
             places[number], exits[index] = replace(place, exit=None, shares=shares), len(places)
+            width = max(width, _most_to_exit(network, number) / law.max_flow)
             section = Section((0.0, FORECOURT), width, law)
             nobody = steps(np.array(section.span), np.zeros(1))
             corridors.append(
@@ -38,6 +39,17 @@ def with_forecourts(network: Network, law: SpeedLaw) -> Network:
             )
             places.append(Place(place.name, place.position, exit=place.exit))
     return Network(tuple(places), tuple(corridors), tuple(exits), network.indifference)
+
+
+def _most_to_exit(network: Network, number: int) -> float:
+    """Return the lesser of an exit's capacity and the flow that can reach its junction."""
+    place, flows = network.places[number], []
+    for index, side in network.ends_at[number]:
+        corridor = network.corridors[index]
+        if side or not corridor.is_one_way:
+            flows.append(corridor.sections[-side].max_flow)
+    coming = sum(flows) + sum(room.capacity for room in place.rooms)
+    return min(coming, place.exit.capacity) if place.exit else 0.0
 
 
 def depth_in(length: float) -> float:
@@ -65,15 +77,19 @@ def width_at_end(corridor: Corridor, side: int) -> float:
     return max(s.width for s in corridor.sections if s.span[0] < end and s.span[1] > start)
 
 
+def widest_at(network: Network, number: int) -> float:
+    """Return the width of a place's widest corridor, by which a junction's forecourts are sized."""
+    ends = ((network.corridors[index], side) for index, side in network.ends_at[number])
+    return max(
+        (one.junction_widths or (None, None))[side] or width_at_end(one, side) for one, side in ends
+    )
+
+
 def _width_at(network: Network, number: int) -> float | None:
     """Return the width of the place's forecourts, if it is a junction."""
     if not network.is_junction(number):
         return None
-    place, widest = network.places[number], 0.0
-    for index, side in network.ends_at[number]:
-        corridor = network.corridors[index]
-        fixed = corridor.junction_widths
-        widest = max(widest, fixed[side] if fixed else width_at_end(corridor, side))
+    place, widest = network.places[number], widest_at(network, number)
     count = len(network.ends_at[number]) + (place.exit is not None)
     area = widest**2 / 2 if place.area is None else place.area / count
     return max(area / FORECOURT, widest)

@@ -208,7 +208,7 @@ def lay_out(
 
 def _is_plain_joint(network: Network, number: int) -> bool:
     place, ends = network.places[number], network.ends_at[number]
-    if len(ends) != 2 or place.rooms or place.shares:
+    if len(ends) != 2 or network.is_junction(number) or place.shares:
         return False
     corridors = (network.corridors[index] for index, _ in ends)
     return not any(corridor.is_one_way or corridor.curve is not None for corridor in corridors)

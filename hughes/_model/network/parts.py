@@ -40,7 +40,7 @@ class Corridor(NamedTuple):
     is_one_way: bool = False
     curve: Curve | None = None
     bends: tuple[Position, ...] = ()
-    junction_widths: tuple[float, ...] | None = None  # at its ends, for the size of forecourts
+    junction_widths: tuple[float | None, ...] | None = None  # that size the forecourts at its ends
 
     @property
     def span(self) -> tuple[float, float]:
@@ -72,8 +72,10 @@ class Network:
         return ends
 
     def is_junction(self, number: int) -> bool:
-        place = self.places[number]
-        return len(self.ends_at[number]) + (place.exit is not None) + bool(place.rooms) >= 3
+        """Return whether three ways meet at a place, or two corridors at one that has an area."""
+        place, corridors = self.places[number], len(self.ends_at[number])
+        is_a_hall = corridors == 2 and place.area is not None
+        return is_a_hall or corridors + (place.exit is not None) + bool(place.rooms) >= 3
 
 
 class Building(NamedTuple):
@@ -84,8 +86,11 @@ class Building(NamedTuple):
     stairs: dict[str, dict[int, str]]  # by name and storey: the corridor that leads down from it
 
 
-def cut_at_exits(line: Problem, indifference: float) -> Network:
-    """The network in which each side exit of a line is a junction."""
+def cut_at_exits(line: Problem, indifference: float, widths: Mapping[str, float]) -> Network:
+    """Return the network in which each side exit of a line is a junction.
+
+    `widths` size the forecourts at the exits of these names, in place of the line's own widths.
+    """
     exits = {exit.at: exit for exit in line.exits}
     cuts = sorted({*line.span, *exits})
     places = tuple(
@@ -110,6 +115,7 @@ def cut_at_exits(line: Problem, indifference: float) -> Network:
             doors=tuple(door for door in line.doors if start < door.at < end),
             rooms=tuple(r for r in line.rooms if start <= r.span[0] < r.span[1] <= end),
             curve=between_exits.get(start),
+            junction_widths=tuple(widths.get(one.name) for one in places[number : number + 2]),
         )
         for number, (start, end) in enumerate(pairwise(cuts))
     )

@@ -33,6 +33,8 @@ CAN_LOCK_FOLDERS = sys.platform != "win32"
 
 
 def another_folder() -> str:
+    if IN_COMMAND.get() == "plot":  # which writes into the run's own folder
+        return "copy the run to another folder, and plot that"
     return "choose another folder" + (" with --out" if IN_COMMAND.get() else "")
 
 

@@ -82,7 +82,8 @@ def _widened(study: StudyData, units: UnitNames) -> Titled:
     if together := summary["widened_together"]:
         *others, last = together["parts"]
         saved = f"{_saved(together)} {units.time}".strip()
-        lines.append(f"Only together do {', '.join(others)} and {last} help: they save {saved}.")
+        named = f"{', '.join(others)} and {last}"
+        lines.append(f"Together, {named} save {saved}, which is more than they do one by one.")
     return Titled("If a part is a tenth wider", [TextTable(table), *lines])
 
 

@@ -5,6 +5,7 @@ Only what lies on one floor is joined. A line that names no floor lies on the gr
 
 import math
 import re
+from collections import Counter
 from collections.abc import Hashable
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from hughes._wording import in_words
 Floor = Hashable
 GROUND = 0.0
 
+_SAME_VERTEX = 1e-3  # m
 _NUMBER = r"-?\d+(?:\.\d+)?"
 
 
@@ -37,11 +39,11 @@ class Levels(NamedTuple):
 
 
 def levels_from(spot: str, tags: dict[str, list[str]], is_stair: bool, found: Found) -> Levels:
-    """Read OpenStreetMap's forms, such as 0;1 and 0-2. A layer counts only as a number."""
+    """Read OpenStreetMap's forms, such as 0;1 and 0-2. Only a layer's number counts, if not 0."""
     words = [word.strip() for tag in tags["level"] for word in tag.split(";")]
     if ends := len(words) == 1 and re.fullmatch(f"({_NUMBER}) ?- ?({_NUMBER})", words[0]):
         words = [ends[1], ends[2]]
-    layers = [word for word in tags["layer"] if re.fullmatch(_NUMBER, word)][:1]
+    layers = [word for word in tags["layer"] if re.fullmatch(_NUMBER, word) and float(word)][:1]
     floors = list(
         dict.fromkeys(
             float(word) if re.fullmatch(_NUMBER, word) else word for word in words or layers
@@ -140,7 +142,18 @@ class Floors:
         own, line = self.levels[number], self.finder.lines[number]
         for end, spot in enumerate(line[[0, -1]]):
             near = self._level_lines_at(number, spot)
-            if not near or any(self.bodies[other] == self.bodies[number] for other in near):
+            is_loose = all(self.bodies[other] != self.bodies[number] for other in near)
+            if not own.floors and (bridge := self._bridge_through(spot, near)) is not None:
+                if is_loose:
+                    self.ends[number][end] = bridge
+                else:
+                    self.found.doubt(
+                        "has lines that end at a vertex of a bridge or a tunnel ({}), and are "
+                        "taken to pass it; if they meet it, give them its layer",
+                        own.spot,
+                    )
+                continue
+            if not near or not is_loose:
                 continue
             beside = {
                 self.bodies[other] for other in self._level_lines_at(number, point_at(line, 0.5))
@@ -167,6 +180,14 @@ class Floors:
                         "joined to it; give them a level",
                         own.spot,
                     )
+
+    def _bridge_through(self, spot: FloatArray, near: list[int]) -> Floor | None:
+        """Return the layer of a bridge or a tunnel that passes through a vertex here."""
+        segments: Counter[Floor] = Counter()
+        for other in (other for other in near if self.levels[other].is_layer):
+            is_here = np.abs(self.finder.lines[other] - spot).max(axis=1) < _SAME_VERTEX
+            segments[self.bodies[other]] += int(is_here[1:].sum() + is_here[:-1].sum())
+        return next((floor for floor, count in segments.items() if count > 1), None)
 
     def place(self, spot: FloatArray, own: Levels, is_only_a_name: bool) -> Floor:
         """Return the floor of a point, and give it the height of its line if it has none."""

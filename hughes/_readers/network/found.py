@@ -29,8 +29,8 @@ HAS_LIFTS = "has lifts ({}), which are left out, as the model has none"
 
 LONGEST_NAME = limits.NAME - 8  # with room for a number
 
-_STEPS = ("steps", "stair", "stairs", "staircase", "stairway", "escalator")
-_LIFTS = ("elevator", "lift")
+STEPS = ("steps", "stair", "stairs", "staircase", "stairway", "escalator")
+LIFTS = ("elevator", "lift")
 _MAY_BE_GIVEN_ONCE = ("width", "length", "people", "density")  # for a way that is listed twice
 #: The shares by which the two listings of one way may differ.
 SLACK = {"length": 0.01, "people": 1e-10}
@@ -48,6 +48,9 @@ class Found:
     notes: list[str] = field(default_factory=list)  # warnings
     remarks: list[str] = field(default_factory=list)  # on how it was read
     doubts: dict[str, list[str]] = field(default_factory=dict)  # the spots of each kind of warning
+    lengths_from: dict[str, str] = field(default_factory=dict)  # by corridor, as in `Reading`
+    times: dict[str, float] = field(default_factory=dict)  # that the file states, by corridor
+    left_out: str = ""  # a sentence on the lines that are not walked
 
     def error(self, spot: str, message: str) -> ScenarioError:
         return fault_at(self.origin, spot, message)
@@ -85,10 +88,10 @@ class Found:
         """
         keys = (*OF_A_CORRIDOR, "two_way", "door_at", *OF_STEPS, *OF_A_DOOR, *NESTED_KEYS)
         own = table.take(record, keys, lenient=defaults.keys() & {"width"})
-        if "two_way" in own and not own.pop("two_way"):
-            own["one_way"] = True
-        kinds = set(table.take_tags(record, "kind", (*_STEPS, *_LIFTS)))
-        if not kinds.isdisjoint(_LIFTS):
+        if "two_way" in own:
+            own["one_way"] = not own.pop("two_way") or own.get("one_way", False)
+        kinds = set(table.take_tags(record, "kind", (*STEPS, *LIFTS)))
+        if not kinds.isdisjoint(LIFTS):
             if own.get("people") or own.get("density"):
                 raise table.error(record, "is a lift with people in it; list them at a place")
             self.doubt(HAS_LIFTS, record.spot)
@@ -126,15 +129,16 @@ class Found:
         return filled
 
     def add_corridor(
-        self, name: str, ends: tuple[str, str], flat: Mapping[str, Any], spot: str
+        self, name: str, ends: tuple[str, str], flat: Mapping[str, Any], spot: str, length_from: str
     ) -> None:
+        self.lengths_from[name] = length_from
         corridor = dict(zip(("from", "to"), ends, strict=True)) | _picked(
-            flat, *OF_A_CORRIDOR, "via", *NESTED_KEYS
+            flat, *OF_A_CORRIDOR, "rise", "via", *NESTED_KEYS
         )
         if not corridor.get("one_way"):
             corridor.pop("one_way", None)
         if steps := _picked(flat, *OF_STEPS):
-            corridor["stairs"] = steps
+            corridor["stairs"] = steps | _picked(flat, "speed_factor")
         if door := _picked(flat, *OF_A_DOOR):
             others = items_of(flat.get("doors", []))
             corridor["doors"] = [*others, {"at": flat.get("door_at", "from"), **door}]

@@ -25,6 +25,7 @@ class Feature(NamedTuple):
     spot: str
     parts: list[FloatArray]  # rows of x, y and z. A point has one row, and z is NaN if not given.
     properties: Mapping[Any, Any]
+    has_heights: bool = True
 
 
 class Drawing(NamedTuple):
@@ -97,7 +98,10 @@ def _add(
         [part for part in parts if len(part) == 1],
     )
     if lines:
-        drawing.lines.append(Feature(spot, [np.nan_to_num(line) for line in lines], properties))
+        has_heights = not any(np.isnan(line).any() for line in lines)
+        drawing.lines.append(
+            Feature(spot, list(map(np.nan_to_num, lines)), properties, has_heights)
+        )
     elif points:
         drawing.points.append(Feature(spot, points, properties))
     if not parts:

@@ -1,7 +1,7 @@
 """Places and corridors from CSV files, with a row for each."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from hughes._errors import shown
@@ -25,6 +25,8 @@ from hughes._readers.network.records import (
     says_no,
 )
 from hughes._readers.network.rows import finish, read_rows
+from hughes._readers.network.walkable import leave_out_unwalkable
+from hughes._readers.source import BY_DEFAULT, IN_THE_FILE
 from hughes._readers.values import key_name
 
 #: What a list holds besides the keys that a map's features hold too.
@@ -63,10 +65,16 @@ def read_places(
 
 
 def read_corridors(
-    origin: str, text: str, vocabulary: Vocabulary, chosen: Chosen, defaults: Mapping[str, Any]
+    origin: str,
+    text: str,
+    vocabulary: Vocabulary,
+    chosen: Chosen,
+    defaults: Mapping[str, Any],
+    include: Sequence[str] = (),
 ) -> Found:
     found, ways = Found(origin), []
     table = read_rows(found, text, vocabulary, ("from", "to"), chosen, 2 * limits.CORRIDORS)
+    leave_out_unwalkable(table, found, include, "corridors")
     for record in table.records:
         own = table.take(record, ("from", "to", "name"))
         is_reversed = not all(map(says_no, table.take_tags(record, "reversed")))
@@ -81,7 +89,8 @@ def read_corridors(
     ways = _without_twins(table, ways, found)
     filled = found.with_defaults(table, [(way.record, way.keys) for way in ways], defaults)
     for way, name, flat in zip(ways, _names(ways, found), filled, strict=True):
-        found.add_corridor(name, way.ends, flat, way.record.spot)
+        length_from = IN_THE_FILE if "length" in way.keys else BY_DEFAULT
+        found.add_corridor(name, way.ends, flat, way.record.spot, length_from)
     finish(table, found)
     found.check_people([flat.get("people", 0) for flat in filled])
     return found

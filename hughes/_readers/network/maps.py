@@ -1,6 +1,6 @@
 """From a map's lines and points to corridors, places, exits and rooms."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import groupby, islice
 from typing import Any
 
@@ -9,11 +9,12 @@ import numpy as np
 from hughes._arrays import FloatArray, IntArray
 from hughes._errors import BadValueError, shown
 from hughes._readers import limits
-from hughes._readers.headings import Chosen, Heading
+from hughes._readers.headings import Chosen
 from hughes._readers.network.floors import Floor, Floors, levels_from
-from hughes._readers.network.found import LONGEST_NAME, OF_STEPS, Found, Namer, place_keys
+from hughes._readers.network.found import LONGEST_NAME, OF_STEPS, STEPS, Found, Namer, place_keys
 from hughes._readers.network.geojson import Drawing, Feature
 from hughes._readers.network.joining import Finder, Joined, crossings, join_up, length_of
+from hughes._readers.network.properties import table_of
 from hughes._readers.network.records import (
     NESTED,
     TAG,
@@ -21,8 +22,8 @@ from hughes._readers.network.records import (
     Records,
     Vocabulary,
     first_name,
-    is_empty,
 )
+from hughes._readers.network.walkable import leave_out_unwalkable
 from hughes._readers.network.ways import (
     OF_A_WHOLE_LINE,
     FeaturePart,
@@ -31,6 +32,7 @@ from hughes._readers.network.ways import (
     with_loops_halved,
     without_twins,
 )
+from hughes._readers.source import BY_DEFAULT, IN_THE_FILE
 from hughes._readers.values import part_name
 from hughes._units import amount
 
@@ -52,16 +54,23 @@ class MapReader:
         chosen: Chosen,
     ) -> None:
         self.found, self.drawing = found, drawing
-        self.of_lines = self._table(drawing.lines, vocabularies[0], chosen)
-        self.of_points = self._table([*drawing.points, *drawing.strays], vocabularies[1], chosen)
+        self.of_lines = table_of(found.origin, drawing.lines, vocabularies[0], chosen)
+        points = [*drawing.points, *drawing.strays]
+        self.of_points = table_of(found.origin, points, vocabularies[1], chosen)
         self.counts: list[float] = []  # the head counts in the file
         for key in sorted(chosen.keys() - {*self.of_lines.columns, *self.of_points.columns}):
             message = f"no feature has {shown(chosen[key][0])}; check its spelling"
             raise BadValueError(message, "columns", key)
 
-    def read(self, defaults: Mapping[str, Any], join: float) -> None:
-        lines, points = self._lines(defaults), self._points()
+    def read(self, defaults: Mapping[str, Any], join: float, include: Sequence[str]) -> None:
+        features = {feature.spot: feature for feature in self.drawing.lines}
+        unwalked = leave_out_unwalkable(self.of_lines, self.found, include, "map")
+        lines, points = self._lines(features, defaults), self._points()
         finder = Finder([line.corners for line in lines], join)
+        if parts := [part for record in unwalked for part in features[record.spot].parts]:
+            points = self._without_unreached_exits(points, finder, Finder(parts, join))
+        if any(line.corners[:, 2].any() for line in lines):
+            self._doubt_missing_heights(lines, features, finder)
         joined, floors = self._joined(finder, lines, points)
         ways = self._ways(lines, joined, defaults, join)
         ways, repeated = without_twins(ways, joined, join, self.found)
@@ -78,17 +87,6 @@ class MapReader:
         self.found.check_people([*self.counts, -repeated])
         self.found.account_for("properties", self.of_lines, self.of_points)
 
-    def _table(self, features: list[Feature], vocabulary: Vocabulary, chosen: Chosen) -> Records:
-        """Return the features' properties, with a column for each name that any of them has."""
-        numbers: dict[str, int] = {}
-        records = [FileRecord(feature.spot, {}) for feature in features]
-        for feature, record in zip(features, records, strict=True):
-            for name, value in feature.properties.items():
-                if not is_empty(value, str(name).lower() == "name"):
-                    record.cells[numbers.setdefault(str(name), len(numbers))] = value
-        own = {key: names for key, names in chosen.items() if key in vocabulary.kinds}
-        return Records(self.found.origin, list(map(Heading.of, numbers)), records, vocabulary, own)
-
     def _parts(
         self, table: Records, feature: Feature, record: FileRecord, keys: dict[str, Any]
     ) -> list[FeaturePart]:
@@ -98,11 +96,13 @@ class MapReader:
         name = _name_from(table.take(record, ["name"]).get("name", ""))
         return [FeaturePart(record, name, corners, keys, levels) for corners in feature.parts]
 
-    def _lines(self, defaults: Mapping[str, Any]) -> list[FeaturePart]:
+    def _lines(
+        self, features: dict[str, Feature], defaults: Mapping[str, Any]
+    ) -> list[FeaturePart]:
         lines = []
-        for feature, record in zip(self.drawing.lines, self.of_lines.records, strict=True):
+        for record in self.of_lines.records:
             if (keys := self.found.corridor_keys(self.of_lines, record, defaults)) is not None:
-                lines += self._parts(self.of_lines, feature, record, keys)
+                lines += self._parts(self.of_lines, features[record.spot], record, keys)
         if not lines:
             raise self.found.error(record.spot, "is a lift, and the only line; draw the corridors")
         return lines
@@ -114,6 +114,12 @@ class MapReader:
         for number, record in enumerate(self.of_points.records):
             feature, keys = features[number], place_keys(self.of_points, record, {})
             self.counts.append(keys.get("people", 0))
+            if self.of_points.take_tags(record, "kind", STEPS):
+                found.doubt(
+                    "has stairs as points ({}), which join no floors; draw each as a line with "
+                    "two levels, such as 0;1",
+                    record.spot,
+                )
             if len(feature.parts) > 1 and (shared := keys.keys() & {"people", "area"}):
                 keys |= {key: keys[key] / len(feature.parts) for key in shared}
                 found.doubt(
@@ -140,6 +146,33 @@ class MapReader:
             )
         return points
 
+    def _without_unreached_exits(
+        self, points: list[FeaturePart], walked: Finder, unwalked: Finder
+    ) -> list[FeaturePart]:
+        kept = []
+        for point in points:
+            spot = point.corners[0] * (1, 1, np.nan)
+            if point.keys.get("exit") and unwalked.lines_near(spot) and not walked.lines_near(spot):
+                warning = "has exits only on lines that are left out ({}), so nobody takes them"
+                self.found.doubt(warning, point.record.spot)
+            else:
+                kept.append(point)
+        return kept
+
+    def _doubt_missing_heights(
+        self, lines: list[FeaturePart], features: dict[str, Feature], finder: Finder
+    ) -> None:
+        """Warn of a line with no heights that ends alone, right above or below another."""
+        for line in (line for line in lines if not features[line.record.spot].has_heights):
+            for end in line.corners[[0, -1]]:
+                met, on_the_plan = (finder.lines_near(end * (1, 1, z)) for z in (1, np.nan))
+                if len(met) == 1 < len(on_the_plan):
+                    self.found.doubt(
+                        "has lines with no heights ({}), which lie at 0 m and so do not meet the "
+                        "lines above or below their ends; give all lines heights, or none",
+                        line.record.spot,
+                    )
+
     def _joined(
         self, finder: Finder, lines: list[FeaturePart], points: list[FeaturePart]
     ) -> tuple[Joined, IntArray]:
@@ -163,7 +196,7 @@ class MapReader:
         self, lines: list[FeaturePart], joined: Joined, defaults: Mapping[str, Any], join: float
     ) -> list[Way]:
         """Return a way for each piece, and account for the lines of which no piece is left."""
-        of_a_line = {key: defaults[key] for key in OF_A_WHOLE_LINE & defaults.keys()}
+        of_a_line = {key: defaults[key] for key in (OF_A_WHOLE_LINE - {"length"}) & defaults.keys()}
         ways = []
         for _, group in groupby(joined.pieces, lambda piece: lines[piece.line].record.spot):
             pieces = list(group)
@@ -195,7 +228,8 @@ class MapReader:
                 gap = max(finder.gap(point.corners[0]), finder.reach)
                 fix = f"move it onto one, or set map.join to more than {amount(gap)}"
                 fault = f"lies {amount(gap, 'm')} from the nearest line"
-                raise self.found.error(point.record.spot, f"{fault}; {fix}")
+                also = f". The map {self.found.left_out}" * bool(self.found.left_out)
+                raise self.found.error(point.record.spot, f"{fault}; {fix}{also}")
         if apart := len(points) - len(marked):
             self.found.remarks.append(
                 f"without {apart} named point{'s' * (apart > 1)} off the lines"
@@ -224,14 +258,18 @@ class MapReader:
         for (line, piece, _), keys in zip(ways, filled, strict=True):
             if len(piece.bends):
                 keys["via"] = list(map(_rounded, piece.bends))
+            length_from = IN_THE_FILE if "length" in keys else BY_DEFAULT
             if "length" not in keys:
-                if (length := length_of(joined.path(piece))) < limits.SHORTEST_CORRIDOR:
+                if (length := length_of(joined.path(piece))) >= limits.SHORTEST_CORRIDOR:
+                    drawn, kept = drawn + piece.length, kept + length
+                elif "length" in defaults:
+                    keys["length"] = defaults["length"]
+                else:
                     fault = "joins two floors at one point; give it a length"
                     raise self.found.error(line.record.spot, fault)
-                drawn, kept = drawn + piece.length, kept + length
             name = namer.unique(line.name or "way", not line.name)
             ends = names[piece.ends[0]], names[piece.ends[1]]
-            self.found.add_corridor(name, ends, keys, line.record.spot)
+            self.found.add_corridor(name, ends, keys, line.record.spot, length_from)
         if abs(kept - drawn) > _MOST_CHANGED * drawn:
             self.found.notes.append(
                 f"has {amount(drawn, 'm')} of lines, but {amount(kept, 'm')} once they are joined; "

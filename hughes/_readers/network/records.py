@@ -45,8 +45,23 @@ _MAY_MATTER = re.compile(
     r"people|persons?|occupan\w+|population|pax|passengers|visitors|density|capacity|width|length"
     r"|stairs?|steps?|riser|tread|escalator|conveying|elevator|lift|level|floor|stor(e?y)"
     r"|oneway|way|direction|bidirectional|delay|premovement|exit|door|opens|closes|closed|speed"
-    r"|barrier|access"
+    r"|barrier|access|levels|floors|lvl|etage|repeat|entrance|emergency|exits|breadth|wide|len|wdth"
 )
+#: For a word in such a heading, the keys that may take the column.
+_LIKELY_KEYS = {
+    "people|persons?|occupan.+|population|pax|passengers|visitors": "people",
+    "width|breadth|wide|wdth": "width min_width door_width",
+    "length|len": "length",
+    "levels?|floors?|store?y|lvl|etage": "level",
+    "exits?|entrance|emergency": "exit",
+    "oneway": "one_way",
+    "stairs?|steps?": "step_count stair_count",
+    "delay|premovement": "delay",
+    "density": "density",
+    "capacity": "capacity",
+}
+_DISTANCES = ("length", "x", "y", "z", "door_at")
+_LARGEST_UNIT_OF_A_WIDTH = 1.0  # m
 _EMPTY = re.compile(r"|-|[-+]?nan|n/?a|null|none", re.IGNORECASE)
 _UNLIMITED = re.compile(r"never|\+?inf(inity)?", re.IGNORECASE)
 _MARKS = {"x": "yes", "y": "yes", "n": "no", "1.0": "yes", "0.0": "no"}  # as people tick a column
@@ -60,6 +75,15 @@ class Vocabulary(NamedTuple):
 
     kinds: Mapping[str, str]  # by key: a quantity, or one of the kinds above
     rivals: Sequence[Sequence[tuple[str, ...]]]  # sets of groups, of which only one may appear
+    unit: str = ""  # of the file's lengths, where they state none
+
+    def unit_of(self, key: str) -> str:
+        """Return the file's unit for a key. Kilometres and miles are for distances alone."""
+        if not self.unit or self.kinds[key] not in ("length", "area"):
+            return ""
+        if key not in _DISTANCES and unit_factor(self.unit, "length") > _LARGEST_UNIT_OF_A_WIDTH:
+            return ""
+        return self.unit + "2" * (self.kinds[key] == "area")
 
     def with_defaults(self, own: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
         """A default gives way to a key that says the same thing otherwise."""
@@ -178,8 +202,9 @@ class Records:
         self.columns: dict[str, list[_Column]] = {}
         self.words: list[str] = []  # the records whose width is a word
         for key, names in chosen.items():
-            for number in named(headings, Heading.of(names[0]))[:1]:
-                self.columns[key] = [_Column(0, number, self._own_unit(number, key))]
+            for number in (n for name in names for n in named(headings, Heading.of(name))[:1]):
+                column = _Column(0, number, self._own_unit(number, key))
+                self.columns.setdefault(key, []).append(column)
         taken = {column.number for own in self.columns.values() for column in own}
         for number, heading in enumerate(headings):
             found = match(heading, vocabulary.kinds) if number not in taken else None
@@ -201,6 +226,11 @@ class Records:
 
     def has(self, record: FileRecord, key: str) -> bool:
         return any(column.number in record.cells for column in self.columns.get(key, ()))
+
+    def says(self, record: FileRecord, key: str) -> bool:
+        """Return whether a record has a key, with a value other than no or 0."""
+        cells = (record.cells.get(column.number, 0) for column in self.columns.get(key, ()))
+        return not all(map(says_no, cells))
 
     def take(
         self, record: FileRecord, keys: Iterable[str], lenient: Collection[str] = ()
@@ -259,7 +289,8 @@ class Records:
             if isinstance(given, str) and _is_quantity(self.vocabulary.kinds[key]):
                 line = int(record.spot.rpartition(" ")[2])
                 given = self._with_points(given, line, key)
-            return converted_value(key, self.vocabulary.kinds[key], given, column.unit)
+            unit = column.unit or self.vocabulary.unit_of(key)
+            return converted_value(key, self.vocabulary.kinds[key], given, unit)
         except ValueError as error:
             raise self.error(record, f"column {key}: {error}") from None
 
@@ -292,12 +323,11 @@ class Records:
                     "people"
                 )
             elif own and any(map(_MAY_MATTER.fullmatch, heading.words)):
-                unknown.append(shown(heading.text))
+                unknown.append(heading)
         if unknown:
-            warnings.append(
-                f"has {and_more(unknown, _MOST_NAMED)}, which may matter, but which no key takes; "
-                f"to use one, name its key, as in columns: {{KEY: {unknown[0]}}}"
-            )
+            listed = and_more([shown(heading.text) for heading in unknown], _MOST_NAMED)
+            fix = next(filter(None, map(self._how_to_use, unknown)), "draw or type what it says")
+            warnings.append(f"has {listed}, which may matter, but which no key takes; {fix}")
         if self.words:
             warnings.append(
                 f"has a word for a width ({and_more(self.words, 3)}), so the default is taken; "
@@ -305,6 +335,17 @@ class Records:
             )
         unused = (n for n, heading in enumerate(self.headings) if n not in keys or n in spots)
         return [shown(self.headings[n].text) for n in unused if self.headings[n].text], warnings
+
+    def _how_to_use(self, heading: Heading) -> str | None:
+        """Return how to give a column its likely key, beside the columns that the key has."""
+        for words, keys in _LIKELY_KEYS.items():
+            if any(re.fullmatch(words, word) for word in heading.words):
+                for key in (key for key in keys.split() if key in self.vocabulary.kinds):
+                    own = self.columns.get(key, []) * (not _is_quantity(self.vocabulary.kinds[key]))
+                    names = [*(self.headings[one.number].text for one in own), heading.text]
+                    chosen = names if own else heading.text
+                    return f"to use one, name its key, as in columns: {{{key}: {chosen!r}}}"
+        return None
 
 
 def converted_value(key: str, kind: str, value: Any, unit: str = "") -> Any:

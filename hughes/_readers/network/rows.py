@@ -41,9 +41,9 @@ def read_rows(
     rows = Rows(
         found.origin, text, _first_header(found.origin, text, vocabulary.kinds, needed, chosen)
     )
-    for key, names in chosen.items():
-        if not named(rows.headings, Heading.of(names[0])):
-            hint = suggest(names[0], (heading.text for heading in rows.headings))
+    for key, name in ((key, name) for key, names in chosen.items() for name in names):
+        if not named(rows.headings, Heading.of(name)):
+            hint = suggest(name, (heading.text for heading in rows.headings))
             raise BadValueError(f"{found.origin} has no such column; {hint}", "columns", key)
     body = _under_units(rows, list(_body(rows, found)))
     marks = cells.DecimalMarks(rows.delimiter)

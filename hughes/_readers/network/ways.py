@@ -17,8 +17,6 @@ _MEASURED_ALONG = {"doors", "crowd", "rooms", "sections"}
 #: The keys that a line has once, however it is cut.
 OF_A_WHOLE_LINE = _SHARED_OUT | _OF_THE_DOOR | _MEASURED_ALONG
 
-_SHORTER = 0.9  # a length under this share of the drawn one is likely stale, or in another unit
-
 
 class FeaturePart(NamedTuple):
     """A line or a point. The parts of one feature share its record."""
@@ -45,12 +43,6 @@ def shared_out(
     if along and len(pieces) > 1:
         fault = f"is cut where another line or a point meets it, so its {along[0]} cannot be placed"
         raise found.error(line.record.spot, f"{fault}; draw it in pieces")
-    if keys.get("length", np.inf) < _SHORTER * whole:
-        found.doubt(
-            "gives lines a length that is shorter than they are drawn ({}); if it is stale, delete "
-            "that property",
-            line.record.spot,
-        )
     ways = []
     for piece in pieces:
         share = piece.length / whole if whole else 1 / len(pieces)

@@ -185,7 +185,9 @@ def own_law(
         return laws[*path, "speed"]
     if stairs is not None and keys.units != "si":
         raise BadValueError("is in metres; set units: si, or give a speed", *path, "stairs")
-    return None if stairs is None else speed_laws.stairs(stairs.riser, stairs.tread)
+    if stairs is None:
+        return None
+    return speed_laws.stairs(stairs.riser, stairs.tread, stairs.speed_factor or 1.0)
 
 
 def _are_alike(one: Section, other: Section) -> bool:
@@ -214,7 +216,7 @@ def build_room(keys: ScenarioKeys, given: RoomKeys, path: KeyPath) -> Room:
     """It is yet to be placed."""
     capacity = _room_capacity(keys, given, path)
     delay = build_delay(given.delay, (*path, "delay"))
-    return Room((0.0, 0.0), given.people, capacity, delay, bool(given.exposed))
+    return Room((0.0, 0.0), given.people, capacity, delay, given.exposed)
 
 
 def _hours(given: OpeningKeys, path: KeyPath) -> tuple[float, float]:

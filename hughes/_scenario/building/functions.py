@@ -28,6 +28,7 @@ _LAWS: tuple[Pattern, ...] = (*patterns_holding(SpeedKeys), ("cost",))
 _CURVES: tuple[Pattern, ...] = (("turning_curve",), ("turning_curve", "curves", ...))
 _GROUPS: Pattern = ("crowd", ...)
 _CURVE_SAMPLES = np.linspace(0.0, 1.0, 8193)
+_SETTLED = 1.01
 # Keys beside a function that leave it in place.
 _SETTINGS = ("jam_density", "mode", "reaction_time")
 
@@ -42,11 +43,14 @@ class SpeedOfFlux(NamedTuple):
 
 
 def with_python_forms(given: Mapping[Any, Any], key: Callable[[str], Any]) -> dict[Any, Any]:
-    """Rewrite `flux` as a speed, and an array under `crowd` as a group of values.
+    """Rewrite `flux` as a speed, and an array or a profile under `crowd` as a group.
 
     `given` holds a scenario's keys or changes to them, and `key` gives the form of a name in it.
     """
-    content, crowd = dict(given), as_list(given.get(key("crowd")))
+    content, crowd = dict(given), given.get(key("crowd"))
+    crowd = [crowd] if _is_profile(crowd) else as_list(crowd)
+    if isinstance(crowd, list | tuple) and any(map(_is_profile, crowd)):
+        content[key("crowd")] = [_group_of(one) if _is_profile(one) else one for one in crowd]
     is_flat = isinstance(crowd, list | tuple) and all(isinstance(one, Real) for one in crowd)
     if is_flat and crowd:
         content[key("crowd")] = [{"values": crowd}]
@@ -60,6 +64,19 @@ def with_python_forms(given: Mapping[Any, Any], key: Callable[[str], Any]) -> di
         fix = 'for a jam density, write flux={"law": f, "jam_density": 2}'
         raise BadValueError(f"cannot go with speed; keep only one of them, and {fix}", "flux")
     return content | {key("speed"): keys | {"law": SpeedOfFlux(keys["law"])}}
+
+
+def _is_profile(value: Any) -> bool:
+    return isinstance(value, tuple) and hasattr(value, "t") and hasattr(value, "density")
+
+
+def _group_of(profile: Any) -> dict[str, PointTable]:
+    """Return the group that has a profile's own steps."""
+    if not hasattr(profile, "edges"):
+        raise BadValueError("cannot be a floor's profile; give shapes with people", "crowd")
+    x, density = np.repeat(profile.edges, 2)[1:-1], np.repeat(profile.density, 2).clip(0)
+    is_wide = np.repeat(np.diff(profile.edges) > 0, 2)
+    return {"points": PointTable(np.column_stack((x, density))[is_wide])}
 
 
 class Sampled(NamedTuple):
@@ -194,16 +211,27 @@ def _samples(
 
 def _speeds_of(flux: Callable[..., Any], jam: float, on_a_floor: bool) -> FloatArray:
     """The free speed f'(0) comes from two small densities, by Richardson's extrapolation."""
-    densities = np.append(SAMPLES, [1e-6, 2e-6]) * jam
+    densities = np.append(SAMPLES, [1e-6, 2e-6, 1e-12]) * jam
     flows = _evaluate(flux, densities, ("flux",), "density")
     if abs(flows[0]) > 1e-12 * np.abs(flows).max():
         raise BadValueError(f"must be 0 at the density 0, but it is {flows[0]:.4g}", "flux")
-    *speeds, near, further = flows[1:] / densities[1:]
+    *speeds, near, further, nearest = flows[1:] / densities[1:]
+    _refuse_endless_growth(nearest, near, ("flux",), "the free speed f'(0)")
     free = 2 * near - further
     values = np.array([speeds[0] if abs(free - speeds[0]) < 1e-8 * abs(free) else free, *speeds])
     if fault := broken_speed_assumption(values, jam, on_a_floor):
         raise BadValueError(f"gives the speed f(rho) / rho, and {fault}", "flux")
     return values
+
+
+def _refuse_endless_growth(nearest: float, near: float, path: KeyPath, what: str) -> None:
+    """Refuse a speed that still grows between a millionth of the jam density and its square."""
+    if nearest > _SETTLED * near > 0:
+        message = (
+            f"{what} must be finite, but the speed is {near:.4g} in a thin crowd and {nearest:.4g} "
+            "in a thinner one; cap it, as the flux min(f(rho), 2 * rho) does"
+        )
+        raise BadValueError(message, *path)
 
 
 def _evaluate(
@@ -217,8 +245,10 @@ def _evaluate(
         except Exception:  # written for one number at a time
             values = _one_by_one(function, at, path, argument, may_end_badly)
         if np.isnan(values[0]):  # 0 / 0 in a formula that has a limit there
-            nearby = np.array([at[0] + 1e-12 * (at[-1] - at[0])])
-            values[0] = _one_by_one(function, nearby, path, argument, False)[0]
+            nearby = at[0] + np.array([1e-12, 1e-6]) * (at[-1] - at[0])
+            values[0], near = _one_by_one(function, nearby, path, argument, False)
+            if path[-1] == "speed":
+                _refuse_endless_growth(values[0], near, path, "the free speed")
     if not (is_finite := np.isfinite(values[:-1] if may_end_badly else values)).all():
         where = f"{argument} {at[is_finite.argmin()]:.4g}"
         raise BadValueError(f"the function must be finite, but is not at {where}", *path)

@@ -1,26 +1,25 @@
 """From the keys of a network to its places and corridors."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
-from itertools import pairwise, starmap
 
 import numpy as np
 
 from hughes._errors import BadValueError, KeyPath, shown
 from hughes._model.delays import later
 from hughes._model.network.layout import NetworkProblem
-from hughes._model.network.parts import OWN_EXIT, Corridor, Network, Place, Position
+from hughes._model.network.parts import OWN_EXIT, Corridor, Network, Place
 from hughes._model.network.routes import Reach
 from hughes._model.problem import Door, Room
 from hughes._readers import limits
 from hughes._readers.values import distinct_names, key_name
 from hughes._scenario.building.crowd import build_crowd, build_curve
 from hughes._scenario.building.facility import FacilityBuilder, Laws, build_exit, build_room
+from hughes._scenario.building.lengths import Extent, extent_of, in_space
 from hughes._scenario.building.refusals import Names, leaves
+from hughes._scenario.building.storeys import Expansion
 from hughes._scenario.keys.crowd import GroupKeys
 from hughes._scenario.keys.network import SHARES, CorridorGroupKeys, NetworkCorridorKeys, PlaceKeys
-from hughes._scenario.keys.schema import ScenarioKeys
 from hughes._wording import and_more
 
 _SHARES_SLACK = 0.011  # so that three times 0.33 will do
@@ -31,10 +30,11 @@ _NO_WAY = "have no way to any exit; add a corridor or an exit, or check which co
 
 
 class NetworkBuilder:
-    def __init__(self, keys: ScenarioKeys, laws: Laws, shifts: Mapping[KeyPath, float]) -> None:
-        """`shifts` make the delays of some rooms, or of those along some corridors, later."""
-        self.shifts = shifts
-        self.keys, self.laws, self.listed = keys, laws, keys.corridors or {}
+    def __init__(self, expansion: Expansion, laws: Laws) -> None:
+        self.keys = keys = expansion.keys
+        self.laws, self.listed, self.shifts = laws, keys.corridors or {}, expansion.shifts
+        self.flights = {one for well in expansion.building.stairs.values() for one in well.values()}
+        self.extents: dict[str, Extent] = {}
         if not self.listed:
             fix = "add one, like lobby: {from: street, to: hall, width: 3}"
             raise BadValueError(f"is empty; {fix}", "corridors")
@@ -45,7 +45,7 @@ class NetworkBuilder:
             else dict.fromkeys(distinct_names(ends), PlaceKeys())
         )
         self.places = [
-            Place(name, _in_space(place.at) if place.at else None, place.area)
+            Place(name, in_space(place.at) if place.at else None, place.area)
             for name, place in given.items()
         ]
         self.names = Names(given, "place")
@@ -110,7 +110,9 @@ class NetworkBuilder:
         if first == second:
             message = "is the place `from` too; for a loop, add a place half way and two corridors"
             raise BadValueError(message, *path, "to")
-        span = 0.0, self._length(given, self.places[first], self.places[second], path)
+        ends = self.places[first], self.places[second]
+        self.extents[name] = extent_of(given, *ends, path, name in self.flights)
+        span = 0.0, self.extents[name].length
         facility = FacilityBuilder(self.keys, self.laws, given, span, path)
         doors = facility.doors(given.doors or ())
         if given.escalator is not None:
@@ -144,34 +146,13 @@ class NetworkBuilder:
             rooms=rooms,
             is_one_way=bool(given.one_way or given.escalator),
             curve=curve,
-            bends=tuple(map(_in_space, given.via or ())),
+            bends=tuple(map(in_space, given.via or ())),
             junction_widths=given.junction_widths,
         )
 
     def _shifted(self, room: Room, path: KeyPath) -> Room:
         shift = self.shifts.get(path)
         return room._replace(delay=later(room.delay, shift)) if shift else room
-
-    def _length(self, given: NetworkCorridorKeys, one: Place, other: Place, path: KeyPath) -> float:
-        least = f"at least {limits.SHORTEST_CORRIDOR:g} m"
-        if given.length is not None:
-            if given.length < limits.SHORTEST_CORRIDOR:
-                raise BadValueError(f"must be {least}, not {given.length:g}", *path, "length")
-            return given.length
-        if one.position is None or other.position is None:
-            name = (one if one.position is None else other).name
-            message = (
-                f"is missing; add it, or give the place {shown(name)} a position, like [20, 0]"
-            )
-            raise BadValueError(message, *path, "length")
-        corners = [one.position, *map(_in_space, given.via or ()), other.position]
-        if (length := sum(starmap(math.dist, pairwise(corners)))) < limits.SHORTEST_CORRIDOR:
-            message = (
-                f"has no length, as {shown(one.name)} and {shown(other.name)} lie at one point; "
-                f"move one of them, or give it a length of {least}"
-            )
-            raise BadValueError(message, *path)
-        return length
 
     def _add_rooms(self) -> None:
         if sum(len(room.places()) for room in self.keys.rooms) > limits.CORRIDORS:
@@ -254,10 +235,6 @@ class NetworkBuilder:
                     self.places[end] = replace(place, rooms=(*place.rooms, *at_wall))
                     along = tuple(room for room in corridor.rooms if room.span != at_wall[0].span)
                     self.corridors[number] = corridor = corridor._replace(rooms=along)
-
-
-def _in_space(at: tuple[float, ...]) -> Position:
-    return at[0], at[1], sum(at[2:], 0.0)
 
 
 def check_reach(

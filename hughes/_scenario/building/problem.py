@@ -15,6 +15,7 @@ from hughes._scenario.building.crowd import build_crowd, build_curves
 from hughes._scenario.building.delays import with_drawn_delays
 from hughes._scenario.building.facility import FacilityBuilder, Laws
 from hughes._scenario.building.laws import build_cost, build_speed_law
+from hughes._scenario.building.lengths import Extent
 from hughes._scenario.building.network import NetworkBuilder, check_reach
 from hughes._scenario.building.placing import with_areas
 from hughes._scenario.building.refusals import check_counts
@@ -23,6 +24,7 @@ from hughes._scenario.building.storeys import Expansion
 from hughes._scenario.building.workload import with_resolution, with_spacing
 from hughes._scenario.keys import schema
 from hughes._scenario.keys.crowd import GroupKeys
+from hughes._scenario.keys.facility import ENDS
 from hughes._scenario.keys.schema import ScenarioKeys
 from hughes._scenario.tables import TOO_MANY_POINTS, count_points
 
@@ -37,6 +39,7 @@ class Built(NamedTuple):
     laws: Laws
     groups: dict[KeyPath, float]  # the people in each
     remarks: list[str]
+    extents: dict[str, Extent]  # of a network's corridors
 
 
 def build(keys: ScenarioKeys) -> Built:
@@ -57,23 +60,24 @@ def _floor(keys: ScenarioKeys, laws: Laws) -> Built:
 
     problem = (builder := FloorBuilder(keys, laws)).problem()
     keys = with_spacing(keys, problem, builder.remarks)
-    return Built(keys, Expansion(keys), problem, problem, laws, builder.people, builder.remarks)
+    return Built(keys, Expansion(keys), problem, problem, laws, builder.people, builder.remarks, {})
 
 
 def _on_an_axis(keys: ScenarioKeys, laws: Laws) -> Built:
-    expansion, remarks = Expansion(keys), list[str]()
+    expansion, remarks, extents = Expansion(keys), list[str](), dict[str, Extent]()
     if keys.corridors is None:
         problem, groups = _line(keys, laws)
         solved = _walking_past(keys, problem) if keys.runs_as_network() else problem
     else:
         try:
-            problem, groups = _network(expansion, laws, remarks)
+            problem, groups, extents = _network(expansion, laws, remarks)
         except BadValueError as error:
             raise expansion.as_written(error) from None
         solved, laws = problem, {expansion.written(path): law for path, law in laws.items()}
     is_same, solved = solved is problem, _furnished(keys, solved)
     problem = solved if is_same else _furnished(keys, problem)
-    return Built(with_resolution(keys, solved), expansion, problem, solved, laws, groups, remarks)
+    keys = with_resolution(keys, solved)
+    return Built(keys, expansion, problem, solved, laws, groups, remarks, extents)
 
 
 def _furnished(keys: ScenarioKeys, problem: Problem) -> Problem:
@@ -109,9 +113,9 @@ def _line(keys: ScenarioKeys, laws: Laws) -> tuple[Problem, dict[KeyPath, float]
 
 def _network(
     expansion: Expansion, laws: Laws, remarks: list[str]
-) -> tuple[Problem, dict[KeyPath, float]]:
+) -> tuple[Problem, dict[KeyPath, float], dict[str, Extent]]:
     keys = expansion.keys
-    builder, law = NetworkBuilder(keys, laws, expansion.shifts), laws["speed",]
+    builder, law = NetworkBuilder(expansion, laws), laws["speed",]
     network = builder.network()
     if keys.turning_curve.mode != "prescribed":
         network = following_the_cost(network)
@@ -121,7 +125,7 @@ def _network(
     )
     if cut_off := check_reach(problem, builder.first_people):
         remarks.append(f"n{cut_off[1:]}; nobody is there, but check that this is meant")
-    return problem, builder.groups
+    return problem, builder.groups, builder.extents
 
 
 def _walking_past(keys: ScenarioKeys, line: Problem) -> NetworkProblem:
@@ -132,7 +136,12 @@ def _walking_past(keys: ScenarioKeys, line: Problem) -> NetworkProblem:
                     f"is the place of the exit '{exit.name}', which walk_past makes a junction"
                 )
                 raise BadValueError(f"{message}; move it to one side", "doors", index, "at")
-    network = cut_at_exits(line, keys.turning_curve.indifference or 0.0)
+    sides = [exit.name for exit in line.exits if exit.name not in ENDS]
+    if (widths := keys.corridor.junction_widths) and len(widths) != len(sides):
+        message = f"needs a width for each side exit, which is {len(sides)}; add or remove some"
+        raise BadValueError(message, "corridor", "junction_widths")
+    held = dict(zip(sides, widths or (), strict=False))
+    network = cut_at_exits(line, keys.turning_curve.indifference or 0.0, held)
     costs = line.cost, line.fine_cost
     starts = [walker.at for walker in keys.walkers or () if not isinstance(walker.at, str)]
     places = {

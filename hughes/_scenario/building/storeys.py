@@ -1,6 +1,5 @@
 """From the keys of one storey to those of every place, corridor and room of a building."""
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -151,8 +150,8 @@ def _flight(flight: FlightKeys, top: str, foot: str, height: float) -> NetworkCo
     keys: dict[str, Any] = {
         key: vars(flight)[key] for key in ("width", "one_way", "people", "doors", "junction_widths")
     }
-    keys["length"] = flight.length or height * math.hypot(flight.riser, flight.tread) / flight.riser
-    keys["stairs"] = _STEPS.model_copy(update={"riser": flight.riser, "tread": flight.tread})
+    steps = _STEPS.model_copy(update={key: vars(flight)[key] for key in StairKeys.model_fields})
+    keys |= {"stairs": steps, "rise": -height, "length": flight.length}
     return _FLIGHT.model_copy(update=keys | {"from": top, "to": foot})
 
 

@@ -38,6 +38,7 @@ from hughes._scenario.keys.fields import (
     either,
     is_list,
     list_like,
+    number,
 )
 from hughes._scenario.keys.shapes import Polyline, ShapedKeys
 
@@ -51,6 +52,9 @@ _SPECIFIC_FLOWS = Measures("specific_flow", Sizes((0.3, 5), (1, 3), ("persons/m/
 class StairKeys(Keys):
     riser: _StepSize = Field(description="Height of a step, in metres.")
     tread: _StepSize = Field(description="Depth of a step, in metres.")
+    speed_factor: Annotated[float, Field(ge=0.05, le=2), number] | None = Field(
+        default=None, description="Multiplies the speed and the greatest flow. Default: 1."
+    )
 
 
 class SectionKeys(Keys):
@@ -69,6 +73,12 @@ class CorridorKeys(Keys):
         Field(max_length=limits.SECTIONS),
         list_like("[{span: [0, 10], width: 2}]"),
     ] = Field(default=(), description="Stretches that differ from the rest. They do not overlap.")
+    junction_widths: (
+        Annotated[tuple[Width, ...], Field(max_length=limits.EXITS), list_like("[3]")] | None
+    ) = Field(
+        default=None,
+        description="With walk_past: the widths that size the side exits' forecourts.",
+    )
 
 
 _CapacityOverTime = Annotated[

@@ -119,6 +119,9 @@ class NetworkCorridorKeys(_Ends):
 
     width: Width = Field(description="Effective width.")
     length: Coordinate | None = Field(default=None, description="Default: as it is drawn.")
+    rise: Coordinate | None = Field(
+        default=None, description="How far `to` lies above `from`. Default: by their positions."
+    )
     via: Annotated[tuple[_Position, ...], list_like("[[10, 0], [10, 5]]")] | None = Field(
         default=None, description="The positions of its bends."
     )
@@ -186,6 +189,8 @@ class MapKeys(Keys):
     crs: str | None = Field(default=None, description="metres, or a code. Default: the file's.")
     defaults: dict[str, Any] = Field(default={}, description="For lines that lack a property.")
     columns: dict[str, str] = Field(default={}, description="Which property holds which key.")
+    unit: str | None = Field(default=None, description="Of bare lengths and widths. Default: m.")
+    include: str | list[str] = Field(default=[], description="Further tags to walk, or all.")
 
 
 class GtfsKeys(Keys):
@@ -194,6 +199,10 @@ class GtfsKeys(Keys):
     folder: Any = Field(description="With stops.txt and pathways.txt, relative to the scenario.")
     station: Any = Field(default=None, description="Its stop_id or its name.")
     defaults: dict[str, Any] = Field(default={}, description="For what the feed lacks.")
+    columns: dict[str, str] = Field(
+        default={}, description="Which column of pathways.txt is which."
+    )
+    unit: str | None = Field(default=None, description="Of its lengths and widths. Default: m.")
 
 
 def _named(content: Any, most: int, what: str, example: str) -> dict[str, Any]:

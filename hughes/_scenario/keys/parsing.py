@@ -19,7 +19,7 @@ _BOUNDS = {
 }
 _ADVICE = {
     "cfl": "; the scheme is stable up to 0.5, and the default is 0.45",
-    "capacity": "; to shut an exit, use closes_at: 0",
+    "capacity": "; to shut an exit or a door, use closes_at: 0",
     "mu": "; it is the mean of the time's logarithm, like 3.44, so give a time as median",
     "sigma": "; it is the sd of the time's logarithm, like 0.94, so give a time as sd",
 }
@@ -68,6 +68,10 @@ def _reworded(error: Any) -> BadValueError:
     path: KeyPath = error["loc"]
     kind, context = error["type"], error.get("ctx", {})
     advice = _ADVICE.get(str(path[-1]), "") if path else ""
+    if path[-1:] == ("capacity",) and path[-3:-2] == ("rooms",):
+        advice = "; for a room that is shut for a time, give it a delay"
+    elif path[-2:] == ("escalator", "capacity"):
+        advice = "; give the most who board it, like 75 persons/min, or make a stopped one stairs"
     if kind == "value_error":
         return BadValueError(str(context["error"]), *path, *getattr(context["error"], "path", ()))
     if kind in _BOUNDS:

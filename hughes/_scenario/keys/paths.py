@@ -120,7 +120,7 @@ def split_setting(text: str) -> tuple[str, str]:
     splits = [(text[:n], text[n + 1 :]) for n, mark in enumerate(text) if mark == "="]
     for key, value in splits:
         path = parse_key(key.strip())
-        is_a_source = path[1:2] in (("file",), ("columns",), ("defaults",))
+        is_a_source = path[1:2] in (("file",), ("columns",), ("defaults",), ("include",))
         if not holds_names(path[:-1]) or is_a_source or value.lstrip()[:1] in "{['\"":
             return key, value
     return splits[-1]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from hughes._errors import KeyPath, dotted
-from hughes._model.network.forecourts import width_at_end
+from hughes._model.network.forecourts import widest_at, width_at_end
 from hughes._readers.network.found import USUAL_STEPS
 from hughes._readers.point_table import PointTable
 from hughes._scenario.interface import (
@@ -17,7 +17,7 @@ from hughes._scenario.interface import (
     spelt_out,
     written_path,
 )
-from hughes._scenario.keys.facility import OpeningKeys, RoomKeys
+from hughes._scenario.keys.facility import ENDS, OpeningKeys, RoomKeys
 from hughes._scenario.keys.network import NetworkCorridorKeys
 from hughes._scenario.keys.storeys import EXCEPT
 from hughes._scenario.scenario import Scenario
@@ -33,6 +33,12 @@ class Part(NamedTuple):
     name: str
     changes: Changes
     corridors: tuple[str, ...] = ()  # of a network, in which it lies
+
+    @property
+    def kind(self) -> str:
+        """The noun of its name, such as stair, exit or door."""
+        words = self.name.split()
+        return "exit" if "exit" in words[1:3] else words[1]
 
 
 def exits_lost(scenario: Scenario) -> list[Part]:
@@ -77,8 +83,9 @@ def widenings(scenario: Scenario) -> list[Part]:
     corridors: Mapping[str, Any] = keys.corridors or {}
     rooms: list[_Room] = [(("rooms", n), room, ()) for n, room in enumerate(keys.rooms)]
     if keys.corridors is None:
-        parts.append(Part("the corridor", {("corridor", "width"): _times(keys.corridor.width)}))
-        parts += _within(keys.corridor, ("corridor",), keys.doors, (), "", unit)
+        own = [Part("the corridor", {("corridor", "width"): _times(keys.corridor.width)})]
+        own += _within(keys.corridor, ("corridor",), keys.doors, (), "", unit)
+        parts += (_holding(part, _side_exits_held(scenario)) for part in own)
     titles, held = _titles(scenario), _forecourts_held(scenario) if corridors else {}
     for name, corridor in corridors.items():
         path = ("corridors", name)
@@ -88,20 +95,28 @@ def widenings(scenario: Scenario) -> list[Part]:
         own += _within(
             corridor, path, corridor.doors or (), path, f" in {titles[name].split(' ', 2)[2]}", unit
         )
-        for part in own:
-            is_floor = any(key[-1] == "width" for key in part.changes)
-            parts.append(
-                Part(
-                    part.name,
-                    part.changes | held.get(name, {}) if is_floor else part.changes,
-                    (name,),
-                )
-            )
+        parts += (_holding(part, held.get(name, {}))._replace(corridors=(name,)) for part in own)
         rooms += (
             ((*path, "rooms", n), room, (name,)) for n, room in enumerate(corridor.rooms or ())
         )
     parts += _room_doors(scenario, rooms)
     return [part._replace(changes=_as_written(scenario, part.changes)) for part in _joined(parts)]
+
+
+def _holding(part: Part, held: Changes) -> Part:
+    """Add the changes that hold the forecourts, if this part widens a floor and not a door."""
+    is_floor = any(key[-1] == "width" for key in part.changes)
+    return part._replace(changes=part.changes | held) if is_floor else part
+
+
+def _side_exits_held(scenario: Scenario) -> Changes:
+    """Return the change that keeps the forecourts of a line with walk_past at their size."""
+    if not spelt_out(scenario).runs_as_network():
+        return {}
+    network = network_of(scenario).given
+    sides = [n for n in network.exits if network.places[n].name not in ENDS]
+    widths = [widest_at(network, place) for place in sides]
+    return {("corridor", "junction_widths"): widths} if widths else {}
 
 
 def _forecourts_held(scenario: Scenario) -> dict[str, Changes]:
