@@ -66,7 +66,7 @@ def init(example: str | None) -> None:
 )
 def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str | None) -> None:
     """Validate a scenario, and print it with its defaults and a table of its corridors."""
-    from hughes._output.reports.corridors import corridor_table
+    from hughes._output.kinds import display_of
     from hughes._output.reports.run import about_files, about_fit
     from hughes._scenario.interface import speed_fit, warnings_of
     from hughes._scenario.varying.specs import read_variation
@@ -90,7 +90,7 @@ def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str |
     click.echo(scenario.to_yaml(), nl=False)
     for line in (*about_files(scenario), *about_fit(speed_fit(scenario), scenario.units)):
         click.echo(f"# {' '.join(line.split())}")
-    for line in indented(corridor_table(scenario)):
+    for line in indented(display_of(scenario).corridors(scenario)):
         click.echo(f"#{line[1:]}")
 
 

@@ -10,6 +10,7 @@ from hughes._lazy import later
 from hughes._output.files.along import AxisFiles, NetworkFiles
 from hughes._output.files.floor import FloorFiles
 from hughes._output.probes import AxisReader, FloorReader
+from hughes._output.reports import Block
 from hughes._scenario.interface import kind_of, lacking
 from hughes._scenario.keys.schema import Kind
 from hughes._scenario.scenario import Scenario
@@ -31,6 +32,7 @@ class Display(NamedTuple):
     areas_plan: Callable[..., tuple["Figure", Any, Any]]
     density_map: Callable[[Any, Run], "AxesImage"]  # on the user's own axes
     reader: Callable[[Scenario, Any, str | None], Any]  # of profiles, like `AxisReader`
+    corridors: Callable[[Scenario], list[Block]] = lambda _: []  # the table that `check` prints
     #: A kind with no axis has none of the rest. It has no page, no smoke and nobody to follow.
     view: Callable[[], Any] = _absent  # returns the class that shows it on a page
     strip: Callable[..., Any] = _absent  # what a map over x and t shows
@@ -41,6 +43,7 @@ class Display(NamedTuple):
 DISPLAYS: dict[Kind, Display] = {
     "line": Display(
         files=AxisFiles,
+        corridors=later("_output.reports.corridors:line_table"),
         overview=later("_output.figures.overview:line_overview"),
         plan=later("_output.figures.plan:line_plan"),
         scene=later("_output.figures.animation:line_scene"),
@@ -54,6 +57,7 @@ DISPLAYS: dict[Kind, Display] = {
     ),
     "network": Display(
         files=NetworkFiles,
+        corridors=later("_output.reports.corridors:network_table"),
         overview=later("_output.figures.overview:network_overview"),
         plan=later("_output.figures.plan:network_plan"),
         scene=later("_output.figures.animation:network_scene"),

@@ -17,7 +17,13 @@ from hughes._output.files.tables import read_columns, read_header, write_columns
 from hughes._output.kinds import check_extras, display_of
 from hughes._output.names import REPORT
 from hughes._output.pages import require_bokeh
-from hughes._scenario.interface import is_followed, measured_laws, model_of, source_of
+from hughes._scenario.interface import (
+    is_followed,
+    measured_laws,
+    model_of,
+    source_of,
+    with_saved_lengths,
+)
 from hughes._scenario.scenario import Scenario, load_scenario
 from hughes._simulation.methods import is_tracked as has_fronts
 
@@ -105,7 +111,8 @@ def load_run(folder: Path) -> Run:
                 "`hughes simulate` wrote"
             )
         summary = _read(folder / "summary.json", _read_summary)
-        scenario = load_scenario(folder / "scenario.yaml")
+        lengths = {name: one["length"] for name, one in summary.get("corridors", {}).items()}
+        scenario = with_saved_lengths(load_scenario(folder / "scenario.yaml"), lengths)
         files = display_of(scenario).files(scenario)
         needed = [f"out_{exit.name}" for exit in model_of(scenario).exits] + files.needed_series()
         series = _read(folder / "timeseries.csv", partial(_read_series, needed))

@@ -36,7 +36,7 @@ class TableOrigin(NamedTuple):
     table: Table
 
 
-class Reading(NamedTuple):
+class LengthOrigin(NamedTuple):
     """How a list, a map or a feed gave a corridor its length."""
 
     key: str  # that names the file
@@ -58,10 +58,11 @@ class Source:
     network_files: tuple[Path, ...] = ()  # lists and maps
     spots: dict[KeyPath, str] = field(default_factory=dict)  # in those, of each part
     findings: tuple[str, ...] = ()  # what they held
-    readings: dict[str, Reading] = field(default_factory=dict)  # by corridor
+    readings: dict[str, LengthOrigin] = field(default_factory=dict)  # by corridor
     left_out: str = ""  # a sentence on the lines that are not walked, which may explain an error
+    keeps_short_stairs: bool = False  # as a run did that was saved before steps set a least length
 
-    def readings_in_use(self) -> dict[str, Reading]:
+    def readings_in_use(self) -> dict[str, LengthOrigin]:
         """Return the readings of the corridors whose lengths have not been changed since."""
         changed = (path for path in self.changed if path[0] == "corridors" and path[1:])
         names = {key_name(str(path[1])) for path in changed if path[2:] in ((), ("length",))}

@@ -1,6 +1,8 @@
 """What the rest of the package may ask of a Scenario, beyond what its users can."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from hughes._errors import KeyPath, ScenarioError
@@ -75,6 +77,15 @@ def shown_axis(scenario: Scenario) -> Axis:
 def extents_of(scenario: Scenario) -> dict[str, Extent]:
     """Return the length and the rise of each of a network's corridors, by its name."""
     return scenario._extents
+
+
+def with_saved_lengths(scenario: Scenario, lengths: Mapping[str, float]) -> Scenario:
+    """Return a saved run's scenario, whose corridors had these `lengths` when it was run."""
+    extents = scenario._extents.items()
+    if all(lengths.get(name, math.inf) > one.length - 1e-6 for name, one in extents):
+        return scenario
+    source = replace(scenario._source, keeps_short_stairs=True)
+    return Scenario.__new__(Scenario)._build(scenario._given, {}, source, scenario)
 
 
 def building_of(scenario: Scenario) -> Building | None:

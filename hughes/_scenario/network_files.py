@@ -28,7 +28,7 @@ from hughes._readers.network.records import (
     items_of,
 )
 from hughes._readers.quantities import in_si, measure_of
-from hughes._readers.source import BY_DEFAULT, Reading, Source
+from hughes._readers.source import BY_DEFAULT, LengthOrigin, Source
 from hughes._readers.tables import chosen_columns, frame_as_text
 from hughes._readers.text_files import read_text
 from hughes._readers.values import key_name
@@ -326,7 +326,7 @@ def _noted(
     parts_typed = typed.items() if isinstance(typed, Mapping) else ()
     with_lengths = {key_name(str(n)) for n, own in parts_typed if value_at(own, ("length",))}
     readings = {
-        corridor: Reading(key, length_from, found.times.get(corridor))
+        corridor: LengthOrigin(key, length_from, found.times.get(corridor))
         for corridor, length_from in found.lengths_from.items()
         if key_name(corridor) not in with_lengths
     }

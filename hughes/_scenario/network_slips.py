@@ -95,6 +95,9 @@ class _Lengths:
         keys, extent = self.keys[corridor.name], self.extents[corridor.name]
         length, drawn, reading = extent.length, extent.drawn, self.readings.get(corridor.name)
         rise, long = amount(extent.up_and_down, "m"), amount(length, "m")
+        if extent.by_steps > _ROUNDED * length:
+            fault = f"is {long} long as it was saved, but its steps need {amount(extent.by_steps)}"
+            yield "saved", f"{fault} m, so its time is too short; run its scenario's file again"
         if extent.given is not None and length > _ROUNDED * extent.given:
             fault = f"is {amount(extent.given, 'm')} long, but its steps need {long} for {rise}"
             is_a_flight = corridor.name not in (self.built.keys.corridors or {})

@@ -122,7 +122,7 @@ class Scenario:
                 content["vary"] = without_fixed_keys(content["vary"], changes)
             before = parent._given if parent else None
             self._given, self._functions = validate_with_functions(content, functions, before)
-            built = build(resolve(self._given))
+            built = build(resolve(self._given), source.keeps_short_stairs)
             self._keys, self._problem, self._solved = built.keys, built.problem, built.solved
             self._expansion, self._groups = built.expansion, built.groups
             self._extents = built.extents

@@ -145,3 +145,6 @@ def test_a_saved_network_of_format_1_opens_whole_and_repeats():
     assert saved.plot().axes
     again = hughes.simulate(saved.scenario)
     assert abs(again.evacuation_time - saved.evacuation_time) <= saved.time_error
+    assert "run its scenario's file again" in again.summary["warnings"][0]
+    corrected = hughes.simulate(folder / "scenario.yaml").summary["corridors"]["b-stair-1"]
+    assert corrected["length"] == pytest.approx(3 * (0.18**2 + 0.28**2) ** 0.5 / 0.18)

@@ -174,7 +174,7 @@ def test_a_way_that_is_listed_twice_is_one():
 def test_steps_are_not_level_ground():
     flight = feature([(40, 0), (50, 0)], name="flight", highway="steps")
     scenario = mapped(HALL, flight, GATE)
-    assert vars(scenario.corridors["flight"].stairs) == STEPS
+    assert scenario.to_dict()["corridors"]["flight"]["stairs"] == STEPS
     assert warns(scenario, "steps of no given size (feature 2)")
     scenario = mapped(HALL, flight, GATE, defaults={"width": 2, "riser": 0.17, "tread": 0.3})
     assert [one.stairs and one.stairs.riser for one in scenario.corridors.values()] == [None, 0.17]

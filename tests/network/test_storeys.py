@@ -68,13 +68,13 @@ def test_one_storey_may_differ():
 
 def test_a_storeys_part_can_be_set_by_its_own_name_and_is_saved():
     changes = {
-        "corridors.west-stair-2.length": "20 ft",
+        "corridors.west-stair-2.length": "25 ft",
         "corridors.east-wing-1.length": 7,
         "storeys.stairs.east.length": None,
     }
     result = hughes.simulate(hughes.Scenario(**tower(2)).with_changes(changes))
     lengths = {name: one["length"] for name, one in result.summary["corridors"].items()}
-    assert (lengths["west-stair-2"], lengths["west-stair-1"]) == pytest.approx((6.096, 9))
+    assert (lengths["west-stair-2"], lengths["west-stair-1"]) == pytest.approx((7.62, 9))
     assert (lengths["east-wing-1"], lengths["east-wing-2"]) == (7, 25)
     assert lengths["east-stair-1"] == pytest.approx(20 * (0.18**2 + 0.28**2) ** 0.5)  # 20 steps
     result.save("one", plots=False)

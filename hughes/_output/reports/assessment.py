@@ -83,7 +83,14 @@ def _widened(study: StudyData, units: UnitNames) -> Titled:
         *others, last = together["parts"]
         saved = f"{_saved(together)} {units.time}".strip()
         named = f"{', '.join(others)} and {last}"
-        lines.append(f"Together, {named} save {saved}, which is more than they do one by one.")
+        alone = (
+            row["saved"] or 0 for row in summary["widened"] if row["part"] in together["parts"]
+        )
+        lines.append(
+            f"Only together do {named} help: they save {saved}."
+            if max(alone) < together["saved"] / 10
+            else f"Together, {named} save {saved}, which is more than they do one by one."
+        )
     return Titled("If a part is a tenth wider", [TextTable(table), *lines])
 
 

@@ -1,10 +1,11 @@
 """The table of `check`: what the model makes of each corridor, and where each figure came from."""
 
 from collections.abc import Sequence
+from itertools import starmap
 
 from hughes._model.problem import Door, Section
 from hughes._output.reports import Block, TextTable
-from hughes._readers.source import Reading
+from hughes._readers.source import LengthOrigin
 from hughes._scenario.building.lengths import Extent
 from hughes._scenario.interface import (
     extents_of,
@@ -15,53 +16,46 @@ from hughes._scenario.interface import (
 )
 from hughes._scenario.keys.network import LAWS
 from hughes._scenario.scenario import Scenario
-from hughes._units import amount, unit_names
+from hughes._units import amount, unit_names, with_unit
 
 
-def corridor_table(scenario: Scenario) -> list[Block]:
+def line_table(scenario: Scenario) -> list[Block]:
+    line, has_sections = problem_of(scenario), bool(scenario.corridor.sections)
+    passage = _passage(line.sections, line.doors, "speed", has_sections)
+    return _table(scenario, [[scenario.name, amount(line.length), "span", "-", "", *passage]])
+
+
+def network_table(scenario: Scenario) -> list[Block]:
     """Return a row for each corridor, and for the forecourt of each exit at a junction."""
-    if scenario.floor is not None:
-        return []
-    units, keys = unit_names(scenario.units), spelt_out(scenario)
+    listed, problem, rows = spelt_out(scenario).corridors or {}, network_of(scenario), []
+    extents, readings = extents_of(scenario), source_of(scenario).readings_in_use()
+    for corridor in problem.given.corridors:
+        name = corridor.name
+        own, extent, reading = listed[name], extents[name], readings.get(name)
+        law = next((key for key in LAWS if getattr(own, key)), "speed")
+        is_a_flight = name not in (scenario.corridors or {})
+        rise = "storeys" if is_a_flight else "positions" if own.rise is None else "given"
+        if reading and reading.key == "gtfs":
+            rise = "steps or slope" if extent.rise else "taken as level"
+        sizes = amount(extent.length), _source_of_length(extent, reading), amount(extent.rise)
+        passage = _passage(corridor.sections, corridor.doors, law, bool(own.sections))
+        rows.append([name, *sizes, rise * (extent.rise is not None), *passage])
+    for court in problem.network.corridors[len(problem.given.corridors) :]:
+        flow, _, *walk = _passage(court.sections, (), "speed", False)
+        sizes = amount(court.length), "forecourt", "-"
+        rows.append([court.name, *sizes, "", flow, "forecourt", *walk])
+    return _table(scenario, rows)
+
+
+def _table(scenario: Scenario, rows: list[list[str]]) -> list[Block]:
+    units = unit_names(scenario.units)
     measures = {"length": units.length, "rise": units.length, "capacity": units.flow}
-    titles = (
-        f"{name} ({unit})" if unit else name
-        for name, unit in (measures | {"free walk": units.time}).items()
-    )
-    rows = [["corridor", *(cell for title in titles for cell in (title, "from"))]]
-    if keys.corridors is None:
-        line = problem_of(scenario)
-        passage = _passage(line.sections, line.doors, "speed", bool(keys.corridor.sections))
-        rows.append([scenario.name, amount(line.length), "span", "-", "", *passage])
-    else:
-        extents, readings = extents_of(scenario), source_of(scenario).readings_in_use()
-        for corridor in network_of(scenario).given.corridors:
-            own, extent = keys.corridors[corridor.name], extents[corridor.name]
-            law = next((key for key in LAWS if getattr(own, key)), "speed")
-            is_a_flight = corridor.name not in (scenario.corridors or {})
-            rise = "storeys" if is_a_flight else "positions" if own.rise is None else "given"
-            if (reading := readings.get(corridor.name)) and reading.key == "gtfs":
-                rise = "steps or slope" if extent.rise else "taken as level"
-            rows.append(
-                [
-                    corridor.name,
-                    amount(extent.length),
-                    _source_of_length(extent, reading),
-                    amount(extent.rise),
-                    rise * (extent.rise is not None),
-                    *_passage(corridor.sections, corridor.doors, law, bool(own.sections)),
-                ]
-            )
-    if keys.runs_as_network():
-        problem = network_of(scenario)
-        for court in problem.network.corridors[len(problem.given.corridors) :]:
-            flow, _, *walk = _passage(court.sections, (), "speed", False)
-            length = [amount(court.length), "forecourt"]
-            rows.append([court.name, *length, "-", "", flow, "forecourt", *walk])
-    return [TextTable(rows, text_columns=len(rows[0]))]
+    titles = starmap(with_unit, (measures | {"free walk": units.time}).items())
+    header = ["corridor", *(cell for title in titles for cell in (title, "from"))]
+    return [TextTable([header, *rows], text_columns=len(header))]
 
 
-def _source_of_length(extent: Extent, reading: Reading | None) -> str:
+def _source_of_length(extent: Extent, reading: LengthOrigin | None) -> str:
     if extent.length not in (extent.given, extent.drawn):
         return "rise and steps"
     if extent.given is None:

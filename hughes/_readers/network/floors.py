@@ -39,11 +39,11 @@ class Levels(NamedTuple):
 
 
 def levels_from(spot: str, tags: dict[str, list[str]], is_stair: bool, found: Found) -> Levels:
-    """Read OpenStreetMap's forms, such as 0;1 and 0-2. Only a layer's number counts, if not 0."""
+    """Read OpenStreetMap's forms, such as 0;1 and 0-2. A layer counts only as a number."""
     words = [word.strip() for tag in tags["level"] for word in tag.split(";")]
     if ends := len(words) == 1 and re.fullmatch(f"({_NUMBER}) ?- ?({_NUMBER})", words[0]):
         words = [ends[1], ends[2]]
-    layers = [word for word in tags["layer"] if re.fullmatch(_NUMBER, word) and float(word)][:1]
+    layers = [word for word in tags["layer"] if re.fullmatch(_NUMBER, word)][:1]
     floors = list(
         dict.fromkeys(
             float(word) if re.fullmatch(_NUMBER, word) else word for word in words or layers
@@ -64,13 +64,21 @@ def levels_from(spot: str, tags: dict[str, list[str]], is_stair: bool, found: Fo
     )
     if is_ordered:
         floors.sort(reverse=incline == "down")
-    return Levels(spot, tuple(floors), bool(layers and not words), is_stair, is_ordered)
+    is_layer = bool(layers and not words)
+    return Levels(spot, tuple(floors), is_layer, is_stair, is_ordered)
 
 
 class Floors:
     """`bodies` has the floor of each line, and `ends` those of its first and its last end."""
 
     def __init__(self, finder: Finder, levels: list[Levels], found: Found) -> None:
+        # A line with the layer 0 is like one with none.
+        levels = [
+            one._replace(floors=(), is_layer=False)
+            if one.is_layer and one.floors == (GROUND,)
+            else one
+            for one in levels
+        ]
         self.finder, self.levels, self.found = finder, levels, found
         self.bodies: list[Floor] = [one.floors[0] if one.floors else GROUND for one in levels]
         self.ends = [[floor, floor] for floor in self.bodies]

@@ -48,7 +48,7 @@ class Found:
     notes: list[str] = field(default_factory=list)  # warnings
     remarks: list[str] = field(default_factory=list)  # on how it was read
     doubts: dict[str, list[str]] = field(default_factory=dict)  # the spots of each kind of warning
-    lengths_from: dict[str, str] = field(default_factory=dict)  # by corridor, as in `Reading`
+    lengths_from: dict[str, str] = field(default_factory=dict)  # by corridor, as in `LengthOrigin`
     times: dict[str, float] = field(default_factory=dict)  # that the file states, by corridor
     left_out: str = ""  # a sentence on the lines that are not walked
 

@@ -18,10 +18,12 @@ class Extent(NamedTuple):
     by_steps: float  # the length that its stairs or its escalator need for its rise
     rise: float | None  # of its `to` above its `from`, if that is known
     up_and_down: float  # all of its changes in height
+    is_lengthened: bool = True  # to what its steps need
 
     @property
     def length(self) -> float:
-        return max((self.drawn or 0.0) if self.given is None else self.given, self.by_steps)
+        own = (self.drawn or 0.0) if self.given is None else self.given
+        return max(own, self.by_steps) if self.is_lengthened or not own else own
 
 
 def in_space(at: tuple[float, ...]) -> Position:

@@ -30,7 +30,8 @@ _NO_WAY = "have no way to any exit; add a corridor or an exit, or check which co
 
 
 class NetworkBuilder:
-    def __init__(self, expansion: Expansion, laws: Laws) -> None:
+    def __init__(self, expansion: Expansion, laws: Laws, keeps_short_stairs: bool) -> None:
+        self.keeps_short_stairs = keeps_short_stairs
         self.keys = keys = expansion.keys
         self.laws, self.listed, self.shifts = laws, keys.corridors or {}, expansion.shifts
         self.flights = {one for well in expansion.building.stairs.values() for one in well.values()}
@@ -111,7 +112,8 @@ class NetworkBuilder:
             message = "is the place `from` too; for a loop, add a place half way and two corridors"
             raise BadValueError(message, *path, "to")
         ends = self.places[first], self.places[second]
-        self.extents[name] = extent_of(given, *ends, path, name in self.flights)
+        extent = extent_of(given, *ends, path, name in self.flights)
+        self.extents[name] = extent._replace(is_lengthened=not self.keeps_short_stairs)
         span = 0.0, self.extents[name].length
         facility = FacilityBuilder(self.keys, self.laws, given, span, path)
         doors = facility.doors(given.doors or ())

@@ -42,14 +42,14 @@ class Built(NamedTuple):
     extents: dict[str, Extent]  # of a network's corridors
 
 
-def build(keys: ScenarioKeys) -> Built:
+def build(keys: ScenarioKeys, keeps_short_stairs: bool = False) -> Built:
     if count_points(keys) > limits.POINTS:
         raise BadValueError(TOO_MANY_POINTS)
     if keys.runs_as_network() and keys.units != "si":
         needs = "a network" if keys.corridors is not None else "turning_curve.walk_past"
         raise BadValueError(f"{needs} is in metres and seconds; set units: si", "units")
     laws: Laws = {("speed",): build_speed_law(keys.speed, ("speed",), keys.floor is not None)}
-    built = (_floor if keys.floor is not None else _on_an_axis)(keys, laws)
+    built = _floor(keys, laws) if keys.floor else _on_an_axis(keys, laws, keeps_short_stairs)
     if keys.observed is not None:
         _check_observed(keys.observed, built.problem)
     return built
@@ -63,14 +63,14 @@ def _floor(keys: ScenarioKeys, laws: Laws) -> Built:
     return Built(keys, Expansion(keys), problem, problem, laws, builder.people, builder.remarks, {})
 
 
-def _on_an_axis(keys: ScenarioKeys, laws: Laws) -> Built:
+def _on_an_axis(keys: ScenarioKeys, laws: Laws, keeps_short_stairs: bool) -> Built:
     expansion, remarks, extents = Expansion(keys), list[str](), dict[str, Extent]()
     if keys.corridors is None:
         problem, groups = _line(keys, laws)
         solved = _walking_past(keys, problem) if keys.runs_as_network() else problem
     else:
         try:
-            problem, groups, extents = _network(expansion, laws, remarks)
+            problem, groups, extents = _network(expansion, laws, remarks, keeps_short_stairs)
         except BadValueError as error:
             raise expansion.as_written(error) from None
         solved, laws = problem, {expansion.written(path): law for path, law in laws.items()}
@@ -112,10 +112,10 @@ def _line(keys: ScenarioKeys, laws: Laws) -> tuple[Problem, dict[KeyPath, float]
 
 
 def _network(
-    expansion: Expansion, laws: Laws, remarks: list[str]
+    expansion: Expansion, laws: Laws, remarks: list[str], keeps_short_stairs: bool
 ) -> tuple[Problem, dict[KeyPath, float], dict[str, Extent]]:
     keys = expansion.keys
-    builder, law = NetworkBuilder(expansion, laws), laws["speed",]
+    builder, law = NetworkBuilder(expansion, laws, keeps_short_stairs), laws["speed",]
     network = builder.network()
     if keys.turning_curve.mode != "prescribed":
         network = following_the_cost(network)
