@@ -50,15 +50,27 @@ def label(quantity: str, unit: str) -> str:
 def amount(value: float | None, unit: str = "") -> str:
     if value is None:
         return "-"
+    if unit == _SI.time and 1 <= abs(value) < 100:
+        value = round(value, 1)
     digits = f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
     return f"{digits} {unit}".strip()
 
 
 def with_error(value: float | None, error: float | None, unit: str = "") -> str:
-    """A value and its error, which is rounded up to a digit or two, and the value to match."""
+    """Write a value and its error, which is rounded up to a digit or two, and the value to match.
+
+    Seconds have one decimal at most.
+    """
+    is_seconds = unit == _SI.time
     if value is None or not error:
-        return amount(value, unit)
+        return amount(round(value, 1) if value and is_seconds else value, unit)
     place = math.floor(math.log10(error / 3))  # two digits while the first is 1 or 2
-    error = math.ceil(error / 10**place - 1e-9) * 10**place
+    place = max(place, -1) if is_seconds else place
+    error = max(math.ceil(error / 10**place - 1e-9), 1) * 10**place
     decimals = max(-place, 0)
     return f"{round(value, -place):.{decimals}f} \xb1 {error:.{decimals}f} {unit}".strip()
+
+
+def in_a_cell(value: float | None, error: float | None, unit: str) -> str:
+    """Write a figure as `with_error` does, for a table whose heading has the unit."""
+    return with_error(value, error, unit).removesuffix(unit).strip()

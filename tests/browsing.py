@@ -14,7 +14,7 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
-_READY = "() => window.Bokeh?.documents[0]?.is_idle"
+_READY = "() => window.Bokeh?.documents[0]?.is_idle && hughes.isIdle()"
 
 
 def find_chromium():
@@ -25,9 +25,11 @@ def find_chromium():
 class Visit:
     """One page, with its console errors and every request that it makes."""
 
-    def __init__(self, browser, address, width=1366, height=800):
+    def __init__(self, browser, address, width=1366, height=800, touch=False):
         self.errors, self.requests = [], []
-        self.page = page = browser.new_page(viewport={"width": width, "height": height})
+        self.page = page = browser.new_page(
+            viewport={"width": width, "height": height}, has_touch=touch
+        )
         page.on("console", lambda m: self.errors.append(m.text) if m.type == "error" else None)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", lambda request: self.requests.append(request.url))
@@ -52,10 +54,14 @@ class Visit:
         self.page.wait_for_function(f"(old) => {self.model(name)}.{expression} != old", arg=before)
 
     def spot(self, x, t, plot="map-plot-0"):
-        """Where a point of a plot is on the screen."""
+        """Where a point of a plot is on the screen, once that is scrolled to it."""
+        self.page.wait_for_function(_READY)
         return self.page.evaluate(
             f"""([x, t]) => {{
                 const view = Bokeh.index.get_one({self.model(plot)})
+                const seen = view.el.getBoundingClientRect()
+                if (seen.top < 90 || seen.bottom > innerHeight)
+                    view.el.scrollIntoView({{block: "center"}})
                 const box = view.canvas_view.el.getBoundingClientRect()
                 const {{x_scale, y_scale}} = view.frame
                 return [box.x + x_scale.compute(x), box.y + y_scale.compute(t)]
@@ -63,9 +69,32 @@ class Visit:
             [x, t],
         )
 
-    def drag(self, origin, goal):
+    def tip(self):
+        """The lines of the tooltip."""
+        tip = self.page.get_by_role("tooltip")
+        return tip.inner_text().splitlines() if tip.count() else []
+
+    def labels(self):
+        """The names that are written on the plans."""
+        self.page.wait_for_function(_READY)
+        return self.page.locator(".marks text").all_text_contents()
+
+    def touch(self, *spots, hold=0):
+        """Put a finger down, move it through the other spots, and lift it."""
+        session = self.page.context.new_cdp_session(self.page)
+        for number, (x, y) in enumerate(spots):
+            event = {
+                "type": "touchMove" if number else "touchStart",
+                "touchPoints": [{"x": x, "y": y}],
+            }
+            session.send("Input.dispatchTouchEvent", event)
+            self.page.wait_for_timeout(0 if number else hold)
+        session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    def drag(self, origin, goal, hold=0):
         self.page.mouse.move(*origin)
         self.page.mouse.down()
+        self.page.wait_for_timeout(hold)
         self.page.mouse.move(*goal, steps=12)
         self.page.mouse.up()
 

@@ -12,6 +12,8 @@ from hughes._scenario.interface import model_of, shown_axis
 from hughes._scenario.scenario import Scenario
 
 RUN_FORMAT = 1
+#: The most rooms whose head counts are kept one by one.
+MOST_ROOMS_KEPT = 200
 
 
 class Profile(NamedTuple):
@@ -50,6 +52,7 @@ class Fields(NamedTuple):
     density_map: Any  # a `DensityMap`, or on a floor a `FloorMap`
     fronts: Fronts | None = None
     followed: Followed | None = None
+    in_rooms: FloatArray | None = None  # a row for each time of the map, and a column for each room
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +66,7 @@ class Run:
     density_map: DensityMap
     fronts: Fronts | None = None
     _followed: Followed | None = None
+    _in_rooms: FloatArray | None = None
 
     def _count(self, name: str) -> FloatArray:
         return self._series[name] if name in self._series else np.zeros_like(self.t)
@@ -145,6 +149,14 @@ def time_shown(run: Run) -> float:
     """Return the time by which the crowd and the walkers are out, up to which figures are drawn."""
     walkers = (walker["time"] or 0.0 for walker in run.summary.get("walkers", {}).values())
     return max([run.evacuation_time or float(run.t[-1]), *walkers]) or 1.0
+
+
+def people_inside(run: Run) -> tuple[FloatArray, FloatArray]:
+    """Return times, and the people inside at each, walkers included."""
+    times = [one["time"] for one in run.summary.get("walkers", {}).values()]
+    out = np.sort([time for time in times if time is not None])
+    t = np.union1d(run.t, [*out, *np.nextafter(out, 0)])
+    return t, np.interp(t, run.t, run.remaining) + len(times) - out.searchsorted(t, side="right")
 
 
 def bin_edges(run: Run) -> FloatArray:

@@ -119,7 +119,7 @@ class Output:
         elif not self.quiet:
             runs = getattr(outcome, "results", {"": outcome}).values()
             headline, blocks = describe()
-            report = Report(headline, [*blocks, *about_input(run.scenario for run in runs)])
+            report = Report(headline, [*blocks, *about_input([run.scenario for run in runs])])
             files = f"Files in {folder}: {', '.join(path.name for path in paths)}"
             click.echo("\n".join([as_text(report), files, *next_steps]))
 

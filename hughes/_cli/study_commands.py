@@ -56,7 +56,7 @@ def compare(
     from hughes._output.files.folder import RUN, check_folder, report_name
     from hughes._output.names import folder_name
     from hughes._output.pages import require_bokeh
-    from hughes._output.reports.studies import describe_comparison
+    from hughes._output.reports.comparison import describe_comparison
     from hughes._output.run_files import data_names, inputs_to_keep
     from hughes._studies.compare import Comparison, run_names
 
@@ -155,7 +155,9 @@ def assess(
     folder = output.prepare(scenario, "assess", names)
     load_engine([scenario], output.quiet)
     study = hughes.assess(scenario, specs, jobs=jobs, progress=not output.quiet)
-    output.finish(study, folder, lambda: describe_assessment(study), report=report)
+    output.finish(
+        study, folder, lambda: describe_assessment(study, study.result.summary), report=report
+    )
 
 
 def _search_options(command: Command) -> Command:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hughes._errors import KeyPath, ScenarioError
+from hughes._output.phrases import time_to_quote
 from hughes._runs import Result, simulate
 from hughes._scenario.building.crowd import build_curves
 from hughes._scenario.interface import changed, kind_of, lacking, problem_of
@@ -15,7 +16,6 @@ from hughes._scenario.keys.schema import Kind
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.methods import is_tracked
 from hughes._studies.kinds import least_time
-from hughes._studies.study import are_tied
 from hughes._units import amount, unit_names, with_error
 
 Changes = dict[KeyPath, Any]
@@ -56,14 +56,16 @@ class Contest(NamedTuple):
 
     def verdict(self) -> str:
         scenario, unit = self.crowd.scenario, unit_names(self.crowd.scenario.units).time
-        steward, crowd = self.steward.evacuation_time, self.crowd.evacuation_time
+        (steward, one), (crowd, other) = (time_to_quote(run.summary) for run in self[1:])
         rival, under = game_of(scenario).rival
-        if steward is None or crowd is None:
+        if steward is None and crowd is None:
+            is_nobody = not any(out[-1] > 0 for run in self[1:] for out in run.out.values())
+            text = f"{'Nobody' if is_nobody else 'Not everyone'} gets out, either way."
+        elif steward is None or crowd is None:
             text = f"Not everyone gets out {under if steward is None else 'by their own choice'}."
-        elif are_tied(self.steward.summary, self.crowd.summary):
+        elif abs(steward - crowd) <= (error := (one or 0) + (other or 0)):
             text = f"{rival} and the crowd tie, within the errors of their times."
         else:
-            error = (self.steward.time_error or 0) + (self.crowd.time_error or 0)
             lead = with_error(abs(steward - crowd), error, unit)
             text = f"{rival} {'beats' if steward < crowd else 'loses to'} the crowd by {lead}."
         bound = least_time(scenario)

@@ -62,7 +62,11 @@ def knobs_of(scenario: Scenario) -> dict[str, list[Knob]]:
     }
     taken = {knob.path for knob in varied}
     knobs = {name: [k for k in group if k.path not in taken] for name, group in groups.items()}
-    return {name: group for name, group in ({"Under vary": varied} | knobs).items() if group}
+    return {
+        name: group
+        for name, group in ({"What this scenario varies": varied} | knobs).items()
+        if group
+    }
 
 
 def plain_label(scenario: Scenario, path: KeyPath) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from bokeh import events, models
+from bokeh import models
 from bokeh.document import Document
 from bokeh.layouts import column
 
@@ -17,10 +17,11 @@ from hughes._explore.shutting import Clicked, part_at, toggled
 from hughes._output.kinds import display_of
 from hughes._output.names import folder_name
 from hughes._output.pages import text
-from hughes._output.pages.views import Stage
+from hughes._output.pages.plain_words import in_plain_words
+from hughes._output.pages.stage import Stage
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import outcome, targets_verdict
-from hughes._output.reports.run import about_input, clearing_times
+from hughes._output.reports.run import about_doors, clearing_times
 from hughes._runs import Result
 from hughes._scenario.interface import network_of
 from hughes._scenario.scenario import Scenario
@@ -32,7 +33,9 @@ _HELP = (
     "On the steward's map, drag a point to move it, and click elsewhere to add one. To remove one, "
     "click it and press Backspace or the button."
 )
-_NETWORK_HELP = "On either plan, click an exit or a corridor to shut it, and again to open it."
+_NETWORK_HELP = (
+    "On either plan, click an exit, a corridor or its name to shut it, and again to open it."
+)
 _WORKING = f'<b style="color: {COLOURS[0]}">Working\u2026 The pictures are not yet up to date.</b>'
 _DOWNLOAD = """
 const link = document.createElement("a")
@@ -88,8 +91,10 @@ class Page:
         if game.has_curves:
             self._add_handles()
         else:
+            clicks = models.ColumnDataSource(data={"x": [0.0], "y": [0.0], "count": [0]})
+            clicks.on_change("data", lambda attr, old, new: self._toggle(*new["x"], *new["y"]))
             for shown in self.stage.views:
-                shown.plan.on_event(events.Tap, self._toggle)
+                shown.parts["clicks"] = clicks
         self.contest = hold_contest(base, {}, self._points(), Contest({}, first, first))
         self._show(self.contest)
         controls = (
@@ -108,7 +113,7 @@ class Page:
             control.sizing_mode = "stretch_width"
         document.title, document.template = base.name, text.template()
         document.template_variables.update(
-            text.frame(base, details=text.bullets(about_input([base])), has_controls=True)
+            text.frame(base, details=text.bullets(about_doors([base])), has_controls=True)
         )
         for root in (
             self.verdict,
@@ -121,7 +126,7 @@ class Page:
     def _add_handles(self) -> None:
         plot = self.stage.views[0].map
         style = {"size": 15, "fill_color": COLOURS[4], "line_color": "black", "level": "overlay"}
-        handles = plot.scatter(
+        plot.scatter(
             "x",
             "t",
             source=self.points,
@@ -129,16 +134,16 @@ class Page:
             nonselection_alpha=1,
             **style,
         )
-        tool = models.PointDrawTool(renderers=[handles], empty_value=-1)
-        plot.add_tools(tool)
-        plot.toolbar.active_tap = plot.toolbar.active_drag = tool
+        self.stage.views[0].parts["points"] = self.points
         self.points.on_change("data", lambda attr, old, new: self._rerun())
 
-    def _toggle(self, tap: Any) -> None:
+    def _toggle(self, *point: Any) -> None:
         problem = network_of(self.base)
-        if not all(isinstance(one, int | float) and math.isfinite(one) for one in (tap.x, tap.y)):
+        if len(point) != 2 or not all(
+            isinstance(n, int | float) and math.isfinite(n) for n in point
+        ):
             return
-        if (part := part_at(problem, tap.x, tap.y)) is not None:
+        if (part := part_at(problem, *point)) is not None:
             if self.toggles.pop(part, None) is None:
                 self.toggles[part] = toggled(self.base, problem, part)
             self._rerun()
@@ -227,7 +232,7 @@ class Page:
             self.contest = hold_contest(self.base, changes, points, self.contest)
             update = partial(self._show, self.contest)
         except ScenarioError as error:
-            update = partial(self._refuse, str(error))
+            update = partial(self._refuse, in_plain_words(str(error)))
         except Exception as error:  # the page must go on
             update = partial(self._refuse, f"{type(error).__name__}: {error}")
 

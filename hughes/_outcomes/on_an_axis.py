@@ -9,7 +9,7 @@ from hughes._analysis.corridors import network_figures
 from hughes._analysis.crowd import crowd_figures, crowd_warnings, loose_figures
 from hughes._analysis.people.following import Follower, Tracks
 from hughes._analysis.people.table import followed, people_summary, people_warnings
-from hughes._analysis.run import DensityMap, Fields, Profile
+from hughes._analysis.run import MOST_ROOMS_KEPT, DensityMap, Fields, Profile
 from hughes._analysis.summary import Outcome, tail_decides
 from hughes._analysis.summary_types import (
     Ending,
@@ -18,13 +18,13 @@ from hughes._analysis.summary_types import (
     NetworkFigures,
     PeopleFigures,
 )
-from hughes._arrays import FloatArray
+from hughes._arrays import FloatArray, between_rows
 from hughes._model.axis import Axis
 from hughes._model.network.axis import axis_of
 from hughes._model.piecewise import PiecewiseLinear
 from hughes._recording.method import Fronts
 from hughes._recording.record import HALF_A_PERSON, Series
-from hughes._scenario.interface import is_followed, shown_axis
+from hughes._scenario.interface import is_followed, problem_of, shown_axis
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.driver import Driver, OnProgress
 from hughes._simulation.methods import new_driver
@@ -34,7 +34,9 @@ _FIRST_STEP, _GROWTH, _MOST_STEPS = 1e-4, 1.25, 40  # past the end; the first is
 
 
 def line_outcome(scenario: Scenario, request: Request) -> Outcome:
-    return _outcome(checked_run(scenario, request, "nothing"), request, NetworkFigures(), [])
+    has_rooms = request.keep_fields and 0 < len(problem_of(scenario).rooms) <= MOST_ROOMS_KEPT
+    run = checked_run(scenario, request, "points" if has_rooms else "nothing")
+    return _outcome(run, request, NetworkFigures(), [])
 
 
 def network_outcome(scenario: Scenario, request: Request) -> Outcome:
@@ -97,7 +99,16 @@ def _fields(driver: Driver, axis: Axis) -> Fields:
     if driver.t not in profiles:
         profiles[driver.t] = driver.method.profile()
     shown = tuple(_profile(t, pieces, axis) for t, pieces in profiles.items())
-    return Fields(shown, _density_map(driver, axis), _fronts(driver, axis))
+    density_map = _density_map(driver, axis)
+    return Fields(shown, density_map, _fronts(driver, axis), None, _in_rooms(driver, density_map.t))
+
+
+def _in_rooms(driver: Driver, t: FloatArray) -> FloatArray | None:
+    if not 0 < len(rooms := driver.problem.rooms) <= MOST_ROOMS_KEPT:
+        return None
+    rows = driver.record.read_counts(driver.t)
+    released = between_rows(rows[:, 0], driver.record.count_log.released(rows).T, t)
+    return np.asarray(([room.people for room in rooms] - released).clip(0))
 
 
 def _columns(series: Series, axis: Axis, header: list[str]) -> dict[str, FloatArray]:

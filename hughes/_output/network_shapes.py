@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hughes._arrays import FloatArray, IntArray
+from hughes._model.axis import Spot
 from hughes._model.network.axis import NetworkAxis
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.problem import Door, Exit, is_timed
@@ -146,6 +147,19 @@ class NetworkPlan:
         numbers = self.axis.numbers(x)
         shares = self.axis.distances(x, numbers) / self.axis.lengths[numbers]
         return self._at(2 * numbers + shares)
+
+    def position_of(self, spot: Spot) -> FloatArray:
+        """Return where a spot that the summary names lies on the plan."""
+        if name := spot.get("corridor"):
+            number = self.axis.names.index(name)
+            at = spot["at"] if spot["at"] is not None else self.axis.lengths[number] / 2
+            return self.along(number, at)[0]
+        names = [place.name for place in self.problem.given.places]
+        return np.asarray(self.places[names.index(spot.get("place") or "")])
+
+    def shut_corridors(self) -> list[int]:
+        corridors = enumerate(self.problem.given.corridors)
+        return [n for n, one in corridors if any(door.closes_at == 0 for door in one.doors)]
 
     def _at(self, marks: Any) -> FloatArray:
         return np.stack(

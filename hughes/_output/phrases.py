@@ -1,6 +1,7 @@
 """Phrases that the terminal, the figures and the pages share."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from hughes._analysis.summary_types import CorridorFigures, ExitFigures, Summary, TargetFigures
@@ -10,15 +11,26 @@ from hughes._scenario.scenario import Scenario
 from hughes._units import amount, unit_names, with_error
 from hughes._wording import and_more
 
+NO_TARGET = "no target was set"
+
 
 def exits_of(summary: Summary) -> dict[str, ExitFigures]:
-    """A run from before there were side exits lists only its two ends."""
-    if "exits" in summary:
-        return summary["exits"]
+    """Return the exits' figures, counting the walkers.
+
+    A run from before there were side exits lists only its two ends.
+    """
     old: Any = summary
     keys = ("out", "cleared", "closed", "peak_flow")
-    ends: Any = {side: {key: old[f"{key}_{side}"] for key in keys} for side in ("left", "right")}
-    return dict(ends)
+    exits: dict[str, Any] = dict(summary.get("exits", {})) or {
+        side: {key: old[f"{key}_{side}"] for key in keys} for side in ("left", "right")
+    }
+    for walker in summary.get("walkers", {}).values():
+        if (name := walker["exit"]) is not None:
+            own, time = exits[name], walker["time"] or 0.0
+            is_open_ended = own["cleared"] is None and summary["evacuation_time"] is None
+            cleared = None if is_open_ended else max(own["cleared"] or 0.0, time)
+            exits[name] = own | {"out": own["out"] + 1, "cleared": cleared}
+    return exits
 
 
 def mode_title(scenario: Scenario) -> str:
@@ -81,26 +93,26 @@ def people_left(count: float, units: str) -> str:
     return people(count, count, units)
 
 
-def target_verdict(summary: Summary) -> str | None:
-    last = summary.get("last_walker")
-    error = summary["walkers"][last]["time_error"] if last else summary.get("time_error")
-    return verdict_on(summary, error, last, summary["units"])
+def targets_verdict(summary: Summary) -> str:
+    """Say how the run meets its target, and name every area that does not meet its own."""
+    _, error = time_to_quote(summary)
+    parts = [verdict_on(summary, error, None, summary["units"])]
+    statuses = {name: one["target_status"] for name, one in summary.get("areas", {}).items()}
+    return "; ".join(filter(None, [*parts, *areas_verdicts(statuses)])) or NO_TARGET
 
 
-def targets_verdict(summary: Summary) -> str | None:
-    """Say how the run meets its target, and name the areas that do worse than it."""
-    own, status = target_verdict(summary), summary.get("all_targets_status")
-    if status is None or status == summary["target_status"]:
-        return own
-    areas = summary.get("areas", {})
-    names = and_more([name for name in areas if areas[name]["target_status"] == status], 3)
-    verdict = {
-        "met": "every area meets its target",
-        "missed": f"an area misses its target: {names}",
-        "too-close": f"an area's target is too close to call: {names}",
-        "unknown": f"an area's target is undecided: {names}",
-    }[status]
-    return f"{own}; {verdict}" if own else verdict
+def areas_verdicts(statuses: Mapping[str, str | None]) -> list[str]:
+    verdicts = {
+        "missed": "an area misses its target",
+        "too-close": "an area's target is too close to call",
+        "unknown": "an area's target is undecided",
+    }
+    found = [
+        f"{verdict}: {and_more(names, 3)}"
+        for status, verdict in verdicts.items()
+        if (names := [name for name in statuses if statuses[name] == status])
+    ]
+    return found or ["every area meets its target"] * any(statuses.values())
 
 
 def verdict_on(
@@ -135,23 +147,31 @@ def verdict_on(
     return f"misses {target}{by}, with {people_left(inside, units)} still inside then"
 
 
-def evacuated(summary: Summary) -> str:
-    unit = unit_names(summary["units"]).time
-    time = with_error(summary["evacuation_time"], summary.get("time_error"), unit)
-    if not summary.get("tail_decides"):
-        return f"evacuated at t = {time}"
-    last = with_error(summary["last_person_time"], summary["last_person_time_error"], unit)
-    return f"evacuated at t = {time}, the last person at {last}"
+def time_to_quote(summary: Summary) -> tuple[float | None, float | None]:
+    """Return when everyone is out, walkers included, and its error. The target is judged by it."""
+    if last := summary.get("last_walker"):
+        return summary["walkers"][last]["time"], summary["walkers"][last]["time_error"]
+    return summary["evacuation_time"], summary.get("time_error")
 
 
 def outcome(summary: Summary) -> str:
-    units = unit_names(summary["units"])
+    """Return the one phrase that heads a run, in the terminal, on a figure and on a page."""
+    system, (time, error) = summary["units"], time_to_quote(summary)
+    unit = unit_names(system).time
+    if time is not None:
+        return f"everyone is out at {with_error(time, error, unit)}"
     if summary["evacuation_time"] is not None:
-        return evacuated(summary)
-    if summary["status"] == "stalled":
-        return f"stalled, {amount(summary['trapped'], units.people)} trapped"
-    inside = amount(summary["remaining"], units.people)
-    return f"{inside} inside at t = {amount(summary['final_time'], units.time)}"
+        return "not everyone gets out: a walker stays inside"
+    if summary["status"] != "stalled":
+        inside = people_left(summary["remaining"], system)
+        return f"{inside} still inside at the end, t = {amount(summary['final_time'], unit)}"
+    is_nobody = summary["trapped"] > summary["people"] * (1 - 1e-4) and not summary.get("walkers")
+    who = "nobody gets out" if is_nobody else "not everyone gets out"
+    return f"{who}: {people_left(summary['trapped'], system)} trapped"
+
+
+def as_a_sentence(phrase: str) -> str:
+    return f"{phrase[:1].upper()}{phrase[1:]}"
 
 
 def latest_first(time: float | None) -> float:

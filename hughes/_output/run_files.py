@@ -13,6 +13,7 @@ from hughes._errors import ScenarioError, argument
 from hughes._output.figures.saving import check_format, known_settings, optional, write_figure
 from hughes._output.files import people
 from hughes._output.files.folder import RUN, is_among, reading, replacing, report_name
+from hughes._output.files.netcdf import read_rooms
 from hughes._output.files.tables import read_columns, read_header, write_columns, write_json
 from hughes._output.kinds import check_extras, display_of
 from hughes._output.names import REPORT
@@ -118,12 +119,14 @@ def load_run(folder: Path) -> Run:
         series = _read(folder / "timeseries.csv", partial(_read_series, needed))
         fields = {name: _read(folder / name, partial(files.read, name)) for name in files.names()}
         followed = _read_people(folder, scenario, summary) if "time_inside" in summary else None
+        in_rooms = _read(folder / "density.nc", read_rooms) if model_of(scenario).rooms else None
     profiles, density_map, *fronts = fields.values()
     ends = series["t"][-1], profiles[-1].t, density_map.t[-1]
     for name, end in zip(("timeseries.csv", *fields), ends, strict=False):
         if end != summary["final_time"]:
             raise ScenarioError(f"{folder / name}: is cut short or from another run; run it again")
-    return Run(scenario, summary, series, profiles, density_map, next(iter(fronts), None), followed)
+    others = next(iter(fronts), None), followed, in_rooms
+    return Run(scenario, summary, series, profiles, density_map, *others)
 
 
 def _read_series(needed: list[str], path: Path) -> dict[str, FloatArray]:

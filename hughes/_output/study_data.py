@@ -67,16 +67,26 @@ def has_area_targets(rows: list[Row]) -> bool:
     return any(row["target"] is not None for own in rows_by_area(rows).values() for row in own)
 
 
+def with_walkers_time(row: Row) -> Row:
+    """Return a run's row with the time by which its walkers are out too."""
+    if row.get("walkers_inside"):
+        return row | {"evacuation_time": None, "time_error": None}
+    if row["evacuation_time"] is None or (row.get("walkers_time") or 0) <= row["evacuation_time"]:
+        return row
+    return row | {"evacuation_time": row["walkers_time"], "time_error": row["walkers_time_error"]}
+
+
+def are_tied(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Return whether two runs' evacuation times differ by no more than their errors."""
+    times, errors = (
+        [run[key] for run in (one, other)] for key in ("evacuation_time", "time_error")
+    )
+    return None not in times + errors and bool(abs(times[0] - times[1]) <= sum(errors))
+
+
 def overall(row: Row) -> Row:
     """Return a run's row with the time by which its walkers are out too, and all of its targets."""
-    row = row | {"target_status": row["all_targets_status"]}
-    if row.get("walkers_inside"):
-        row |= {"evacuation_time": None, "time_error": None}
-    elif (
-        row["evacuation_time"] is not None
-        and (row.get("walkers_time") or 0) > row["evacuation_time"]
-    ):
-        row |= {"evacuation_time": row["walkers_time"], "time_error": row["walkers_time_error"]}
+    row = with_walkers_time(row) | {"target_status": row["all_targets_status"]}
     if has_area_targets([row]):
         parts = [row, *(own for (own,) in rows_by_area([row]).values())]
         margin, _ = least_margin(row) or (None, None)

@@ -14,8 +14,9 @@ from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError
 from hughes._output.files.tables import write_rows
 from hughes._output.names import FIGURE_FORMATS, REPORT, as_a_disk_sees, folder_name
+from hughes._output.reports.comparison import TIE
 from hughes._output.run_files import write_data
-from hughes._output.study_data import Row, overall
+from hughes._output.study_data import Row, are_tied, overall
 from hughes._progress import progress_bar
 from hughes._runs import Result, simulate
 from hughes._scenario.scenario import Scenario, as_scenario
@@ -25,7 +26,6 @@ from hughes._studies.kinds import least_time, studied
 from hughes._studies.strategies import strategies_for
 from hughes._studies.study import (
     StudyWithReport,
-    are_tied,
     summary_columns,
     with_all_columns,
 )
@@ -136,7 +136,7 @@ def _notes(rows: list[Row]) -> Iterator[str]:
     yield from _quick_but_unsafe(rows)
     for one, other in combinations(rows, 2):
         if are_tied(one, other) and are_tied(overall(one), overall(other)):
-            yield f"{one['strategy']} and {other['strategy']} differ by less than their errors"
+            yield f"{one['strategy']} and {other['strategy']} {TIE}"
 
 
 def _quick_but_unsafe(rows: list[Row]) -> Iterator[str]:
@@ -148,8 +148,9 @@ def _quick_but_unsafe(rows: list[Row]) -> Iterator[str]:
         quickest = min(tied, key=itemgetter("evacuation_time"))
         safest = min(rows, key=itemgetter("dose_max"))
         if safest["dose_max"] < _SAFER * quickest["dose_max"]:
+            lead = "has the crowd out soonest" if tied[1:] else "is the quickest"
             yield (
-                f"{quickest['strategy']} is the quickest, but {safest['strategy']} keeps the "
+                f"{quickest['strategy']} {lead}, but {safest['strategy']} keeps the "
                 f"greatest dose lower: {safest['dose_max']:.3g} against {quickest['dose_max']:.3g}"
             )
 

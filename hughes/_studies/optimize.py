@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from hughes._arrays import FloatArray
 from hughes._errors import KeyPath, ScenarioError, dotted
 from hughes._outcomes import summary_of
-from hughes._output.study_data import Row
+from hughes._output.study_data import Row, are_tied
 from hughes._runs import Result, simulate
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._studies.kinds import least_time, studied
 from hughes._studies.search import Search, given_values, plan_search, run_search
-from hughes._studies.study import Study, are_tied, failures_nearby, until_empty, with_all_columns
+from hughes._studies.study import Study, failures_nearby, until_empty, with_all_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

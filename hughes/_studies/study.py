@@ -163,14 +163,6 @@ def check_count(name: str, value: Any, least: int, most: float) -> None:
         )
 
 
-def are_tied(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
-    """Return whether two runs' evacuation times differ by no more than their errors."""
-    times, errors = (
-        [run[key] for run in (one, other)] for key in ("evacuation_time", "time_error")
-    )
-    return None not in times + errors and bool(abs(times[0] - times[1]) <= sum(errors))
-
-
 def failures_nearby(
     best: Scenario, ranges: Mapping[str, tuple[float, float, float]]
 ) -> Iterator[tuple[str, float, str]]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hughes._errors import ScenarioError, dotted
-from hughes._output.study_data import Row, has_area_targets, overall, rows_by_area
+from hughes._output.study_data import Row, are_tied, has_area_targets, overall, rows_by_area
 from hughes._progress import progress_bar
 from hughes._readers import limits
 from hughes._scenario.scenario import Scenario, as_scenario
@@ -32,7 +32,7 @@ from hughes._studies.statistics import (
     time_quantiles,
     without_intervals,
 )
-from hughes._studies.study import Study, are_tied, check_count, with_all_columns
+from hughes._studies.study import Study, check_count, with_all_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

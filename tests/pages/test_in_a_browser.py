@@ -5,25 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from browsing import QUIET, Visit, exploring, find_chromium
+from browsing import Visit, exploring
 from support import SCENARIOS, contents, shipped
 
 import hughes
-from hughes._units import with_error
+from hughes._units import in_a_cell, with_error
 
 MARKUP = "</script><script>window.broken = 1</script><img src=x onerror='window.broken = 1'>"
 MATHEMATICS = "$$x$$<b>\\(y\\)"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    if (chromium := find_chromium()) is None:
-        pytest.skip("no chromium on PATH, and HUGHES_CHROMIUM is not set")
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=chromium, args=QUIET)
-        yield browser
-        browser.close()
 
 
 def hostile():
@@ -66,7 +55,7 @@ def test_the_report_works_offline(browser, cli, width):
     on_the_plan = visit.read("crowd-0", "data.density.reduce((sum, r) => sum + (r || 0), 0)")
     assert on_the_plan * 3 * 60 / 256 == pytest.approx(inside, abs=3)
     visit.page.mouse.move(*visit.spot(12, 3))
-    assert visit.page.get_by_text("0.800").first.inner_text() == "0.800"
+    assert visit.tip()[-1] == "density 0.80 persons/m\xb2"
     with visit.awaiting("time", "value"):
         visit.page.get_by_text("Play").click()
     assert_clean(visit, file.as_uri())
@@ -84,14 +73,14 @@ def test_a_comparison_has_one_slider_and_keeps_names_as_text(browser):
 
 
 def shown_time(visit, number):
-    return re.search(r"t = (.*?) s", visit.read(f"caption-{number}", "text"))[1]
+    return re.search(r"out at (.*?) s", visit.read(f"caption-{number}", "text"))[1]
 
 
 def test_steering_by_hand(browser):
     with exploring(SCENARIOS / "corridor.yaml") as (address, _):
         visit = Visit(browser, address)
         own_choice = shown_time(visit, 1)
-        assert "Lower bound: 37.55 s" in visit.read("verdict", "text")
+        assert "Lower bound: 37.6 s" in visit.read("verdict", "text")
         with visit.awaiting("caption-0"):
             visit.drag(visit.spot(30, 20), visit.spot(50, 4))
         assert visit.read("points", "data.x[1]") == pytest.approx(50, abs=0.5)
@@ -109,6 +98,7 @@ def test_steering_by_hand(browser):
         with visit.awaiting("verdict"):
             visit.set("crowd.1.people", 530)
         assert "above the jam density" in visit.read("verdict", "text")
+        assert "yaml" not in visit.read("verdict", "text")
         assert shown_time(visit, 0) == last_good
         assert contents(".") == {}
 
@@ -117,7 +107,7 @@ def test_steering_by_hand(browser):
                 visit.page.get_by_text(f"Download the {whose}").click()
             download.value.save_as(f"{whose}.yaml")
             result = hughes.simulate(f"{whose}.yaml")
-            assert with_error(result.evacuation_time, result.time_error) == shown_time(
+            assert in_a_cell(result.evacuation_time, result.time_error, "s") == shown_time(
                 visit, number
             )
             assert result.summary["people"] == 36 + 120 + 60
@@ -189,7 +179,9 @@ def test_a_click_shuts_an_exit_or_a_corridor(browser):
             == summary["corridors"]["middle-passage"]["forward"]
             == 0
         )
-        assert shown_time(visit, 1) == with_error(summary["evacuation_time"], summary["time_error"])
+        assert shown_time(visit, 1) == in_a_cell(
+            summary["evacuation_time"], summary["time_error"], "s"
+        )
         for x, y in ((100, 60), (55, 22)):
             with visit.awaiting("scenarios", "data.yaml[1]"):
                 visit.page.mouse.click(*visit.spot(x, y, "plan-0"))

@@ -11,14 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from hughes._analysis.run import Run, bin_edges, time_shown
-from hughes._arrays import FloatArray
+from hughes._arrays import BoolArray, FloatArray
 from hughes._model.areas import LEVELS, Area, levels_of
 from hughes._output.figures.drawing import fonts_for, headline, literal, new_figure
 from hughes._output.figures.network import PlanDrawing
 from hughes._output.figures.plan import draw_plan_on
 from hughes._output.kinds import display_of
 from hughes._output.network_shapes import plan_of_network
-from hughes._output.palette import TARGET
+from hughes._output.palette import ESCALATOR, TARGET
 from hughes._output.paths import on_axis
 from hughes._scenario.interface import model_of, network_of, problem_of
 
@@ -38,6 +38,8 @@ def draw_areas(result: Run) -> Figure:
     key: list[Any] = [
         Patch(color=c, label=level) for level, c in zip(LEVELS, LEVEL_COLOURS, strict=True)
     ]
+    if any(keys.escalator for keys in (result.scenario.corridors or {}).values()):
+        key.append(Line2D([], [], ls="", marker="$|||$", color=ESCALATOR, label="escalator"))
     key.append(Line2D([], [], color="black", lw=2, label="clear"))
     if any(area.target is not None for area in areas):
         key.append(Line2D([], [], color=TARGET, lw=2, ls=":", label="target"))
@@ -70,6 +72,22 @@ def _levels_along(result: Run, areas: Sequence[Area]) -> FloatArray:
     return worst_levels(result.density_map.density.max(axis=0), areas, insides)
 
 
+def riding_freely(result: Run) -> BoolArray:
+    """Return which bins lie on an escalator that never held more than its capacity brings.
+
+    Its riders stand close together by design, so Fruin's levels for walking do not apply.
+    """
+    problem, peaks = network_of(result.scenario), result.density_map.density.max(axis=0)
+    numbers = np.arange(len(problem.bin_counts)).repeat(problem.bin_counts)
+    is_free = np.zeros(len(peaks), bool)
+    for number, corridor in enumerate(problem.given.corridors):
+        if corridor.is_escalator:
+            _, width, law = corridor.sections[0]
+            riding = corridor.doors[0].capacity / (width * law.free_speed)
+            is_free |= (numbers == number) & (peaks <= 1.05 * riding)
+    return is_free
+
+
 def area_panels(result: Run, plan_height: float, rows: int) -> _Panels:
     heights = plan_height, 0.6 + 0.36 * rows
     figure = new_figure(headline(result), 11, sum(heights) + 1.4)
@@ -81,7 +99,7 @@ def network_levels(result: Run, areas: Sequence[Area]) -> _Panels:
     panels, problem = area_panels(result, 5.5, len(areas)), network_of(result.scenario)
     drawing = PlanDrawing(panels[1], plan_of_network(problem), len(LEVELS))
     drawing.crowd.set_cmap(ListedColormap(LEVEL_COLOURS))
-    drawing.colour(_levels_along(result, areas))
+    drawing.colour(_levels_along(result, areas) * ~riding_freely(result))
     drawing.name_exits()
     for area in areas:
         middle = np.quantile(

@@ -15,22 +15,21 @@ from hughes._output.figures.drawing import (
 )
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.reports.assessment import losses, without_a_time
-from hughes._output.study_data import Row, StudyData, least_margin
+from hughes._output.reports.studies import time_or_status
+from hughes._output.study_data import Row, StudyData, least_margin, with_walkers_time
 from hughes._scenario.keys.paths import key_label
-from hughes._units import label, unit_names, with_error
+from hughes._units import label, unit_names
 
 _MOST_BARS = 16
 
 
 def draw_assessment(study: StudyData) -> Figure:
     summary, units = study.summary, unit_names(study.scenario.units)
-    lost = sorted(losses(study), key=lambda item: -(item[1]["evacuation_time"] or math.inf))
-    lost, widened, limits = lost[:_MOST_BARS], summary["widened"], summary["limits"]
+    lost, widened, limits = losses(study)[:_MOST_BARS], summary["widened"], summary["limits"]
     if len(widened) > _MOST_BARS:
         widened = widened[: _MOST_BARS - 3] + widened[-3:]
     heights = [1.6 + 0.28 * max(len(lost), len(widened), 4)] + [3.2] * math.ceil(len(limits) / 3)
-    time = with_error(summary["evacuation_time"], summary["time_error"], units.time)
-    outcome = summary["status"] if summary["evacuation_time"] is None else time
+    outcome = time_or_status(study.rows[0], units.time)
     figure = new_figure(f"{summary['name']}: {outcome} as given", 12, 0.4 + sum(heights))
     top, *below = figure.subfigures(len(heights), squeeze=False, height_ratios=heights).ravel()
     left, right = top.subplots(1, 2)
@@ -60,7 +59,7 @@ def _name_bars(axes: Axes, names: list[str], title: str) -> None:
 
 def _draw_losses(axes: Axes, study: StudyData, lost: list[tuple[str, Row]]) -> None:
     for y, (_, row) in enumerate(lost):
-        if row["evacuation_time"] is None:
+        if (whole := with_walkers_time(row))["evacuation_time"] is None:
             style = {"color": TARGET, "size": "small"}
             axes.text(
                 0.01,
@@ -71,8 +70,8 @@ def _draw_losses(axes: Axes, study: StudyData, lost: list[tuple[str, Row]]) -> N
                 transform=axes.get_yaxis_transform(),
             )
         else:
-            axes.barh(y, row["evacuation_time"], 0.7, xerr=row["time_error"], color=COLOURS[5])
-    if (time := study.summary["evacuation_time"]) is not None:
+            axes.barh(y, whole["evacuation_time"], 0.7, xerr=whole["time_error"], color=COLOURS[5])
+    if (time := with_walkers_time(study.rows[0])["evacuation_time"]) is not None:
         axes.axvline(time, color="black", lw=1.2, label="as given")
     draw_target(axes.axvline, study.scenario)
     axes.set_xlim(0, 1.05 * axes.get_xlim()[1])

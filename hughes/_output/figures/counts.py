@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from hughes._analysis.run import Run
+from hughes._analysis.run import Run, people_inside
 from hughes._arrays import FloatArray
 from hughes._output.figures.drawing import (
     draw_observed,
@@ -13,6 +13,7 @@ from hughes._output.figures.drawing import (
     fonts_for,
     line_style,
     literal,
+    mark_walkers,
 )
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import exit_ending, exit_title, exits_of
@@ -61,7 +62,8 @@ def _finish_panel(axes: Axes, top: float, columns: int) -> None:
 def draw_evacuation(
     axes: Axes, result: Run, units: UnitNames, until: float, styles: _Styles
 ) -> None:
-    axes.plot(result.t, result.remaining, color="black", label="inside")
+    axes.plot(*people_inside(result), color="black", label="inside")
+    mark_walkers(axes, result)
     if waiting := model_of(result.scenario).waiting_title:
         axes.plot(result.t, result.waiting, color="grey", lw=1.2, label=waiting)
     for name, out in result.out.items():

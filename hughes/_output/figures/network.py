@@ -14,9 +14,10 @@ from matplotlib.transforms import Affine2D
 
 from hughes._arrays import FloatArray, starts_of
 from hughes._output.figures.drawing import COLOUR_MAP, fonts_for, literal, new_figure
+from hughes._output.named import NamedSpot
 from hughes._output.network_shapes import Mark, NetworkPlan
-from hughes._output.palette import COLOURS, ESCALATOR, QUEUE
-from hughes._output.plan_shapes import EXIT, FLOOR, ROOM, WALL
+from hughes._output.palette import ESCALATOR, QUEUE, TURNING
+from hughes._output.plan_shapes import EXIT, FLOOR, ROOM, SHUT, WALL
 
 _NOBODY = 0.01  # persons/m2; a thinner crowd leaves the floor's colour
 _THICKEST, _THINNEST = 9.0, 1.0  # points
@@ -24,8 +25,9 @@ _ROUNDEST = 1.5  # of the usual thickness; a wider corridor has square ends
 _NEAR_THE_TITLE = 0.8  # of the height; an exit above that is named at its side
 _ROOM_FOR_A_COUNT = 14.0  # points
 _MOST_LABELS = 40
-_TURNING = COLOURS[1]
-_ARROW = np.array([(-0.6, -0.45), (0.65, 0), (-0.6, 0.45), (-0.6, -0.45)])
+# An arrow has a shaft, because a triangle at a slant could point in any of three ways.
+_HALF = [(-0.9, 0.17), (0.1, 0.17), (0.1, 0.5)]
+_ARROW = np.array([*_HALF, (0.9, 0), *((x, -y) for x, y in _HALF[::-1]), _HALF[0]])
 _MARKERS = {  # along a corridor that runs to the right
     ">": Path(_ARROW, closed=True),
     "exit": Path(_ARROW + np.array([0.85, 0]), closed=True),
@@ -69,12 +71,20 @@ class PlanDrawing:
         self._marks(plan.rooms(), "room", 1.2 * size, ROOM).set_zorder(1)
         self.fixtures = [
             self._marks(plan.doors(), "|", 1.9 * size, None),
-            self._marks(plan.exits(), "exit", max(1.3 * size, 5), None),
+            self._marks(plan.exits(), "exit", max(1.1 * size, 5), None),
         ]
         self.fixtures[0].set_sizes((widths[plan.door_corridors()] + 3).clip(1.9 * size) ** 2)
-        self.arrows = self._marks([], ">", 0.62 * size, "white")
+        shut = [mark for mark in plan.doors() if mark.colour == SHUT]
+        cross: dict[str, Any] = {
+            "color": SHUT,
+            "mec": "white",
+            "ms": max(1.4 * size, 6),
+            "zorder": 5,
+        }
+        self.fixtures += axes.plot([one.x for one in shut], [one.y for one in shut], "X", **cross)
+        self.arrows = self._marks([], ">", 0.8 * size, "white")
         (self.turning,) = axes.plot(
-            [], [], "o", ms=0.85 * size + 1, color=_TURNING, mec="white", mew=size / 10, zorder=5
+            [], [], "o", ms=0.85 * size + 1, color=TURNING, mec="white", mew=size / 10, zorder=5
         )
 
     def _marks(self, marks: list[Mark], marker: str, size: float, fill: str | None) -> Any:
@@ -167,6 +177,17 @@ class PlanDrawing:
         for x, y, _, colour, text in [door for door in plan.doors() if door.text][:_MOST_LABELS]:
             self._label(x, y, text, colour, (0, -1.3 * rise), "center")
 
+    def mark_spots(self, spots: list[NamedSpot]) -> None:
+        """Ring the bottleneck and the longest queues, and name each above or below its ring."""
+        for number, one in enumerate(spots):
+            (x, y), colour = self.plan.position_of(one.spot), one.colour
+            self.axes.plot(
+                x, y, "o", ms=2 * self.size + 3, mfc="none", mec=colour, mew=1.5, zorder=5
+            )
+            is_left = np.interp(x, self.plan.limits[0], (0, 1)) < 0.5
+            aside = (self.size + 4) * (1 if is_left else -1), (self.size + 5) * (-1) ** number
+            self._label(x, y, one.label, colour, aside, "left" if is_left else "right")
+
     def name_spot(self, point: FloatArray, text: str) -> None:
         self._label(point[0], point[1], text, "black", (0, -self.size - 5), "center")
 
@@ -208,16 +229,17 @@ def _by_thickness(
 
 
 def add_key(figure: Figure, plan: NetworkPlan, has_ways: bool, middle: tuple[float, float]) -> None:
-    def entry(marker: str, fill: str, edge: str, text: str) -> Line2D:
+    def entry(marker: Any, fill: str, edge: str, text: str) -> Line2D:
         return Line2D([], [], ls="", marker=marker, mfc=fill, mec=edge, label=text)
 
     ways = [
-        entry(">", "white", WALL, "way people walk"),
-        entry("o", _TURNING, "white", "turning point"),
+        entry(_MARKERS[">"], "white", WALL, "way people walk"),
+        entry("o", TURNING, "white", "turning point"),
     ]
-    key = [*ways * has_ways, entry(">", EXIT, EXIT, "exit")]
+    key = [*ways * has_ways, entry(_MARKERS[">"], EXIT, EXIT, "exit")]
     colours = {mark.colour for mark in plan.doors()}
     key += [entry("|", WALL, WALL, "door")] * bool(colours - {ESCALATOR})
+    key += [entry("X", SHUT, "white", "shut")] * (SHUT in colours)
     key += [entry("$|||$", ESCALATOR, ESCALATOR, "escalator")] * (ESCALATOR in colours)
     key += [entry("o", QUEUE, WALL, "queue")] * (
         has_ways and bool(len(plan.problem.forecourts.places))

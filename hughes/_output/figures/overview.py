@@ -1,5 +1,7 @@
 """The figures of one run."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -23,6 +25,7 @@ from hughes._output.figures.drawing import (
 )
 from hughes._output.figures.network import PlanDrawing, add_key
 from hughes._output.figures.plan import draw_plan_on
+from hughes._output.named import spots_named
 from hughes._output.network_shapes import plan_of_network
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import corridor_lateness, people
@@ -44,7 +47,8 @@ def line_overview(result: Run) -> Figure:
     # Fixed margins, because solving for a layout would double the time to draw.
     figure = new_figure(headline(result), 11, 7, has_layout=False)
     map_axes = figure.add_axes((0.075, 0.08, 0.375, 0.7))
-    draw_plan_on(figure.add_axes((0.075, 0.785, 0.375, 0.145)), scenario, list(styles))
+    draw_plan_on(plan := figure.add_axes((0.075, 0.785, 0.375, 0.145)), scenario, list(styles))
+    _mark_bottleneck(plan, result)
     right = figure.add_gridspec(3, left=0.62, right=0.98, bottom=0.08, top=0.91, hspace=0.36)
     image = draw_density_map(map_axes, result, until, result.summary["peak_density"])
     if keys := map_axes.get_legend_handles_labels()[0]:
@@ -63,6 +67,20 @@ def line_overview(result: Run) -> Figure:
     draw_evacuation(figure.add_subplot(right[1]), result, units, until, styles)
     draw_flows(figure.add_subplot(right[2]), result, units, until, styles)
     return figure
+
+
+def _mark_bottleneck(plan: Axes, result: Run) -> None:
+    start, end = plan.get_xlim()
+    for one in (one for one in spots_named(result.summary) if one.is_bottleneck):
+        x = one.spot["at"] or 0.0
+        plan.plot(x, 0, "o", ms=13, mfc="none", mec=one.colour, mew=1.5, clip_on=False, zorder=4)
+        if one.spot == result.summary["bottleneck"]:
+            way, style = (
+                1 if x < (start + end) / 2 else -1,
+                {"size": "x-small", "color": one.colour},
+            )
+            side: dict[str, Any] = {"ha": "left" if way > 0 else "right", "va": "center", **style}
+            plan.annotate("bottleneck", (x, 0), (9 * way, 0), textcoords="offset points", **side)
 
 
 def network_overview(result: Run) -> Figure:
@@ -93,6 +111,8 @@ def network_overview(result: Run) -> Figure:
         drawing.show(density, curves_at(result, t))
         drawing.count_queues()
         drawing.name_exits()
+        # The panels share out the names, which would cover each other in one.
+        drawing.mark_spots(spots_named(result.summary)[cell::4])
         inside = people(
             float(np.interp(t, result.t, result.remaining)), result.summary["people"], "si"
         )

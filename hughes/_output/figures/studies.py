@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from hughes._analysis.observed import predicted_counts
-from hughes._analysis.run import Run, time_shown
+from hughes._analysis.run import Run, people_inside, time_shown
 from hughes._arrays import FloatArray
 from hughes._output.figures.drawing import (
     XI,
@@ -21,6 +21,7 @@ from hughes._output.figures.drawing import (
     line_style,
     literal,
     mark_failures,
+    mark_walkers,
     new_figure,
     new_panels,
 )
@@ -125,7 +126,8 @@ def _draw_evacuation(
     axes: Axes, comparison: StudyData, results: Mapping[str, Run], units: UnitNames, until: float
 ) -> None:
     for index, (name, result) in enumerate(results.items()):
-        axes.plot(result.t, result.remaining, label=literal(name, 30), **line_style(index))
+        axes.plot(*people_inside(result), label=literal(name, 30), **line_style(index))
+        mark_walkers(axes, result, is_named=index == len(results) - 1)
     if (least := comparison.summary["lower_bound"]) is not None and least <= until:
         axes.axvline(least, color="grey", lw=1, label=f"lower bound, {amount(least, units.time)}")
     draw_target(axes.axvline, comparison.scenario)

@@ -9,7 +9,7 @@ import numpy as np
 from hughes._analysis.run import DensityMap, Profile, Run
 from hughes._arrays import FloatArray
 from hughes._model.network.axis import NetworkAxis
-from hughes._output.files.netcdf import new_netcdf, read_netcdf
+from hughes._output.files.netcdf import add_rooms, new_netcdf, read_netcdf
 from hughes._output.files.tables import Column, as_cells, as_written, read_columns, write_columns
 from hughes._recording.method import Fronts
 from hughes._scenario.interface import shown_axis
@@ -40,6 +40,7 @@ class AxisFiles:
             add("x", ("x",), x, "centre of the bin", "m")
             add("density", ("t", "x"), density, "mean density over the bin", "m-2")
             self._name_bins(file, x)
+            add_rooms(add, run._in_rooms)
         if run.fronts is not None:
             self._write(folder / "fronts.csv", Fronts._fields, [list(run.fronts)])
 

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from hughes._arrays import FloatArray
+
 
 @contextmanager
 def new_netcdf(path: Path, units: str) -> Iterator[tuple[Any, Callable[..., None]]]:
@@ -31,3 +33,16 @@ def read_netcdf(path: Path, names: Iterable[str]) -> list[Any]:
     with path.open("rb") as stream, netcdf_file(stream, mmap=False) as file:
         stored = (file.variables[name][:] for name in names)
         return [np.array(one, dtype=one.dtype.newbyteorder("=")) for one in stored]
+
+
+def add_rooms(add: Callable[..., None], in_rooms: FloatArray | None) -> None:
+    if in_rooms is not None:
+        add("waiting", ("t", "room"), in_rooms, "people in the room", "1")
+
+
+def read_rooms(path: Path) -> FloatArray | None:
+    """Return the rooms' head counts, which a run from an earlier release lacks."""
+    try:
+        return np.asarray(read_netcdf(path, ["waiting"])[0])
+    except KeyError:
+        return None

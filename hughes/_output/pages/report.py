@@ -1,6 +1,7 @@
 """report.html: one file that works offline."""
 
-from collections.abc import Mapping
+import base64
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from bokeh.embed import file_html
@@ -8,13 +9,21 @@ from bokeh.resources import Resources
 
 from hughes._analysis.run import Run
 from hughes._output.kinds import display_of
+from hughes._output.names import folder_name
 from hughes._output.pages import text
-from hughes._output.pages.views import Stage
-from hughes._output.phrases import mode_title, outcome, people, targets_verdict
-from hughes._output.reports import TextTable, Titled
+from hughes._output.pages.plain_words import in_plain_words
+from hughes._output.pages.stage import Stage
+from hughes._output.phrases import as_a_sentence, mode_title, outcome
+from hughes._output.reports import Block, Report, Titled
 from hughes._output.reports.assessment import describe_assessment
-from hughes._output.reports.run import about_input, about_run, about_tail, details_of, exits_table
-from hughes._output.reports.studies import about_study
+from hughes._output.reports.comparison import describe_comparison, quickest_first
+from hughes._output.reports.run import (
+    about_doors,
+    about_outcome,
+    about_run,
+    details_of,
+    exits_table,
+)
 from hughes._output.study_data import StudyData
 from hughes._scenario.scenario import Scenario
 
@@ -23,53 +32,58 @@ _MOST_RUNS = 24
 
 
 def write_run_report(run: Run, path: Path) -> None:
-    summary, headline = run.summary, outcome(run.summary)
-    crowd = f"{people(summary['people'], summary['people'], run.scenario.units)} people"
-    headline = text.as_html(headline[0].upper() + headline[1:])
-    lead = f'<p style="font-size: 1.25em"><b>{headline}</b></p>'
-    lead += f"<p>{text.as_html('; '.join(filter(None, (crowd, targets_verdict(summary)))))}.</p>"
-    lead += text.bullets([*about_tail(summary), *about_run(summary), *about_input([run.scenario])])
-    details = text.blocks_as_html(details_of(summary))
-    details += f"<h2>Scenario</h2>{_listing(run.scenario, 1)}"
-    _write(
-        path,
-        run.scenario,
-        {mode_title(run.scenario): run},
-        lead + text.warnings_list(summary["warnings"]),
-        details,
-    )
+    summary, scenario = run.summary, run.scenario
+    lead = text.headline(as_a_sentence(outcome(summary)))
+    lead += text.bullets([*about_outcome(summary), *about_run(summary), *_about_model(scenario)])
+    lead += text.warnings_list(summary["warnings"])
+    details = text.blocks_as_html(details_of(summary)) + _download(scenario, 1)
+    _write(path, scenario, {mode_title(scenario): run}, lead, details)
 
 
 def write_comparison_report(study: StudyData, runs: Mapping[str, Run], path: Path) -> None:
-    summary, shown = study.summary, dict(list(runs.items())[:_MOST_RUNS])
-    rows = [
-        [name, outcome(run.summary), targets_verdict(run.summary) or ""]
-        for name, run in runs.items()
-    ]
-    header = ["run", "outcome", "target" if any(row[2] for row in rows) else ""]
-    lead = text.blocks_as_html([TextTable([header, *rows])])
-    notes = about_study(summary)
-    if len(shown) < len(runs):
-        notes.append(f"Only the first {len(shown)} runs are drawn.")
-    lead += text.bullets([*notes, *about_input(run.scenario for run in runs.values())])
+    names = [row["strategy"] for row in quickest_first(study.rows)][:_MOST_RUNS]
+    shown, more = (
+        {name: runs[name] for name in names},
+        about_doors(r.scenario for r in runs.values()),
+    )
+    more += [f"Only the quickest {len(shown)} runs are drawn."] * (len(shown) < len(runs))
+    lead = _lead(study, describe_comparison(_in_plain_words(study).summary), more)
     details = "".join(
-        text.blocks_as_html([Titled(name, [*about_run(run.summary), exits_table(run.summary)])])
-        + f"<details><summary>Scenario</summary>{_listing(run.scenario, len(shown))}</details>"
+        text.blocks_as_html([Titled(name, [*_about(run), *exits_table(run.summary)])])
+        + _download(run.scenario, len(shown))
         for name, run in shown.items()
     )
-    _write(path, study.scenario, shown, lead + text.warnings_list(summary["warnings"]), details)
+    _write(path, study.scenario, shown, lead, details)
 
 
 def write_assessment_report(study: StudyData, run: Run, path: Path) -> None:
-    verdict = "; ".join(filter(None, (outcome(run.summary), targets_verdict(run.summary))))
-    lead = f"<p><b>As given: {text.as_html(verdict)}.</b></p>"
-    lead += text.blocks_as_html(describe_assessment(study).blocks)
-    lead += text.warnings_list(study.summary["warnings"])
-    lead += text.blocks_as_html(
-        [Titled("As given", [*about_run(run.summary), *about_input([run.scenario])])]
+    lead = _lead(
+        study, describe_assessment(_in_plain_words(study), run.summary, is_for_a_page=True)
     )
-    details = f"<h2>Scenario</h2>{_listing(run.scenario, 1)}"
-    _write(path, study.scenario, {"as given": run}, lead, details)
+    lead += text.blocks_as_html([Titled("As given", _about(run))])
+    _write(path, study.scenario, {"as given": run}, lead, _download(run.scenario, 1))
+
+
+def _in_plain_words(study: StudyData) -> StudyData:
+    notes = list(map(in_plain_words, study.summary["notes"]))
+    return StudyData(study.scenario, study.rows, study.summary | {"notes": notes})
+
+
+def _lead(study: StudyData, report: Report, more: Sequence[str] = ()) -> str:
+    conclusion = report.headline.removeprefix(f"{study.summary['name']}: ")
+    is_a_name = any(conclusion.startswith(str(row.get("strategy"))) for row in study.rows)
+    lead = text.headline(conclusion if is_a_name else as_a_sentence(conclusion))
+    lead += text.blocks_as_html([*report.blocks, *more])
+    return lead + text.warnings_list(study.summary["warnings"])
+
+
+def _about(run: Run) -> list[Block]:
+    return [*about_outcome(run.summary), *about_run(run.summary), *_about_model(run.scenario)]
+
+
+def _about_model(scenario: Scenario) -> list[str]:
+    laws = (str(keys.law) for keys in (scenario.speed, scenario.cost))
+    return ["model: the speed law {}, and the cost {}".format(*laws), *about_doors([scenario])]
 
 
 def _write(
@@ -89,13 +103,12 @@ def _write(
     path.write_text(page, "utf-8")
 
 
-def _listing(scenario: Scenario, among: int) -> str:
-    listing, most = scenario.to_yaml(), _MOST_SCENARIO_TEXT // among
-    if len(listing) > most:
-        middle = "\n# ... cut short here; scenario.yaml has it whole ...\n"
-        listing = (
-            listing[: most // 2].rpartition("\n")[0]
-            + middle
-            + listing[-most // 2 :].partition("\n")[2]
-        )
-    return f"<pre>{text.as_html(listing)}</pre>"
+def _download(scenario: Scenario, among: int) -> str:
+    """Return a link to the scenario itself, which is part of the page unless it is too large."""
+    if len(listing := scenario.to_yaml()) > _MOST_SCENARIO_TEXT // among:
+        return "<p>The scenario is too large for this page, and is saved beside it.</p>"
+    address = f"data:text/yaml;base64,{base64.b64encode(listing.encode()).decode()}"
+    name = text.as_html(f"{folder_name(scenario.name)}.yaml")
+    return (
+        f'<p><a download="{name}" href="{address}">Download the scenario</a>, to repeat this.</p>'
+    )

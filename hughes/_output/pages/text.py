@@ -6,6 +6,7 @@ from importlib.resources import files
 from itertools import groupby
 from typing import Any
 
+from hughes._output.pages.plain_words import in_plain_words
 from hughes._output.reports import Block, TextTable, Titled
 from hughes._scenario.scenario import Scenario
 from hughes._version import __version__
@@ -33,7 +34,17 @@ def frame(
         "description": scenario.description[:5000],
         "version": __version__,
     }
-    return names | {"lead": lead, "details": details, "has_controls": has_controls}
+    script = files(__package__).joinpath("page.js").read_text("utf-8")
+    return names | {
+        "lead": lead,
+        "details": details,
+        "has_controls": has_controls,
+        "script": script,
+    }
+
+
+def headline(phrase: str) -> str:
+    return f'<p class="headline">{as_html(phrase)}</p>'
 
 
 def bullets(lines: Iterable[str], colour: str = "inherit") -> str:
@@ -44,7 +55,8 @@ def bullets(lines: Iterable[str], colour: str = "inherit") -> str:
 
 
 def warnings_list(warnings: Iterable[str]) -> str:
-    return bullets((f"Warning: {warning}" for warning in warnings), "#8a4b00")
+    plain = dict.fromkeys(map(in_plain_words, warnings))
+    return bullets((f"Warning: {warning}" for warning in plain), "#8a4b00")
 
 
 def blocks_as_html(blocks: Iterable[Block]) -> str:

@@ -1,178 +1,91 @@
-"""What the report and the explorer both show. Time moves in the browser, with no server."""
+"""One run on a page: its caption, its plan, a map, and its curve of the people inside.
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, ClassVar
+Each kind of place has a subclass here, and one in page.js that moves it with the clock.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from bokeh import models
-from bokeh.layouts import row
-from bokeh.palettes import Viridis256
 from bokeh.plotting import figure
 
-from hughes._analysis.run import Run, time_shown
-from hughes._arrays import FloatArray
+from hughes._analysis.run import Run, people_inside, time_shown
+from hughes._arrays import FloatArray, between_rows
+from hughes._output.named import NamedSpot
+from hughes._output.pages.keys import KeyEntry
 from hughes._output.pages.text import as_html
-from hughes._output.palette import COLOURS, PERSON, TARGET, WALKER
-from hughes._output.paths import Dots, across_a_line, dots_of, trails
-from hughes._output.plan_shapes import SHUT, WALL, plan_of
-from hughes._output.strips import Strip, strip_of
-from hughes._scenario.interface import problem_of
-from hughes._units import label, unit_names
+from hughes._output.palette import COLOURS, PERSON, WALKER
+from hughes._output.plan_shapes import EXIT, SHUT, TIMED, WALL
+from hughes._units import UnitNames, label
 
-_BINS, _ROWS, _CURVE_POINTS = 256, 240, 400
-_SLIDER_STEPS = 400
+ROWS, CURVE_POINTS = 240, 400
+#: The colour of an empty floor on the density map, against which its key is drawn.
+EMPTY = "#440154"
+
 _MARGINS = {"min_border_left": 52, "min_border_right": 14, "sizing_mode": "stretch_width"}
-_ARROW_ANGLES = {"<": np.pi / 2, ">": -np.pi / 2, "v": np.pi, "X": np.pi / 4}
-
-_MOVE_THE_CROWD = """
-const {image: [image], dh: [duration]} = map.data
-const [rows, bins] = image.shape
-const at = (count) => Math.max(Math.min(Math.floor(clock.value / duration * count), count - 1), 0)
-const first = at(rows) * bins
-crowd.data.density = Array.from(image.slice(first, first + bins), (r) => r > 1e-4 ? r : NaN)
-crowd.change.emit()
-"""
-_FOLLOW_THE_CLOCK = """
-if (dots.data.x.length) {
-    const count = dots.data.x.length
-    const {x: [x], y: [y], duration: [end]} = steps.data, last = x.length / count - 1
-    const first = count * Math.min(Math.round(clock.value / end * last), last)
-    dots.data.x = Array.from(x.slice(first, first + count))
-    dots.data.y = Array.from(y.slice(first, first + count))
-    dots.change.emit()
+_LONGEST_LABEL = 44
+_MOST_ROOM_LABELS = 12
+_EXIT_KEYS = {
+    EXIT: KeyEntry("arrow", EXIT, "exit"),
+    TIMED: KeyEntry("arrow", TIMED, "open for only some of the time"),
+    SHUT: KeyEntry("cross", SHUT, "shut"),
 }
-const {t, inside} = series.data
-const after = t.findIndex((time) => time >= clock.value)
-const share = after > 0 ? (clock.value - t[after - 1]) / (t[after] - t[after - 1]) : 0
-marker.data.t = [after < 0 ? t[t.length - 1] : clock.value]
-marker.data.inside = [after > 0 ? inside[after - 1] + share * (inside[after] - inside[after - 1])
-                                : inside[after < 0 ? t.length - 1 : 0]]
-marker.change.emit()
-now.setv({location: clock.value}, {sync: false})
-"""
-_PLAY = """
-clearInterval(button.timer)
-button.label = button.active ? "Pause" : "Play"
-if (button.active) {
-    if (clock.value >= clock.end) clock.value = 0
-    button.timer = setInterval(() => {
-        clock.value = Math.min(clock.value + 2 * clock.step, clock.end)
-        if (clock.value >= clock.end) button.active = false
-    }, 40)
-}
-"""
 
 
 def new_plot(**options: Any) -> Any:
     return figure(**_MARGINS | {"tools": "", "toolbar_location": None} | options)
 
 
-def _steady(top: float, needed: float, headroom: float) -> float:
-    """The new top of a scale."""
-    return top if needed <= top <= headroom**3 * needed else headroom * float(needed)
+class Shared(NamedTuple):
+    """What all the runs on a page have in common."""
+
+    units: UnitNames
+    clock: Any
+    times: Any  # the range of the maps
+    colours: Any
+    evacuation: Any  # the plot
+    rows: int  # of a film
 
 
-class Stage:
-    """Several runs on one clock and one colour scale, with their evacuation curves together."""
+class Sign(NamedTuple):
+    """A mark that page.js draws over a plan."""
 
-    def __init__(self, titles: Sequence[str], units: str, kinds: Sequence[type["RunView"]]) -> None:
-        self.units = unit_names(units)
-        self.clock = models.Slider(
-            start=0,
-            end=1,
-            value=0,
-            step=0.01,
-            title=label("time t", self.units.time),
-            sizing_mode="stretch_width",
-            name="time",
-        )
-        button = models.Toggle(label="Play", width=70, align="center", name="play")
-        button.js_on_change(
-            "active", models.CustomJS(args={"clock": self.clock, "button": button}, code=_PLAY)
-        )
-        self.bar = row(button, self.clock, sizing_mode="stretch_width", name="clock")
-        self.times = models.Range1d(start=0, end=1)
-        self.colours = models.LinearColorMapper(
-            palette=Viridis256, low=0, high=1, nan_color=(0, 0, 0, 0)
-        )
-        self.evacuation = new_plot(
-            height=250,
-            name="evacuation",
-            x_range=models.Range1d(start=0, end=1),
-            y_range=models.Range1d(start=0, end=1),
-            x_axis_label=label("time t", self.units.time),
-            y_axis_label=label("people inside", self.units.people),
-        )
-        self.target = models.Span(
-            dimension="height", line_color=TARGET, line_dash="dashed", visible=False
-        )
-        self.evacuation.add_layout(self.target)
-        # Many maps share the bytes that a few would have.
-        rows = max(min(_ROWS, 8 * _ROWS // len(titles)), 10)
-        self.views = [kinds[n](self, n, title, rows) for n, title in enumerate(titles)]
+    x: float
+    y: float
+    shape: str  # exit, shut or ring
+    angle: float
+    size: float  # pixels
+    colour: str
 
-    def roots(self) -> list[Any]:
-        """The page arranges them, because in Bokeh's layouts a new caption moves all else."""
-        parts = [part for view in self.views for part in (view.caption, view.plan, view.map)]
-        return [self.bar, *parts, self.evacuation]
 
-    @contextmanager
-    def painting_once(self) -> Iterator[None]:
-        """Each change travels alone, and the browser would repaint after every one."""
-        plots = [self.evacuation, *(plot for view in self.views for plot in (view.plan, view.map))]
-        for plot in plots:
-            plot.hold_render = True
-        try:
-            yield
-        finally:
-            for plot in plots:
-                plot.hold_render = False
+class Caption(NamedTuple):
+    """A name that page.js writes near a point of a plan, wherever it finds room."""
 
-    def show(self, runs: Sequence[Run], captions: Sequence[str], headroom: float = 1.0) -> None:
-        """Only what differs is sent again. With `headroom`, a scale moves only if it must."""
-        longest, target = max(map(time_shown, runs)), runs[0].scenario.time.target
-        self.times.end = until = _steady(self.times.end, longest, headroom)
-        self.clock.update(end=until, step=until / _SLIDER_STEPS, value=min(self.clock.value, until))
-        is_near = target is not None and target < 3 * longest
-        self.evacuation.x_range.end = max(
-            self.times.end, 1.03 * target if is_near and target else 0
-        )
-        self.target.update(visible=is_near, location=target or 0)
-        densest = max(run.summary["peak_density"] for run in runs) or 1.0
-        self.colours.high = _steady(self.colours.high, densest, headroom)
-        people = self.evacuation.y_range
-        people.end = _steady(
-            people.end, 1.05 * max(run.remaining[0] for run in runs) or 1, headroom
-        )
-        for view, run, caption in zip(self.views, runs, captions, strict=True):
-            view.show(run, caption)
+    x: float
+    y: float
+    text: str
+    colour: str = WALL
+    gap: float = 8.0  # pixels
+    is_part: bool = False  # a click on it counts as one on its point
+    room: int = -1  # the column of the film whose count stands for its first word
 
 
 class RunView:
-    """A run's caption, its plan with the crowd on it, and its density map."""
-
+    script: ClassVar[str]  # its class in page.js
+    map_title: ClassVar[str]
     columns: ClassVar[dict[str, str]] = {
-        "map": "image x dw dh",
-        "curves": "x t",
+        "film": "rows duration rooms",  # arrays with a row for each time
         "series": "t inside",
         "marker": "t inside",
-        "crowd": "left right bottom top density",
-        "boxes": "left right bottom top colour",
-        "lines": "x0 y0 x1 y1 width",
-        "arrows": "x y angle marker colour",
-        "shut": "x start end",
-        "labels": "x y text align colour",
-        "trails": "x t colour width",
+        "walkers": "t inside",
+        "marks": " ".join(Sign._fields),
+        "labels": " ".join(Caption._fields),
         "dots": "x y colour size",
-        "steps": "x y duration",  # of the dots, at one time after another
     }
-    moving: ClassVar[tuple[str, ...]] = ("map", "crowd", "series", "marker")  # with the clock
-    move_the_crowd: ClassVar[str] = _MOVE_THE_CROWD
 
-    def __init__(self, stage: Stage, number: int, title: str, rows: int) -> None:
-        self.stage, self.title, self.rows = stage, title, rows
-        self.colour = COLOURS[number % len(COLOURS)]
+    def __init__(self, shared: Shared, number: int, title: str) -> None:
+        self.shared, self.title, self.colour = shared, title, COLOURS[number % len(COLOURS)]
         self.run: Run | None = None
         self.sources: dict[str, Any] = {
             name: models.ColumnDataSource(
@@ -183,85 +96,48 @@ class RunView:
         self.caption = models.Div(
             disable_math=True, sizing_mode="stretch_width", name=f"caption-{number}"
         )
-        self.places = models.Range1d(start=0, end=1)
+        #: Further models for page.js, such as those by which the explorer listens.
+        self.parts: dict[str, Any] = {}
+        self.plan_key: list[KeyEntry] = []
+        self.map_key: list[KeyEntry] = []
         self.plan, self.map = self._plan(), self._map()
         self.plan.name, self.map.name = f"plan-{number}", f"map-plot-{number}"
 
-        sources = self.sources
+        sources, curves = self.sources, shared.evacuation
         dots = {"fill_color": "colour", "line_color": PERSON, "line_width": 0.5, "size": "size"}
         self.plan.scatter(source=sources["dots"], **dots)
-        stage.evacuation.line("t", "inside", source=sources["series"], color=self.colour, width=2)
-        stage.evacuation.scatter(
-            "t", "inside", source=sources["marker"], color=self.colour, size=10
-        )
-        now = models.Span(dimension="width", location=0, line_color="white", line_dash="dotted")
-        self.map.add_layout(now)
-        moving = {name: sources[name] for name in (*self.moving, "dots", "steps")}
-        code = self.move_the_crowd + _FOLLOW_THE_CLOCK
-        follow = models.CustomJS(args={**moving, "clock": stage.clock, "now": now}, code=code)
-        stage.clock.js_on_change("value", follow)
-        sources["map"].js_on_change("data", follow)
+        curves.line("t", "inside", source=sources["series"], color=self.colour, width=2)
+        curves.scatter("t", "inside", source=sources["marker"], color=self.colour, size=10)
+        cross = {"marker": "x", "size": 11, "line_width": 3, "level": "overlay"}
+        curves.scatter("t", "inside", source=sources["walkers"], color=WALKER, **cross)
 
     def _plan(self) -> Any:
-        plot = new_plot(height=110, x_range=self.places, y_range=models.Range1d(start=-1, end=1))
-        sources = self.sources
-        plot.axis.visible = plot.grid.visible = False
-        plot.outline_line_color = None
-        plot.quad(source=sources["boxes"], fill_color="colour", line_color=None)
-        colour = {"field": "density", "transform": self.stage.colours}
-        plot.quad(source=sources["crowd"], fill_color=colour, line_color=colour)
-        plot.segment(source=sources["lines"], color=WALL, line_width="width")
-        plot.scatter(
-            source=sources["arrows"],
-            marker="marker",
-            angle="angle",
-            size=13,
-            color="colour",
-            level="overlay",
-        )
-        plot.text(
-            source=sources["labels"],
-            text_align="align",
-            text_color="colour",
-            text_baseline="middle",
-            text_font_size="11px",
-        )
-        return plot
+        raise NotImplementedError
 
     def _map(self) -> Any:
-        units, colours = self.stage.units, self.stage.colours
-        names = (
-            label("position x", units.length),
-            label("time t", units.time),
-            label("density", units.density),
-        )
-        plot = new_plot(
-            height=400,
-            x_range=self.places,
-            y_range=self.stage.times,
-            x_axis_label=names[0],
-            y_axis_label=names[1],
-        )
-        plot.grid.visible = False
-        image = plot.image(source=self.sources["map"], y=0, color_mapper=colours)
-        plot.multi_line("x", "t", source=self.sources["trails"], color="colour", width="width")
-        for colour, width in (("black", 4), ("white", 2)):
-            plot.multi_line("x", "t", source=self.sources["curves"], color=colour, width=width)
-        for colour, width in (("white", 7), (SHUT, 5)):
-            plot.segment(
-                "x", "start", "x", "end", source=self.sources["shut"], color=colour, width=width
+        raise NotImplementedError
+
+    def _show_pictures(self, run: Run) -> dict[str, Any]:
+        """Fill the sources and the keys of the plan and the map, and return the film."""
+        raise NotImplementedError
+
+    def connect(self) -> None:
+        """Have page.js follow the clock, the data and the plan's size."""
+        units = self.shared.units
+        words = {key: getattr(units, key) for key in ("length", "time", "density")}
+        parts = self.parts | {"plan": self.plan, "map": self.map, "sources": self.sources}
+        parts |= {"clock": self.shared.clock, "words": words | {"decimals": 2 if units.time else 3}}
+        follow, lay_out = (
+            models.CustomJS(
+                args={"parts": parts}, code=f"hughes.update({self.script!r}, parts, {n})"
             )
-        values = list(zip(names, ("$x{0.00}", "$y{0.00}", "@image{0.000}"), strict=True))
-        plot.add_tools(models.HoverTool(renderers=[image], tooltips=values))
-        bar = models.ColorBar(
-            color_mapper=colours,
-            height=9,
-            padding=2,
-            title=names[2],
-            title_text_font_style="normal",
+            for n in (0, 1)
         )
-        plot.add_layout(bar, "below")
-        return plot
+        self.shared.clock.js_on_change("value", follow)
+        self.sources["film"].js_on_change("data", lay_out)
+        for plot in (self.plan, self.map):
+            plot.js_on_change("inner_width", lay_out)
+            plot.js_on_change("inner_height", lay_out)
 
     def show(self, run: Run, caption: str) -> None:
         self.caption.text = (
@@ -269,82 +145,68 @@ class RunView:
         )
         if run is self.run:
             return
-        strip, duration = strip_of(run), time_shown(run)
-        density = strip.density_map.at(np.linspace(0, duration, self.rows))
-        if density.shape[1] == 2 * _BINS:
-            density = density.reshape(self.rows, _BINS, 2).mean(axis=2)
-        self._show_plan(run, density[0])
-        self.run, (start, end) = run, strip.span
-        self.places.update(start=start, end=end)
-        self.map.xaxis.axis_label = strip.title
+        self.plan_key, self.map_key, (t, inside) = [], [], people_inside(run)
+        self.signs, self.captions = list[Sign](), list[Caption]()
+        film, times, self.run = self._show_pictures(run), self.curve_times(run, t), run
+        self.sources["series"].data = {"t": times, "inside": np.interp(times, t, inside)}
+        self.sources["marker"].data = {"t": [0.0], "inside": [float(inside[0])]}
+        out = [one["time"] for one in run.summary.get("walkers", {}).values() if one["time"]]
+        self.sources["walkers"].data = {"t": out, "inside": np.interp(out, t, inside).tolist()}
+        self._fill("marks", self.signs)
+        self._fill("labels", [one._replace(text=_short(one.text)) for one in self.captions])
+        # This comes last, because the browser then moves everything to the clock.
+        film["duration"] = time_shown(run)
+        self.sources["film"].data = {key: [value] for key, value in film.items()}
 
-        t = run.t[run.t <= duration]
-        most = _CURVE_POINTS * self.rows // _ROWS
-        t = np.append(t if len(t) < most else np.linspace(0, duration, most)[:-1], duration)
-        curves = [np.interp(t, run.t, xi).astype(np.float32) for xi in strip.curves]
-        self.sources["curves"].data = {"x": curves, "t": [t.astype(np.float32)] * len(curves)}
-        self.sources["series"].data = {"t": t, "inside": np.interp(t, run.t, run.remaining)}
-        self.sources["marker"].data = {"t": [0.0], "inside": [float(run.remaining[0])]}
-        self._fill("shut", strip.shut)
-        self._show_people(run, strip, duration)
-        image = density.astype(np.float32)  # last, because the browser then moves all to the clock
-        self.sources["map"].data = {
-            "image": [image],
-            "x": [start],
-            "dw": [end - start],
-            "dh": [duration],
-        }
+    def curve_times(self, run: Run, t: FloatArray) -> FloatArray:
+        """Thin out these times to as many as a curve on this page may have."""
+        duration, most = time_shown(run), CURVE_POINTS * self.shared.rows // ROWS
+        t = t[t < duration]
+        return np.append(t if len(t) < most else np.linspace(0, duration, most)[:-1], duration)
 
-    def _show_people(self, run: Run, strip: Strip, duration: float) -> None:
-        if (people := run._followed) is None:
-            return
-        styles = {False: ("white", 0.7), True: (WALKER, 2)}
-        self._fill(
-            "trails",
-            [
-                (x.astype(np.float32), t.astype(np.float32), *styles[name is not None])
-                for x, t, _, name in trails(people, strip.take)
-            ],
-        )
-        dots = dots_of(people, np.linspace(0, duration, self.rows // 2 + 1))
-        x, y = (values.astype(np.float32) for values in self._place_dots(run, dots))
-        self.sources["steps"].data = {"x": [x.ravel()], "y": [y.ravel()], "duration": [duration]}
-        self.sources["dots"].data = {
-            "x": x[0],
-            "y": y[0],
-            "colour": np.where(dots.are_walkers, WALKER, "white").tolist(),
-            "size": np.where(dots.are_walkers, 10, 4).tolist(),
-        }
+    def _colour_bar(self, colours: Any, quantity: str, unit: str) -> Any:
+        style = {"height": 9, "padding": 2, "title_text_font_style": "normal"}
+        return models.ColorBar(color_mapper=colours, title=label(quantity, unit), **style)
 
-    def _place_dots(self, run: Run, dots: Dots) -> tuple[FloatArray, FloatArray]:
-        return dots.x, across_a_line(problem_of(run.scenario), dots)
+    def _sign_exit(self, x: float, y: float, angle: float, colour: str, size: float) -> None:
+        self.signs.append(Sign(x, y, "shut" if colour == SHUT else "exit", angle, size, colour))
+        self.plan_key.append(_EXIT_KEYS[colour])
 
-    def _show_plan(self, run: Run, density: Any) -> None:
-        plan, problem = plan_of(run.scenario), problem_of(run.scenario)
-        is_same = self.run is not None and plan_of(self.run.scenario) == plan
-        if is_same and len(self.sources["crowd"].data["left"]) == len(density):
-            return
-        self.plan.y_range.update(start=-plan.reach, end=plan.reach)
-        edges = np.linspace(*problem.span, len(density) + 1)
-        sections = problem.section_numbers((edges[:-1] + edges[1:]) / 2)
-        half = np.array([section.width / 2 for section in problem.sections])[sections]
-        self.sources["crowd"].data = {
-            "left": edges[:-1],
-            "right": edges[1:],
-            "bottom": -half,
-            "top": half,
-            "density": np.where(density > 1e-4, density, np.nan),
-        }
-        lines = [(*a, *b, w) for group, w in ((plan.steps, 0.5), (plan.walls, 2)) for a, b in group]
-        arrows = [
-            (x, y, _ARROW_ANGLES[sign], "plus" if sign == "X" else "triangle", colour)
-            for x, y, sign, colour in plan.arrows
-        ]
-        self._fill("boxes", plan.boxes)
-        self._fill("lines", lines)
-        self._fill("arrows", arrows)
-        self._fill("labels", plan.labels)
+    def _sign_door(self, x: float, y: float, colour: str, size: float) -> None:
+        """Mark a door that is shut, for good or for a time."""
+        self.signs.append(Sign(x, y, "shut", 0.0, size, colour))
+        self.plan_key.append(KeyEntry("cross", colour, "shut" + " for a time" * (colour != SHUT)))
+
+    def _name_spots(self, spots: Iterable[tuple[NamedSpot, Sequence[float]]], size: float) -> None:
+        for spot, (x, y) in spots:
+            colour = spot.colour
+            self.signs.append(Sign(x, y, "ring", 0.0, size, colour))
+            self.captions.append(Caption(x, y, spot.label, colour, size + 2))
+            role = "bottleneck" if spot.is_bottleneck else "another long queue"
+            self.plan_key.append(KeyEntry("ring", colour, role))
+
+    def _count_rooms(
+        self, run: Run, times: FloatArray, points: FloatArray, groups: Sequence[Any], gap: float
+    ) -> Any:
+        """Label each group of rooms with its head count, and return those counts' film.
+
+        `points` has the position of each room, and `groups` a label that says which are one.
+        """
+        names = list(dict.fromkeys(groups))
+        if run._in_rooms is None or len(names) > _MOST_ROOM_LABELS:
+            return np.zeros(0, np.float32)
+        counts = between_rows(run.density_map.t, run._in_rooms, times)
+        members = np.array([[own == name for own in groups] for name in names])
+        for column, is_own in enumerate(members):
+            (x, y), rooms = points[is_own].mean(axis=0), int(is_own.sum())
+            text = f"{counts[0, is_own].sum():.0f} in " + ("a room", f"{rooms} rooms")[rooms > 1]
+            self.captions.append(Caption(x, y, text, gap=gap, room=column))
+        return (counts @ members.T).astype(np.float32).ravel()
 
     def _fill(self, name: str, rows: Sequence[Any]) -> None:
-        source = self.sources[name]
-        source.data = {key: [row[index] for row in rows] for index, key in enumerate(source.data)}
+        columns = enumerate(self.columns[name].split())
+        self.sources[name].data = {key: [row[index] for row in rows] for index, key in columns}
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}\u2026"

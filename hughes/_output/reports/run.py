@@ -1,29 +1,29 @@
 """The report of one run."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from hughes._analysis.run import Run
 from hughes._analysis.summary_types import (
     AreaFigures,
     ObservedErrors,
     ObservedExit,
-    RouteStep,
     StoreyFigures,
     Summary,
 )
 from hughes._model.areas import LEVELS
 from hughes._model.axis import Spot
+from hughes._output.named import MOST_TIES, exits_named, longest_queues, route_named
 from hughes._output.phrases import (
     corridor_lateness,
-    evacuated,
     exit_ending,
     exit_title,
     exits_of,
     latest_first,
     mode_title,
+    outcome,
     people,
-    people_left,
     place_title,
     targets_verdict,
     verdict_on,
@@ -31,66 +31,72 @@ from hughes._output.phrases import (
 from hughes._output.reports import Block, Report, TextTable, Titled
 from hughes._scenario.interface import door_rule_in_use, findings_of
 from hughes._scenario.scenario import Scenario
-from hughes._units import amount, unit_names, with_error, with_unit
+from hughes._units import amount, in_a_cell, unit_names, with_error, with_unit
 from hughes._wording import first_few, in_words
 
-_DOOR_RULES = {
-    "sfpe": "by the SFPE design rule. door_rule: laboratory is quicker, but errs on the unsafe "
-    "side in real drills",
-    "laboratory": "by the laboratory rule, which errs on the unsafe side: it let people out too "
-    "fast in two real drills, and one of them ended 32 % early",
-}
-_MOST_TIES = 2
-
-_MOST_STEPS = 8
+_LABORATORY_DOORS = (
+    "doors: by the laboratory rule, which errs on the unsafe side: it let people out too fast in "
+    "two real drills, and one of them ended 32 % early"
+)
 _MOST_NAMED = 12
 _ACROSS_A_FORECOURT = 3.0  # seconds, for one who does not wait
 _MOST_WALKERS = 5
-
-_MOST_EXITS = _MOST_CORRIDORS = 100
+_MOST_CORRIDORS = 100
 _BLOCKS, _ASCII_BLOCKS = " \u2581\u2582\u2583\u2584\u2585\u2586\u2587\u2588", " .:-=+*#"
 
 
 def describe_run(run: Run) -> Report:
     summary = run.summary
-    units, total = summary["units"], summary["people"]
-    count, unit = people(total, total, units), unit_names(units).time
-    crowd = f"{count} {'person' if count == '1' else 'people'}"
-    end, stall = amount(summary["final_time"], unit), amount(summary["stall_time"], unit)
-    inside, trapped = (
-        people_left(summary["remaining"], units),
-        people_left(summary["trapped"], units),
-    )
-    headline = {
-        "evacuated": f"{crowd} {evacuated(summary)}",
-        "end-time": f"{inside} of {crowd} still inside at the end, t = {end}",
-        "stalled": f"stalled at t = {stall}, with {trapped} of {crowd} trapped",
-    }[summary["status"]]
-    verdict = filter(None, [targets_verdict(summary)])
     return Report(
-        f"{summary['name']} ({mode_title(run.scenario)}): {headline}",
-        [*verdict, *about_tail(summary), *_about_exits(summary), *about_run(summary)],
+        f"{summary['name']} ({mode_title(run.scenario)}): {outcome(summary)}",
+        [*about_outcome(summary), *_about_exits(summary), *about_run(summary)],
     )
+
+
+def about_outcome(summary: Summary) -> list[str]:
+    """Return what a reader needs beside the headline: who is counted, and the verdict."""
+    system, total, walkers = summary["units"], summary["people"], len(summary.get("walkers", ()))
+    count, unit = people(total, total, system), unit_names(system).time
+    crowd = f"{count} {'person' if count == '1' else 'people'}"
+    if last := summary.get("last_walker"):
+        time = with_error(summary["evacuation_time"], summary["time_error"], unit)
+        crowd = f"the crowd of {crowd} is out at {time}, before the walker {last}"
+    elif walkers:
+        crowd += f", and {walkers} walker{'s' * (walkers > 1)}"
+    if summary["status"] == "stalled":
+        crowd += f"; the run stalled at t = {amount(summary['stall_time'], unit)}"
+    lines = [crowd, targets_verdict(summary)]
+    if summary.get("tail_decides") and not last:
+        sooner = (summary["evacuation_time"] or 0.0) - (summary["last_person_time"] or 0.0)
+        lines.append(
+            "this time is on the safe side, as it allows for the small chance that someone sets "
+            f"off very late; more often than not, everyone is out {sooner:.0f} s sooner"
+        )
+    return lines
 
 
 def _about_exits(summary: Summary) -> list[str]:
-    """Of many exits, only those that cleared last are listed."""
-    exits, units, total = summary["exits"], summary["units"], summary["people"]
-
-    def lateness(name: str) -> float:
-        return latest_first(exits[name]["cleared"] if exits[name]["out"] else 0.0)
-
-    shown = set(sorted(exits, key=lateness)[:_MOST_EXITS])
-    width = max(len(exit_title(name)) for name in shown) + 1
+    exits, units, total = exits_of(summary), summary["units"], summary["people"]
+    names = exits_named(summary)
+    width = max(len(exit_title(name)) for name in names) + 1
     highest, lines = max(exit["peak_flow"] for exit in exits.values()) or 1.0, []
-    for name in sorted(exits, key=lambda name: name not in shown):
+    for name in names:
         exit, title = exits[name], f"{exit_title(name)}:".ljust(width)
         line = f"{title} {people(exit['out'], total, units)} out{exit_ending(exit, units)}"
-        if exit["out"] > 1e-5 * total:
+        if summary["exits"][name]["out"] > 1e-5 * total:
             line += f"; flow over time [{_sparkline(exit['flow'], highest)}]"
             line += f", at most {amount(exit['peak_flow'], unit_names(units).flow)}"
         lines.append(line)
-    return first_few(lines, _MOST_EXITS, "and ", " exits, which cleared sooner")
+    return lines + _about_other_exits(summary)
+
+
+def _about_other_exits(summary: Summary) -> list[str]:
+    names = exits_named(summary)
+    others = [exit["out"] for name, exit in exits_of(summary).items() if name not in names]
+    count = people(sum(others), summary["people"], summary["units"])
+    return [f"and {len(others)} more exit{'s' * (len(others) > 1)}, with {count} out"] * bool(
+        others
+    )
 
 
 def _sparkline(values: list[float], highest: float) -> str:
@@ -107,20 +113,13 @@ def about_run(summary: Summary) -> list[str]:
         *_about_walkers(summary),
         *_about_people(summary),
         *about_bottleneck(summary),
-        *_about_route(summary.get("slowest_route")),
+        *_about_route(summary),
         *_about_storeys(summary.get("storeys")),
         *[f"turned round: {turned}"] * ("turned" in summary),
         *([f"method: {_method(summary)}"] if "method" in summary else []),
         *about_observed(summary.get("observed"), summary["units"]),
         *about_fit(summary.get("speed_fit"), summary["units"]),
     ]
-
-
-def about_tail(summary: Summary) -> list[str]:
-    return [
-        "the delay's tail decides: the later time waits for a trace of a person; `hughes sweep "
-        "--samples 256` draws whole people"
-    ] * bool(summary.get("tail_decides"))
 
 
 def _about_areas(areas: dict[str, AreaFigures]) -> list[str]:
@@ -155,8 +154,12 @@ def clearing_times(summary: Summary) -> list[str]:
 
 
 def _worst_level(times: dict[str, float]) -> str | None:
-    reached = [f"{level} for {time:.3g} s" for level, time in times.items() if time]
+    reached = [f"{level} for {_briefly(time)}" for level, time in times.items() if time]
     return reached[-1] if reached else None
+
+
+def _briefly(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds >= 1 else "under 1 s"
 
 
 def _about_forecourts(name: str, area: AreaFigures) -> list[str]:
@@ -172,18 +175,17 @@ def _about_forecourts(name: str, area: AreaFigures) -> list[str]:
 
 
 def _about_congestion(areas: dict[str, AreaFigures]) -> list[str]:
+    """Speak only of the areas whose speed law can reach IMO's density."""
     every = {name: area["congestion"] for name, area in areas.items()}
     congested = [
         f"{name} ({one['share']:.0%})" for name, one in every.items() if one["significant"]
     ]
-    mute = {name: one["jam_density"] for name, one in every.items() if one["significant"] is None}
-    parts = [f"significant in {listed(congested)}"] if congested else []
-    parts = parts or ["none is significant"] * (len(mute) < len(every))
-    if mute:
-        jam = max(mute.values())
-        parts.append(f"{listed(list(mute))} cannot show it, as the speed law jams at {jam:.3g}")
+    verdict = f"significant in {listed(congested)}" if congested else "none is significant"
+    judged = [name for name, one in every.items() if one["significant"] is not None]
+    if not congested and len(judged) < len(every):
+        verdict = f"not significant in {listed(judged)}"
     criterion = "congestion by IMO, above 4 persons/m\xb2 for over 10% of the time"
-    return [f"{criterion}: {'; '.join(parts)}"] if parts else []
+    return [f"{criterion}: {verdict}"] * bool(judged)
 
 
 def _about_people(summary: Summary) -> list[str]:
@@ -205,26 +207,22 @@ def _about_people(summary: Summary) -> list[str]:
 
 
 def _about_walkers(summary: Summary) -> list[str]:
-    """The latest first."""
+    """List the walkers from the latest."""
     walkers, unit = summary.get("walkers", {}), unit_names(summary["units"]).time
     names = sorted(walkers, key=lambda name: latest_first(walkers[name]["time"]))
-    crowd, lines = summary["evacuation_time"], []
+    lines = []
     for name, walker in ((name, walkers[name]) for name in names):
         line = f"walker {name}: not out"
         if (time := walker["time"]) is not None:
             line = f"walker {name}: out at {with_error(time, walker['time_error'], unit)}"
             line += f" by {place_title(Spot(kind='exit', name=walker['exit'], at=None), '')}"
-            if summary["people"] and crowd is not None and time > crowd:
-                line += f", {amount(float(f'{time - crowd:.3g}'), unit)} after the crowd"
         lines.append(line + f", with a dose of {walker['dose']:.3g}" * (walker["dose"] > 0))
     return first_few(lines, _MOST_WALKERS, "and ", ", who are no later")
 
 
-def _about_route(route: list[RouteStep] | None) -> list[str]:
-    names = [step["corridor"] for step in route or ()]
-    if len(names) > _MOST_STEPS:
-        last = 1 - _MOST_STEPS // 2
-        names = [*first_few(names[:last], _MOST_STEPS // 2), *names[last:]]
+def _about_route(summary: Summary) -> list[str]:
+    first, left_out, last = route_named(summary)
+    names = [*first, *[f"{left_out} more"] * bool(left_out), *last]
     return [f"slowest route: {', '.join(names)}"] if names else []
 
 
@@ -243,35 +241,37 @@ def _about_storeys(storeys: dict[str, StoreyFigures] | None) -> list[str]:
     return [f"storeys: the first to clear is {first}, and the last {last}"]
 
 
-def about_input(scenarios: Iterable[Scenario]) -> list[str]:
-    """The rule for doors, and what was found in each file."""
+def about_doors(scenarios: Iterable[Scenario]) -> list[str]:
+    return [_LABORATORY_DOORS] * any(door_rule_in_use(one) == "laboratory" for one in scenarios)
 
-    lines = []
-    for scenario in scenarios:
-        if rule := _DOOR_RULES.get(door_rule_in_use(scenario) or ""):
-            lines.append(f"doors: {rule}")
-        lines += about_files(scenario)
-    return list(dict.fromkeys(lines))
+
+def about_input(scenarios: Sequence[Scenario]) -> list[str]:
+    """Return a caveat on the rule for doors, and what was found in each file."""
+    files = (line for scenario in scenarios for line in about_files(scenario))
+    return [*about_doors(scenarios), *dict.fromkeys(files)]
 
 
 def about_files(scenario: Scenario) -> list[str]:
-
     return [f"read {finding}" for finding in findings_of(scenario)]
 
 
 def about_bottleneck(summary: Summary) -> list[str]:
+    system, total = summary["units"], summary["people"]
+    queues = [
+        f"{people(queue['most_people'], total, system)} at {place_title(queue, system)}"
+        for queue in longest_queues(summary)
+    ]
     if not (worst := summary.get("bottleneck")):
         return ["bottleneck: none, as no queue stood for long"] if "bottleneck" in summary else []
-    system, ties = summary["units"], summary.get("bottleneck_ties", [])
-    time = amount(worst.get("at_capacity", worst["duration"]), unit_names(system).time)
-    line = f"bottleneck: {place_title(worst, system)}, "
-    if worst["kind"] == "stretch":
+    time = with_error(worst.get("at_capacity", worst["duration"]), None, unit_names(system).time)
+    line, count = f"bottleneck: {place_title(worst, system)}, ", worst["most_people"]
+    if worst["kind"] == "stretch" or count < (1.0 if system == "si" else 1e-3 * total):
         line += f"which is full for {time}"
     else:
-        count = people(worst["most_people"], summary["people"], system)
-        line += f"with a queue for {time}, of at most {count} people"
-    tied = first_few([place_title(place, system) for place in ties], _MOST_TIES)
-    return [f"{line}; it ties with {' and '.join(tied)}" if tied else line]
+        line += f"with a queue for {time}, of at most {people(count, total, system)} people"
+    ties = [place_title(place, system) for place in summary.get("bottleneck_ties", [])]
+    line += f"; it ties with {' and '.join(first_few(ties, MOST_TIES))}" * bool(ties)
+    return [line, *[f"longest queues elsewhere: {'; '.join(queues)}"] * bool(queues)]
 
 
 def _method(summary: Summary) -> str:
@@ -289,7 +289,8 @@ def _method(summary: Summary) -> str:
     if reference is None or reference == summary["evacuation_time"]:
         return text
     unit = unit_names(summary["units"]).time
-    return f"{text}, checked against front tracking's {reference:.5g} {unit}".strip()
+    figure = amount(reference, unit) if unit else f"{reference:.5g}"
+    return f"{text}, checked against front tracking's {figure}"
 
 
 def about_observed(errors: ObservedErrors | None, system: str) -> list[str]:
@@ -336,22 +337,24 @@ def listed(names: list[str]) -> str:
     return in_words(first_few(names, _MOST_NAMED - (len(names) > _MOST_NAMED)))
 
 
-def exits_table(summary: Summary) -> TextTable:
-    units = unit_names(summary["units"])
-    times = [with_unit(event, units.time) for event in ("opened", "cleared", "closed")]
+def exits_table(summary: Summary) -> list[Block]:
+    units, exits = unit_names(summary["units"]), exits_of(summary)
+    events: list[Any] = ["opened", "cleared", "closed"]
+    named: dict[str, Any] = {name: exits[name] for name in exits_named(summary)}
+    events = [e for e in events if any(exit.get(e) is not None for exit in named.values())]
+    times = [with_unit(event, units.time) for event in events]
     rows = [["exit", "people out", *times, with_unit("greatest flow", units.flow)]]
-    for name, exit in exits_of(summary).items():
-        figures = exit.get("opened"), exit["cleared"], exit["closed"], exit["peak_flow"]
-        rows.append(
-            [name, people(exit["out"], summary["people"], summary["units"]), *map(amount, figures)]
-        )
-    return TextTable(rows)
+    for name, exit in named.items():
+        out = people(exit["out"], summary["people"], summary["units"])
+        cells = (in_a_cell(exit.get(event), None, units.time) for event in events)
+        rows.append([name, out, *cells, amount(exit["peak_flow"])])
+    return [TextTable(rows), *_about_other_exits(summary)]
 
 
 def details_of(summary: Summary) -> list[Block]:
     """Return the tables for which a page has room, and the terminal has not."""
     return [
-        Titled("Exits", [exits_table(summary)]),
+        Titled("Exits", exits_table(summary)),
         *_corridors_table(summary),
         *_areas_table(summary),
     ]
@@ -361,7 +364,7 @@ def _areas_table(summary: Summary) -> list[Titled]:
     rows = [["area", "cleared (s)", "target", "peak density", "scale"]]
     rows[0] += (f"mean at {level} (s)" for level in LEVELS)
     for name, area in summary.get("areas", {}).items():
-        time, density = with_error(area["cleared"], area["time_error"]), area["peak_density"]
+        time, density = in_a_cell(area["cleared"], area["time_error"], "s"), area["peak_density"]
         levels = (f"{time:.0f}" for time in area["time_at_level"].values())
         rows.append(
             [name, time, area["target_status"] or "-", amount(density), area["scale"], *levels]
@@ -382,7 +385,14 @@ def _corridors_table(summary: Summary) -> list[Titled]:
             people(n, summary["people"], summary["units"])
             for n in (one["forward"], one["backward"])
         )
-        rows.append([name, *counts, amount(one["peak_density"]), amount(one["cleared"])])
+        rows.append(
+            [
+                name,
+                *counts,
+                amount(one["peak_density"]),
+                in_a_cell(one["cleared"], None, units.time),
+            ]
+        )
     is_whole = len(latest) == len(corridors)
     title = "Corridors" if is_whole else f"The last {len(latest)} corridors to clear"
     return [Titled(title, [TextTable(rows)])] if corridors else []

@@ -1,16 +1,14 @@
-"""The reports of a comparison, a sweep, a search and a convergence study."""
+"""The reports of a sweep, a search and a convergence study."""
 
 from itertools import groupby
 from typing import Any
 
 from hughes._output.phrases import (
-    people,
     percent,
-    place_title,
     sweep_headline,
 )
 from hughes._output.reports import Block, Report, TextTable
-from hughes._output.reports.run import about_observed, listed
+from hughes._output.reports.run import about_observed
 from hughes._output.study_data import (
     Row,
     StudyData,
@@ -18,9 +16,10 @@ from hughes._output.study_data import (
     has_area_targets,
     misfit_key,
     rows_by_area,
+    with_walkers_time,
 )
 from hughes._scenario.keys.paths import key_label
-from hughes._units import UnitNames, amount, unit_names, with_error, with_unit
+from hughes._units import UnitNames, amount, in_a_cell, unit_names, with_error, with_unit
 
 _MOST_ROWS, _MOST_NOTES = 25, 8
 _MOST_SHARES = 6
@@ -28,12 +27,14 @@ _MOST_COLUMNS, _MOST_AREAS = 8, 4
 _MARKS = {"met": " *", "too-close": " ?"}
 
 
-def _marked(row: Row) -> str:
+def marked(row: Row, unit: str) -> str:
+    """Return the time by which everyone is out, with a mark if it meets the targets."""
     status = row.get("all_targets_status", row["target_status"])
-    return time_or_status(row) + ("" if status is None else _MARKS.get(status, "  "))
+    mark = "" if status is None else _MARKS.get(status, "  ")
+    return time_or_status(row, unit).removesuffix(f" {unit}" * bool(unit)) + mark
 
 
-def _key_to_marks(rows: list[Row]) -> list[str]:
+def key_to_marks(rows: list[Row]) -> list[str]:
     if not any(row["all_targets_status"] for row in rows):
         return []
     whole = "; a run's time has a * only if every target is met" * has_area_targets(rows)
@@ -44,47 +45,18 @@ def more_cells(row: Row, units: UnitNames) -> dict[str, str]:
     """Return, by heading, the cells of the columns that only some scenarios have."""
     cells = {}
     if "walkers_time" in row:
-        time = with_error(row["walkers_time"], row["walkers_time_error"])
-        cells[with_unit("walkers", units.time)] = time
+        time = in_a_cell(row["evacuation_time"], row["time_error"], units.time)
+        cells[with_unit("crowd alone", units.time)] = time
     if "dose_max" in row:
         dose, error = row["dose_max"], row["dose_max_error"]
         cells["greatest dose"] = with_error(dose, error) if error or not dose else f"{dose:.3g}"
-    for name, (area,) in list(rows_by_area([row]).items())[:_MOST_AREAS]:
-        cells[with_unit(name, units.time)] = _marked(area | {"status": "-"})
+    for name, (area,) in sorted(rows_by_area([row]).items(), key=_has_no_target)[:_MOST_AREAS]:
+        cells[with_unit(name, units.time)] = marked(area | {"status": "-"}, units.time)
     return cells
 
 
-def describe_comparison(summary: Row) -> Report:
-    units = unit_names(summary["units"])
-    exits = [k.removeprefix("share_") for k in summary["strategies"][0] if k.startswith("share_")]
-    exits = [e for e in exits if any(row[f"share_{e}"] for row in summary["strategies"])][:8]
-    distances = ["xi_start", "xi_distance", "density_distance", "balance_gap"]
-    if all(row["xi_start"] is None for row in summary["strategies"]):  # networks
-        distances = distances[1:3]
-    more = more_cells(summary["strategies"][0], units)
-    distances = distances[:1] if more and len(distances) > 2 else [] if more else distances
-    rows = [["strategy", with_unit("time", units.time), *more, *exits, "turned", *distances]]
-    for row in summary["strategies"]:
-        shares = [
-            "-" if row[k] is None else f"{row[k]:.0%}" for k in (f"share_{name}" for name in exits)
-        ]
-        turned = people(row["turned"], row["people"], summary["units"])
-        rest = ["-" if row[key] is None else f"{row[key]:.3f}" for key in distances]
-        rows.append(
-            [
-                row["strategy"],
-                _marked(row),
-                *more_cells(row, units).values(),
-                *shares,
-                turned,
-                *rest,
-            ]
-        )
-    lines: list[Block] = [TextTable(rows)]
-    lines += _key_to_marks(summary["strategies"])
-    if summary["reference"] and not more:
-        lines.append(f"Distances are means over time, from the run '{summary['reference']}'.")
-    return Report(f"{summary['name']}: comparison", [*lines, *about_study(summary)])
+def _has_no_target(area: tuple[str, list[Row]]) -> bool:
+    return area[1][0]["target"] is None
 
 
 def _value(value: Any) -> str:
@@ -122,7 +94,7 @@ def _gridded(summary: Row, rows: list[Row], units: UnitNames) -> list[Block]:
     is_matrix = len(keys) == 2 and len(across) <= _MOST_COLUMNS and len(rows) % len(across) == 0
 
     def cells(row: Row) -> dict[str, str]:
-        return {time: _marked(row)} | more_cells(row, units)
+        return {time: marked(row, units.time)} | more_cells(row, units)
 
     if is_matrix and len(starts) <= _MOST_ROWS:
         for name in cells(rows[0]):
@@ -147,7 +119,7 @@ def _gridded(summary: Row, rows: list[Row], units: UnitNames) -> list[Block]:
         verdict += f": {keys[0]} = " + ", ".join(
             f"{r[0]} to {r[-1]}" if len(r) > 2 else ", ".join(r) for r in runs
         )
-    return [*lines, *_key_to_marks(rows), verdict] if lines else [verdict]
+    return [*lines, *key_to_marks(rows), verdict] if lines else [verdict]
 
 
 def _sampled(summary: Row, units: UnitNames) -> list[Block]:
@@ -158,7 +130,7 @@ def _sampled(summary: Row, units: UnitNames) -> list[Block]:
         if "parameters" in group:
             lines.append(f"With {_settings(group['parameters'], list(group['parameters']))}:")
         rows = [["quantile", with_unit("time", units.time), "95% interval"]]
-        rows += ([f"{q['level']:.0%}", *_quantile(q)] for q in group["quantiles"])
+        rows += ([f"{q['level']:.0%}", *_quantile(q, units.time)] for q in group["quantiles"])
         if dose := group.get("dose"):
             more = [("greatest dose", "95% interval"), *map(_quantile, dose["quantiles"])]
             rows = [[*row, *cells] for row, cells in zip(rows, more, strict=True)]
@@ -188,12 +160,12 @@ def _of_areas(areas: dict[str, Row], units: UnitNames) -> list[Block]:
     return _group_table(groups[:_MOST_ROWS], units) if groups else []
 
 
-def _quantile(quantile: Row) -> tuple[str, str]:
-    low, high = (
-        "unknown" if quantile[key] is None else amount(quantile[key]) for key in ("low", "high")
+def _quantile(quantile: Row, unit: str = "") -> tuple[str, str]:
+    value, low, high = (
+        "unknown" if quantile[key] is None else in_a_cell(quantile[key], error, unit)
+        for key, error in (("value", quantile.get("time_error")), ("low", None), ("high", None))
     )
-    value, error = quantile["value"], quantile.get("time_error")
-    return "unknown" if value is None else with_error(value, error), f"{low} to {high}"
+    return value, f"{low} to {high}"
 
 
 def _group_table(groups: list[Row], units: UnitNames) -> list[Block]:
@@ -201,7 +173,9 @@ def _group_table(groups: list[Row], units: UnitNames) -> list[Block]:
     names = [with_unit(name, units.time) for name in ("median", "95% quantile")]
     rows = [[*(key_label(key, units) for key in keys), *names, *["misses the target"] * has_target]]
     for group in groups:
-        times = (_quantile(q)[0] for q in group["quantiles"] if q["level"] in (0.5, 0.95))
+        times = (
+            _quantile(q, units.time)[0] for q in group["quantiles"] if q["level"] in (0.5, 0.95)
+        )
         odds = percent(group["miss_probability"]) if group["miss_probability"] else "-"
         rows.append([*map(_value, group["parameters"].values()), *times, *[odds] * has_target])
         rows[-1] += map(percent, group.get("dose", {}).get("chance_over", {}).values())
@@ -255,7 +229,7 @@ def _describe_meshes(summary: Row) -> Report:
         mesh = amount(row["spacing"]), f"{row['vertices']:,}"
         rows.append([*mesh, time_or_status(row), amount(row["t50"]), amount(row["t90"]), *shares])
     best = [
-        f"{key} {with_error(one['value'], one['error'], units.time)}"
+        f"{key} {_in_full(one['value'], one['error'], units.time)}"
         for key, one in summary["times"].items()
     ]
     lines: list[Block] = [TextTable(rows, text_columns=0), f"best times: {', '.join(best)}"]
@@ -287,28 +261,30 @@ def describe_convergence(summary: Row) -> Report:
         rows.append([count, *errors, time_or_status(row)])
     lines: list[Block] = [TextTable(rows, text_columns=0)]
     if summary["evacuation_time"] is not None:
-        time = with_error(summary["evacuation_time"], summary["evacuation_time_error"], units.time)
+        time = _in_full(summary["evacuation_time"], summary["evacuation_time_error"], units.time)
         lines.append(f"best evacuation time: {time}, from {summary['time_reference']}")
     at = f"t = {amount(summary['time'], units.time)}, against {summary['reference_detail']}"
     return Report(f"{summary['name']}: L1 errors at {at}", lines)
 
 
+def _in_full(time: float | None, error: float | None, unit: str) -> str:
+    """Keep all the digits that the error allows, since they are what convergence is about."""
+    return f"{with_error(time, error)} {unit}".strip()
+
+
 def time_or_status(row: Row, unit: str = "") -> str:
+    """Return the time by which everyone is out, walkers included, or else why there is none."""
+    if row.get("walkers_inside") and row["evacuation_time"] is not None:
+        return "a walker stays"
+    row = with_walkers_time(row)
     if row["evacuation_time"] is None:
         return str(row.get("status", "-"))
     return with_error(row["evacuation_time"], row["time_error"], unit)
 
 
 def about_study(summary: Row) -> list[str]:
-    notes, unit = summary["notes"], unit_names(summary["units"]).time
+    notes = summary["notes"]
     lines = [f"Note: {note}." for note in notes[:_MOST_NOTES]]
     if len(notes) > _MOST_NOTES:
         lines.append(f"The summary has {len(notes) - _MOST_NOTES} more notes.")
-    if "strategies" in summary and summary["lower_bound"] is not None:
-        bound = f"No strategy can take less than {amount(summary['lower_bound'], unit)}"
-        cut = [place_title(part, summary["units"]) for part in summary.get("minimum_cut", ())]
-        lines.insert(0, f"{bound}, which is set by {listed(cut)}." if cut else f"{bound}.")
-    penalties = [
-        f"{name} {amount(t, unit)}" for name, t in summary.get("penalties", {}).items() if t
-    ]
-    return lines + [f"The penalties of best-fixed-split: {listed(penalties)}."] * bool(penalties)
+    return lines
