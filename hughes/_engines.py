@@ -93,7 +93,7 @@ def _on_a_floor(entry_point: str) -> None:
 
     exits = {"door": {"line": [[0, 0], [0, 1]]}}
     problem = floor_of(Scenario(floor={"box": [0, 0, 1, 1]}, exits=exits, crowd=[]))
-    floor = new_state(problem, mesh_of(problem, 1.0), 1.0)
+    floor = new_state(problem, mesh_of(problem, 1.0), 1.0, keeps_maps=True)
     if entry_point == "march":
         _jit.prepare(eikonal.march, floor, new_agenda(2), np.zeros(1, np.int64), np.zeros(1, bool))
     else:

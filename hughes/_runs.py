@@ -12,7 +12,7 @@ from hughes._analysis.run import Run
 from hughes._analysis.summary import summarise
 from hughes._errors import ScenarioError
 from hughes._outcomes import SOLVERS, outcome_of
-from hughes._output.kinds import check_extras, display_of
+from hughes._output.kinds import check_people, display_of
 from hughes._output.probes import CUMULATIVE, finite_numbers
 from hughes._output.run_files import load_run, save_run
 from hughes._progress import progress_bar
@@ -89,6 +89,12 @@ class Result(Run):
 
         return draw_areas(self)
 
+    def plot_maps(self) -> "Figure":
+        """Draw a floor's highest density, its levels of service, and when each spot empties."""
+        if (draw := display_of(self.scenario).maps) is None:
+            raise ScenarioError("only a floor has such maps; use plot_areas, or plot_map")
+        return draw(self)
+
     def density_at(self, x: Any, t: Any, corridor: str | None = None) -> Any:
         """Return the density of the method's own cell or piece, for arrays that broadcast.
 
@@ -146,7 +152,7 @@ def simulate(scenario: Scenario, *, progress: bool = False) -> Result:
 
 
 def result_of(scenario: Scenario, request: Request) -> Result:
-    check_extras(scenario, people=request.people)
+    check_people(scenario, people=request.people)
     outcome = outcome_of(scenario, request)
     assert outcome.fields is not None
     return Result(outcome.scenario, summarise(outcome), outcome.series, *outcome.fields)

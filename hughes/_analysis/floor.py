@@ -7,11 +7,13 @@ import numpy as np
 
 from hughes._analysis.areas import area_verdict, crowding_of
 from hughes._analysis.exits import Ends, exit_figures
+from hughes._analysis.run import MOST_ROOMS_KEPT
 from hughes._analysis.summary_types import AreaExtras, AreaFigures, Clearing, Figures
 from hughes._arrays import FloatArray
-from hughes._floor.logbook import frame_of, time_of_fall
+from hughes._floor.logbook import time_of_fall
 from hughes._floor.run import FloorRun
 from hughes._floor.state import FIRST_OUT, INSIDE, WAITING
+from hughes._model.areas import OCCUPIED
 from hughes._model.floor.fields import OUTSIDE, FloorMap, locate
 from hughes._recording.record import HALF_A_PERSON, MILESTONES
 from hughes._scenario.scenario import Scenario
@@ -103,8 +105,7 @@ def floor_series(run: FloorRun) -> dict[str, FloatArray]:
 def floor_map(run: FloorRun, spacing: float) -> FloorMap:
     """Sample the film on a regular grid. The density is linear in each triangle."""
     (points, triangles, *_), problem = run.mesh, run.problem
-    frames = [frame for frame in run.film.frames if frame and frame.t < run.t]
-    t, density, heading, exit = map(np.array, zip(*frames, frame_of(run.t, run.floor), strict=True))
+    t, density, heading, exit, _ = map(np.array, zip(*run.frames(), strict=True))
     low, high = np.reshape(problem.outline.bounds, (2, 2))
     most = _PIXELS_PER_VERTEX * len(points) + _SPARE_PIXELS
     counts = np.ceil((high - low) / max(spacing, (np.prod(high - low) / most) ** 0.5)).clip(2)
@@ -119,4 +120,18 @@ def floor_map(run: FloorRun, spacing: float) -> FloorMap:
     degrees = np.degrees(heading).round().astype(np.int16)[:, nearest] * ~is_off
     exits = np.where(is_off, np.int8(-1), exit[:, nearest])
     x, y = x + problem.origin[0], y + problem.origin[1]
-    return FloorMap(t, y, x, np.reshape(means, shape), degrees.reshape(shape), exits.reshape(shape))
+    films = np.reshape(means, shape), degrees.reshape(shape), exits.reshape(shape)
+    *at_levels, last = run.floor.exposure.T
+    is_left = run.floor.density > OCCUPIED * run.floor.clock[0].mean_density
+    is_left |= run.floor.cells["pool"] + run.floor.later > run.few / len(points)
+    last = np.where(is_left & (run.evacuation_time is None), np.inf, last.clip(max=run.t))
+    maps = np.array([run.floor.highest, last, *at_levels], np.float32)[:, nearest]
+    maps[:, is_off] = np.nan
+    maps = maps.reshape(-1, *shape[1:])
+    return FloorMap(t, y, x, *films, maps[0], maps[1], maps[2:])
+
+
+def floor_rooms(run: FloorRun) -> FloatArray | None:
+    """Return the people in each room, at the times of the map."""
+    is_kept = 0 < len(run.problem.rooms) <= MOST_ROOMS_KEPT
+    return np.array([frame.in_rooms for frame in run.frames()]).clip(0) if is_kept else None

@@ -53,8 +53,13 @@ def _full_stretches(axis: Axis, totals: Totals) -> Iterator[QueueFigures]:
 def bottlenecks(
     axis: Axis, totals: Totals, queues: list[QueueFigures], run_time: float
 ) -> tuple[QueueFigures | None, list[QueueFigures]]:
+    return longest_at_capacity([*queues, *_full_stretches(axis, totals)], run_time)
+
+
+def longest_at_capacity(
+    sites: list[QueueFigures], run_time: float
+) -> tuple[QueueFigures | None, list[QueueFigures]]:
     """Return the site that ran longest at its capacity, and those that did so about as long."""
-    sites = [*queues, *_full_stretches(axis, totals)]
     worst = max(sites, key=itemgetter("at_capacity"))
     if worst["at_capacity"] <= _PASSING * run_time:
         return None, []

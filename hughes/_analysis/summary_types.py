@@ -194,6 +194,9 @@ class AxisFigures(TypedDict, total=False):
     cells: int | None
     levels: int | None
     exit_flow: dict[str, list[float]]
+
+
+class Queueing(TypedDict, total=False):
     queues: list[QueueFigures]
     bottleneck: QueueFigures | None
     bottleneck_ties: list[QueueFigures]
@@ -204,7 +207,9 @@ class FloorFigures(TypedDict, total=False):
     vertices: int
 
 
-class Figures(LastPerson, CrowdFigures, AxisFigures, NetworkFigures, FloorFigures, PeopleFigures):
+class Figures(
+    LastPerson, CrowdFigures, AxisFigures, Queueing, NetworkFigures, FloorFigures, PeopleFigures
+):
     """All that a kind of place measures. The keys of the other kinds are absent."""
 
     areas: NotRequired[dict[str, AreaFigures]]

@@ -1,7 +1,9 @@
 """init, check, simulate, plot and schema."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -14,6 +16,7 @@ from hughes._cli.options import (
     format_option,
     output_options,
     quiet_option,
+    read_changes,
     read_scenario,
     report_option,
     scenario_argument,
@@ -65,7 +68,7 @@ def init(example: str | None) -> None:
     help="Also draw its plan, as png, pdf or svg.  [default: outputs/NAME/plan.png]",
 )
 def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str | None) -> None:
-    """Validate a scenario, and print it with its defaults and a table of its corridors."""
+    """Validate a scenario, and print it with its defaults and a table of its parts."""
     from hughes._output.kinds import display_of
     from hughes._output.reports.run import about_files, about_fit
     from hughes._scenario.interface import speed_fit, warnings_of
@@ -75,23 +78,40 @@ def check(scenario_file: str | None, settings: tuple[str, ...], plan_file: str |
         if not plan_file or Path(plan_file).suffix[1:].lower() in FIGURE_FORMATS:
             raise click.UsageError("Missing argument 'SCENARIO'.")
         scenario_file, plan_file = plan_file, ""
-    scenario = read_scenario(scenario_file, settings)
+    try:
+        scenario = read_scenario(scenario_file, settings)
+    except ScenarioError:
+        if plan_file is not None:
+            _draw_the_floor_alone(scenario_file, settings, plan_file)
+        raise
     if scenario.vary:
         read_variation(scenario, None)
     if plan_file is not None:
-        from hughes._output.figures.plan import save_plan
-
-        path = save_plan(
-            scenario, Path(plan_file) if plan_file else default_folder(scenario) / "plan.png"
-        )
-        click.echo(f"The plan is in {path}", err=True)
+        _save_plan(scenario.name, lambda: display_of(scenario).plan(scenario), plan_file)
     for warning in warnings_of(scenario):
         warn(warning)
     click.echo(scenario.to_yaml(), nl=False)
     for line in (*about_files(scenario), *about_fit(speed_fit(scenario), scenario.units)):
         click.echo(f"# {' '.join(line.split())}")
-    for line in indented(display_of(scenario).corridors(scenario)):
+    for line in indented(display_of(scenario).table(scenario)):
         click.echo(f"#{line[1:]}")
+
+
+def _draw_the_floor_alone(scenario_file: str, settings: tuple[str, ...], plan_file: str) -> None:
+    """A user needs a drawing's coordinates before they can give it exits and people."""
+    from hughes._scenario.scenario import load_draft
+
+    if draft := load_draft(scenario_file, read_changes(settings)):
+        from hughes._output.figures.floor_plan import draft_plan
+
+        _save_plan(draft[0], lambda: draft_plan(*draft), plan_file)
+
+
+def _save_plan(name: str, draw: Callable[[], Any], plan_file: str) -> None:
+    from hughes._output.figures.plan import save_plan
+
+    path = save_plan(draw, Path(plan_file) if plan_file else default_folder(name) / "plan.png")
+    click.echo(f"The plan is in {path}", err=True)
 
 
 @click.command()
@@ -177,10 +197,7 @@ def explore(scenario_file: str, settings: tuple[str, ...], port: int, no_browser
 
     require_bokeh("explore")
     scenario = read_scenario(scenario_file, settings)
-    from hughes._explore.contest import game_of
     from hughes._explore.server import listen, serve
-
-    game_of(scenario)  # which refuses a kind that cannot be explored
 
     def announce(address: str) -> None:
         click.echo(f"Exploring {scenario.name} at {address} (Ctrl-C stops it)")

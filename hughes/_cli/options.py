@@ -54,8 +54,13 @@ def split_pairs(option: str, pairs: Iterable[str]) -> list[tuple[str, str]]:
 
 
 def read_scenario(file: str, settings: Iterable[str]) -> "Scenario":
-    from hughes._scenario.keys.paths import parse_key
     from hughes._scenario.scenario import load_scenario
+
+    return load_scenario(file, read_changes(settings))
+
+
+def read_changes(settings: Iterable[str]) -> dict[str, Any]:
+    from hughes._scenario.keys.paths import parse_key
     from hughes._scenario.yaml_reader import read_yaml
 
     changes = {}
@@ -64,11 +69,11 @@ def read_scenario(file: str, settings: Iterable[str]) -> "Scenario":
         changes[key] = (
             text if is_free_text else read_yaml(text, f"--set {key}", parse_key(key)).content
         )
-    return load_scenario(file, changes)
+    return changes
 
 
-def default_folder(scenario: "Scenario") -> Path:
-    return Path("outputs") / folder_name(scenario.name)
+def default_folder(name: str) -> Path:
+    return Path("outputs") / folder_name(name)
 
 
 @dataclass(frozen=True)
@@ -86,7 +91,7 @@ class Output:
         return None if self.no_plots else self.figure_format
 
     def folder_for(self, scenario: "Scenario") -> Path:
-        return self.out or default_folder(scenario)
+        return self.out or default_folder(scenario.name)
 
     def prepare(self, scenario: "Scenario", command: str, names: list[str]) -> Path:
         """The folder, checked now so that it does not fail after the long part."""

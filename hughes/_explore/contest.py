@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hughes._errors import KeyPath, ScenarioError
+from hughes._explore.shutting import Toggle, in_a_network, on_a_floor
 from hughes._output.phrases import time_to_quote
 from hughes._runs import Result, simulate
 from hughes._scenario.building.crowd import build_curves
-from hughes._scenario.interface import changed, kind_of, lacking, problem_of
+from hughes._scenario.interface import changed, kind_of, problem_of
 from hughes._scenario.keys.schema import Kind
 from hughes._scenario.scenario import Scenario
 from hughes._simulation.methods import is_tracked
@@ -28,25 +29,28 @@ _MOST_POINTS = 60  # to start with, for each curve
 class Game(NamedTuple):
     """How the explorer plays a kind of place."""
 
-    has_curves: bool  # the visitor drags curves, rather than shuts parts of the plan
     title: str  # of the rival's view
     rival: tuple[str, str]  # as the subject of a sentence, and after "gets out"
     download: str
+    #: Returns what a click on the plan shuts or opens, if anything. A line has curves instead.
+    toggle: Callable[[Scenario, float, float], Toggle | None] | None = None
+    quick_method: str = "front-tracking"
+
+    @property
+    def has_curves(self) -> bool:
+        return self.toggle is None
 
 
-GAMES: dict[Kind, Game | None] = {
-    "line": Game(True, "A steward's curve", ("The steward", "under the steward"), "steward"),
-    "network": Game(
-        False, "The nearest exit", ("The nearest exit", "by the nearest exit"), "nearest-exit"
-    ),
-    "floor": None,
+_NEAREST = "The nearest exit", ("The nearest exit", "by the nearest exit"), "nearest-exit"
+GAMES: dict[Kind, Game] = {
+    "line": Game("A steward's curve", ("The steward", "under the steward"), "steward"),
+    "network": Game(*_NEAREST, toggle=in_a_network),
+    "floor": Game(*_NEAREST, toggle=on_a_floor, quick_method="godunov"),
 }
 
 
 def game_of(scenario: Scenario) -> Game:
-    if (game := GAMES[kind_of(scenario)]) is None:
-        raise lacking(scenario, "the explorer", "use hughes simulate --animate")
-    return game
+    return GAMES[kind_of(scenario)]
 
 
 class Contest(NamedTuple):
@@ -75,7 +79,7 @@ class Contest(NamedTuple):
 def playable(scenario: Scenario, prepare: Callable[[Scenario], None]) -> tuple[Scenario, Result]:
     """Return the self-consistent scenario and its run, by front tracking unless that is slow."""
     changes = {"turning_curve.mode": "self-consistent", "time.snapshots": [0]}
-    quick = scenario.with_changes(changes | {"numerics.method": "front-tracking"})
+    quick = scenario.with_changes(changes | {"numerics.method": game_of(scenario).quick_method})
     prepare(quick)
     with suppress(ScenarioError):  # too rough a crowd
         result = simulate(quick)

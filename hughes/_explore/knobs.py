@@ -10,12 +10,13 @@ from hughes._errors import BadValueError, KeyPath, dotted
 from hughes._model.durations import longest_time
 from hughes._readers.point_table import PointTable
 from hughes._readers.values import key_name
-from hughes._scenario.interface import problem_of, source_of
+from hughes._scenario.interface import floor_of, model_of, problem_of, source_of
 from hughes._scenario.keys.descriptions import patterns_holding
 from hughes._scenario.keys.facility import RoomKeys
 from hughes._scenario.keys.paths import found, unit_of_key, value_at
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.tables import table_read_by
+from hughes._scenario.varying.parts import width_of
 from hughes._scenario.varying.specs import (
     Distribution,
     Grid,
@@ -57,7 +58,7 @@ def knobs_of(scenario: Scenario) -> dict[str, list[Knob]]:
     varied = list(_varied(scenario))
     groups: dict[str, Iterator[Knob]] = {
         "Crowd": _crowd(scenario),
-        "Doors": _doors(scenario),
+        "Doors": (_doors if scenario.floor is None else _exits_of_a_floor)(scenario),
         "Choice of exit": _choice(scenario),
     }
     taken = {knob.path for knob in varied}
@@ -81,6 +82,7 @@ def plain_label(scenario: Scenario, path: KeyPath) -> str:
     elif (
         path[0] == "rooms"
         and path[2:]
+        and scenario.floor is None
         and isinstance(scenario.rooms[int(path[1])].places()[0], str)
     ):
         owner = f"Room at {and_more(scenario.rooms[int(path[1])].places(), 1)}"
@@ -108,7 +110,7 @@ def plain_label(scenario: Scenario, path: KeyPath) -> str:
 
 
 def _crowd(scenario: Scenario) -> Iterator[Knob]:
-    jam = problem_of(scenario).speed_law.jam_density
+    jam = model_of(scenario).speed_law.jam_density
     for where in (("crowd", ...), ("corridors", ...), ("corridors", ..., "crowd", ...)):
         for path, density in islice(found(scenario, (*where, "density")), _MOST_OF_A_KIND):
             yield Range(path, 0, max(jam, density), density)
@@ -150,16 +152,32 @@ def _doors(scenario: Scenario) -> Iterator[Knob]:
             yield Range((*path, "capacity"), most / 40, most, opening.capacity or unlimited)
 
 
+def _exits_of_a_floor(scenario: Scenario) -> Iterator[Knob]:
+    for name, exit in islice(scenario.exits.by_name().items(), _MOST_OF_A_KIND):
+        if (width := width_of(exit)) is not None:
+            yield Range(("exits", name, "width"), width / 2, 2 * width, width)
+        if isinstance(exit.capacity, float):
+            yield Range(
+                ("exits", name, "capacity"), exit.capacity / 20, 2 * exit.capacity, exit.capacity
+            )
+
+
 def _choice(scenario: Scenario) -> Iterator[Knob]:
     law, reaction_time = str(scenario.cost.law), scenario.turning_curve.reaction_time
     options: dict[str, dict[KeyPath, Any]] = {name: {("cost",): name} for name in _COSTS}
+    if scenario.floor is not None:
+        del options["queue-time"]
     yield Choice(("cost", "law"), options | {law: {}}, law)
-    longest = 2 * reaction_time or _timescale(scenario)
-    yield Range(("turning_curve", "reaction_time"), 0, longest, reaction_time)
+    if scenario.floor is None:
+        longest = 2 * reaction_time or _timescale(scenario)
+        yield Range(("turning_curve", "reaction_time"), 0, longest, reaction_time)
 
 
 def _timescale(scenario: Scenario) -> float:
-    return float(f"{longest_time(problem_of(scenario)) / 2:.1g}")
+    time = (
+        floor_of(scenario).expected_time if scenario.floor else longest_time(problem_of(scenario))
+    )
+    return float(f"{time / 2:.1g}")
 
 
 def _varied(scenario: Scenario) -> Iterator[Knob]:

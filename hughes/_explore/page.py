@@ -13,7 +13,7 @@ from bokeh.layouts import column
 from hughes._errors import ScenarioError, dotted
 from hughes._explore.contest import Changes, Contest, first_points, game_of, hold_contest
 from hughes._explore.knobs import Choice, Knob, plain_label
-from hughes._explore.shutting import Clicked, part_at, toggled
+from hughes._explore.shutting import Clicked, Toggle
 from hughes._output.kinds import display_of
 from hughes._output.names import folder_name
 from hughes._output.pages import text
@@ -23,7 +23,6 @@ from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import outcome, targets_verdict
 from hughes._output.reports.run import about_doors, clearing_times
 from hughes._runs import Result
-from hughes._scenario.interface import network_of
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.specs import drawn_value
 
@@ -33,7 +32,7 @@ _HELP = (
     "On the steward's map, drag a point to move it, and click elsewhere to add one. To remove one, "
     "click it and press Backspace or the button."
 )
-_NETWORK_HELP = (
+_PLAN_HELP = (
     "On either plan, click an exit, a corridor or its name to shut it, and again to open it."
 )
 _WORKING = f'<b style="color: {COLOURS[0]}">Working\u2026 The pictures are not yet up to date.</b>'
@@ -82,7 +81,7 @@ class Page:
         self.stage = Stage((game.title, "The crowd's own choice"), base.units, [view] * 2)
         self.verdict = models.Div(disable_math=True, sizing_mode="stretch_width", name="verdict")
         self.status = models.Div(height=24, sizing_mode="stretch_width", name="status")
-        self.toggles: dict[Clicked, tuple[Changes, str]] = {}
+        self.toggles: dict[Clicked, Toggle] = {}
         self.toggles_note = models.Div(disable_math=True, name="toggles")
         self.requests = 0
         self.starts: list[tuple[Any, Any]] = []  # each widget, with its first value
@@ -100,7 +99,7 @@ class Page:
         controls = (
             [models.Div(text=_HELP), self._remove_button()]
             if game.has_curves
-            else [models.Div(text=_NETWORK_HELP), self.toggles_note]
+            else [models.Div(text=_PLAN_HELP), self.toggles_note]
         )
         controls.append(self._reset_button(first))
         for heading, group in knobs.items():
@@ -138,14 +137,14 @@ class Page:
         self.points.on_change("data", lambda attr, old, new: self._rerun())
 
     def _toggle(self, *point: Any) -> None:
-        problem = network_of(self.base)
+        toggle_at = game_of(self.base).toggle
         if len(point) != 2 or not all(
             isinstance(n, int | float) and math.isfinite(n) for n in point
         ):
             return
-        if (part := part_at(problem, *point)) is not None:
-            if self.toggles.pop(part, None) is None:
-                self.toggles[part] = toggled(self.base, problem, part)
+        if toggle_at and (toggle := toggle_at(self.base, *point)):
+            if self.toggles.pop(toggle.part, None) is None:
+                self.toggles[toggle.part] = toggle
             self._rerun()
 
     def _remove_button(self) -> Any:
@@ -221,9 +220,9 @@ class Page:
         return {name: list(self.points.data[name]) for name in ("t", "x", "curve")}
 
     def _rerun(self) -> None:
-        parts = (*(change for change, _ in self.toggles.values()), *self.settings.values())
+        parts = (*(one.changes for one in self.toggles.values()), *self.settings.values())
         changes = {path: value for part in parts for path, value in part.items()}
-        self.toggles_note.text = text.bullets(words for _, words in self.toggles.values())
+        self.toggles_note.text = text.bullets(one.words for one in self.toggles.values())
         self.requests, self.status.text = self.requests + 1, _WORKING
         self.worker.request(partial(self._run, self.requests, changes, self._points()))
 

@@ -1,4 +1,4 @@
-"""Shutting and opening a network's exits and corridors by a click on its plan."""
+"""Shutting and opening exits and corridors by a click on the plan."""
 
 import math
 from typing import Any, NamedTuple
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from hughes._errors import KeyPath
 from hughes._model.network.layout import NetworkProblem
 from hughes._output.network_shapes import plan_of_network
-from hughes._scenario.interface import spelt_out
+from hughes._scenario.interface import floor_of, model_of, network_of, spelt_out
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying.parts import blocked
 
@@ -19,7 +19,30 @@ class Clicked(NamedTuple):
     name: str
 
 
-def part_at(problem: NetworkProblem, x: float, y: float) -> Clicked | None:
+class Toggle(NamedTuple):
+    part: Clicked
+    changes: dict[KeyPath, Any]  # that shut it, or open it if it was shut
+    words: str
+
+
+def in_a_network(base: Scenario, x: float, y: float) -> Toggle | None:
+    return _toggled(base, part) if (part := _part_at(network_of(base), x, y)) else None
+
+
+def on_a_floor(base: Scenario, x: float, y: float) -> Toggle | None:
+    import shapely
+
+    problem = floor_of(base)
+    gaps = shapely.distance(problem.exit_lines, shapely.Point((x, y) - problem.origin))
+    is_inside = shapely.contains_xy(
+        shapely.convex_hull(problem.exit_lines), *((x, y) - problem.origin)
+    )
+    if (gaps := gaps * ~is_inside).min() > _NEAR * problem.size:
+        return None
+    return _toggled(base, Clicked("exit", problem.exits[gaps.argmin()].name))
+
+
+def _part_at(problem: NetworkProblem, x: float, y: float) -> Clicked | None:
     plan, given = plan_of_network(problem), problem.given
     number, share = plan.nearest(x, y)
     corridor, size = (
@@ -43,12 +66,11 @@ def part_at(problem: NetworkProblem, x: float, y: float) -> Clicked | None:
     )
 
 
-def toggled(
-    base: Scenario, problem: NetworkProblem, part: Clicked
-) -> tuple[dict[KeyPath, Any], str]:
-    """Return the change that shuts a part or opens a shut one, and a phrase that says which."""
+def _toggled(base: Scenario, part: Clicked) -> Toggle:
     if part.kind == "exit":
-        is_shut = any(exit.name == part.name and exit.closes_at == 0 for exit in problem.exits)
+        is_shut = any(
+            exit.name == part.name and exit.closes_at == 0 for exit in model_of(base).exits
+        )
         path = ("exits", part.name)
         changes: dict[KeyPath, Any] = {
             (*path, "closes_at"): None if is_shut else 0,
@@ -61,7 +83,7 @@ def toggled(
         for door in (door for door in doors if door.get("closes_at") == 0):
             del door["closes_at"]
             door |= {} if {"door_width", "capacity"} & door.keys() else {"capacity": _ANY_FLOW}
-        corridor = next(one for one in problem.given.corridors if one.name == part.name)
+        corridor = next(one for one in network_of(base).given.corridors if one.name == part.name)
         opened: dict[KeyPath, Any] = {("corridors", part.name, "doors"): doors}
         changes = opened if is_shut else blocked(part.name, keys, corridor.span)
-    return changes, f"the {part.kind} {part.name} is {'open' if is_shut else 'shut'}"
+    return Toggle(part, changes, f"the {part.kind} {part.name} is {'open' if is_shut else 'shut'}")

@@ -7,6 +7,7 @@ from hughes._floor import state
 from hughes._floor.state import FloorState
 from hughes._floor.transport import BLEND, COST, SPEED
 from hughes._jit import new_records
+from hughes._model.areas import LEVELS
 from hughes._model.costs import INVERSE_SPEED, Cost, costs_at, is_constant
 from hughes._model.delays import Delay, readiness
 from hughes._model.floor.geometry import is_inside
@@ -23,7 +24,9 @@ _DELAY_PIECES = 2048
 _HEADINGS = np.exp(1j * np.pi * np.arange(12) / 6)
 
 
-def new_state(problem: FloorProblem, mesh: FloorMesh, spacing: float) -> FloorState:
+def new_state(
+    problem: FloorProblem, mesh: FloorMesh, spacing: float, keeps_maps: bool
+) -> FloorState:
     count, (firsts, twins, edges, faces, corners) = len(mesh.points), _half_edges(mesh)
     portals = _portals(mesh)
     is_exit = portals["opening"] < len(problem.exits)
@@ -101,6 +104,7 @@ def new_state(problem: FloorProblem, mesh: FloorMesh, spacing: float) -> FloorSt
         later=later,
         congested=np.zeros(count * bool(problem.areas)),
         highest=np.zeros(count),
+        exposure=np.zeros((count * keeps_maps, len(LEVELS) + 1)),
         clock=new_records(
             state.FloorClock, 1, spacing=spacing, mean_density=problem.people / true_areas.sum()
         ),

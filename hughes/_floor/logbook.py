@@ -51,6 +51,7 @@ class Frame(NamedTuple):
     density: NDArray[np.float32]
     heading: NDArray[np.float32]  # in radians
     exit: NDArray[np.int8]
+    in_rooms: FloatArray
 
 
 class Film:
@@ -77,4 +78,8 @@ class Film:
 def frame_of(t: float, floor: FloorState) -> Frame:
     headings = floor.headings
     heading = np.arctan2(headings["dy"], headings["dx"], dtype=np.float32)
-    return Frame(t, floor.density.astype(np.float32), heading, headings["exit"].astype(np.int8))
+    exits, in_rooms = (
+        headings["exit"].astype(np.int8),
+        floor.rooms["people"] - floor.rooms["passed"],
+    )
+    return Frame(t, floor.density.astype(np.float32), heading, exits, in_rooms)

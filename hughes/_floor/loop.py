@@ -13,9 +13,10 @@ from hughes._floor.transport import (
     set_demands,
 )
 from hughes._jit import entry_point, kernel
-from hughes._model.areas import CONGESTED_DENSITY
+from hughes._model.areas import CONGESTED_DENSITY, OCCUPIED, SCALES
 
 _STEPS_BETWEEN_SORTS = 4
+_BOUNDS = SCALES["walkway"]
 
 
 @entry_point
@@ -50,6 +51,7 @@ def advance(floor: FloorState, dt: float, log: FloatArray, few: float) -> int:
 
         # 4. Record the counts.
         _write(floor, log[step], walking, dt)
+        _note_exposure(floor, clock.start + clock.count * dt, dt)
         if log[step, INSIDE] <= few:
             return step + 1
     return len(log)
@@ -122,3 +124,15 @@ def _write(floor: FloorState, row: FloatArray, walking: float, dt: float) -> Non
         row[column + 1] = max(row[column + 1], density)
     for vertex in range(len(floor.congested)):
         floor.congested[vertex] += dt * (floor.density[vertex] > CONGESTED_DENSITY)
+
+
+@kernel
+def _note_exposure(floor: FloorState, t: float, dt: float) -> None:
+    least = OCCUPIED * floor.clock[0].mean_density
+    for vertex in range(len(floor.exposure)):
+        if (density := floor.density[vertex]) > least:
+            level = 0
+            for bound in _BOUNDS:
+                level += density > bound
+            floor.exposure[vertex, level] += dt
+            floor.exposure[vertex, -1] = t + dt

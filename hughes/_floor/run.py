@@ -8,7 +8,7 @@ import numpy as np
 
 from hughes._arrays import FloatArray, undone
 from hughes._floor.layout import new_state
-from hughes._floor.logbook import Film, Logbook
+from hughes._floor.logbook import Film, Frame, Logbook, frame_of
 from hughes._floor.loop import advance
 from hughes._floor.routing import FloorRouter
 from hughes._floor.state import FIRST_OUT, INSIDE
@@ -34,7 +34,7 @@ class FloorRun:
     ) -> None:
         self.problem, self.end, self.few = problem, end, empty_fraction * problem.people
         self.mesh = mesh_of(problem, spacing, turn)
-        self.floor = floor = new_state(problem, self.mesh, spacing)
+        self.floor = floor = new_state(problem, self.mesh, spacing, keeps_film)
         self.router = FloorRouter(problem, self.mesh, floor)
         self.dt, self.t = problem.time_step(spacing), 0.0
         self.evacuation_time: float | None = None
@@ -125,6 +125,11 @@ class FloorRun:
             np.column_stack((headings["dx"], headings["dy"])).astype(float),
             headings["exit"].astype(np.int64),
         )
+
+    def frames(self) -> list[Frame]:
+        """Return the film so far, which ends with the present state."""
+        earlier = [frame for frame in self.film.frames if frame and frame.t < self.t]
+        return [*earlier, frame_of(self.t, self.floor)]
 
     def heading(self) -> FloatArray:
         """Return the people who head for each exit, and last those who head for none."""

@@ -150,6 +150,9 @@ class FloorState(NamedTuple):
     later: FloatArray  # by vertex: those in groups who are not yet ready
     congested: FloatArray  # by vertex: the time spent above the density of congestion
     highest: FloatArray  # by vertex: the greatest density so far
+    #: By vertex, if the run keeps its fields: the time at each level of service while it was
+    #: occupied, and then when it last was.
+    exposure: FloatArray
     clock: Records  # a single one
 
 

@@ -11,6 +11,8 @@ LEVELS = "ABCDEF"
 SCALES = {"walkway": (0.31, 0.43, 0.72, 1.08, 2.15), "queue": (0.83, 1.08, 1.54, 3.59, 5.38)}
 #: IMO MSC.1/Circ.1533: congestion is significant above this density, for this share of the time.
 CONGESTED_DENSITY, CONGESTED_SHARE = 4.0, 0.1
+#: A spot on a floor is occupied above this share of the density of an even spread of everyone.
+OCCUPIED = 0.02
 
 
 class Area(NamedTuple):

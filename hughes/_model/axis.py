@@ -26,6 +26,8 @@ class Spot(TypedDict):
     place: NotRequired[str | None]
     span: NotRequired[list[float]]  # of a stretch
     capacity: NotRequired[float | None]  # in a minimum cut
+    point: NotRequired[list[float]]  # x and y, on a floor
+    width: NotRequired[float]  # the clear one, of a floor's narrowing
 
 
 class Segments(NamedTuple):

@@ -5,20 +5,23 @@ before being ready. Each part and each starting time gives a bound, and the late
 """
 
 import math
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._model.delays import Readiness, readiness
-from hughes._model.durations import exit_outlets, time_to_pass
+from hughes._model.durations import Outlet, exit_outlets, time_to_pass
+from hughes._model.floor.problem import FloorProblem
 from hughes._model.network.cuts import Cut, FlowGraph
 from hughes._model.network.layout import NetworkProblem
 from hughes._model.piecewise import steps
-from hughes._model.problem import Problem, Room
+from hughes._model.problem import Problem, Room, dead_from
 
 _MOST_CUTS = 24  # the tightest ones
 _STARTS = 64
+_HALVINGS = 10
 _NETWORK_STARTS = 16
 
 
@@ -31,7 +34,7 @@ def least_time_on_a_line(problem: Problem, empty_fraction: float) -> float:
 
 
 def minimum_cut(problem: NetworkProblem, empty_fraction: float) -> Cut:
-    starts = _starts(problem)
+    starts = _starts(problem.rooms)
     starts = np.unique(np.quantile(starts, np.linspace(0, 1, _NETWORK_STARTS), method="nearest"))
     jumps = {room.delay.times[0] for room in problem.rooms if isinstance(room.delay, Readiness)}
     starts = np.union1d(starts, sorted(jumps)[-_NETWORK_STARTS:])
@@ -39,12 +42,54 @@ def minimum_cut(problem: NetworkProblem, empty_fraction: float) -> Cut:
     return FlowGraph(problem).latest_cut(starts, unready, empty_fraction * problem.people)
 
 
+def least_time_on_a_floor(problem: FloorProblem, empty_fraction: float) -> float:
+    """Return the later of two bounds: by the flows of the exits and the rooms, and by the walk.
+
+    A door inside the floor is not counted, so the bound is loose where one is the bottleneck.
+    """
+    few, outlets = empty_fraction * problem.people, list[Outlet]()
+    for number, exit in enumerate(problem.exits):
+        flow = min(exit.capacity, problem.greatest_flow(number))
+        outlets.append((flow, exit.opens_at, dead_from(exit)))
+    rooms = [
+        *problem.rooms,
+        *(Room((0, 0), one.people, math.inf, one.delay) for one in problem.groups if one.delay),
+    ]
+    starts = _starts(rooms)
+    unready = np.array([_unready(room, starts) for room in rooms]).reshape(-1, len(starts))
+    counts = np.where(starts == 0, problem.people, unready.sum(axis=0)) - few
+    times = (time_to_pass(n, outlets, t) for n, t in zip(counts, starts, strict=True) if n > 0)
+    by_rooms = _through_own_doors(rooms, starts, unready, few)
+    return float(max([by_rooms, _longest_walk(problem, few), *times]))
+
+
+def _longest_walk(problem: FloorProblem, few: float) -> float:
+    """Return the free walk over a straight distance to the exits that more than `few` exceed."""
+    from hughes._model.floor.geometry import grown
+
+    low, high = 0.0, problem.size
+    for _ in range(_HALVINGS):
+        near = grown(problem.exit_lines, middle := (low + high) / 2)
+        beyond = sum(
+            people * shape.intersection(problem.region).difference(near).area / shape.area
+            for shape, people, _ in problem.groups
+        )
+        low, high = (middle, high) if beyond > few else (low, middle)
+    return low / max(law.free_speed for law in problem.speed_laws)
+
+
+def _through_own_doors(
+    rooms: Sequence[Room], starts: FloatArray, unready: FloatArray, few: float
+) -> float:
+    capacities = np.array([room.capacity for room in rooms])[:, None]
+    return float(np.where(unready > few, starts + (unready - few) / capacities, 0).max(initial=0))
+
+
 def _least_in_facility(problem: Problem, few: float) -> float:
-    starts = _starts(problem)
+    starts = _starts(problem.rooms)
     unready = np.array([_unready(room, starts) for room in problem.rooms]).reshape(-1, len(starts))
     spans = np.array([room.span for room in problem.rooms]).reshape(-1, 2)
-    capacities = np.array([room.capacity for room in problem.rooms])[:, None]
-    time = float(np.where(unready > few, starts + (unready - few) / capacities, 0).max(initial=0))
+    time = _through_own_doors(problem.rooms, starts, unready, few)
 
     cuts, (edges, first, last) = _cuts(problem), problem.crowd
     edges, first, last = problem.crowd.refined(np.union1d(edges, list(cuts)))
@@ -70,8 +115,8 @@ def _cuts(problem: Problem) -> dict[float, float]:
     return dict(sorted([*tightest, *((end, 0.0) for end in problem.span)]))
 
 
-def _starts(problem: Problem) -> FloatArray:
-    knots = (readiness(room.delay, 4 * _STARTS).times for room in problem.rooms)
+def _starts(rooms: Sequence[Room]) -> FloatArray:
+    knots = (readiness(room.delay, 4 * _STARTS).times for room in rooms)
     times = np.unique(np.concatenate([[0.0], *knots]))
     shares = np.linspace(0, 1, _STARTS)
     return np.union1d(np.quantile(times, shares, method="nearest"), shares * times[-1])

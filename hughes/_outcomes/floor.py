@@ -11,9 +11,11 @@ from hughes._analysis.floor import (
     floor_areas,
     floor_figures,
     floor_map,
+    floor_rooms,
     floor_series,
     times_on_floor,
 )
+from hughes._analysis.floor_queues import floor_queues
 from hughes._analysis.run import Fields
 from hughes._analysis.summary import Outcome, tail_decides
 from hughes._analysis.summary_types import Clearing, Ending, Figures, LastPerson
@@ -91,7 +93,11 @@ def floor_outcome(scenario: Scenario, request: Request) -> Outcome:
         ]
         figures["areas"] = floor_areas(scenario, run, clearings)
     warnings = list(_warnings(scenario, run, ending, figures, others))
-    fields = Fields(profiles, floor_map(run, spacing)) if request.keep_fields else None
+    fields = None
+    if request.keep_fields:
+        fields = Fields(profiles, floor_map(run, spacing), in_rooms=floor_rooms(run))
+        margin = scenario.floor.margin if scenario.floor else None
+        figures = {**figures, **floor_queues(run, spacing, margin or 0.0)}
 
     # 3. Run on for the last whole person, if the few who do not count are more than that.
     if scenario.units == "si":

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def _absent(*_: Any) -> NoReturn:
-    raise AssertionError("`check_extras` refuses this beforehand")
+    raise AssertionError("`check_people` refuses this beforehand")
 
 
 class Display(NamedTuple):
@@ -32,9 +32,12 @@ class Display(NamedTuple):
     areas_plan: Callable[..., tuple["Figure", Any, Any]]
     density_map: Callable[[Any, Run], "AxesImage"]  # on the user's own axes
     reader: Callable[[Scenario, Any, str | None], Any]  # of profiles, like `AxisReader`
-    corridors: Callable[[Scenario], list[Block]] = lambda _: []  # the table that `check` prints
-    #: A kind with no axis has none of the rest. It has no page, no smoke and nobody to follow.
-    view: Callable[[], Any] = _absent  # returns the class that shows it on a page
+    table: Callable[[Scenario], list[Block]]  # of its parts, which `check` prints
+    #: Draws a run on one axes, up to a time and on a colour scale that other runs share.
+    compared: Callable[[Any, Run, float, float, float], "AxesImage"]
+    view: Callable[[], Any]  # returns the class that shows it on a page
+    maps: Callable[[Run], "Figure"] | None = None  # of what each spot went through
+    #: A kind with no axis has none of the rest. It has no smoke, and nobody to follow.
     strip: Callable[..., Any] = _absent  # what a map over x and t shows
     smoke_frame: Callable[[Run], tuple["Figure", Any]] = _absent
     in_space: Callable[..., Any] = _absent  # people's positions, for their trajectories
@@ -43,7 +46,8 @@ class Display(NamedTuple):
 DISPLAYS: dict[Kind, Display] = {
     "line": Display(
         files=AxisFiles,
-        corridors=later("_output.reports.corridors:line_table"),
+        compared=later("_output.figures.drawing:draw_density_map"),
+        table=later("_output.reports.corridors:line_table"),
         overview=later("_output.figures.overview:line_overview"),
         plan=later("_output.figures.plan:line_plan"),
         scene=later("_output.figures.animation:line_scene"),
@@ -57,7 +61,8 @@ DISPLAYS: dict[Kind, Display] = {
     ),
     "network": Display(
         files=NetworkFiles,
-        corridors=later("_output.reports.corridors:network_table"),
+        compared=later("_output.figures.drawing:draw_density_map"),
+        table=later("_output.reports.corridors:network_table"),
         overview=later("_output.figures.overview:network_overview"),
         plan=later("_output.figures.plan:network_plan"),
         scene=later("_output.figures.animation:network_scene"),
@@ -72,7 +77,11 @@ DISPLAYS: dict[Kind, Display] = {
     "floor": Display(
         files=FloorFiles,
         overview=later("_output.figures.floor:floor_overview"),
-        plan=later("_output.figures.floor:floor_plan"),
+        plan=later("_output.figures.floor_plan:floor_plan"),
+        table=later("_output.reports.corridors:layers_table"),
+        compared=later("_output.figures.floor:draw_with_curves"),
+        view=lambda: resolve_name("hughes._output.pages.floor_view:FloorView"),
+        maps=later("_output.figures.floor_maps:draw_maps"),
         scene=later("_output.figures.floor:floor_scene"),
         areas_plan=later("_output.figures.floor:floor_levels"),
         density_map=later("_output.figures.floor:draw_densest"),
@@ -85,10 +94,8 @@ def display_of(scenario: Scenario) -> Display:
     return DISPLAYS[kind_of(scenario)]
 
 
-def check_extras(scenario: Scenario, report: bool = False, people: bool = False) -> None:
-    """Refuse a page or people's paths, if this kind of place has none."""
+def check_people(scenario: Scenario, people: bool) -> None:
+    """Refuse people's paths, if this kind of place has none."""
     display = display_of(scenario)
-    if report and display.view is _absent:
-        raise lacking(scenario, argument("report"), "leave it out, and see overview.png")
     if people and display.in_space is _absent:
         raise lacking(scenario, argument("people"), "leave it out, and see density.nc")

@@ -58,6 +58,11 @@ def place_title(queue: Spot, units: str) -> str:
         name = queue["name"]
         return f"the {name} exit" if name in ("left", "right") else f"the exit {name}"
     unit, corridor = unit_names(units).length, queue.get("corridor")
+    if "point" in queue:
+        where = "({:.10g}, {:.10g})".format(*queue["point"])
+        if queue["kind"] == "room":
+            return f"the door of the room at {where}"
+        return f"the passage of {amount(queue['width'], unit)} at {where}"
     along = f" along {corridor}" if corridor else ""
     if queue["kind"] == "stretch":
         start, end = queue["span"]

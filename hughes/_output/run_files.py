@@ -15,7 +15,7 @@ from hughes._output.files import people
 from hughes._output.files.folder import RUN, is_among, reading, replacing, report_name
 from hughes._output.files.netcdf import read_rooms
 from hughes._output.files.tables import read_columns, read_header, write_columns, write_json
-from hughes._output.kinds import check_extras, display_of
+from hughes._output.kinds import check_people, display_of
 from hughes._output.names import REPORT
 from hughes._output.pages import require_bokeh
 from hughes._scenario.interface import (
@@ -35,7 +35,7 @@ _NEEDED_IN_SUMMARY = ("status", "evacuation_time", "final_time", "people", "peak
 
 
 def data_names(scenario: Scenario, has_trajectories: bool = False) -> list[str]:
-    check_extras(scenario, people=has_trajectories)
+    check_people(scenario, people=has_trajectories)
     names = [*_DATA_FILES, *display_of(scenario).files(scenario).names()]
     if has_trajectories or is_followed(scenario):
         names += [people.TABLE, people.PATHS, *[people.TRAJECTORIES] * has_trajectories]
@@ -46,12 +46,12 @@ def figure_names(
     scenario: Scenario, folder: Path, figure_format: str | None, animate: bool, report: bool
 ) -> list[str]:
     check_format(figure_format)
-    check_extras(scenario, report=report)
     if report:
         require_bokeh(argument("report"))
     is_measured = any(measured_laws(scenario))
     stems = {"overview": True, "fronts": has_fronts(scenario), "speed-law": is_measured}
     stems |= {"smoke": scenario.smoke is not None, "areas": bool(scenario.areas)}
+    stems["maps"] = display_of(scenario).maps is not None
     names = [f"{stem}.{figure_format}" for stem in stems if stems[stem] and figure_format]
     return names + ["animation.gif"] * animate + [report_name(folder, RUN)] * report
 
@@ -101,6 +101,7 @@ def write_picture(result: Run, path: Path) -> None:
         "speed-law": draw_speed_law,
     }
     drawers |= {"smoke": draw_smoke, "areas": draw_areas}
+    drawers |= {"maps": maps} if (maps := display_of(result.scenario).maps) else {}
     return write_figure(lambda: drawers[path.stem](result), path)
 
 

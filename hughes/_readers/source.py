@@ -44,6 +44,14 @@ class LengthOrigin(NamedTuple):
     time: float | None = None  # that the file states for walking it
 
 
+class LayerUse(NamedTuple):
+    """One layer of a floor's drawing."""
+
+    name: str
+    role: str | None  # None if it is left out
+    holds: str
+
+
 IN_THE_FILE, BY_DEFAULT = "the file", "defaults"
 
 
@@ -55,11 +63,12 @@ class Source:
     tables: dict[KeyPath, TableOrigin] = field(default_factory=dict)
     changed: tuple[KeyPath, ...] = ()  # overridden, so the file's line would mislead
     warnings: tuple[str, ...] = ()
-    network_files: tuple[Path, ...] = ()  # lists and maps
+    network_files: tuple[Path, ...] = ()  # lists, maps, feeds and drawings
     spots: dict[KeyPath, str] = field(default_factory=dict)  # in those, of each part
     findings: tuple[str, ...] = ()  # what they held
     readings: dict[str, LengthOrigin] = field(default_factory=dict)  # by corridor
     left_out: str = ""  # a sentence on the lines that are not walked, which may explain an error
+    layers: tuple[LayerUse, ...] = ()
     keeps_short_stairs: bool = False  # as a run did that was saved before steps set a least length
 
     def readings_in_use(self) -> dict[str, LengthOrigin]:

@@ -23,7 +23,7 @@ class Text(NamedTuple):
 
 
 def read_text(path: Path) -> Text:
-    data = _read_bytes(path)
+    data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ScenarioError(f"{path}: is a spreadsheet or a document; save it as CSV or plain text")
     encoding = _marked_encoding(data)
@@ -45,7 +45,7 @@ def read_text(path: Path) -> Text:
     return Text(text, is_guessed)
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise ScenarioError(f"{path}: is a folder; give the name of a file")

@@ -53,6 +53,11 @@ def solved_problem(scenario: Scenario) -> Problem:
     return scenario._solved
 
 
+def solved_model(scenario: Scenario) -> Problem | FloorProblem:
+    """Return the model that is run, for any kind of place."""
+    return scenario._solved
+
+
 def network_of(scenario: Scenario) -> NetworkProblem:
     assert isinstance(scenario._solved, NetworkProblem)
     return scenario._solved

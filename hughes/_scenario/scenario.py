@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from hughes._errors import BadValueError, KeyPath, ScenarioError, shown
+from hughes._model.floor.problem import FloorLayout
 from hughes._readers.source import Source
 from hughes._readers.text_files import read_text
 from hughes._readers.values import number_or_same
@@ -23,6 +24,7 @@ from hughes._scenario.building.functions import (
 from hughes._scenario.building.laws import check_gaps
 from hughes._scenario.building.problem import build
 from hughes._scenario.building.workload import check_workload
+from hughes._scenario.floor_files import inline_floor, names_a_drawing, with_drawing_changed
 from hughes._scenario.keys import crowd as crowd_keys
 from hughes._scenario.keys import facility as facility_keys
 from hughes._scenario.keys import schema
@@ -44,8 +46,8 @@ from hughes._scenario.network_files import (
 from hughes._scenario.tables import inline_files, with_other_columns
 from hughes._scenario.yaml_reader import read_yaml
 
-#: The words of the errors that a line which was left out may explain.
-_CUT_OFF = ("no way to any exit", "there is no exit")
+#: The words of the errors that something which a reader left out may explain.
+_CUT_OFF = ("no way to any exit", "there is no exit", "add groups")
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
@@ -219,8 +221,31 @@ def _self_contained(
     content, source = inline_network(
         with_sources_changed(apply_changes(content, {}), first), source
     )
-    others = {path: value for path, value in changes.items() if path not in first}
+    drawn = {p: v for p, v in changes.items() if names_a_drawing(p) or p == ("floor",)}
+    if ("units",) in changes:  # on which the reading of a drawing depends
+        content = content | {"units": changes["units",]}
+    content, source = inline_floor(with_drawing_changed(content, drawn), source)
+    others = {p: value for p, value in changes.items() if p not in first and p not in drawn}
     return inline_files(apply_changes(content, others), source)
+
+
+def load_draft(path: str, changes: Mapping[str, Any]) -> tuple[str, FloorLayout] | None:
+    """Return the name and the layout of a scenario's floor, even if the rest is not yet valid."""
+    from hughes._scenario.building.floor import draft_of
+
+    try:
+        content = read_yaml(read_text(file := Path(path)).content, path).content
+        if not isinstance(content, dict):
+            return None
+        source = Source(folder=file.parent)
+        content, _ = _self_contained(content, _as_paths(changes, source), source)
+        return (
+            (str(content.get("name") or file.stem), draft_of(content))
+            if "floor" in content
+            else None
+        )
+    except ValueError:
+        return None
 
 
 def load_scenario(

@@ -184,12 +184,12 @@ def inline_changes(
     return inlined, [] if read is source else [n for n in read.notes() if n not in source.notes()]
 
 
-def locate(name: Any, path: KeyPath, source: Source) -> Path:
+def locate(name: Any, path: KeyPath, source: Source, kind: str = "a CSV file") -> Path:
     if not isinstance(name, str | os.PathLike):
-        raise BadValueError(f"must be the name of a CSV file, not {shown(name)}", *path)
+        raise BadValueError(f"must be the name of {kind}, not {shown(name)}", *path)
     file = source.folder / name
     if not os.path.exists(file):  # typed on Windows, or with stray marks
         file = source.folder / os.path.expanduser(plain(os.fspath(name)).replace("\\", "/"))
     if os.path.exists(file) and not os.path.isfile(file):
-        raise BadValueError(f"{file} is not a plain file; name a CSV file", *path)
+        raise BadValueError(f"{file} is not a plain file; name {kind}", *path)
     return file

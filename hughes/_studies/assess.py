@@ -120,7 +120,6 @@ def plan_assessment(
     scenario: Scenario, vary: Mapping[str, Any] | None, jobs: int | None
 ) -> Search | None:
     """The scenario's own `vary` counts only if it is all ranges, and there is a target."""
-    studied(scenario)  # which refuses a kind that cannot be assessed
     check_count("jobs", jobs, 1, MOST_JOBS)
     targets = [scenario.time.target, *(area.target for area in (scenario.areas or {}).values())]
     has_target = any(target is not None for target in targets)

@@ -21,7 +21,6 @@ from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._scenario.varying.specs import drawn_value
 from hughes._studies.fitting import UNUSABLE, Attempt, Fitter, misfit_of
 from hughes._studies.intervals import NUDGE, intervals_of
-from hughes._studies.kinds import studied
 from hughes._studies.optimize import BestOfSearch, run_the_best
 from hughes._studies.search import Search, given_values, plan_search, run_search
 from hughes._studies.study import with_all_columns
@@ -136,7 +135,6 @@ def plan_calibration(
     max_runs: int | None,
     jobs: int | None,
 ) -> Search:
-    studied(scenario)  # which refuses a kind that cannot be fitted
     if scenario.observed is None:
         message = "is missing, and there is nothing to fit to; add observed: {file: counts.csv}"
         raise source_of(scenario).error(("observed",), message)

@@ -21,7 +21,7 @@ from hughes._progress import progress_bar
 from hughes._runs import Result, simulate
 from hughes._scenario.scenario import Scenario, as_scenario
 from hughes._simulation.driver import OnProgress
-from hughes._studies.distances import distances, gap_columns
+from hughes._studies.distances import NO_DISTANCES, gap_columns
 from hughes._studies.kinds import least_time, studied
 from hughes._studies.strategies import strategies_for
 from hughes._studies.study import (
@@ -191,8 +191,6 @@ def _warnings_by_run(results: dict[str, Result]) -> list[str]:
 
 def run_names(scenarios: list[Scenario]) -> list[str]:
     """Return the strategies, or the scenarios' names, numbered where folders would clash."""
-    for scenario in scenarios:
-        studied(scenario)  # which refuses a kind that cannot be compared
     if len(scenarios) == 1:
         return list(strategies_for(scenarios[0]))
     names: list[str] = []
@@ -217,13 +215,14 @@ def _row(
 ) -> Row:
     summary = result.summary
     counts = {exit: summary["exits"].get(exit, {"out": 0.0})["out"] for exit in exits}
-    out = sum(counts.values())
+    out, measure = sum(counts.values()), studied(result.scenario).distances_of
+    is_alike = reference is not None and studied(reference.scenario).distances_of is measure
     return {
         "strategy": name,
         **summary_columns(summary, exits),
         **{f"share_{exit}": count / out if out else None for exit, count in counts.items()},
         "xi_start": float(result.xi[0]) if "xi" in result._series else None,
-        **distances(result, reference),
+        **(measure(result, reference) if is_alike and reference else NO_DISTANCES),
         **gap_columns(result, gap),
         "lower_bound": bound,
     }

@@ -1,12 +1,14 @@
 """How far a run lies from the cost balance, and from another run."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from hughes._analysis.run import bin_edges
 from hughes._arrays import FloatArray
 from hughes._model import routing
+from hughes._model.floor.fields import FloorMap
 from hughes._model.piecewise import l1_distance, steps
 from hughes._model.problem import Problem
 from hughes._model.speed_factors import exact_speed_factors
@@ -69,10 +71,25 @@ def _ground(run: Result) -> tuple[object, ...]:
     return run.scenario.units, shown_axis(run.scenario).names, shown_axis(run.scenario).span
 
 
-def distances(result: Result, reference: Result | None) -> Row:
+NO_DISTANCES: Row = {"xi_distance": None, "density_distance": None}
+
+
+def on_a_floor(result: Result, reference: Result) -> Row:
+    """Return the mean L1 distance of the densities, if both runs have the same grid."""
+    one, other = (cast(FloorMap, run.density_map) for run in (result, reference))
+    if not (np.array_equal(one.x, other.x) and np.array_equal(one.y, other.y)):
+        return NO_DISTANCES
+    pixel = (one.x[1] - one.x[0]) * (one.y[1] - one.y[0])
+    until = min(run.evacuation_time or run.t[-1] for run in (result, reference))
+    times = np.linspace(0, until, _TIMES_COMPARED // 4)[:, None]
+    gaps = [np.nansum(np.abs(one.at(t) - other.at(t))) for t in times]
+    return NO_DISTANCES | {"density_distance": float(pixel * np.mean(gaps))}
+
+
+def along_an_axis(result: Result, reference: Result) -> Row:
     """Return the mean distances of xi and of the density, over the time that both runs cover."""
-    if reference is None or _ground(reference) != _ground(result):
-        return {"xi_distance": None, "density_distance": None}
+    if _ground(reference) != _ground(result):
+        return NO_DISTANCES
     pair = result, reference
     times = np.linspace(0, min(r.evacuation_time or r.t[-1] for r in pair), _TIMES_COMPARED)
     has_same_curves = len(result.curves) == len(reference.curves)

@@ -7,14 +7,14 @@ import numpy as np
 
 from hughes._arrays import FloatArray
 from hughes._model import lower_bound
+from hughes._output.study_data import Row
 from hughes._runs import Result
-from hughes._scenario.interface import lacking, solved_kind, solved_problem
+from hughes._scenario.interface import solved_kind, solved_model
 from hughes._scenario.keys.schema import Kind
 from hughes._scenario.scenario import Scenario
 from hughes._scenario.varying import parts
 from hughes._simulation.driver import OnProgress
-from hughes._studies import strategies
-from hughes._studies.distances import balance_gap
+from hughes._studies import distances, strategies
 
 
 class Studied(NamedTuple):
@@ -29,14 +29,19 @@ class Studied(NamedTuple):
     lower_bound: Callable[[Any, float], float]
     #: The resolutions of a convergence study, where they do not follow the scenario's own.
     resolutions: dict[str, tuple[int, ...]]
+    #: Returns how far a run lies from another of its kind.
+    distances_of: Callable[[Result, Result], Row] = distances.along_an_axis
+    #: A search ends when its times agree to this share, or else after so many runs for each key.
+    tolerance: float = 1e-5
+    runs_per_key: int = 1200
 
 
-STUDIED: dict[Kind, Studied | None] = {
+STUDIED: dict[Kind, Studied] = {
     "line": Studied(
         nearest_exit=strategies.nearest_on_a_line,
         best_fixed_split=strategies.with_best_splits,
         about_strategies=strategies.about_splits,
-        balance_gap=balance_gap,
+        balance_gap=distances.balance_gap,
         best_splits=strategies.best_splits,
         widenings=parts.widenings,
         lower_bound=lower_bound.least_time_on_a_line,
@@ -52,17 +57,27 @@ STUDIED: dict[Kind, Studied | None] = {
         lower_bound=lambda problem, fraction: lower_bound.minimum_cut(problem, fraction).time,
         resolutions={},
     ),
-    "floor": None,  # it takes only the studies that need none of this: sweep and convergence
+    "floor": Studied(
+        nearest_exit=strategies.nearest_in_a_network,
+        best_fixed_split=strategies.with_best_zones,
+        about_strategies=strategies.about_zones,
+        balance_gap=lambda *_: (np.zeros(0), np.zeros(0)),
+        best_splits=lambda *_: [],
+        widenings=parts.floor_widenings,
+        lower_bound=lower_bound.least_time_on_a_floor,
+        resolutions={},
+        distances_of=distances.on_a_floor,
+        tolerance=0.005,  # a new mesh moves the time by about this much
+        runs_per_key=60,
+    ),
 }
 
 
 def studied(scenario: Scenario) -> Studied:
-    if (row := STUDIED[solved_kind(scenario)]) is None:
-        raise lacking(scenario, "this study", "use simulate, sweep or convergence")
-    return row
+    return STUDIED[solved_kind(scenario)]
 
 
 def least_time(scenario: Scenario) -> float | None:
     """Return the time that no strategy can beat, or None if the exits shut too soon."""
-    time = studied(scenario).lower_bound(solved_problem(scenario), scenario.time.empty_fraction)
+    time = studied(scenario).lower_bound(solved_model(scenario), scenario.time.empty_fraction)
     return time if time < np.inf else None

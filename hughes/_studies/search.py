@@ -20,8 +20,7 @@ from hughes._studies.study import check_count
 Bounds = dict[KeyPath, tuple[float, float]]
 
 _POPULATION_PER_KEY = 20
-_GENERATIONS = 60
-_TOLERANCE = 1e-5  # spread of the population's objectives, relative, at which the search ends
+_FEWEST_GENERATIONS = 7
 
 
 class Search(NamedTuple):
@@ -42,7 +41,6 @@ def plan_search(
     max_runs: int | None,
     jobs: int | None,
 ) -> Search:
-    studied(scenario)  # which refuses a kind that cannot be searched
     check_count("seed", seed, 0, 2**63)
     check_count("max_runs", max_runs, 10, limits.STUDY_RUNS)
     check_count("jobs", jobs, 1, MOST_JOBS)
@@ -92,7 +90,8 @@ def run_search(
         np.where(np.isnan(guess), (low + high) / 2, guess).clip(low, high) for guess in guesses
     ]
     size = _POPULATION_PER_KEY * len(bounds)
-    budget = search.max_runs or size * _GENERATIONS
+    budget = search.max_runs or studied(scenario).runs_per_key * len(bounds)
+    size = size if search.max_runs else min(size, budget // _FEWEST_GENERATIONS)
     size = max(min(size, (budget - len(guesses)) // 2), 5)
     random = np.random.default_rng(search.seed)
     population = qmc.scale(qmc.LatinHypercube(len(bounds), rng=random).random(size), low, high)
@@ -114,7 +113,7 @@ def run_search(
             list(bounds.values()),
             init=population,
             maxiter=(budget - len(guesses)) // size - 1,
-            tol=_TOLERANCE,
+            tol=studied(scenario).tolerance,
             atol=good_enough,
             rng=random,
             polish=False,  # it needs a smooth objective

@@ -1,27 +1,31 @@
 """The strategies by which a crowd can choose its exits, and the search for the best fixed one.
 
-On a line the search is over the positions of resting curves. In a network it is over the exits'
-penalties, under which everyone takes their quickest route through the empty building.
+On a line the search is over the positions of resting curves. In a network and on a floor it is over
+the exits' penalties, under which everyone takes their quickest route through the empty building.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from hughes._analysis.floor import floor_series
 from hughes._arrays import FloatArray
 from hughes._errors import KeyPath
 from hughes._model.durations import longest_time
 from hughes._model.lower_bound import minimum_cut
 from hughes._model.routing import empty_walks
+from hughes._outcomes.floor import new_run
 from hughes._runs import Result
 from hughes._scenario.interface import (
     changed,
+    floor_of,
     has_fixed_routes,
     network_of,
     problem_of,
+    solved_model,
     solved_problem,
 )
 from hughes._scenario.scenario import Scenario
@@ -44,6 +48,7 @@ _RUNS = 240
 _BETTER = 1 - 1e-4  # a smaller gain is noise
 _MOST_EVENTS = 10_000_000  # in all of them, so that a large network gets fewer
 _FINEST_STEP = 1e-4  # of the indifference, within which a junction's shares change from 0 to 1
+_COARSER, _FLOOR_RUNS, _MOST_VERTEX_UPDATES = 1.25, 40, 6e8
 
 
 def strategies_for(scenario: Scenario) -> tuple[str, ...]:
@@ -66,6 +71,36 @@ def with_best_splits(scenario: Scenario, on_progress: OnProgress) -> Scenario:
 def with_best_penalties(scenario: Scenario, on_progress: OnProgress) -> Scenario:
     fixed = nearest_in_a_network(scenario)
     return with_penalties(fixed, best_penalties(until_empty(fixed), on_progress))
+
+
+def with_best_zones(scenario: Scenario, on_progress: OnProgress) -> Scenario:
+    """Search on a coarser mesh. A penalty is the offset by which an exit's zone shrinks."""
+    fixed, problem = nearest_in_a_network(scenario), floor_of(scenario)
+    spacing = min(_COARSER * (scenario.numerics.spacing or 0.0), problem.size)
+    quick = until_empty(fixed).with_changes({"time.snapshots": [], "numerics.spacing": spacing})
+
+    def attempt(penalties: list[float]) -> _Attempt:
+        run = new_run(with_penalties(quick, penalties))
+        run.run_until(run.end)
+        series = floor_series(run)
+        out = np.array([series[f"out_{exit.name}"] for exit in problem.exits])
+        work = len(run.mesh.points) * run.t / run.dt / _MOST_VERTEX_UPDATES
+        # The last hundredth of the people is a smear, whose end says little of an exit's load.
+        ends = _last_uses(series["t"], out, 0.002 * problem.people)
+        return _Attempt(run.evacuation_time, run.remaining, ends, max(work, 1 / _FLOOR_RUNS))
+
+    speed = problem.speed_law.free_speed
+    steps = problem.size / speed / 4, spacing / speed / 4
+    return with_penalties(fixed, _search_penalties(quick, attempt, *steps, 0.005, on_progress))
+
+
+def about_zones(_: Scenario, best: Result | None) -> dict[str, Any]:
+    note = (
+        "best-fixed-split searched only an offset for each exit; zones that you draw with "
+        "turning_curve.zones may be quicker"
+    )
+    exits = floor_of(best.scenario).exits if best else ()
+    return {"penalties": {exit.name: exit.penalty for exit in exits}, "notes": [note] * bool(best)}
 
 
 def about_splits(_: Scenario, best: Result | None) -> dict[str, Any]:
@@ -205,7 +240,7 @@ def _fill_from_the_left(
 
 
 def with_penalties(scenario: Scenario, penalties: list[float]) -> Scenario:
-    exits = solved_problem(scenario).exits
+    exits = solved_model(scenario).exits
     changes: dict[KeyPath, float] = {
         ("exits", exit.name, "penalty"): penalty
         for exit, penalty in zip(exits, penalties, strict=True)
@@ -213,33 +248,58 @@ def with_penalties(scenario: Scenario, penalties: list[float]) -> Scenario:
     return changed(scenario, changes)
 
 
+class _Attempt(NamedTuple):
+    time: float | None
+    remaining: float
+    ends: FloatArray  # when each exit was last used
+    work: float  # as a share of all that the search may do
+
+
 def best_penalties(scenario: Scenario, on_progress: OnProgress) -> list[float]:
+    quick = at_resolution(scenario, "levels", min(_LEVELS, scenario.numerics.levels))
+    quick, problem = quick.with_changes({"time.snapshots": []}), solved_problem(scenario)
+
+    def attempt(penalties: list[float]) -> _Attempt:
+        record = (driver := run_alone(with_penalties(quick, penalties))).record
+        series, work = record.read_series(driver.t), driver.method.work() / _MOST_EVENTS
+        ends = _last_uses(series.t, series.out, driver.few)
+        return _Attempt(record.evacuation_time(), record.remaining(), ends, work)
+
+    usual_walk = float(empty_walks(problem, problem.curve_spans).mean())
+    finest = _FINEST_STEP * (scenario.turning_curve.indifference or 1.0)
+    return _search_penalties(scenario, attempt, usual_walk / 2, finest, 1e-4, on_progress)
+
+
+def _search_penalties(
+    scenario: Scenario,
+    attempt: Callable[[list[float]], _Attempt],
+    first_step: float,
+    finest_step: float,
+    evenness: float,
+    on_progress: OnProgress,
+) -> list[float]:
     """Search for the exits' best penalties under the constant cost. It may miss the very best.
 
     The time is flat in the penalties but for narrow ramps, so it has no useful gradient. An exit
     that clears late is made dearer, by a step of its own that halves whenever its direction turns.
+    The search ends when all exits clear within the share `evenness` of each other.
     """
-    quick = at_resolution(scenario, "levels", min(_LEVELS, scenario.numerics.levels))
-    quick, problem = quick.with_changes({"time.snapshots": []}), solved_problem(scenario)
-    penalties = np.array([exit.penalty for exit in problem.exits])
-    usual_walk = float(empty_walks(problem, problem.curve_spans).mean())
-    steps, before = np.full(len(penalties), usual_walk / 2), np.zeros(len(penalties))
-    best, events = ((math.inf, math.inf), penalties), 0.0
+    penalties = np.array([exit.penalty for exit in solved_model(scenario).exits])
+    steps, before = np.full(len(penalties), first_step), np.zeros(len(penalties))
+    best, done = ((math.inf, math.inf), penalties), 0.0
     for run in range(_RUNS):
-        on_progress(max(run / _RUNS, events / _MOST_EVENTS))
-        driver = run_alone(with_penalties(quick, penalties.tolist()))
-        time, series = driver.record.evacuation_time(), driver.record.read_series(driver.t)
-        rank = (math.inf, driver.record.remaining()) if time is None else (time, 0.0)
+        on_progress(max(run / _RUNS, done))
+        time, remaining, ends, work = attempt(penalties.tolist())
+        rank = (math.inf, remaining) if time is None else (time, 0.0)
         if rank < tuple(_BETTER * figure for figure in best[0]):
             best = rank, penalties
-        events += driver.method.work()
-        ends = _last_uses(series.t, series.out, driver.few)
-        is_settled = steps.max() < _FINEST_STEP * (scenario.turning_curve.indifference or 1.0)
-        if is_settled or events > _MOST_EVENTS or np.ptp(ends) <= 1e-4 * driver.t:
+        if steps.max() < finest_step or (done := done + work) > 1:
+            break
+        if np.ptp(ends) <= evenness * ends.max():
             break
         directions = np.sign(ends - (ends.max() + ends[ends < ends.max()].mean()) / 2)
         steps *= np.where(directions * before < 0, 0.5, np.where(before == 0, 1.0, 1.2))
-        steps = steps.clip(max=max(driver.t, usual_walk))
+        steps = steps.clip(max=max(time or ends.max(), 2 * first_step))
         penalties, before = penalties + directions * steps, directions
         penalties -= penalties.min()
     return list(best[1].tolist())

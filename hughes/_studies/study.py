@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from hughes._analysis.summary_types import Summary
 from hughes._analysis.target import TARGET_KEYS
 from hughes._errors import ScenarioError, argument, shown
+from hughes._outcomes import outcome_of
 from hughes._output.figures.saving import check_format, optional, write_figure
 from hughes._output.files.folder import replacing, report_name
 from hughes._output.files.tables import write_json, write_rows
@@ -19,7 +20,7 @@ from hughes._output.run_files import inputs_to_keep
 from hughes._output.study_data import AREA_COLUMNS, Row, StudyData, area_column
 from hughes._scenario.keys.paths import unit_of_key
 from hughes._scenario.scenario import Scenario
-from hughes._simulation.simulate import run_alone
+from hughes._simulation.simulate import Request
 from hughes._units import amount, unit_names
 
 if TYPE_CHECKING:
@@ -173,7 +174,8 @@ def failures_nearby(
 
     def fails(key: str, value: float) -> bool:
         try:
-            return run_alone(best.with_changes({key: value})).status != "evacuated"
+            variant = best.with_changes({key: value, "numerics.check": False})
+            return outcome_of(variant, Request()).ending["status"] != "evacuated"
         except ScenarioError:  # nobody can choose an invalid value
             return False
 

@@ -34,6 +34,10 @@ class FloorMap(NamedTuple):
     density: NDArray[np.float32]  # NaN off the effective floor
     heading: NDArray[np.int16]  # the walking direction, in degrees from the x axis
     exit: NDArray[np.int8]  # the number of the exit that people head for, or -1
+    #: These have a value for each pixel, from every step of the run.
+    highest: NDArray[np.float32]
+    last_occupied: NDArray[np.float32]  # 0 if nobody came, and infinite if someone is still there
+    time_at_level: NDArray[np.float32]  # with a first axis for the walkway's levels of service
 
     def at(self, times: FloatArray) -> FloatArray:
         """Interpolate the density at other times."""

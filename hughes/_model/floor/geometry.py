@@ -7,7 +7,7 @@ import shapely
 from shapely.ops import substring
 
 from hughes._arrays import BoolArray, FloatArray, IntArray
-from hughes._model.floor.problem import Geometry
+from hughes._model.floor.problem import Gap, Geometry
 
 #: Positions that differ by less than this share of the floor's size are the same.
 ROUNDING = 1e-9
@@ -16,6 +16,7 @@ THINNEST_WALL = 2e-6
 WALL = -1
 
 _CURVED = 1.1  # the edge under a door may be so many times as long as its line
+_ROUND_A_GAP = 8  # margins; two sides that are joined by less wall than this only make a corner
 _SQUARE = {"cap_style": "square", "join_style": "mitre", "mitre_limit": 2.0}
 
 
@@ -39,6 +40,37 @@ def effective_region(
         region = region.difference(grown(shapely.get_parts(shapely.line_merge(walls)), margin))
     region = shapely.MultiPolygon(polygons_in(region, (100 * THINNEST_WALL * size) ** 2))
     return _with_corners_at_ends(region, openings, size)
+
+
+def closed_gaps(drawn: Geometry, openings: Sequence[Geometry], margin: float) -> tuple[Gap, ...]:
+    """Return where two walls face each other across no more than twice the margin."""
+    if not margin:
+        return ()
+    corners, rings = shapely.get_coordinates(
+        shapely.get_parts(drawn.simplify(margin / 30).boundary), return_index=True
+    )
+    is_side = np.diff(rings) == 0
+    sides, rings = np.stack((corners[:-1], corners[1:]), axis=1)[is_side], rings[1:][is_side]
+    lines = shapely.linestrings(sides)
+    lengths = shapely.length(lines)
+    starts, rounds = lengths.cumsum() - lengths, np.bincount(rings, lengths)
+    pairs = shapely.STRtree(lines).query(lines, "dwithin", 2 * margin * (1 + 1e-6))
+    one, other = pairs[:, pairs[0] < pairs[1]]
+    chords = shapely.shortest_line(lines[one], lines[other])
+    ends = shapely.get_coordinates(chords).reshape(-1, 2, 2)
+    along = [
+        starts[n] + np.hypot(*(ends[:, k] - sides[n, 0]).T) for k, n in enumerate((one, other))
+    ]
+    apart = np.minimum(along[1] - along[0], rounds[rings[one]] - along[1] + along[0])
+    is_gap = (rings[one] != rings[other]) | (apart > _ROUND_A_GAP * margin)
+    is_gap &= (shapely.length(chords) > margin / 15) & is_inside(drawn, ends.mean(axis=1))
+    if openings:  # beside an exit inside the floor, people lose no way
+        is_gap &= shapely.distance(chords, shapely.union_all(list(openings))) > margin / 15
+    chords = chords[is_gap][shapely.length(chords[is_gap]).argsort(kind="stable")]
+    clusters = shapely.get_parts(shapely.union_all(shapely.buffer(chords, 2 * margin, quad_segs=2)))
+    numbers, found = shapely.STRtree(clusters).query(chords, "intersects")
+    narrowest = chords[np.sort(numbers[np.unique(found, return_index=True)[1]])]
+    return tuple(Gap(chord.centroid, chord.length) for chord in narrowest[::-1])
 
 
 def _with_corners_at_ends(shape: Geometry, lines: Sequence[Geometry], size: float) -> Geometry:

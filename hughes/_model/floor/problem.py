@@ -37,16 +37,47 @@ class FloorSection(NamedTuple):
     speed_law: SpeedLaw
 
 
+class Gap(NamedTuple):
+    """A way between two walls that the margin closes."""
+
+    middle: Geometry
+    width: float
+
+
 @dataclass(frozen=True, eq=False)
-class FloorProblem:
+class FloorLayout:
+    """All that it takes to draw a floor."""
+
     origin: FloatArray
     outline: Geometry
     drawn: Geometry  # without its obstacles and walls
     region: Geometry  # the effective floor, which is without the margin too
+    gaps: tuple[Gap, ...]
     exits: tuple[Exit, ...]
     exit_lines: tuple[Geometry, ...]  # on the region's edge, as are the rooms' lines
-    rooms: tuple[Room, ...]
     room_lines: tuple[Geometry, ...]
+
+    @cached_property
+    def size(self) -> float:
+        """The diagonal of the box round the floor."""
+        left, bottom, right, top = self.drawn.bounds
+        return math.hypot(right - left, top - bottom)
+
+    def middle_of(self, line: Geometry) -> tuple[FloatArray, FloatArray]:
+        """Return the middle of an opening's longest stretch, and its outward unit normal."""
+        import shapely
+
+        side = max(shapely.get_parts(shapely.line_merge(line)), key=shapely.length)
+        shares = side.interpolate([0.49, 0.5, 0.51], normalized=True)
+        before, middle, after = shapely.get_coordinates(shares)
+        normal = (after - before)[::-1] * (1, -1) / math.dist(before, after)
+        is_inward = self.drawn.contains(shapely.Point(middle + 1e-4 * self.size * normal))
+        return middle, -normal if is_inward else normal
+
+
+@dataclass(frozen=True, eq=False)
+class FloorProblem(FloorLayout):
+    rooms: tuple[Room, ...]
     groups: tuple[FloorGroup, ...]
     speed_law: SpeedLaw
     sections: tuple[FloorSection, ...]
@@ -63,12 +94,6 @@ class FloorProblem:
     @property
     def speed_laws(self) -> list[SpeedLaw]:
         return [self.speed_law, *(section.speed_law for section in self.sections)]
-
-    @cached_property
-    def size(self) -> float:
-        """The diagonal of the box round the floor."""
-        left, bottom, right, top = self.drawn.bounds
-        return math.hypot(right - left, top - bottom)
 
     @property
     def waiting_title(self) -> str:

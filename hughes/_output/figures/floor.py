@@ -11,14 +11,12 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from hughes._analysis.run import Run, time_shown
 from hughes._arrays import FloatArray
 from hughes._model.areas import LEVELS, Area
 from hughes._model.floor.fields import FloorMap
 from hughes._model.floor.geometry import is_inside
-from hughes._model.floor.mesh import mesh_of
 from hughes._model.floor.problem import FloorProblem
 from hughes._model.problem import is_timed
 from hughes._output.figures.animation import Scene
@@ -26,21 +24,20 @@ from hughes._output.figures.areas import LEVEL_COLOURS, area_panels, worst_level
 from hughes._output.figures.counts import draw_evacuation, draw_flows, exit_styles, times_shown
 from hughes._output.figures.drawing import headline, new_figure
 from hughes._output.figures.floor_drawing import (
-    DOOR,
-    MARGIN,
-    SOLID,
     CrowdDrawing,
     FloorDrawing,
     aspect_of,
+    floor_frame,
 )
+from hughes._output.floor_shapes import turning_curves
+from hughes._output.named import spots_named
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import people
 from hughes._output.plan_shapes import SHUT
 from hughes._scenario.interface import floor_of
-from hughes._scenario.scenario import Scenario
 from hughes._units import amount, label, unit_names
 
-_MOST_LABELLED = 30  # groups
+_CURVES_AT = {"at the start": (0.0, "-"), "with half out": (0.5, "--"), "with 90 % out": (0.9, ":")}
 
 
 def floor_overview(result: Run) -> Figure:
@@ -61,6 +58,7 @@ def floor_overview(result: Run) -> Figure:
     for cell, t in enumerate(times_shown(result).tolist()):
         drawing = _crowd_on(figure.add_subplot(left[cell]), result, "x-small")
         drawing.show(t)
+        drawing.mark_spots(spots_named(result.summary)[(cell - 1) % 4 :: 4])
         inside = people(
             float(np.interp(t, result.t, result.remaining)), total, result.scenario.units
         )
@@ -117,14 +115,10 @@ def _crowd_on(axes: Axes, result: Run, size: str) -> CrowdDrawing:
     return drawing
 
 
-def _frame(title: str, scenario: Scenario, width: float) -> tuple[Figure, Axes]:
-    height = float(np.clip((width - 1.5) / aspect_of(floor_of(scenario)), 1.5, width))
-    figure, unit = new_figure(title, width, height + 1.4), unit_names(scenario.units).length
-    return figure, figure.add_subplot(xlabel=label("x", unit), ylabel=label("y", unit))
-
-
 def floor_scene(result: Run, times: FloatArray) -> Scene:
-    figure, axes = _frame(result.scenario.name, result.scenario, 8)
+    figure, axes = floor_frame(
+        result.scenario.name, floor_of(result.scenario), unit_names(result.scenario.units).length, 8
+    )
     drawing = _crowd_on(axes, result, "small")
     unit = unit_names(result.scenario.units).density
     figure.colorbar(drawing.image, label=label("density", unit), shrink=0.8)
@@ -140,7 +134,33 @@ def draw_densest(axes: Axes, result: Run) -> AxesImage:
         FloorDrawing(axes, floor_of(result.scenario)),
         cast(FloorMap, result.density_map),
     )
-    return drawing.paint(grid, grid.density.max(axis=0), vmax=result.summary["peak_density"] or 1)
+    return drawing.paint(grid, grid.highest, vmax=result.summary["peak_density"] or 1)
+
+
+def draw_with_curves(
+    axes: Axes, result: Run, _: float, peak: float, unit: float = 1.0
+) -> AxesImage:
+    """Draw the highest density at each spot, and the turning curves at up to three times."""
+    problem, grid = floor_of(result.scenario), cast(FloorMap, result.density_map)
+    drawing, out = FloorDrawing(axes, problem), result.remaining[0] - result.remaining
+    image = drawing.paint(grid, grid.highest / unit, vmax=peak or 1)
+    drawing.name_doors(problem.exit_lines, [exit.name for exit in problem.exits], "x-small")
+    earlier, outline = np.zeros(0), [patheffects.withStroke(linewidth=3, foreground="black")]
+    for name, (share, dashes) in _CURVES_AT.items():
+        t = result.t[min(np.maximum.accumulate(out).searchsorted(share * out[-1]), len(out) - 1)]
+        row = min(int(grid.t.searchsorted(t)), len(grid.t) - 1)
+        if not np.array_equal(earlier, grid.exit[row]) and len(problem.exits) > 1:
+            lines = turning_curves(grid, row, drawing.nearest)
+            curves = LineCollection(lines, color="white", lw=1.4, ls=dashes, path_effects=outline)
+            curves.set(label=f"turning curve {name}", clip_path=drawing.region, zorder=2.5)
+            axes.add_collection(curves, autolim=False)
+        earlier = grid.exit[row]
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(
+            loc="upper center", bbox_to_anchor=(0.5, -0.08), fontsize="x-small", frameon=False
+        )
+    axes.set_xlabel("the highest density at each spot", fontsize="x-small", labelpad=44)
+    return image
 
 
 def floor_levels(result: Run, areas: Sequence[Area]) -> tuple[Figure, Axes, Axes]:
@@ -150,7 +170,7 @@ def floor_levels(result: Run, areas: Sequence[Area]) -> tuple[Figure, Axes, Axes
     )
     drawing, shapes = FloorDrawing(axes, problem), problem.area_shapes[: len(areas)]
     points = np.stack(np.meshgrid(grid.x, grid.y), axis=-1) - problem.origin
-    peaks = np.nan_to_num(grid.density.max(axis=0))
+    peaks = np.nan_to_num(grid.highest).astype(float)
     levels = worst_levels(peaks, areas, [is_inside(shape, points) for shape in shapes])
     colours = {
         "cmap": ListedColormap(LEVEL_COLOURS),
@@ -163,62 +183,3 @@ def floor_levels(result: Run, areas: Sequence[Area]) -> tuple[Figure, Axes, Axes
         drawing.add(shape, fill=False, ls="--", lw=1, zorder=3)
         drawing.write(shape, area.name)
     return panels
-
-
-def floor_plan(scenario: Scenario) -> Figure:
-    """Draw the mesh, the margin, each door's effective width, and the parts that have a shape."""
-    problem, unit = floor_of(scenario), unit_names(scenario.units).length
-    mesh = mesh_of(problem, spacing := scenario.numerics.spacing or 0.0)
-    title = f"{scenario.name}: {amount(problem.people)} people, on {len(mesh.points):,} vertices"
-    figure, axes = _frame(title, scenario, 11)
-    drawing, points = FloorDrawing(axes, problem), mesh.points + problem.origin
-    width = float(np.clip(25 * spacing / problem.size, 0.05, 0.5))
-    edges = np.stack((mesh.triangles, np.roll(mesh.triangles, 1, axis=1)), axis=-1).reshape(-1, 2)
-    lines = LineCollection(
-        list(points[edges[edges[:, 0] < edges[:, 1]]]), color="#999999", lw=width, rasterized=True
-    )
-    axes.add_collection(lines, autolim=False)
-    doors = [*problem.exit_lines, *problem.room_lines]
-    names = [exit.name for exit in problem.exits] + [
-        f"{amount(room.people)} people" for room in problem.rooms
-    ]
-    drawing.name_doors(
-        doors,
-        [
-            f"{name[:18]}: {amount(line.length, unit)}"
-            for name, line in zip(names, doors, strict=True)
-        ],
-    )
-    crowd: dict[str, Any] = {"facecolor": COLOURS[0], "alpha": 0.2, "lw": 0}
-    section: dict[str, Any] = {"fill": False, "hatch": "//", "edgecolor": COLOURS[3], "lw": 0.8}
-    zone: dict[str, Any] = {"fill": False, "edgecolor": COLOURS[1], "ls": "--", "lw": 1.2}
-    for number, (shape, count, delay) in enumerate(problem.groups):
-        drawing.add(shape, **crowd)
-        if number < _MOST_LABELLED:
-            drawing.write(shape, f"{amount(count)} people" + ", delayed" * bool(delay))
-    for shape, _ in problem.sections:
-        drawing.add(shape.intersection(problem.drawn), **section)
-    for number, shape in (problem.zones or {}).items():
-        drawing.add(shape := shape.intersection(problem.drawn), **zone)
-        drawing.write(shape, f"\n\nto {problem.exits[number].name}", color=COLOURS[1])
-    margin = scenario.floor.margin if scenario.floor else 0.0
-    keys = [
-        (Line2D([], [], color=DOOR, lw=4, label="exit, with its effective width"), True),
-        (Line2D([], [], color=COLOURS[4], lw=4, label="room's door"), problem.rooms),
-        (Patch(color=MARGIN, label=f"margin, {amount(margin, unit)}"), margin),
-        (Patch(color=SOLID, label="obstacle"), problem.drawn.area < 0.9999 * problem.outline.area),
-        (Line2D([], [], color="#999999", lw=0.6, label=f"mesh, {amount(spacing, unit)}"), True),
-        (Patch(label="group", **crowd), problem.groups),
-        (Patch(label="section", **section), problem.sections),
-        (Patch(label="zone", **zone), problem.zones),
-    ]
-    handles = [key for key, is_drawn in keys if is_drawn]
-    figure.legend(
-        handles=handles,
-        loc="outside lower center",
-        ncols=len(handles),
-        fontsize="small",
-        frameon=False,
-        columnspacing=1.2,
-    )
-    return figure

@@ -8,21 +8,30 @@ import shapely
 from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from scipy import ndimage
+from numpy.typing import NDArray
 
-from hughes._arrays import FloatArray
 from hughes._model.floor.fields import FloorMap
 from hughes._model.floor.geometry import polygons_in
-from hughes._model.floor.problem import FloorProblem, Geometry
+from hughes._model.floor.problem import FloorLayout, Geometry
 from hughes._model.problem import is_open
-from hughes._output.figures.drawing import COLOUR_MAP, fonts_for, literal
+from hughes._output.figures.drawing import COLOUR_MAP, fonts_for, literal, new_figure
+from hughes._output.floor_shapes import (
+    MARGIN,
+    SOLID,
+    extent_of,
+    nearest_on_the_floor,
+    turning_curves,
+)
+from hughes._output.named import NamedSpot
 from hughes._output.palette import COLOURS
 from hughes._output.plan_shapes import SHUT
+from hughes._units import label
 
-SOLID, MARGIN, DOOR = "#8C8C8C", "#E4E4E4", COLOURS[2]
+DOOR = COLOURS[2]
 HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
 
 _BORDER = 0.045  # of the floor's size, for the exits' names
@@ -30,13 +39,19 @@ _MOST_NAMES = 16
 _ARROWS = 330  # on a floor that fills its box
 
 
-def aspect_of(problem: FloorProblem) -> float:
+def aspect_of(problem: FloorLayout) -> float:
     width, height = np.ptp(np.reshape(problem.outline.bounds, (2, 2)), axis=0)
     return float((width + 2 * _BORDER * problem.size) / (height + 2 * _BORDER * problem.size))
 
 
+def floor_frame(title: str, layout: FloorLayout, unit: str, width: float) -> tuple[Figure, Axes]:
+    height = float(np.clip((width - 1.5) / aspect_of(layout), 1.5, width))
+    figure = new_figure(title, width, height + 1.4)
+    return figure, figure.add_subplot(xlabel=label("x", unit), ylabel=label("y", unit))
+
+
 class FloorDrawing:
-    def __init__(self, axes: Axes, problem: FloorProblem, colours: Mapping[str, str] = {}) -> None:
+    def __init__(self, axes: Axes, problem: FloorLayout, colours: Mapping[str, str] = {}) -> None:
         """The exits have these `colours`, by their names, or else that of any door."""
         self.axes, self.problem = axes, problem
         self.add(problem.outline, facecolor=SOLID, lw=0)
@@ -80,20 +95,13 @@ class FloorDrawing:
     def name_doors(self, lines: Any, texts: list[str], size: str = "small") -> None:
         """Write each text outside its door, along it."""
         for line, text in list(zip(lines, texts, strict=True))[:_MOST_NAMES]:
-            side = max(shapely.get_parts(shapely.line_merge(line)), key=shapely.length)
-            (before, middle, after) = shapely.get_coordinates(
-                side.interpolate([0.49, 0.5, 0.51], normalized=True)
-            )
-            normal = (after - before)[::-1] * (1, -1) / np.hypot(*(after - before))
-            is_inward = self.problem.region.contains(
-                shapely.Point(middle + 1e-4 * self.problem.size * normal)
-            )
+            middle, outward = self.problem.middle_of(line)
             self.axes.annotate(
                 literal(text, 30),
-                middle + self.problem.origin,
-                tuple(normal * (-9 if is_inward else 9)),
+                tuple(middle + self.problem.origin),
+                tuple(9 * outward),
                 textcoords="offset points",
-                rotation=(np.degrees(np.arctan2(*(after - before)[::-1])) + 89) % 180 - 89,
+                rotation=(np.degrees(np.arctan2(outward[0], -outward[1])) + 89) % 180 - 89,
                 rotation_mode="anchor",
                 ha="center",
                 va="center",
@@ -103,20 +111,38 @@ class FloorDrawing:
                 zorder=6,
             )
 
-    def paint(self, grid: FloorMap, values: FloatArray, **style: Any) -> AxesImage:
+    def mark_spots(self, spots: list[NamedSpot]) -> None:
+        """Ring the bottleneck or a queue, and name it toward the middle of the plan."""
+        middle = np.mean(self.axes.get_xlim()), np.mean(self.axes.get_ylim())
+        for one in spots:
+            ways = np.where(np.less(point := one.spot["point"], middle), 1, -1)
+            self.axes.plot(
+                *point, "o", ms=17, mfc="none", mec=one.colour, mew=1.8, zorder=5, path_effects=HALO
+            )
+            font: dict[str, Any] = {
+                "size": "small",
+                "family": fonts_for(one.label),
+                "path_effects": HALO,
+            }
+            align = "left" if ways[0] > 0 else "right"
+            self.axes.annotate(
+                literal(one.label, 30),
+                (point[0], point[1]),
+                tuple(10 * ways),
+                textcoords="offset points",
+                ha=align,
+                va="center",
+                color=one.colour,
+                zorder=6,
+                **font,
+            )
+
+    def paint(self, grid: FloorMap, values: NDArray[Any], **style: Any) -> AxesImage:
         """Colour the effective floor by values on the map's grid."""
-        is_off = np.isnan(grid.density[0])
-        #: For each pixel, the nearest one on the floor, so that the colours reach the walls.
-        self.nearest = tuple(
-            ndimage.distance_transform_edt(is_off, return_distances=False, return_indices=True)
-        )
-        ends = [
-            (1.5 * axis[0] - axis[1] / 2, 1.5 * axis[-1] - axis[-2] / 2)
-            for axis in (grid.x, grid.y)
-        ]
+        self.nearest = nearest_on_the_floor(grid)
         style = {"cmap": COLOUR_MAP, "interpolation": "bilinear", "vmin": 0, **style}
         image = self.axes.imshow(
-            values[self.nearest], extent=(*ends[0], *ends[1]), origin="lower", zorder=1.5, **style
+            values[self.nearest], extent=extent_of(grid), origin="lower", zorder=1.5, **style
         )
         image.set_clip_path(self.region)
         return image
@@ -165,16 +191,10 @@ class CrowdDrawing(FloorDrawing):
             artist.set_clip_path(self.region)
 
     def show(self, t: float) -> None:
-        from contourpy import contour_generator
-
         grid, row = self.grid, max(int(self.grid.t.searchsorted(t, "right")) - 1, 0)
         self.image.set_data(grid.at(np.array([t]))[0][self.nearest])
         angles = np.ma.masked_where(grid.exit[row] < 0, np.radians(grid.heading[row]))[self.sparse]
         self.arrows.set_UVC(np.ma.cos(angles), np.ma.sin(angles))
-        exits, lines = grid.exit[row][self.nearest], list[Any]()
-        for number in np.unique(exits[exits >= 0])[:-1]:
-            shares = ndimage.gaussian_filter((exits == number).astype(float), 0.8)
-            lines += contour_generator(grid.x, grid.y, shares, line_type="Separate").lines(0.5)
-        self.curves.set_segments(lines)
+        self.curves.set_segments(turning_curves(grid, row, self.nearest))
         for exit, drawn, colour in zip(self.problem.exits, self.exits, self.colours, strict=True):
             drawn.set_color(colour if is_open(exit, t) else SHUT)

@@ -1,6 +1,6 @@
 """The plan of a facility, drawn."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -13,7 +13,6 @@ from hughes._output.figures.drawing import fonts_for, literal, new_figure
 from hughes._output.figures.network import PlanDrawing, plan_frame
 from hughes._output.figures.saving import write_figure
 from hughes._output.files.folder import check_folder, replacing
-from hughes._output.kinds import display_of
 from hughes._output.names import FIGURE_FORMATS
 from hughes._output.network_shapes import plan_of_network
 from hughes._output.plan_shapes import ROOM, WALL, plan_of
@@ -81,11 +80,11 @@ def network_plan(scenario: Scenario) -> Figure:
     return figure
 
 
-def save_plan(scenario: Scenario, path: Path) -> Path:
+def save_plan(draw: Callable[[], Figure], path: Path) -> Path:
     """Write the plan. It replaces an earlier plan, but no other file."""
     if path.suffix[1:] not in FIGURE_FORMATS:
         raise ScenarioError(f"--plan {path}: name a file that ends in .png, .pdf or .svg")
     check_folder(path.parent, "plan", [path.name])
     with replacing(path.parent, "plan", keep_others=True) as staging:
-        write_figure(lambda: display_of(scenario).plan(scenario), staging / path.name)
+        write_figure(draw, staging / path.name)
     return path

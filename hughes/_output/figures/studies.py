@@ -14,7 +14,6 @@ from hughes._analysis.run import Run, people_inside, time_shown
 from hughes._arrays import FloatArray
 from hughes._output.figures.drawing import (
     XI,
-    draw_density_map,
     draw_observed,
     draw_target,
     fonts_for,
@@ -26,10 +25,11 @@ from hughes._output.figures.drawing import (
     new_panels,
 )
 from hughes._output.figures.smoke import draw_doses
+from hughes._output.kinds import display_of
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import outcome
 from hughes._output.study_data import StudyData, misfit_key
-from hughes._scenario.interface import problem_of
+from hughes._scenario.interface import model_of, problem_of
 from hughes._scenario.keys.paths import key_label
 from hughes._units import UnitNames, amount, label, unit_names, with_error
 
@@ -55,13 +55,13 @@ def draw_comparison(
     )
     until = max(map(time_shown, results.values()))
     scales = [
-        problem_of(r.scenario).speed_law.jam_density if is_mixed else 1 for r in results.values()
+        model_of(r.scenario).speed_law.jam_density if is_mixed else 1 for r in results.values()
     ]
     peak = max(r.summary["peak_density"] / s for r, s in zip(results.values(), scales, strict=True))
 
     maps = top.subplots(map_rows, min(len(results), _MAPS_IN_A_ROW), squeeze=False).ravel()
     for axes, scale, (name, result) in zip(maps, scales, results.items(), strict=False):
-        image = draw_density_map(
+        image = display_of(result.scenario).compared(
             axes, result, time_shown(result) if is_mixed else until, peak, scale
         )
         title = f"{literal(name, 30)}\n{outcome(result.summary)}"
@@ -263,7 +263,8 @@ def draw_optimum(study: StudyData, result: Run) -> Figure:
         draw_target(axes.axhline, study.scenario)
         axes.set_ylabel(label("evacuation time", units.time))
         axes.legend(fontsize="small")
-    image = draw_density_map(map_axes, result, time_shown(result), result.summary["peak_density"])
+    peak = result.summary["peak_density"]
+    image = display_of(result.scenario).compared(map_axes, result, time_shown(result), peak, 1.0)
     map_axes.set_title("the best run", fontsize="medium")
     figure.colorbar(image, ax=map_axes, label=label("density", units.density))
     return figure

@@ -7,7 +7,7 @@ import numpy as np
 
 from hughes._analysis.run import Run
 from hughes._model.floor.fields import FloorMap, FloorProfile
-from hughes._output.files.netcdf import new_netcdf, read_netcdf
+from hughes._output.files.netcdf import add_rooms, new_netcdf, read_netcdf
 from hughes._scenario.scenario import Scenario
 
 _EXIT = "number of the exit that people head for, from 0, or -1 for none"
@@ -53,7 +53,13 @@ class FloorFiles:
             add("density", pixels, grid.density, "density", "m-2")
             add("heading", pixels, grid.heading, "walking direction, in degrees from x", "degree")
             add("exit", pixels, grid.exit, _EXIT, "1")
-            file.variables["density"]._FillValue = np.float32(np.nan)
+            add("highest", pixels[1:], grid.highest, "highest density", "m-2")
+            add("last_occupied", pixels[1:], grid.last_occupied, "when it was last occupied", "s")
+            title = "time at each level of service, from A to F"
+            add("time_at_level", ("level", "y", "x"), grid.time_at_level, title, "s")
+            add_rooms(add, run._in_rooms)
+            for name in ("density", "highest", "last_occupied", "time_at_level"):
+                file.variables[name]._FillValue = np.float32(np.nan)
 
     def read(self, name: str, path: Path) -> Any:
         if name == "density.nc":

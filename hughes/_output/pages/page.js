@@ -8,6 +8,7 @@ const hughes = (() => {
   const REACH = {mouse: 10, pen: 14, touch: 20} // pixels
 
   const clamp = (value, low, high) => Math.max(Math.min(value, high), low)
+  const indexAt = (share, count) => clamp(Math.floor(share * count), 0, count - 1)
   const figure = (value, decimals) => (value || 0).toFixed(decimals)
   const rowsOf = ({data}) => Array.from(data.x, (_, n) =>
     Object.fromEntries(Object.keys(data).map((key) => [key, data[key][n]])))
@@ -149,12 +150,15 @@ const hughes = (() => {
       if (parts.points) steer(this.map, parts.points)
     }
 
-    // Return the row of a film for the present time. A film's columns hold one array each.
+    // A film's columns hold one array each, which has a row for each time.
+    row(film) {
+      const {rows: [rows], duration: [duration]} = this.sources[film].data
+      return clamp(Math.round(this.parts.clock.value / duration * (rows - 1)), 0, rows - 1)
+    }
+
     frame(film, column) {
-      const {rows: [rows], duration: [duration], [column]: [values]} = this.sources[film].data
-      const width = values.length / rows
-      const row = clamp(Math.round(this.parts.clock.value / duration * (rows - 1)), 0, rows - 1)
-      return values.slice(row * width, (row + 1) * width)
+      const {rows: [rows], [column]: [values]} = this.sources[film].data, width = values.length / rows
+      return values.slice(this.row(film) * width, (this.row(film) + 1) * width)
     }
 
     set(name, columns) {
@@ -193,12 +197,12 @@ const hughes = (() => {
 
     describeMap(spot) {
       const [x, t] = this.map.toData(spot), {image: [image], x: [start], dw: [dw], dh: [dh]} = this.sources.map.data
-      const [rows, bins] = image.shape, at = (share, count) => clamp(Math.floor(share * count), 0, count - 1)
+      const [rows, bins] = image.shape
       const {start: starts, name} = this.sources.parts.data, {decimals, length, time} = this.words
       return [
         name[starts.findLastIndex((one) => one <= x)],
         `at ${figure(x, decimals - 1)} ${length}, t = ${figure(t, decimals - 1)} ${time}`,
-        this.density(t > dh ? 0 : image[at(t / dh, rows) * bins + at((x - start) / dw, bins)]),
+        this.density(t > dh ? 0 : image[indexAt(t / dh, rows) * bins + indexAt((x - start) / dw, bins)]),
       ]
     }
 
@@ -298,6 +302,51 @@ const hughes = (() => {
     }
   }
 
+  class Floor extends View {
+    moveCrowd() {
+      const {peak: [peak], firsts: [firsts], curves: [curves]} = this.sources.film.data
+      const {image: [image], x: [left], y: [bottom]} = this.sources.crowd.data
+      this.frame("film", "density").forEach((share, n) => { image[n] = share / 254 * peak })
+      this.sources.crowd.change.emit()
+      const row = this.row("film"), points = Array.from(curves.slice(2 * firsts[row], 2 * firsts[row + 1]))
+      const [xs, ys] = [left, bottom].map((edge, axis) => [points.filter((_, n) => n % 2 == axis).map((n) => n + edge)])
+      this.sources.curves.setv({data: {xs, ys}}, {sync: false})
+      const {x, y} = this.sources.arrows.data, size = clamp(this.plan.view.frame.bbox.width / 90, 4, 7)
+      const arrows = Array.from(this.frame("film", "heading"), (half, n) =>
+        half == 255 ? "" : outline("way", this.plan.toScreen(x[n], y[n]), half * Math.PI / 90, size))
+      this.plan.layers.moving.replaceChildren(svg("path", {d: arrows.join(""), fill: "white", opacity: 0.6}))
+    }
+
+    // Return the words for a point, and its pixel. Off the floor, there is none.
+    locate(surface, spot) {
+      const [x, y] = surface.toData(spot), {xs, ys} = this.sources.walls.data
+      const {image: [{shape: [rows, columns]}], x: [left], y: [bottom], dw: [dw], dh: [dh]} = this.sources.crowd.data
+      let crossings = 0
+      xs.forEach((own, ring) => own.forEach((_, n) => {
+        const [y0, y1] = [ys[ring][n], ys[ring][n + 1] ?? ys[ring][n]]
+        if (y0 > y != y1 > y) crossings += x < own[n] + (y - y0) / (y1 - y0) * (own[n + 1] - own[n])
+      }))
+      const {decimals, length} = this.words
+      return crossings % 2 == 0 ? [] : [
+        `at (${figure(x, decimals - 1)}, ${figure(y, decimals - 1)}) ${length}`,
+        indexAt((y - bottom) / dh, rows) * columns + indexAt((x - left) / dw, columns),
+      ]
+    }
+
+    describePlan(spot) {
+      const [where, pixel] = this.locate(this.plan, spot)
+      return where && [where, this.density(this.sources.crowd.data.image[0][pixel])]
+    }
+
+    describeMap(spot) {
+      const [where, pixel] = this.locate(this.map, spot), {image: [last], highest: [highest]} = this.sources.map.data
+      const time = `last occupied at ${figure(last[pixel], this.words.decimals - 1)} ${this.words.time}`
+      const isLeft = last[pixel] > 1.5 * this.parts.clock.end
+      return where && [where, isLeft ? "still occupied at the end" : last[pixel] ? time : "nobody came",
+        `highest ${this.density(highest[pixel])}`]
+    }
+  }
+
   // Let the visitor drag, add, choose and remove the points of a steward's curve.
   function steer(map, points) {
     const column = (name) => Array.from(points.data[name])
@@ -356,7 +405,7 @@ const hughes = (() => {
     }, 40)
   }
 
-  const KINDS = {Line, Network}, views = new Map(), due = new Set()
+  const KINDS = {Line, Network, Floor}, views = new Map(), due = new Set()
 
   // Bring a run's pictures up to date. After a change of its data or its size, lay it out first.
   function update(kind, parts, hasChanged) {

@@ -58,7 +58,9 @@ class Stage:
         }
         # Many maps share the bytes that a few would have.
         rows = max(min(ROWS, 8 * ROWS // len(titles)), 10)
-        shared = Shared(names, self.clock, self.times, self.colours, self.evacuation, rows)
+        shared = Shared(
+            names, self.clock, self.times, self.colours, self.evacuation, rows, len(titles)
+        )
         self.views = [kinds[n](shared, n, title) for n, title in enumerate(titles)]
 
     def roots(self) -> list[Any]:

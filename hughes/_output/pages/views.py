@@ -46,6 +46,7 @@ class Shared(NamedTuple):
     colours: Any
     evacuation: Any  # the plot
     rows: int  # of a film
+    runs: int
 
 
 class Sign(NamedTuple):

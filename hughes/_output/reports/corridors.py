@@ -1,4 +1,4 @@
-"""The table of `check`: what the model makes of each corridor, and where each figure came from."""
+"""The tables of `check`: what the model makes of each part, and where each figure came from."""
 
 from collections.abc import Sequence
 from itertools import starmap
@@ -9,6 +9,7 @@ from hughes._readers.source import LengthOrigin
 from hughes._scenario.building.lengths import Extent
 from hughes._scenario.interface import (
     extents_of,
+    floor_of,
     network_of,
     problem_of,
     source_of,
@@ -45,6 +46,21 @@ def network_table(scenario: Scenario) -> list[Block]:
         sizes = amount(court.length), "forecourt", "-"
         rows.append([court.name, *sizes, "", flow, "forecourt", *walk])
     return _table(scenario, rows)
+
+
+def layers_table(scenario: Scenario) -> list[Block]:
+    """Return the layers of a floor's drawing, and every gap that its margin closes."""
+    layers = [[one.name, one.role or "left out", one.holds] for one in source_of(scenario).layers]
+    problem, unit = floor_of(scenario), unit_names(scenario.units).length
+    gaps = [
+        [f"{round(n, 2):.10g}" for n in (gap.width, *(gap.middle.coords[0] + problem.origin))]
+        for gap in problem.gaps
+    ]
+    tables = (
+        (["layer", "is for", "holds"], layers),
+        ([with_unit("closed gap", unit), "x", "y"], gaps),
+    )
+    return [TextTable([header, *rows], text_columns=3) for header, rows in tables if rows]
 
 
 def _table(scenario: Scenario, rows: list[list[str]]) -> list[Block]:

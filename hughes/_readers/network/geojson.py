@@ -57,11 +57,11 @@ def read_drawing(found: Found, contents: list[tuple[Any, Any]], crs: Any) -> Dra
     """Each of the `contents` is a layer of GeoJSON, with the crs that its object names, if any."""
     layers, count = [], 0
     for content, own in contents:
-        drawing, features = Drawing([], [], []), list(_features(found.origin, content))
+        drawing, features = Drawing([], [], []), list(features_of(found.origin, content))
         for geometry, properties in features:
             count += 1
             _add(found, drawing, f"feature {count}", geometry, properties)
-        layers.append(_Layer(drawing, crs or own or _named_crs(found.origin, content, features)))
+        layers.append(_Layer(drawing, crs or own or named_crs(found.origin, content, features)))
     lines = [line for layer in layers for line in layer.drawing.lines]
     if not lines:
         raise ScenarioError(
@@ -116,7 +116,7 @@ def _add(
         )
 
 
-def _features(origin: str, content: Any) -> Iterator[tuple[Any, Mapping[Any, Any]]]:
+def features_of(origin: str, content: Any) -> Iterator[tuple[Any, Mapping[Any, Any]]]:
     if not isinstance(content, Mapping) or "type" not in content:
         raise ScenarioError(f"{origin}: is no GeoJSON, as it has no type; export the layer as that")
     features = content.get("features") if content["type"] == "FeatureCollection" else [content]
@@ -154,7 +154,7 @@ def _parts(geometry: Any) -> Iterator[FloatArray]:
         raise ValueError
 
 
-def _named_crs(origin: str, content: Mapping[str, Any], features: list[tuple[Any, Any]]) -> Any:
+def named_crs(origin: str, content: Mapping[str, Any], features: list[tuple[Any, Any]]) -> Any:
     """GeoJSON is in longitude and latitude, but its older form, and QGIS, may name any system."""
     holders = [content, *(one for one, _ in features if isinstance(one, Mapping))]
     names = set()

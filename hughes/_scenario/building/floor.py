@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import shapely
@@ -10,8 +12,15 @@ from hughes._errors import BadValueError, KeyPath, dotted, suggest
 from hughes._model.areas import Area
 from hughes._model.delays import Delay
 from hughes._model.floor import geometry
-from hughes._model.floor.problem import FloorGroup, FloorProblem, FloorSection, Geometry
-from hughes._model.problem import Room
+from hughes._model.floor.problem import (
+    FloorGroup,
+    FloorLayout,
+    FloorProblem,
+    FloorSection,
+    Gap,
+    Geometry,
+)
+from hughes._model.problem import Exit, Room
 from hughes._readers import limits
 from hughes._readers.values import key_name
 from hughes._scenario.building.delays import build_delay
@@ -19,13 +28,36 @@ from hughes._scenario.building.facility import Laws, build_exit, own_law
 from hughes._scenario.building.laws import build_cost
 from hughes._scenario.building.placing import check_areas_are_in_si
 from hughes._scenario.building.plan import FloorPlan
+from hughes._scenario.keys.defaults import resolve
 from hughes._scenario.keys.delays import DelayKeys
+from hughes._scenario.keys.parsing import validate
 from hughes._scenario.keys.schema import ScenarioKeys
 from hughes._units import amount, unit_names
 from hughes._wording import and_more
 
+_MOST_GAPS = 8
 _STICKS_OUT = 0.01  # of a group's shape
 _NOOK = 0.25  # m2, below which an empty part that is cut off is not worth a word
+
+
+def draft_of(content: dict[str, Any]) -> FloorLayout:
+    """Lay out a floor alone, with its exits where they are written. It raises BadValueError."""
+    bare = {"units": content.get("units"), "floor": content["floor"], "crowd": []}
+    keys, exits, lines = resolve(validate(bare)), list[Exit](), []
+    assert keys.floor is not None
+    plan, margin = FloorPlan(keys.floor, keys.units), keys.floor.margin or 0.0
+    with suppress(BadValueError):
+        for name, exit in validate(bare | {"exits": content.get("exits")}).exits.by_name().items():
+            if exit.line is not None:
+                lines.append(plan.line(plan.exit_line(exit, ()).tolist(), ()))
+            elif exit.outline_key() is not None:
+                lines.append(plan.shape(exit, ()).boundary)
+            exits += [build_exit(keys, name, exit, 0.0, math.inf)] * (len(lines) - len(exits))
+    region = plan.drawn.buffer(-margin, join_style="mitre")
+    gaps = geometry.closed_gaps(plan.drawn, [], margin)
+    return FloorLayout(
+        plan.origin, plan.outline, plan.drawn, region, gaps, tuple(exits), tuple(lines), ()
+    )
 
 
 class FloorBuilder:
@@ -56,6 +88,7 @@ class FloorBuilder:
             outline=plan.outline,
             drawn=plan.drawn,
             region=region,
+            gaps=geometry.closed_gaps(plan.drawn, list(lines.values()), margin),
             exits=tuple(build_exit(keys, name, one, 0.0, math.inf) for name, one in named.items()),
             exit_lines=tuple(effective[: len(named)]),
             rooms=tuple(
@@ -79,7 +112,11 @@ class FloorBuilder:
                 (one.people / one.shape.area for own in groups.values() for one in own), default=0.0
             ),
         )
-        self.remarks += [*self._about_parts(problem), *self._about_narrows(groups, region)]
+        self.remarks += [
+            *self._about_gaps(problem.gaps),
+            *self._about_parts(problem),
+            *self._about_narrows(groups, region),
+        ]
         return problem
 
     def _openings(self) -> dict[KeyPath, Geometry]:
@@ -87,6 +124,7 @@ class FloorBuilder:
         plan, exits = self.plan, self.keys.exits.by_name()
         if not exits:
             message = "there is no exit; add one, like door: {line: [[0, 2], [0, 3.5]]}"
+            message += ", and see the coordinates with hughes check --plan"
             raise BadValueError(message, "exits")
         for name, most, count in (
             ("exits", limits.EXITS, len(exits)),
@@ -100,6 +138,9 @@ class FloorBuilder:
             if exit.outline_key() is None:
                 fix = "add a line on the floor's edge, like line: [[0, 2], [0, 3.5]], or a shape"
                 raise BadValueError(f"is missing; {fix}", "exits", name, "line")
+            if exit.width is not None and exit.line is None:
+                fix = "give the exit a line on the floor's edge, or remove it"
+                raise BadValueError(f"needs a line to lie along; {fix}", "exits", name, "width")
             if exit.line is None:
                 shapes[name] = plan.on_the_floor(exit, ("exits", name))[0]
         plan.refuse_overlaps({("exits", name): shape for name, shape in shapes.items()}, "area")
@@ -108,9 +149,13 @@ class FloorBuilder:
         lines: dict[KeyPath, Geometry] = {}
         for name, exit in exits.items():
             path = ("exits", name, exit.outline_key() or "line")
-            lines[path] = (
-                plan.on_the_edge(exit.line, path) if exit.line else plan.round_a_shape(shapes[name])
-            )
+            if exit.line is None:
+                lines[path] = plan.round_a_shape(shapes[name])
+            elif exit.width is None and exit.shift is None:
+                lines[path] = plan.on_the_edge(exit.line, path)
+            else:
+                path = ("exits", name, "shift" if exit.width is None else "width")
+                lines[path] = plan.on_the_edge(plan.exit_line(exit, (*path[:2], "line")), path)
         for number, room in enumerate(self.keys.rooms):
             lines["rooms", number, "line"] = plan.on_the_edge(
                 room.line or (), ("rooms", number, "line")
@@ -218,6 +263,18 @@ class FloorBuilder:
                     f"floor, at {self.plan.spot(max(parts, key=shapely.area))}, so they start on "
                     "the floor nearby; lower floor.margin if they have to walk out of there"
                 )
+
+    def _about_gaps(self, gaps: tuple[Gap, ...]) -> Iterator[str]:
+        plan, margin = self.plan, self.floor.margin or 0.0
+        named = [
+            f"{amount(round(gap.width, 2), plan.unit)} at {plan.spot(gap.middle)}" for gap in gaps
+        ]
+        if gaps:
+            yield (
+                f"the margin closes {len(gaps)} gap{'s' * (len(gaps) > 1)} of up to "
+                f"{amount(2 * margin, plan.unit)}: {and_more(named, _MOST_GAPS)}; if people pass "
+                "there, widen them or lower floor.margin"
+            )
 
     def _about_parts(self, problem: FloorProblem) -> Iterator[str]:
         """Name the parts of the floor that are cut off from every exit."""

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import shapely
+from shapely import affinity
+from shapely.ops import substring
 
 from hughes._arrays import FloatArray
 from hughes._errors import BadValueError, KeyPath, dotted
@@ -14,6 +16,7 @@ from hughes._model.floor import geometry
 from hughes._model.floor.geometry import ROUNDING, THINNEST_WALL
 from hughes._model.floor.problem import Geometry
 from hughes._readers import limits
+from hughes._scenario.keys.facility import ExitKeys
 from hughes._scenario.keys.floor import FloorKeys
 from hughes._scenario.keys.shapes import ShapedKeys
 from hughes._units import amount, unit_names
@@ -32,6 +35,9 @@ class FloorPlan:
         self.origin, self.unit = np.array(first[:2], dtype=float), unit_names(units).length
         self.size = 1.0  # until the outline is known
         self.outline = self.shape(floor, ("floor",))
+        if floor.parts:
+            parts = (self.shape(one, ("floor", "parts", n)) for n, one in enumerate(floor.parts))
+            self.outline = shapely.union_all([self.outline, *parts])
         self.size = float(np.hypot(*np.ptp(np.reshape(self.outline.bounds, (2, 2)), axis=0)))
         if self.size < 1e3 * limits.SMALLEST_SIZE * max(np.abs(self.origin).max() * 1e-3, 1.0):
             raise BadValueError(
@@ -86,7 +92,17 @@ class FloorPlan:
         shape = shape.difference(shapely.union_all(list(holes))) if keys.holes else shape
         if not shape.area > 0:
             raise BadValueError("has no area; widen it", *path, keys.outline_key() or "box")
-        return shape
+        return affinity.translate(shape, *keys.shift) if keys.shift else shape
+
+    def exit_line(self, keys: ExitKeys, path: KeyPath) -> FloatArray:
+        """Return the corners of an exit's line, with its shift, and its width about its middle."""
+        line = self.line(keys.line or (), path)
+        spare = (line.length - (keys.width or line.length)) / 2
+        corners = shapely.get_coordinates(substring(line, spare, -spare) if spare > 0 else line)
+        for end, inner in ((0, line.interpolate(1e-6, True)), (-1, line.interpolate(-1e-6, True))):
+            outward = np.array(line.coords[end]) - inner.coords[0]
+            corners[end] += max(-spare, 0.0) * outward / np.hypot(*outward)
+        return np.asarray(corners + self.origin + (keys.shift or 0.0))
 
     def _polygon(self, corners: Sequence[Sequence[float]], path: KeyPath) -> Geometry:
         ring = np.array(corners) - self.origin
@@ -116,7 +132,7 @@ class FloorPlan:
             )
         return shape, shapely.MultiPolygon(pieces)
 
-    def on_the_edge(self, corners: Sequence[Sequence[float]], path: KeyPath) -> Geometry:
+    def on_the_edge(self, corners: Any, path: KeyPath) -> Geometry:
         """Return the stretch of the floor's edge onto which a door's line is moved."""
         line, near, sides = self.line(corners, path), self.near * (1 + 1e-6), []
         for ends in map(np.array, pairwise(shapely.get_coordinates(line))):

@@ -24,9 +24,11 @@ _OF_A_FLOOR = ("line", "box", "polygon", "circle")
 _ONLY_ON_A_FLOOR = {
     **dict.fromkeys((*patterns_holding(ShapedKeys), *patterns_holding(RoomKeys)), _OF_A_FLOOR),
     **dict.fromkeys(patterns_holding(GroupKeys), (*_OF_A_FLOOR, "delay")),
+    ("exits", ...): (*_OF_A_FLOOR, "width"),
     ("turning_curve",): ("zones",),
     ("numerics",): ("spacing",),
 }
+_INSTEAD = {"delay": "put those people in a room", "width": "write door_width"}
 
 
 def resolve(keys: ScenarioKeys) -> ScenarioKeys:
@@ -67,7 +69,7 @@ def _refuse_keys_of_other_kinds(keys: ScenarioKeys) -> None:
         for pattern, names in _ONLY_ON_A_FLOOR.items():
             for path, part in found(keys, pattern):
                 for name in (name for name in names if name in part.model_fields_set):
-                    fix = "put those people in a room" if name == "delay" else "remove it"
+                    fix = _INSTEAD.get(name, "remove it")
                     raise BadValueError(
                         f"belongs to a floor; {fix}, or add the key floor", *path, name
                     )

@@ -103,6 +103,7 @@ def json_schema() -> dict[str, Any]:
         "corridors": [a_file, a_list],
         "map": [a_file],
         "gtfs": [a_file],
+        "floor": [a_file],
         "exits": [{"type": "array"}],
     }
     for key, forms in others.items():

@@ -127,6 +127,9 @@ class DoorKeys(OpeningKeys):
 class ExitKeys(OpeningKeys, ShapedKeys):
     outlines = ("line", *ShapedKeys.outlines)
     line: Polyline | None = Field(default=None, description="On a floor: where it is on the edge.")
+    width: Width | None = Field(
+        default=None, description="On a floor: the length to give its line, about its middle."
+    )
     at: Coordinate | None = Field(default=None, description="Where a side exit is.")
     penalty: Time | None = Field(
         default=None, description="A time that people add to the cost of every way to it."

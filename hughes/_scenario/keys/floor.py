@@ -70,6 +70,21 @@ class FloorSectionKeys(ShapeKeys):
 
 
 class FloorKeys(ShapeKeys):
+    """`file`, `unit` and `layers` are spent once the file is read, and shapes replace them."""
+
+    file: Any = Field(default=None, description="A plan in DXF, WKT or GeoJSON.")
+    unit: str | None = Field(default=None, description="Of the plan. Default: its own, or m.")
+    layers: dict[str, str | list[str] | None] | None = Field(
+        default=None, description="The plan's layers for floor, obstacles, walls, exits and crowd."
+    )
+    parts: (
+        Annotated[
+            tuple[ShapeKeys, ...],
+            Field(max_length=limits.SHAPES),
+            list_like("[{box: [30, 0, 40, 5]}]"),
+        ]
+        | None
+    ) = Field(default=None, description="Further shapes of floor, which may touch it or not.")
     obstacles: Annotated[
         tuple[ShapeKeys, ...],
         Field(max_length=limits.SHAPES),
@@ -89,6 +104,13 @@ class FloorKeys(ShapeKeys):
         default=None,
         description="The unused strip along each wall. Default: 0.15 in SI, or else 0.",
     )
+
+    @classmethod
+    def _spelt_out(cls, content: Any) -> Any:
+        if getattr(content, "geom_type", None) == "MultiPolygon" and len(content.geoms):
+            first, *others = content.geoms
+            content = {"polygon": first, "parts": others or None}
+        return super()._spelt_out(content)
 
 
 def as_a_floor(content: dict[str, Any]) -> dict[str, Any]:

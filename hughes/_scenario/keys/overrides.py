@@ -95,6 +95,9 @@ def _changed(
         node = PlaceKeys._spelt_out(node)
     if isinstance(step, int) or isinstance(node, list | tuple):
         node = [node] if isinstance(node, str | float | int) and path[depth - 1] == "at" else node
+        node = (
+            (0, 0) if node is None and path[depth - 1] == "shift" and path[0] != "smoke" else node
+        )
         items = list(node) if isinstance(node, list | tuple) else _default_list(path[:depth])
         if not isinstance(step, int) or step > len(items) - (depth + 1 < len(path)):
             fix = f"use an index from 0 to {len(items) - 1}" if items else "set the whole list"

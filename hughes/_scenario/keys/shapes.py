@@ -75,6 +75,7 @@ class ShapedKeys(Keys):
         ]
         | None
     ) = Field(default=None, description="Polygons that are cut out of its shape.")
+    shift: _Point | None = Field(default=None, description="On a floor: moves it by x and y.")
 
     @classmethod
     def excluded_by(cls, key: str) -> list[str]:
@@ -113,6 +114,8 @@ class ShapedKeys(Keys):
             raise BadValueError(
                 "needs a box, a polygon or a circle to be cut from; add one", "holes"
             )
+        if self.shift and not given:
+            raise BadValueError("needs a shape or a line to move; add one", "shift")
         return self
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import pairwise, starmap
 from typing import Any, NamedTuple
 
 from hughes._errors import KeyPath, dotted
@@ -11,13 +12,13 @@ from hughes._readers.point_table import PointTable
 from hughes._scenario.interface import (
     building_of,
     changed,
+    model_of,
     network_of,
     people_in_groups,
-    problem_of,
     spelt_out,
     written_path,
 )
-from hughes._scenario.keys.facility import ENDS, OpeningKeys, RoomKeys
+from hughes._scenario.keys.facility import ENDS, ExitKeys, OpeningKeys, RoomKeys
 from hughes._scenario.keys.network import NetworkCorridorKeys
 from hughes._scenario.keys.storeys import EXCEPT
 from hughes._scenario.scenario import Scenario
@@ -42,7 +43,7 @@ class Part(NamedTuple):
 
 
 def exits_lost(scenario: Scenario) -> list[Part]:
-    names = (exit.name for exit in problem_of(scenario).exits)
+    names = (exit.name for exit in model_of(scenario).exits)
     return [Part(name, {("exits", name, "closes_at"): 0}) for name in names]
 
 
@@ -101,6 +102,24 @@ def widenings(scenario: Scenario) -> list[Part]:
         )
     parts += _room_doors(scenario, rooms)
     return [part._replace(changes=_as_written(scenario, part.changes)) for part in _joined(parts)]
+
+
+def floor_widenings(scenario: Scenario) -> list[Part]:
+    """Widen each exit's line about its middle. An exit with a shape has only its capacity."""
+    parts = []
+    for name, exit in scenario.exits.by_name().items():
+        changes = _wider(exit, path := ("exits", name))
+        if (width := width_of(exit)) is not None:
+            changes[*path, "width"] = _times(width)
+        parts.append(Part(f"the exit {name}", changes))
+    for number, room in enumerate(scenario.rooms):
+        parts.append(Part(f"the door of room {number + 1}", _wider(room, ("rooms", number))))
+    return [part for part in parts if part.changes]
+
+
+def width_of(exit: ExitKeys) -> float | None:
+    """Return the clear width of a floor's exit, if it is a line."""
+    return exit.width or sum(starmap(math.dist, pairwise(exit.line or ()))) or None
 
 
 def _holding(part: Part, held: Changes) -> Part:

@@ -32,6 +32,7 @@ from hughes._readers.values import (
     to_whole_number,
 )
 from hughes._scenario.building.functions import has_function
+from hughes._scenario.floor_files import names_a_drawing
 from hughes._scenario.interface import kind_of, problem_of
 from hughes._scenario.keys.overrides import apply_changes
 from hughes._scenario.keys.paths import parse_key, quantity_at, takes_whole_numbers
@@ -116,8 +117,8 @@ def read_variation(
     for key, spec in (vary or scenario.vary).items():
         path = parse_key(key)
         try:
-            if names_a_source(path):
-                raise ValueError("is spent once its file is read; vary the corridors by name")
+            if names_a_source(path) or names_a_drawing(path):
+                raise ValueError("is spent once its file is read; vary the parts that it gave")
             apply_changes(scenario._given, {path: {}})  # only to see that the key exists
             if path in variation.specs or path[0] == "vary":
                 raise ValueError("can be varied only once" if path[0] != "vary" else "cannot vary")

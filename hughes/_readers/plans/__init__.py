@@ -1,0 +1,1 @@
+"""Floor plans from DXF, WKT and GeoJSON files."""
