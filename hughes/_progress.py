@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+_TELLING = 0.05  # a smaller share says little of the time that the rest will take
+
 
 @contextmanager
 def progress_bar(enabled: bool, label: str = "") -> Iterator[Callable[[float], None]]:
@@ -16,7 +18,7 @@ def progress_bar(enabled: bool, label: str = "") -> Iterator[Callable[[float], N
     class Bar(tqdm):  # type: ignore[type-arg]
         monitor_interval = 0  # its thread would rule out forking workers
 
-    layout = "{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} to go"
+    layout = "{desc}{percentage:3.0f}%|{bar}| {elapsed} gone"
     with Bar(
         total=1.0,
         desc=label,
@@ -28,6 +30,7 @@ def progress_bar(enabled: bool, label: str = "") -> Iterator[Callable[[float], N
     ) as bar:
 
         def show(share: float) -> None:
+            bar.bar_format = layout + ", {remaining} to go" * (share >= _TELLING)
             bar.update(min(share, 1.0) - bar.n)
 
         yield show

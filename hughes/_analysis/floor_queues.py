@@ -6,24 +6,27 @@ else at a narrowing such as a door inside the floor.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import shapely
 
 from hughes._analysis.queues import longest_at_capacity
 from hughes._analysis.summary_types import QueueFigures, Queueing
-from hughes._arrays import BoolArray, FloatArray, IntArray
+from hughes._arrays import FloatArray, IntArray
 from hughes._floor.logbook import Frame
 from hughes._floor.run import FloorRun
 from hughes._model.axis import Spot
 from hughes._model.delays import readiness
-from hughes._model.floor.geometry import is_inside
-from hughes._model.floor.problem import Geometry
+from hughes._model.floor.problem import FloorProblem, Geometry
 
 _QUEUED = 1.15  # times the density of the greatest flow
 _LEAST_PEOPLE = 0.005  # of all, for a queue to stand
 _REACH = 3.0  # spacings, between a head and its site
-_MOST_NARROWINGS = 12
+_MOST_SITES = 16
+_ALONG = 0.5  # the cosine of the widest angle at which a way still follows a direction
+_NARROWER = 0.7  # of an exit's width
+_THROUGH = 0.6  # of a passage's width, for which the floor must go on to either side
 _PASSING = 0.05  # of the run; a narrowing whose queue stands for less is not listed
 _FULL = 0.9  # of the greatest flow through a room's door
 _DIRECTIONS = np.exp(1j * np.pi * np.arange(24) / 24)
@@ -41,32 +44,58 @@ def floor_queues(run: FloorRun, spacing: float, margin: float) -> Queueing:
     #: The people who queue toward each head, in each frame.
     people = np.zeros((len(frames), len(vertices)))
     people[rows, columns] = np.concatenate([counts for _, counts in found])
-    points = shapely.points(run.mesh.points[vertices])
-
-    def claim(spot: Spot, is_own: BoolArray) -> QueueFigures:
-        counts = people[:, is_own].sum(axis=1)
-        people[:, is_own] = 0.0
+    heads = shapely.points(run.mesh.points[vertices])
+    ways = np.exp(1j * np.array([frame.heading[vertices] for frame in frames]))
+    ways = durations @ (people * np.nan_to_num(ways))
+    owners, passages = _sites(problem, heads, durations @ people, ways, _REACH * spacing)
+    lines = zip(problem.exits, problem.exit_lines, strict=True)
+    spots = [_spot("exit", exit.name, line, run) for exit, line in lines]
+    for line in passages:
+        spots.append(_spot("narrowing", None, line, run))
+        if line.length:
+            spots[-1]["width"] = round(line.length + 2 * margin, 2)
+    queues: list[QueueFigures] = []
+    for number, spot in enumerate(spots):
+        counts = people[:, owners == number].sum(axis=1)
         duration = float(durations @ (counts > _LEAST_PEOPLE * problem.people))
         most = float(counts.max()) * (duration > 0)
-        return {**spot, "most_people": most, "duration": duration, "at_capacity": duration}
-
-    distances = shapely.distance(np.array(problem.exit_lines)[:, None], points)
-    nearest = np.where(distances.min(axis=0) <= _REACH * spacing, distances.argmin(axis=0), -1)
-    queues = [
-        claim(_spot("exit", exit.name, line, run), nearest == number)
-        for number, (exit, line) in enumerate(zip(problem.exits, problem.exit_lines, strict=True))
-    ]
-    for _ in range(_MOST_NARROWINGS):
-        if not (waits := durations @ people).any():
-            break
-        head = points[waits.argmax()]
-        chord = _narrowest_near(head, problem.region, _REACH * spacing, problem.size)
-        spot = _spot("narrowing", None, chord, run) | {"width": round(chord.length + 2 * margin, 2)}
-        is_own = shapely.distance(shapely.union(chord, head), points) <= _REACH * spacing
-        queues += [one for one in [claim(spot, is_own)] if one["duration"] > _PASSING * t[-1]]
+        if spot["kind"] == "exit" or duration > _PASSING * t[-1]:
+            queues += [{**spot, "most_people": most, "duration": duration, "at_capacity": duration}]
     queues += _in_rooms(run, frames)
     worst, ties = longest_at_capacity(queues, float(t[-1]))
     return Queueing(queues=queues, bottleneck=worst, bottleneck_ties=ties)
+
+
+def _sites(
+    problem: FloorProblem, heads: Any, waits: FloatArray, ways: Any, reach: float
+) -> tuple[IntArray, list[Geometry]]:
+    """Give each head to an exit, or to a passage, from the head at which people wait longest.
+
+    `ways` are the mean directions at the heads, as complex numbers. Return each head's number
+    among the exits and then the passages, and the passages.
+    """
+    exits, owners = np.array(problem.exit_lines), np.full(len(heads), -1)
+    passages: list[Geometry] = []
+    distances = shapely.distance(exits[:, None], heads)
+    for _ in range(_MOST_SITES):
+        if not (left := waits * (owners < 0)).any():
+            break
+        head = int(left.argmax())
+        line = _narrowest_near(heads[head], ways[head], problem, reach)
+        nearest = distances[:, head].argmin()
+        width = min(line.length, exits[nearest].length)
+        is_narrower = 0 < width < _NARROWER * exits[nearest].length
+        radius = reach + width / 2
+        is_near = shapely.distance(shapely.union(line, heads[head]), heads) <= radius
+        # A door just before a wide exit holds the queue itself, unless that exit has a capacity.
+        is_at_the_exit = distances[nearest, head] <= (reach if is_narrower else radius)
+        if is_at_the_exit and not (is_narrower and problem.exits[nearest].capacity == np.inf):
+            owners[(owners < 0) & (is_near | (distances[nearest] <= radius))] = nearest
+        else:
+            owners[(owners < 0) & is_near] = len(exits) + len(passages)
+            passages.append(line)
+    is_left = (owners < 0) & (distances.min(axis=0) <= reach)
+    return np.where(is_left, distances.argmin(axis=0), owners), passages
 
 
 def _spot(kind: str, name: str | None, line: Geometry, run: FloorRun) -> Spot:
@@ -85,9 +114,11 @@ def _heads(run: FloorRun, frame: Frame) -> tuple[IntArray, FloatArray]:
     edges = firsts[queued, None] + np.minimum(steps, counts[:, None] - 1)
     arms = floor.faces["edge_x"][edges] + 1j * floor.faces["edge_y"][edges]
     along = (arms * np.exp(-1j * frame.heading[queued, None])).real / floor.edges["length"][edges]
-    ahead = floor.edges["neighbour"][edges[np.arange(len(queued)), along.argmax(axis=1)]]
+    neighbours = floor.edges["neighbour"][edges]
+    along *= is_queued[neighbours]
+    ahead = neighbours[np.arange(len(queued)), along.argmax(axis=1)]
     following = np.arange(len(is_queued))
-    goes_on = is_queued[ahead] & (floor.headings["own_exit"][queued] < 0)
+    goes_on = (along.max(axis=1) > _ALONG) & (floor.headings["own_exit"][queued] < 0)
     following[queued[goes_on]] = ahead[goes_on]
     for _ in range(len(queued).bit_length()):  # each round doubles the way that is covered
         following[queued] = following[following[queued]]
@@ -96,30 +127,40 @@ def _heads(run: FloorRun, frame: Frame) -> tuple[IntArray, FloatArray]:
     return heads, np.bincount(owners, people, len(heads)).astype(float)
 
 
-def _narrowest_near(point: Geometry, region: Geometry, reach: float, size: float) -> Geometry:
-    """Return the shortest line from wall to wall that passes within `reach` of a point."""
-    middle, walls = complex(point.x, point.y), region.boundary
-    offsets = np.outer(np.linspace(-reach, reach, 7), _DIRECTIONS[::6]).ravel()
-    spots = np.column_stack(((middle + offsets).real, (middle + offsets).imag))
-    spots = spots[is_inside(region, spots)]
-    ways = shapely.linestrings(np.stack((spots, np.broadcast_to(point.coords[0], spots.shape)), 1))
-    best = shapely.LineString([point, point]), np.inf
-    # A point on a wall would give a chord of no length, and one beyond a wall another passage's.
-    is_clear = shapely.distance(walls, shapely.points(spots)) > reach / 60
-    for z in spots[is_clear & shapely.covers(region, ways)] @ [1, 1j]:
-        rays = z + size * np.outer([1, -1], _DIRECTIONS)
-        ends = np.stack((np.broadcast_to(z, rays.shape), rays), axis=-1)
-        lines = shapely.linestrings(np.stack((ends.real, ends.imag), axis=-1))
-        near = shapely.clip_by_rect(
-            walls, *shapely.Point(z.real, z.imag).buffer(min(best[1], size)).bounds
-        )
-        hits = shapely.distance(shapely.Point(z.real, z.imag), shapely.intersection(lines, near))
-        lengths = np.nan_to_num(hits, nan=size)
-        if (length := lengths.sum(axis=0).min()) < best[1]:
-            way = lengths.sum(axis=0).argmin()
-            corners = z + lengths[:, way] * (1, -1) * _DIRECTIONS[way]
-            best = shapely.LineString(np.column_stack((corners.real, corners.imag))), length
-    return best[0]
+def _narrowest_near(point: Geometry, way: complex, problem: FloorProblem, reach: float) -> Geometry:
+    """Return the shortest line across a passage that comes within `reach` of a point.
+
+    Such a line runs from wall to wall, across the `way` that people walk, and the floor goes on to
+    either side of it. One that cuts off a corner is shorter, but nobody passes it. The line has no
+    length if there is no passage.
+    """
+    region, walls, size = problem.region, problem.region.boundary, problem.size
+    exits, middle = shapely.union_all(problem.exit_lines), complex(point.x, point.y)
+    spots = middle + np.outer(np.linspace(-reach, reach, 7), _DIRECTIONS[::6]).ravel()
+    # A spot on a wall would give a line of no length, and one beyond a wall another passage's.
+    is_clear = shapely.distance(walls, shapely.points(spots.real, spots.imag)) > reach / 60
+    is_seen = shapely.covers(region, _lines(spots, middle + (spots - middle) / 1000))
+    best, least = shapely.LineString([point, point]), size
+    is_across = np.abs((_DIRECTIONS * way.conjugate()).imag) >= _ALONG / 2 * abs(way)
+    ways = np.outer([1, -1], _DIRECTIONS[is_across])
+    for z in spots[is_clear & is_seen]:
+        spot = shapely.Point(z.real, z.imag)
+        near = shapely.clip_by_rect(walls, *spot.buffer(least).bounds)
+        lengths = shapely.distance(spot, shapely.intersection(_lines(z, z + size * ways), near))
+        left, right = z + np.nan_to_num(lengths, nan=size) * ways
+        chords, centres, across = _lines(left, right), (left + right) / 2, 1j * (right - left)
+        through = _lines(centres - _THROUGH * across, centres + _THROUGH * across)
+        is_a_passage = shapely.covers(region, through) | shapely.intersects(exits, through)
+        is_a_passage &= shapely.distance(exits, chords) > reach / 60
+        if (widths := np.where(is_a_passage, np.abs(across), np.inf)).min() < least:
+            best, least = chords[widths.argmin()], widths.min()
+    return best
+
+
+def _lines(starts: Any, ends: Any) -> Any:
+    """Return the lines between points that are given as complex numbers."""
+    corners = np.stack(np.broadcast_arrays(starts, ends), axis=-1)
+    return shapely.linestrings(np.stack((corners.real, corners.imag), axis=-1))
 
 
 def _in_rooms(run: FloorRun, frames: list[Frame]) -> Iterator[QueueFigures]:

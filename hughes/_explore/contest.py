@@ -34,6 +34,7 @@ class Game(NamedTuple):
     download: str
     #: Returns what a click on the plan shuts or opens, if anything. A line has curves instead.
     toggle: Callable[[Scenario, float, float], Toggle | None] | None = None
+    shuts: str = "an exit"
     quick_method: str = "front-tracking"
 
     @property
@@ -44,7 +45,7 @@ class Game(NamedTuple):
 _NEAREST = "The nearest exit", ("The nearest exit", "by the nearest exit"), "nearest-exit"
 GAMES: dict[Kind, Game] = {
     "line": Game("A steward's curve", ("The steward", "under the steward"), "steward"),
-    "network": Game(*_NEAREST, toggle=in_a_network),
+    "network": Game(*_NEAREST, toggle=in_a_network, shuts="an exit, a corridor"),
     "floor": Game(*_NEAREST, toggle=on_a_floor, quick_method="godunov"),
 }
 

@@ -32,9 +32,7 @@ _HELP = (
     "On the steward's map, drag a point to move it, and click elsewhere to add one. To remove one, "
     "click it and press Backspace or the button."
 )
-_PLAN_HELP = (
-    "On either plan, click an exit, a corridor or its name to shut it, and again to open it."
-)
+_PLAN_HELP = "On either plan, click {} or its name to shut it, and again to open it."
 _WORKING = f'<b style="color: {COLOURS[0]}">Working\u2026 The pictures are not yet up to date.</b>'
 _DOWNLOAD = """
 const link = document.createElement("a")
@@ -99,7 +97,7 @@ class Page:
         controls = (
             [models.Div(text=_HELP), self._remove_button()]
             if game.has_curves
-            else [models.Div(text=_PLAN_HELP), self.toggles_note]
+            else [models.Div(text=_PLAN_HELP.format(game.shuts)), self.toggles_note]
         )
         controls.append(self._reset_button(first))
         for heading, group in knobs.items():

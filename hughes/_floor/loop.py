@@ -130,9 +130,14 @@ def _write(floor: FloorState, row: FloatArray, walking: float, dt: float) -> Non
 def _note_exposure(floor: FloorState, t: float, dt: float) -> None:
     least = OCCUPIED * floor.clock[0].mean_density
     for vertex in range(len(floor.exposure)):
-        if (density := floor.density[vertex]) > least:
-            level = 0
-            for bound in _BOUNDS:
-                level += density > bound
-            floor.exposure[vertex, level] += dt
+        if floor.density[vertex] > least:
+            floor.exposure[vertex, _level(floor.density[vertex])] += dt
             floor.exposure[vertex, -1] = t + dt
+
+
+@kernel
+def _level(density: float) -> int:
+    for level in range(len(_BOUNDS)):
+        if density <= _BOUNDS[level]:
+            return level
+    return len(_BOUNDS)

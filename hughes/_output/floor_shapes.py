@@ -3,10 +3,13 @@
 from typing import Any
 
 import numpy as np
+import shapely
 from scipy import ndimage
 
 from hughes._arrays import FloatArray
 from hughes._model.floor.fields import FloorMap
+from hughes._model.floor.geometry import polygons_in
+from hughes._model.floor.problem import Geometry
 
 SOLID, MARGIN = "#8C8C8C", "#E4E4E4"
 
@@ -36,3 +39,8 @@ def turning_curves(grid: FloorMap, row: int, nearest: tuple[Any, ...]) -> list[F
         shares = ndimage.gaussian_filter((exits == number).astype(float), 0.8)
         lines += contour_generator(grid.x, grid.y, shares, line_type="Separate").lines(0.5)
     return lines
+
+
+def filled(outline: Geometry) -> Geometry:
+    """Return an outline without its holes, which are drawn as solid as any obstacle."""
+    return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(polygons_in(outline))))

@@ -1,6 +1,7 @@
 """Phrases that the terminal, the figures and the pages share."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -56,12 +57,16 @@ def exit_ending(exit: ExitFigures, units: str) -> str:
 def place_title(queue: Spot, units: str) -> str:
     if queue["kind"] == "exit":
         name = queue["name"]
+        if re.fullmatch(r"exit-\d+", name or ""):  # as a drawing's exits are called
+            return str(name)
         return f"the {name} exit" if name in ("left", "right") else f"the exit {name}"
     unit, corridor = unit_names(units).length, queue.get("corridor")
     if "point" in queue:
         where = "({:.10g}, {:.10g})".format(*queue["point"])
         if queue["kind"] == "room":
             return f"the door of the room at {where}"
+        if "width" not in queue:
+            return f"the floor at {where}"
         return f"the passage of {amount(queue['width'], unit)} at {where}"
     along = f" along {corridor}" if corridor else ""
     if queue["kind"] == "stretch":

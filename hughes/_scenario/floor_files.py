@@ -56,7 +56,10 @@ def inline_floor(content: dict[str, Any], source: Source) -> tuple[dict[str, Any
     try:
         sketch, units = read_sketch(file), content.get("units")
         units = "si" if units is None and (sketch.unit or "unit" in options) else units
-        plan = PlanReader(file, sketch, options, has_an_outline, key_name(str(units)) == "si")
+        is_in_si = key_name(str(units)) == "si"
+        plan = PlanReader(
+            file, sketch, options, has_an_outline, bool(content.get("crowd")), is_in_si
+        )
     except ValueError as error:
         raise BadValueError(str(error), "floor", *getattr(error, "path", ("file",))) from None
     own = {key: value for key, value in floor.items() if key not in _OPTIONS and value is not None}

@@ -60,7 +60,7 @@ def assess(
     jobs: int | None = None,
     progress: bool = False,
 ) -> Assessment:
-    """Lose each exit and stair in turn, and widen each part by a tenth.
+    """Lose each exit and stair in turn, and widen each part by a tenth, or on a floor by half.
 
     `vary` maps dotted keys to (low, high) or "LO:HI". For each, with the others as they are, it
     also finds the values that meet the scenario's targets.
@@ -106,6 +106,7 @@ def assess(
         "time_errors": {
             key: {r["part"]: r["time_error"] for r in rows} for key, rows in lost.items()
         },
+        "widened_by": studied(given).widened_by,
         "widened": savings,
         "widened_together": together,
         "limits": limits,

@@ -34,6 +34,7 @@ class Studied(NamedTuple):
     #: A search ends when its times agree to this share, or else after so many runs for each key.
     tolerance: float = 1e-5
     runs_per_key: int = 1200
+    widened_by: float = parts.WIDER
 
 
 STUDIED: dict[Kind, Studied] = {
@@ -69,6 +70,7 @@ STUDIED: dict[Kind, Studied] = {
         distances_of=distances.on_a_floor,
         tolerance=0.005,  # a new mesh moves the time by about this much
         runs_per_key=60,
+        widened_by=parts.WIDER_ON_A_FLOOR,
     ),
 }
 

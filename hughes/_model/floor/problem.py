@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hughes._arrays import FloatArray
 from hughes._model.areas import Area
 from hughes._model.costs import Cost
@@ -68,6 +70,9 @@ class FloorLayout:
         import shapely
 
         side = max(shapely.get_parts(shapely.line_merge(line)), key=shapely.length)
+        if side.is_closed:  # an exit inside the floor is named above its shape
+            left, _, right, top = side.bounds
+            return np.array([(left + right) / 2, top]), np.array([0.0, 1.0])
         shares = side.interpolate([0.49, 0.5, 0.51], normalized=True)
         before, middle, after = shapely.get_coordinates(shares)
         normal = (after - before)[::-1] * (1, -1) / math.dist(before, after)

@@ -14,7 +14,7 @@ from hughes._output.figures.drawing import (
     new_figure,
 )
 from hughes._output.palette import COLOURS, TARGET
-from hughes._output.reports.assessment import losses, without_a_time
+from hughes._output.reports.assessment import losses, widened_by, without_a_time
 from hughes._output.reports.studies import time_or_status
 from hughes._output.study_data import Row, StudyData, least_margin, with_walkers_time
 from hughes._scenario.keys.paths import key_label
@@ -35,7 +35,7 @@ def draw_assessment(study: StudyData) -> Figure:
     left, right = top.subplots(1, 2)
     _draw_losses(left, study, lost)
     left.set_xlabel(label("evacuation time", units.time))
-    _draw_savings(right, widened)
+    _draw_savings(right, widened, widened_by(study))
     right.set(xlabel=label("time saved", units.time), visible=bool(widened))
     across = min(len(limits), 3)
     panels = [axes for row in below for axes in row.subplots(1, across, squeeze=False).ravel()]
@@ -80,14 +80,14 @@ def _draw_losses(axes: Axes, study: StudyData, lost: list[tuple[str, Row]]) -> N
         axes.legend(fontsize="small", loc="lower right")
 
 
-def _draw_savings(axes: Axes, widened: list[Row]) -> None:
+def _draw_savings(axes: Axes, widened: list[Row], by: str) -> None:
     for y, row in enumerate(widened):
         if row["saved"] is not None:
             colour = "lightgrey" if row["within_error"] else COLOURS[2 if row["saved"] > 0 else 1]
             axes.barh(y, row["saved"], 0.7, xerr=row["error"], color=colour)
     axes.axvline(0, color="black", lw=0.8)
     _name_bars(
-        axes, [row["part"] for row in widened], "if it is a tenth wider (grey: within the error)"
+        axes, [row["part"] for row in widened], f"if it is {by} wider (grey: within the error)"
     )
 
 

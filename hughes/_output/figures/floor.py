@@ -43,7 +43,7 @@ _CURVES_AT = {"at the start": (0.0, "-"), "with half out": (0.5, "--"), "with 90
 def floor_overview(result: Run) -> Figure:
     problem, units = floor_of(result.scenario), unit_names(result.scenario.units)
     figure, aspect = new_figure(headline(result), 13, 7.4, has_layout=False), aspect_of(problem)
-    rows, columns = (4, 1) if aspect > 2.8 else (1, 4) if aspect < 0.55 else (2, 2)
+    rows, columns = (4, 1) if aspect > 2.8 else (1, 4) if aspect < 0.5 else (2, 2)
     left = figure.add_gridspec(
         rows,
         columns,
@@ -58,13 +58,13 @@ def floor_overview(result: Run) -> Figure:
     for cell, t in enumerate(times_shown(result).tolist()):
         drawing = _crowd_on(figure.add_subplot(left[cell]), result, "x-small")
         drawing.show(t)
-        drawing.mark_spots(spots_named(result.summary)[(cell - 1) % 4 :: 4])
+        drawing.mark_spots(spots_named(result.summary)[cell - 1 :: 3] if cell else [])
         inside = people(
             float(np.interp(t, result.t, result.remaining)), total, result.scenario.units
         )
         parts = f"t = {amount(t, units.time)}", f"{inside} inside"
         drawing.axes.set_title(
-            ("\n" if columns == 4 else ", ").join(parts), fontsize="medium", pad=2
+            ("\n" if columns == 4 else ", ").join(parts), fontsize="medium", pad=9
         )
     bar_axes = figure.add_axes((0.06, 0.08, 0.27, 0.02))
     figure.colorbar(
@@ -152,14 +152,13 @@ def draw_with_curves(
         if not np.array_equal(earlier, grid.exit[row]) and len(problem.exits) > 1:
             lines = turning_curves(grid, row, drawing.nearest)
             curves = LineCollection(lines, color="white", lw=1.4, ls=dashes, path_effects=outline)
-            curves.set(label=f"turning curve {name}", clip_path=drawing.region, zorder=2.5)
+            curves.set(clip_path=drawing.region, zorder=2.5)
             axes.add_collection(curves, autolim=False)
+            axes.plot([], [], dashes, color="black", lw=1.2, label=f"turning curve {name}")
         earlier = grid.exit[row]
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(
-            loc="upper center", bbox_to_anchor=(0.5, -0.08), fontsize="x-small", frameon=False
-        )
-    axes.set_xlabel("the highest density at each spot", fontsize="x-small", labelpad=44)
+    axes.plot([], [], "s", color=image.cmap(0.6), label="the highest density at each spot")
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2}
+    axes.legend(fontsize="x-small", frameon=False, **below)
     return image
 
 

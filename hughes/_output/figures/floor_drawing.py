@@ -23,6 +23,7 @@ from hughes._output.floor_shapes import (
     MARGIN,
     SOLID,
     extent_of,
+    filled,
     nearest_on_the_floor,
     turning_curves,
 )
@@ -54,7 +55,7 @@ class FloorDrawing:
     def __init__(self, axes: Axes, problem: FloorLayout, colours: Mapping[str, str] = {}) -> None:
         """The exits have these `colours`, by their names, or else that of any door."""
         self.axes, self.problem = axes, problem
-        self.add(problem.outline, facecolor=SOLID, lw=0)
+        self.add(filled(problem.outline), facecolor=SOLID, lw=0)
         self.add(problem.drawn, facecolor=MARGIN, lw=0)
         self.region = self.add(problem.region, facecolor="white", lw=0)
         self.walls = self.add(problem.drawn, fill=False, edgecolor="black", lw=0.9, zorder=3)
@@ -122,7 +123,7 @@ class FloorDrawing:
             font: dict[str, Any] = {
                 "size": "small",
                 "family": fonts_for(one.label),
-                "path_effects": HALO,
+                "bbox": {"fc": "white", "ec": "none", "alpha": 0.85, "pad": 1},
             }
             align = "left" if ways[0] > 0 else "right"
             self.axes.annotate(

@@ -42,7 +42,7 @@ def _with_coordinates(axes: Axes, layout: FloorLayout) -> FloorDrawing:
 
 def draft_plan(name: str, layout: FloorLayout) -> Figure:
     """Draw the floor of a scenario that cannot run yet, with its exits as they are written."""
-    figure, axes = floor_frame(f"{name}: the floor alone", layout, "m", 11)
+    figure, axes = floor_frame(f"{name}: the floor alone", layout, "", 11)
     axes.set(xlabel="x", ylabel="y")
     drawing = _with_coordinates(axes, layout)
     drawing.name_doors(layout.exit_lines, [exit.name for exit in layout.exits])

@@ -13,7 +13,13 @@ from hughes._arrays import FloatArray
 from hughes._model.floor.fields import FloorMap
 from hughes._model.floor.geometry import is_inside, polygons_in
 from hughes._model.floor.problem import FloorProblem, Geometry
-from hughes._output.floor_shapes import SOLID, extent_of, nearest_on_the_floor, turning_curves
+from hughes._output.floor_shapes import (
+    SOLID,
+    extent_of,
+    filled,
+    nearest_on_the_floor,
+    turning_curves,
+)
 from hughes._output.named import exits_named, spots_named
 from hughes._output.pages.keys import KeyEntry
 from hughes._output.pages.views import EMPTY, Caption, RunView, new_plot
@@ -156,7 +162,7 @@ class FloorView(RunView):
     def _show_walls(self, problem: FloorProblem, box: tuple[float, ...]) -> None:
         """Cover the picture wherever there is no floor."""
         detail, most = problem.size / 4000, _OUTLINE_POINTS // self.shared.runs
-        drawn, outline = problem.drawn.simplify(detail), problem.outline.simplify(detail)
+        drawn, outline = problem.drawn.simplify(detail), filled(problem.outline).simplify(detail)
         while shapely.count_coordinates(drawn) > most and detail < problem.size / 10:
             drawn = drawn.simplify(detail := 2 * detail, preserve_topology=False)
 

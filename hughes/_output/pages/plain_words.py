@@ -25,6 +25,12 @@ def in_plain_words(message: str) -> str:
     return "; ".join([finding, *(clause for clause in advice if not _ADVICE.search(clause))])
 
 
+def part_in_words(name: str) -> str:
+    """Put the name of a part that can be widened into words."""
+    name = name.replace("at `from`", "at the start").replace("at `to`", "at the end")
+    return _KEY.sub(_key_in_words, name)
+
+
 def _key_in_words(key: re.Match[str]) -> str:
     """Turn corridors.hall.width into "the width of the corridor hall"."""
     steps = [str(int(step) + 1) if step.isdecimal() else step for step in key[2][1:].split(".")]

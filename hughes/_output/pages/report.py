@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from bokeh.embed import file_html
 from bokeh.resources import Resources
@@ -11,7 +12,7 @@ from hughes._analysis.run import Run
 from hughes._output.kinds import display_of
 from hughes._output.names import folder_name
 from hughes._output.pages import text
-from hughes._output.pages.plain_words import in_plain_words
+from hughes._output.pages.plain_words import in_plain_words, part_in_words
 from hughes._output.pages.stage import Stage
 from hughes._output.phrases import as_a_sentence, mode_title, outcome
 from hughes._output.reports import Block, Report, Titled
@@ -66,7 +67,20 @@ def write_assessment_report(study: StudyData, run: Run, path: Path) -> None:
 
 def _in_plain_words(study: StudyData) -> StudyData:
     notes = list(map(in_plain_words, study.summary["notes"]))
-    return StudyData(study.scenario, study.rows, study.summary | {"notes": notes})
+    summary = _with_plain_parts(study.summary) | {"notes": notes}
+    return StudyData(study.scenario, _with_plain_parts(study.rows), summary)
+
+
+def _with_plain_parts(content: Any, is_a_part: bool = False) -> Any:
+    if isinstance(content, dict):
+        is_named = content.get("question", "widened") == "widened"
+        return {
+            key: _with_plain_parts(value, is_named and key in ("part", "parts"))
+            for key, value in content.items()
+        }
+    if isinstance(content, list):
+        return [_with_plain_parts(one, is_a_part) for one in content]
+    return part_in_words(content) if is_a_part and isinstance(content, str) else content
 
 
 def _lead(study: StudyData, report: Report, more: Sequence[str] = ()) -> str:

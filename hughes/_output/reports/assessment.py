@@ -23,6 +23,9 @@ from hughes._units import UnitNames, amount, in_a_cell, unit_names, with_error, 
 
 _WORDS = {"met": "met", "missed": "missed", "too-close": "too close"}
 
+_SHARES = {0.1: "a tenth", 0.5: "50 %"}
+_NOTICEABLE = 0.02  # of the time
+
 
 def describe_assessment(study: StudyData, given: Summary, is_for_a_page: bool = False) -> Report:
     """`given` is the summary of the run as it is given."""
@@ -54,9 +57,20 @@ def conclusion(study: StudyData) -> str:
     if together and (best is None or together["saved"] > best["saved"]):
         best = together | {"part": f"{listed(together['parts'])} together"}
     if best is None:
-        return f"{first}; no part is worth widening"
+        is_open = any(_may_help(row) for row in summary["widened"])
+        second = "widening saves more than its error" if is_open else "part is worth widening"
+        return f"{first}; no {second}"
     saved = with_error(best["saved"], best["error"], unit)
-    return f"{first}; widening {best['part']} by a tenth saves most, {saved}"
+    return f"{first}; widening {best['part']} by {widened_by(study)} saves most, {saved}"
+
+
+def widened_by(study: StudyData) -> str:
+    return _SHARES[study.summary["widened_by"]]
+
+
+def _may_help(row: Row) -> bool:
+    """Return whether a saving that lies within its error is too large to be called nothing."""
+    return bool(row["saved"] and row["saved"] > _NOTICEABLE * row["evacuation_time"])
 
 
 def _time(row: Row) -> float:
@@ -147,7 +161,7 @@ def _widened(study: StudyData, units: UnitNames) -> Titled:
     table, lines = [["part", with_unit("saves", units.time), *more, ""]], []
     for row in summary["widened"]:
         remark, run = "within the error" if row["within_error"] else "", runs[row["part"]]
-        if remark and _changes_nothing(run, study.rows[0]):
+        if remark and not _may_help(row) and _changes_nothing(run, study.rows[0]):
             alike.append(row["part"])
             continue
         if row["saved"] is None:
@@ -165,7 +179,9 @@ def _widened(study: StudyData, units: UnitNames) -> Titled:
             else f"Together, {named} save {saved.strip()}, which is more than one by one."
         )
     lines += ["Savings are in the crowd's time, without the walkers."] * ("walkers_time" in run)
-    return Titled("If a part is a tenth wider", [*_with_the_rest(table, alike), *lines])
+    return Titled(
+        f"If a part is {widened_by(study)} wider", [*_with_the_rest(table, alike), *lines]
+    )
 
 
 def _saved(row: Row, unit: str) -> str:

@@ -49,9 +49,10 @@ class PlanReader:
         sketch: Sketch,
         options: dict[str, Any],
         has_an_outline: bool,
+        has_a_crowd: bool,
         is_in_si: bool,
     ) -> None:
-        self.name, self.sketch = file.name, sketch
+        self.name, self.sketch, self.has_a_crowd = file.name, sketch, has_a_crowd
         self.roles = roles_of(sketch, options.get("layers"), has_an_outline)
         self.is_chosen = bool(options.get("layers"))  # so the user knows what is left out
         self._check_roles(has_an_outline)
@@ -126,7 +127,7 @@ class PlanReader:
             scale = np.full(2, unit_factor(str(given or self.sketch.unit or "m"), "length"))
         except ValueError as error:
             raise BadValueError(str(error).replace("in 60 m", "m or mm"), "unit") from None
-        origin, source = np.zeros(2), f"from {given or self.sketch.unit or 'm'}"
+        origin, source = np.zeros(2), f"drawn in {given or self.sketch.unit or 'm'}"
         is_on_the_globe = (np.abs(corners) <= (180, 90)).all() and size.max() < _WIDEST_IN_DEGREES
         if given is None and self.sketch.is_mercator:
             latitude = math.atan(math.sinh(low[1] / _EARTH_RADIUS))
@@ -208,7 +209,10 @@ class PlanReader:
                 astray.append(point)
         self._leave_out(astray, "head counts that lie in no group", "move them into one")
         self._leave_out(parts.lines, "lines for the crowd that close no ring", "close them")
-        if empty := [shape for number, shape in enumerate(shapes) if number not in people]:
+        empty = [shape for number, shape in enumerate(shapes) if number not in people]
+        if empty and self.has_a_crowd:
+            self.remarks.append(f"without {_count(len(empty), 'group')} of no head count")
+        elif empty:
             box = ", ".join(f"{round(edge, 2):.10g}" for edge in empty[0].bounds)
             listed = f"crowd: [{{box: [{box}], people: 20}}]"
             fix = f"write number=20 in each, or list them, as in {listed}"

@@ -27,7 +27,8 @@ from hughes._units import amount, unit_names
 Changes = dict[KeyPath, Any]
 _Room = tuple[KeyPath, RoomKeys, tuple[str, ...]]  # with the corridor along which it lies
 
-_WIDER = 1.1
+#: By how much a part is widened. A floor's error would hide what a tenth does.
+WIDER, WIDER_ON_A_FLOOR = 0.1, 0.5
 
 
 class Part(NamedTuple):
@@ -108,12 +109,13 @@ def floor_widenings(scenario: Scenario) -> list[Part]:
     """Widen each exit's line about its middle. An exit with a shape has only its capacity."""
     parts = []
     for name, exit in scenario.exits.by_name().items():
-        changes = _wider(exit, path := ("exits", name))
+        changes = _wider(exit, path := ("exits", name), WIDER_ON_A_FLOOR)
         if (width := width_of(exit)) is not None:
-            changes[*path, "width"] = _times(width)
+            changes[*path, "width"] = _times(width, WIDER_ON_A_FLOOR)
         parts.append(Part(f"the exit {name}", changes))
     for number, room in enumerate(scenario.rooms):
-        parts.append(Part(f"the door of room {number + 1}", _wider(room, ("rooms", number))))
+        changes = _wider(room, ("rooms", number), WIDER_ON_A_FLOOR)
+        parts.append(Part(f"the door of room {number + 1}", changes))
     return [part for part in parts if part.changes]
 
 
@@ -155,17 +157,17 @@ def _forecourts_held(scenario: Scenario) -> dict[str, Changes]:
     }
 
 
-def _times(value: float) -> float:
-    return float(f"{_WIDER * value:.12g}")
+def _times(value: float, by: float = WIDER) -> float:
+    return float(f"{(1 + by) * value:.12g}")
 
 
-def _wider(opening: OpeningKeys | RoomKeys, path: KeyPath) -> Changes:
+def _wider(opening: OpeningKeys | RoomKeys, path: KeyPath, by: float = WIDER) -> Changes:
     """A capacity stands for a width that is not known."""
     key = "capacity" if opening.capacity is not None else "door_width"
     value = getattr(opening, key)
     if isinstance(value, PointTable):
-        return {(*path, key): [[t, _times(capacity)] for t, capacity in value]}
-    return {} if value is None else {(*path, key): _times(value)}
+        return {(*path, key): [[t, _times(capacity, by)] for t, capacity in value]}
+    return {} if value is None else {(*path, key): _times(value, by)}
 
 
 def _titles(scenario: Scenario) -> dict[str, str]:
