@@ -1,20 +1,24 @@
 """Floors beside JuPedSim and hughes2d, how the work grows, and the converged examples.
 
-    python benchmarks/floors.py [agents] [hughes2d] [growth] [compiling] [converged]
+    python benchmarks/floors.py [agents] [plans] [hughes2d] [growth] [compiling] [converged]
 
 hughes2d is no part of the extra `benchmark`, as its mesher may not be used commercially.
 """
 
+import math
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from typing import Any
 
 import numpy as np
+from floor_cases import for_both_programs
 from measuring import SCENARIOS, best_times, print_machine, report
 
 import hughes
+from hughes._scenario.interface import floor_of
 from hughes._units import with_error
 
 DOORS = [(x, y) for x in (7.5, 22.5) for y in (0, 20)]
@@ -32,36 +36,61 @@ HALL = {
 CONVERGED = {"hall": (0.25, 0.175, 0.125, 0.0875), "two-passages": (0.14, 0.1, 0.07, 0.05, 0.035)}
 
 
-def in_jupedsim() -> float:
-    """Each person takes the nearest door, with the default model and the default step."""
+def in_jupedsim(scenario: hughes.Scenario) -> tuple[float, list[int]]:
+    """Return the time, and the people at each exit. Each takes the exit that is nearest on foot.
+
+    The model and its step are JuPedSim's defaults. A porch of 1 m lies outside each door.
+    """
     import jupedsim
     import shapely
 
-    room = shapely.box(0, 0, 30, 20)
-    porches = [
-        shapely.box(x - DOOR_WIDTH / 2, y - (y == 0), x + DOOR_WIDTH / 2, y + (y > 0))
-        for x, y in DOORS
-    ]
-    floor = shapely.union_all([room, *porches])
+    problem = floor_of(scenario)
+    lines = [shapely.LineString(exit.line) for exit in scenario.exits.by_name().values()]
+    room = shapely.transform(problem.drawn, lambda xy: xy + problem.origin)
+    porches = [line.buffer(1, cap_style="flat") for line in lines]
+    outline = shapely.transform(problem.outline, lambda xy: xy + problem.origin)
+    floor = shapely.union_all([room, *(porch.difference(outline) for porch in porches)])
+    ends = [porch.difference(outline.buffer(0.3, join_style="mitre")) for porch in porches]
     simulation = jupedsim.Simulation(model=jupedsim.CollisionFreeSpeedModel(), geometry=floor)
-    stages = [simulation.add_exit_stage(porch.difference(room.buffer(0.3))) for porch in porches]
+    stages = [simulation.add_exit_stage(end) for end in ends]
     journeys = [simulation.add_journey(jupedsim.JourneyDescription([stage])) for stage in stages]
-    spacing = {"distance_to_agents": 0.41, "distance_to_polygon": 0.21}
-    for place in jupedsim.distribute_by_number(
-        polygon=room, number_of_agents=PEOPLE, seed=0, **spacing
-    ):
-        door = int(np.hypot(*(np.array(DOORS) - place).T).argmin())
-        way = {"journey_id": journeys[door], "stage_id": stages[door]}
-        simulation.add_agent(jupedsim.CollisionFreeSpeedModelAgentParameters(position=place, **way))
-    while simulation.agent_count() and simulation.elapsed_time() < 600:
+    routes, taken, total = jupedsim.RoutingEngine(floor), [0] * len(lines), 0.0
+    for group in problem.groups:
+        count, total = round(total + group.people) - round(total), total + group.people
+        for place in _places(group.shape, count) + problem.origin:
+            ways = (routes.compute_waypoints(place, end.centroid.coords[0]) for end in ends)
+            taken[door := int(np.argmin([shapely.LineString(way).length for way in ways]))] += 1
+            way = {"journey_id": journeys[door], "stage_id": stages[door], "position": place}
+            simulation.add_agent(jupedsim.CollisionFreeSpeedModelAgentParameters(**way))
+    while simulation.agent_count() and simulation.elapsed_time() < 900:
         simulation.iterate()
-    return simulation.elapsed_time()
+    return math.inf if simulation.agent_count() else simulation.elapsed_time(), taken
+
+
+def _places(shape: Any, count: int) -> np.ndarray:
+    """Scatter people at least 0.41 m apart. In a row of seats they are evenly spaced."""
+    import jupedsim
+
+    left, bottom, right, top = shape.bounds
+    if top - bottom < 1:
+        x = left + (right - left) * (np.arange(count) + 0.5) / count
+        return np.column_stack((x, np.full(count, (bottom + top) / 2)))
+    spacing = {"distance_to_agents": 0.41, "distance_to_polygon": 0.21}
+    return np.array(
+        jupedsim.distribute_by_number(polygon=shape, number_of_agents=count, seed=0, **spacing)
+    )
+
+
+def plans() -> None:
+    """Print the figures that floor_validation.py quotes."""
+    for name, scenario in for_both_programs().items():
+        print(name, in_jupedsim(scenario))
 
 
 def agents() -> None:
     scenario, ends = hughes.Scenario(**HALL), []
     result = hughes.simulate(scenario)
-    theirs = best_times({0: lambda: ends.append(in_jupedsim())}, 1)[0]
+    theirs = best_times({0: lambda: ends.append(in_jupedsim(scenario)[0])}, 1)[0]
     ours = best_times({0: lambda: hughes.simulate(scenario)}, 5)[0]
     print(f"JuPedSim empties the hall at {ends[0]:.1f} s, in {theirs:.3g} s")
     print(
@@ -155,6 +184,6 @@ def converged() -> None:
 
 if __name__ == "__main__":
     print_machine()
-    for part in (agents, hughes2d, growth, compiling, converged):
+    for part in (agents, plans, hughes2d, growth, compiling, converged):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

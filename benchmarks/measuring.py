@@ -92,3 +92,9 @@ def pyclaw_problem(cells: int, order: int, dt: float) -> tuple:
     solution = pyclaw.Solution(state, domain)
     solver.setup(solution)
     return solver, solution
+
+
+def table(rows: list[list[str]]) -> str:
+    """Return a table in Markdown, whose first row is its head."""
+    lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -9,8 +9,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import floor_validation
 import numpy as np
-from measuring import ROOT, SCENARIOS
+from measuring import ROOT, SCENARIOS, table
 
 import hughes
 from hughes._model.problem import DOOR_RULES
@@ -96,11 +97,6 @@ def mean_time_inside(run: Measured, result: hughes.Result) -> float:
     """From the measured entry, so a wait outside a full corridor counts."""
     mean_exit = np.trapezoid(result.remaining, result.t) / result.summary["people"]
     return float(mean_exit - run.entering.mean())
-
-
-def table(rows: list[list[str]]) -> str:
-    lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def laboratory(runs: list[Measured], figure_file: Path | None) -> dict[str, str]:
@@ -372,4 +368,5 @@ def page(figure_file: Path | None = None) -> str:
 
 if __name__ == "__main__":
     docs = ROOT / "docs"
-    (docs / "validation.md").write_text(page(docs / "figures" / "validation.png"), "utf-8")
+    text = page(docs / "figures" / "validation.png") + "\n" + floor_validation.section()
+    (docs / "validation.md").write_text(text, "utf-8")

@@ -1,4 +1,4 @@
-# A lecture theatre from a drawing. It has 200 seats in ten rows, and a foyer behind them.
+# A lecture theatre from a drawing. It has 180 people in ten rows, and a foyer behind them.
 # Reading DXF needs the extra `drawings`.
 #   hughes check theatre.yaml --plan
 #   hughes simulate theatre.yaml --report
@@ -16,4 +16,4 @@ crowd:                          # between the rows; the seats themselves are obs
   - {box: [12, 4.5, 15, 14.9], people: 45}
 
 areas:
-  theatre: {box: [0, 0, 15, 16.3], target: 150}
+  theatre: {box: [0, 0, 15, 16.3], target: 90}

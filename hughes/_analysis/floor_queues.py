@@ -27,7 +27,9 @@ _MOST_SITES = 16
 _ALONG = 0.5  # the cosine of the widest angle at which a way still follows a direction
 _NARROWER = 0.7  # of an exit's width
 _THROUGH = 0.6  # of a passage's width, for which the floor must go on to either side
-_PASSING = 0.05  # of the run; a narrowing whose queue stands for less is not listed
+#: A passage that clears its longest queue in less than this share of the run is not listed. A dense
+#: crowd that only walks by would otherwise count.
+_PASSING = 0.08
 _FULL = 0.9  # of the greatest flow through a room's door
 _DIRECTIONS = np.exp(1j * np.pi * np.arange(24) / 24)
 
@@ -54,12 +56,13 @@ def floor_queues(run: FloorRun, spacing: float, margin: float) -> Queueing:
         spots.append(_spot("narrowing", None, line, run))
         if line.length:
             spots[-1]["width"] = round(line.length + 2 * margin, 2)
-    queues: list[QueueFigures] = []
+    queues, flow = list[QueueFigures](), problem.speed_law.max_flow
+    widths = [line.length or _REACH * spacing for line in (*problem.exit_lines, *passages)]
     for number, spot in enumerate(spots):
         counts = people[:, owners == number].sum(axis=1)
         duration = float(durations @ (counts > _LEAST_PEOPLE * problem.people))
         most = float(counts.max()) * (duration > 0)
-        if spot["kind"] == "exit" or duration > _PASSING * t[-1]:
+        if spot["kind"] == "exit" or most > _PASSING * t[-1] * flow * widths[number]:
             queues += [{**spot, "most_people": most, "duration": duration, "at_capacity": duration}]
     queues += _in_rooms(run, frames)
     worst, ties = longest_at_capacity(queues, float(t[-1]))

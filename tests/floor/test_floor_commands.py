@@ -78,9 +78,9 @@ def test_xarray_opens_the_density_with_the_walls_masked(plan):
 def test_the_commands_draw_a_floor(plan, cli):
     cli("check", plan, "--plan")
     text = cli("simulate", plan, "--animate").output
-    assert "50 people evacuated" in text
+    assert "50 people" in text
     assert "meets the target" in text
-    for name in ("plan.png", "overview.png", "areas.png", "animation.gif"):
+    for name in ("plan.png", "overview.png", "areas.png", "maps.png", "animation.gif"):
         with Image.open(f"outputs/plan/{name}") as image:
             assert np.asarray(image.convert("L")).std() > 10
     result = hughes.load_result("outputs/plan")
@@ -121,12 +121,6 @@ def test_convergence_refines_the_mesh(cli):
 @pytest.mark.parametrize(
     ("command", "words"),
     [
-        (["compare"], "not available on a floor yet; use simulate, sweep or convergence"),
-        (["assess"], "not available on a floor yet"),
-        (["optimize", "--vary", "exits.west.penalty=0:9"], "not available on a floor yet"),
-        (["calibrate", "--vary", "exits.west.penalty=0:9"], "not available on a floor yet"),
-        (["explore"], "the explorer is not available on a floor yet"),
-        (["simulate", "--report"], "--report is not available on a floor yet"),
         (["simulate", "--people"], "--people is not available on a floor yet"),
         (["convergence", "--cells", "64,128"], "a floor has no cells; refine it by --spacings"),
         (["convergence", "--spacings", "0.3,fine"], "two or more different spacings"),

@@ -82,7 +82,8 @@ def test_the_laboratory_rule_and_the_validation_page_are_what_the_data_give(monk
     fitted = validation.specific_flow(validation.measured_runs())
     assert DOOR_RULES["laboratory"] == (pytest.approx(fitted, abs=0.005), 0)
     # Rounding on another processor moves a swinging crowd's shares within their own errors.
-    pages = validation.page(), (ROOT / "docs" / "validation.md").read_text("utf-8")
+    whole = (ROOT / "docs" / "validation.md").read_text("utf-8")
+    pages = validation.page(), whole[: whole.index("\n## Floors\n")]
     made, written = (re.split(r"(\d+) \xb1 \d+%", page) for page in pages)
     assert made[::2] == written[::2]
     figures = [

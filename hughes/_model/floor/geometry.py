@@ -67,7 +67,12 @@ def closed_gaps(drawn: Geometry, openings: Sequence[Geometry], margin: float) ->
     if openings:  # beside an exit inside the floor, people lose no way
         is_gap &= shapely.distance(chords, shapely.union_all(list(openings))) > margin / 15
     chords = chords[is_gap][shapely.length(chords[is_gap]).argsort(kind="stable")]
-    clusters = shapely.get_parts(shapely.union_all(shapely.buffer(chords, 2 * margin, quad_segs=2)))
+    if not len(chords):
+        return ()
+    # A slot has a chord at either end, and is one gap.
+    wide = drawn.buffer(-margin, join_style="mitre").buffer(1.01 * margin, join_style="mitre")
+    spots = shapely.buffer(chords, 2 * margin, quad_segs=2)
+    clusters = shapely.get_parts(shapely.union_all([*spots, drawn.difference(wide)]))
     numbers, found = shapely.STRtree(clusters).query(chords, "intersects")
     narrowest = chords[np.sort(numbers[np.unique(found, return_index=True)[1]])]
     return tuple(Gap(chord.centroid, chord.length) for chord in narrowest[::-1])

@@ -114,7 +114,10 @@ class FloorView(RunView):
         times, peak = np.linspace(0, time_shown(run), frames), run.summary["peak_density"] or 1.0
         density, last = coarse(grid.at(times)), coarse(grid.last_occupied)
         self.lateness.high = self.shared.times.end * (1 + 1e-6)
-        last = np.where(last > 0, last.clip(max=2 * self.lateness.high), np.nan).astype(np.float32)
+        last = np.where(
+            np.isinf(last), 2 * self.lateness.high, last.clip(max=self.shared.times.end)
+        )
+        last = np.where(last > 0, last, np.nan).astype(np.float32)
         self._fill("crowd", [(density[0], *box)])
         self._fill("map", [(last, *box, coarse(grid.highest))])
         self._show_walls(problem, box)

@@ -36,12 +36,19 @@ def quickest_first(rows: list[Row]) -> list[Row]:
     return sorted(rows, key=lateness)
 
 
+def _time_of(row: Row, units: str) -> str:
+    time, error = (with_walkers_time(row)[key] for key in ("evacuation_time", "time_error"))
+    return "never" if time is None else with_error(time, error, unit_names(units).time)
+
+
 def describe_comparison(summary: Row) -> Report:
     rows, shown, lines = quickest_first(summary["strategies"]), list[Row](), list[Block]()
     folded: dict[str, list[str]] = {}
     for row in rows:
         if twin := next((one for one in shown if _are_alike(one, row)), None):
-            folded.setdefault(twin["strategy"], []).append(row["strategy"])
+            own, other = (_time_of(one, summary["units"]) for one in (row, twin))
+            name = row["strategy"] + f" ({own})" * (own.split()[0] != other.split()[0])
+            folded.setdefault(twin["strategy"], []).append(name)
         else:
             shown.append(row)
     lines.append(_table(summary, shown))

@@ -21,8 +21,8 @@ from hughes._readers.text_files import read_text
 from hughes._units import amount
 from hughes._wording import and_more
 
-_PLAUSIBLE, _USUAL = (2.0, 1500.0), 40.0  # m, across a plan
-_LIKELY_UNITS = ("m", "cm", "mm", "ft", "in")
+_PLAUSIBLE = 2.0, 1500.0  # m, across a plan
+_LIKELY_UNITS = ("m", "mm", "cm")  # the most usual first
 _WIDEST_IN_DEGREES = 0.05
 _EARTH_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669438  # of WGS 84
 _THICKEST_WALL = 0.8  # m; a closed line on a layer of walls is solid if it is no thicker
@@ -139,16 +139,14 @@ class PlanReader:
         across = float((size * scale).max())
         if given is None and not _PLAUSIBLE[0] <= across <= _PLAUSIBLE[1]:
             own = self.sketch.unit
-            likely = min(
-                _LIKELY_UNITS,
-                key=lambda unit: abs(
-                    math.log(size.max() * unit_factor(unit, "length") / _USUAL or 1)
-                ),
-            )
+            sizes = {unit: size.max() * unit_factor(unit, "length") for unit in _LIKELY_UNITS}
+            fitting = (unit for unit, one in sizes.items() if _PLAUSIBLE[0] <= one <= _PLAUSIBLE[1])
+            likely = next(fitting, own or "m")
             says = f"says that it is in {own}" if own else "states no unit"
+            fix = f"if it is {amount(size.max() * unit_factor(likely, 'length'), 'm')} across"
             raise BadValueError(
                 f"{self.name} {says}, and is then {amount(across, 'm')} across, which is "
-                f"implausible; if it is in {likely}, set floor.unit: {likely}",
+                f"implausible; {fix}, set floor.unit: {likely}",
                 "file",
             )
         self.remarks.append("{} by {} m, {}".format(*map(amount, size * scale), source))

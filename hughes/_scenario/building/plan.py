@@ -99,7 +99,8 @@ class FloorPlan:
         line = self.line(keys.line or (), path)
         spare = (line.length - (keys.width or line.length)) / 2
         corners = shapely.get_coordinates(substring(line, spare, -spare) if spare > 0 else line)
-        for end, inner in ((0, line.interpolate(1e-6, True)), (-1, line.interpolate(-1e-6, True))):
+        inners = shapely.line_interpolate_point(line, [1e-6, -1e-6], normalized=True)
+        for end, inner in zip((0, -1), inners, strict=True):
             outward = np.array(line.coords[end]) - inner.coords[0]
             corners[end] += max(-spare, 0.0) * outward / np.hypot(*outward)
         return np.asarray(corners + self.origin + (keys.shift or 0.0))
