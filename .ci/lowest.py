@@ -5,6 +5,7 @@ from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
 extras = project["optional-dependencies"]
-for requirement in (*project["dependencies"], *extras["explore"], *extras["maps"]):
+wanted = [one for name in ("drawings", "explore", "maps") for one in extras[name]]
+for requirement in (*project["dependencies"], *wanted):
     if ">=" in requirement:
         print(requirement.replace(">=", "=="))

@@ -9,6 +9,8 @@ hughes simulate scenarios/platform-stairs.yaml
 hughes simulate scenarios/station.yaml
 hughes simulate scenarios/tower.yaml
 hughes simulate scenarios/hall.yaml
+hughes compare scenarios/hall.yaml
+hughes simulate scenarios/theatre.yaml
 hughes simulate scenarios/tunnel-fire.yaml
 hughes sweep scenarios/reaction-time.yaml
 hughes sweep scenarios/platform.yaml --set time.target=150 --set numerics.method=front-tracking
@@ -27,7 +29,8 @@ cp outputs/station/overview.png docs/figures/station.png
 cp outputs/station/areas.png outputs/platform/assess.png docs/figures/
 cp outputs/tower/overview.png docs/figures/tower.png
 cp outputs/hall/overview.png docs/figures/hall.png
-cp outputs/tunnel-fire/smoke.png docs/figures/
+cp outputs/hall/compare.png docs/figures/compare-floor.png
+cp outputs/theatre/maps.png outputs/tunnel-fire/smoke.png docs/figures/
 cp outputs/reaction-time/sweep.png docs/figures/reaction-time.png
 cp outputs/two-levels/compare.png docs/figures/compare.png
 cp outputs/cost-slope/sweep.png docs/figures/cost-slope.png

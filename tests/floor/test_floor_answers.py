@@ -1,8 +1,11 @@
 """A floor's bottleneck, maps and studies, against hand calculations."""
 
+import re
+
 import numpy as np
 import pytest
 from floors import SFPE_FLOW, SFPE_SPEED, UNCHECKED, door, moved, room, summary_of, two_doors
+from support import ROOT
 
 import hughes
 from hughes._scenario.interface import floor_of
@@ -128,3 +131,20 @@ def test_calibrate_finds_a_doors_width_from_its_counts():
     scenario = hughes.Scenario(**room(numerics=COARSE, observed={"file": "counts.csv"}))
     fit = hughes.calibrate(scenario, {"exits.east.width": (1, 3)}, jobs=1)
     assert fit.parameters["exits.east.width"] == pytest.approx(1.8, rel=0.03)
+
+
+@pytest.mark.slow
+def test_the_validation_page_has_what_floors_give(monkeypatch):
+    """To renew the page: python benchmarks/validation.py"""
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    import floor_validation
+
+    page = (ROOT / "docs" / "validation.md").read_text("utf-8")
+    pages = floor_validation.section(), page[page.index("## Floors\n") :]
+    made, written = (re.sub(r"[-+]?\d[\d.]*", "", one) for one in pages)
+    assert made == written
+    # Rounding on another processor moves a time within its error, and a flow by its last digit.
+    made, written = (np.array(re.findall(r"([\d.]+) \xb1 ([\d.]+)", one), float) for one in pages)
+    assert (abs(made - written)[:, 0] <= written[:, 1]).all()
+    made, written = (np.array(re.findall(r"([\d.]+) \([-+]", one), float) for one in pages)
+    assert made == pytest.approx(written, abs=0.11)
