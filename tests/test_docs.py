@@ -12,7 +12,6 @@ from hughes._cli.main import main
 from hughes._scenario.keys.descriptions import json_schema
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SLOW_PAGES = ("tutorial", "compare", "sweep")
 
 
 def text_of(name):
@@ -26,7 +25,7 @@ def examples(page):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in SLOW_PAGES))
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem != "README"))
         for page in filter(examples, PAGES)
     ],
 )

@@ -40,6 +40,7 @@ def command(*arguments, **environment):
     )
 
 
+@pytest.mark.slow
 def test_a_notebooks_backend_and_a_users_settings():
     Path("matplotlibrc").write_text("text.usetex: True\nsavefig.bbox: tight\nsavefig.dpi: 20\n")
     done = command(
@@ -149,6 +150,7 @@ def adding(prefix=""):
     return done.stdout.split(), done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 100)])
 def test_a_damaged_cache_is_compiled_again_and_mended(pattern, kept):
     adding()
@@ -157,6 +159,7 @@ def test_a_damaged_cache_is_compiled_again_and_mended(pattern, kept):
     assert [adding()[0] for _ in range(2)] == [["3", "True", "0"], ["3", "True", "1"]]
 
 
+@pytest.mark.slow
 def test_machine_code_with_a_zeroed_block_is_compiled_again():
     adding()
     (file,) = Path("cache").rglob("*.nbc")
@@ -252,6 +255,7 @@ for row in hughes.sweep(scenario, {"speed.free_speed": [1, 2]}, jobs=2).rows:
 """
 
 
+@pytest.mark.slow
 def test_where_forking_is_unsafe_a_long_sweep_starts_fresh_processes(tmp_path_factory):
     script = tmp_path_factory.mktemp("scripts") / "study.py"
     script.write_text(UNGUARDED)
@@ -276,6 +280,7 @@ def test_the_cache_works_without_numbas_private_names():
     assert adding(RENAMED + check)[0] == ["3", "True", "1", "True"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "lost",
     [

@@ -18,7 +18,7 @@ from hughes._output.kinds import display_of
 from hughes._output.names import folder_name
 from hughes._output.pages import text
 from hughes._output.pages.plain_words import in_plain_words
-from hughes._output.pages.stage import Stage
+from hughes._output.pages.stage import Stage, add_roots
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.phrases import outcome, targets_verdict
 from hughes._output.reports.run import about_doors, clearing_times
@@ -112,13 +112,8 @@ class Page:
         document.template_variables.update(
             text.frame(base, details=text.bullets(about_doors([base])), has_controls=True)
         )
-        for root in (
-            self.verdict,
-            self.status,
-            *self.stage.roots(),
-            column(*controls, sizing_mode="stretch_width", name="controls"),
-        ):
-            document.add_root(root)
+        panel = column(*controls, sizing_mode="stretch_width", name="controls")
+        add_roots(document, [self.verdict, self.status, *self.stage.roots(), panel])
 
     def _add_handles(self) -> None:
         plot = self.stage.views[0].map

@@ -34,6 +34,7 @@ def test_init_overwrites_nothing(cli):
     assert "did you mean 'corridor'" in cli("init", "coridor", code=2).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "summary", "figure"),
     [

@@ -30,6 +30,7 @@ def varied_summaries():
     ]
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_same_results():
     """Without the JIT, an index out of range raises instead of reading stray memory."""
     code = "import json, test_compiled_code as t; print(json.dumps(t.varied_summaries()))"

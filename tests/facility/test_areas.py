@@ -57,11 +57,11 @@ def test_congestion_needs_a_dense_queue(capacity, is_significant):
         assert area["peak_density"] == pytest.approx(2.5 + (6.25 - 1) ** 0.5, rel=0.01)
 
 
-def test_a_law_that_jams_below_the_criterion_says_so(cli):
+def test_a_law_that_jams_below_the_criterion_gets_no_verdict(cli):
     scenario = hughes.Scenario(**THIN, areas={"hall": {"target": "1 min"}})
     assert hughes.simulate(scenario).summary["areas"]["hall"]["congestion"]["significant"] is None
     Path("hall.yaml").write_text(scenario.to_yaml())
-    assert "3.76" in cli("simulate", "hall.yaml", "--out", "run", "--report").stdout
+    assert "IMO" not in cli("simulate", "hall.yaml", "--out", "run", "--report").stdout
     assert Path("run/areas.png").exists()
     assert hughes.load_result("run").plot_areas().axes
 

@@ -63,6 +63,7 @@ def test_unusual_stairs_warn(cli):
     assert "riser is outside 0.165 to 0.191 m" in cli("check", "a.yaml").stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
@@ -142,6 +143,7 @@ def test_a_section_may_have_a_function_or_a_table_as_its_law():
     assert time({"file": "speeds.csv", "jam_density": 2}) == pytest.approx(expected, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_facility_is_saved_whole_and_every_command_takes_it(method, cli):
     common = (

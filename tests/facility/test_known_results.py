@@ -31,6 +31,7 @@ def test_front_tracking_on_the_reference_facilities():
     assert np.median(errors) < 2e-5
 
 
+@pytest.mark.slow
 def test_the_grid_on_the_reference_facilities():
     errors = []
     for case in converged("facilities"):

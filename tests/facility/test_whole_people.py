@@ -46,11 +46,11 @@ def test_the_last_person_is_out_when_half_a_one_remains(shape, method):
     assert summary["miss_chance"] == pytest.approx(1 - (1 - inside / PEOPLE) ** PEOPLE, rel=0.03)
 
 
-def test_the_report_leads_with_both_times_only_if_the_tail_decides(cli):
+def test_the_report_has_a_caveat_only_if_the_tail_decides(cli):
     Path("hall.yaml").write_text(hall(time={"target": 200}).to_yaml())
     lead = " ".join(cli("simulate", "hall.yaml", "--no-plots").stdout.splitlines()[:4])
-    assert all(words in lead for words in ("last person", "tail", "chance"))
-    assert "tail" not in cli("simulate", "hall.yaml", "--set", "rooms.0.delay=30").stdout
+    assert all(words in lead for words in ("safe side", "sets off very late", "chance"))
+    assert "very late" not in cli("simulate", "hall.yaml", "--set", "rooms.0.delay=30").stdout
 
 
 def test_a_target_with_whole_people_inside_is_missed():

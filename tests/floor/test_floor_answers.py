@@ -118,12 +118,14 @@ def test_assess_loses_and_widens_each_exit():
     assert west["saved"] == pytest.approx(50 / SFPE_FLOW * (1 / 0.9 - 1 / 1.5), abs=west["error"])
 
 
+@pytest.mark.slow
 def test_optimize_finds_the_widest_door():
     scenario = hughes.Scenario(**room(numerics=COARSE))
     best = hughes.optimize(scenario, {"exits.east.width": (1, 2.1)}, jobs=1).scenario
     assert hughes.simulate(best).evacuation_time == pytest.approx(50 / DOOR_FLOW, rel=0.05)
 
 
+@pytest.mark.slow
 def test_calibrate_finds_a_doors_width_from_its_counts():
     times = np.arange(5, 50, 5.0)
     counts = np.column_stack((times, 1.5 * SFPE_FLOW * times))

@@ -47,6 +47,7 @@ def test_a_saved_floor_opens_whole_and_repeats(plan):
     assert hughes.simulate("run/scenario.yaml").summary == result.summary
 
 
+@pytest.mark.slow
 def test_the_fixture_of_a_floor_opens(cli):
     saved = hughes.load_result(shutil.copytree(TESTS / "fixtures" / "format-1-floor", "run"))
     assert saved.summary == json.loads(Path("run/summary.json").read_text())
@@ -75,6 +76,7 @@ def test_xarray_opens_the_density_with_the_walls_masked(plan):
         assert pixel * density.sum(("x", "y")).values == pytest.approx(walking, abs=0.1 * 40)
 
 
+@pytest.mark.slow
 def test_the_commands_draw_a_floor(plan, cli):
     cli("check", plan, "--plan")
     text = cli("simulate", plan, "--animate").output
@@ -165,6 +167,7 @@ def test_a_floor_is_stepped_and_takes_capacities():
     assert result.summary["final_time"] == pytest.approx(steered.t)
 
 
+@pytest.mark.slow
 def test_a_line_loads_nothing_of_a_floors_geometry():
     code = f"import hughes, sys; hughes.simulate({str(SCENARIOS / 'corridor.yaml')!r}).save('run')"
     code += "; print([name for name in ('shapely', 'scipy.spatial') if name in sys.modules])"

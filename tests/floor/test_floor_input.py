@@ -28,7 +28,7 @@ BOX = {"box": [0, 0, 5, 8]}
         ({"floor.circle": [0, 0, 0]}, "floor.circle: needs a radius"),
         ({"floor": {"margin": 0}}, "floor: needs a box"),
         ({"floor": BOX | {"circle": [0, 0, 1]}}, "floor.circle: cannot go with box"),
-        ({"floor": shapely.MultiPolygon([shapely.box(0, 0, 1, 1)])}, "floor.polygon: .*one by one"),
+        ({"crowd.0.polygon": shapely.MultiPolygon([shapely.box(0, 0, 1, 1)])}, "one by one"),
         (
             {"floor.obstacles": [{"box": [-1, -1, 11, 9]}]},
             "floor.obstacles: covers the whole floor",

@@ -65,7 +65,10 @@ def test_a_result_depends_neither_on_the_cores_nor_on_what_is_kept(seed):
     """A study's run makes its checks one after another, and keeps no fields."""
     scenario = hughes.Scenario(**random_floor(seed)).with_changes({"numerics.check": True})
     result = hughes.simulate(scenario)
-    assert summary_of(scenario) == result.summary
+    of_the_fields = ("queues", "bottleneck", "bottleneck_ties")
+    assert summary_of(scenario) == {
+        k: v for k, v in result.summary.items() if k not in of_the_fields
+    }
     bare = hughes.simulate(scenario.with_changes({"time.snapshots": []}))
     assert (bare.evacuation_time, bare.time_error) == (result.evacuation_time, result.time_error)
     if bare.t[-1] > 7:

@@ -14,6 +14,7 @@ def beyond(value, ends):
     return max(ends[0] - value, value - ends[1], 0)
 
 
+@pytest.mark.slow
 def test_the_reference_floors():
     misses, bars = [], []
     for name, case in CASES.items():
@@ -104,6 +105,7 @@ def test_a_channel_has_the_lines_solution_at_every_y():
     assert abs(result.evacuation_time - line.evacuation_time) < result.time_error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "move",
     [{"angle": 33}, {"mirror": True}, {"shift": (5e6, -7e5)}, {"angle": 270, "mirror": True}],

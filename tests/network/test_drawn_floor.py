@@ -179,6 +179,7 @@ def as_drawn(seed):
     return run(**furnished(seed)).summary
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rewrite", [with_a_dead_end, cut_in_two, renamed_and_reversed])
 @pytest.mark.parametrize("seed", range(8))
 def test_what_must_not_matter_does_not(seed, rewrite):

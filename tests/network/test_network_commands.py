@@ -71,6 +71,7 @@ def test_density_at_needs_a_corridor():
         run(**odd_network()).density_at(1, 0, "bak")
 
 
+@pytest.mark.slow
 def test_figures(cli):
     cli("simulate", OFFICE, "--animate", "--out", "run", "--set", "numerics.levels=16")
     cli("check", OFFICE, "--plan", "plan.png")

@@ -96,6 +96,7 @@ def test_a_sensitive_network_warns_above_three_per_cent():
     assert calm.summary["warnings"] == []
 
 
+@pytest.mark.slow
 def test_ten_thousand_corridors():
     scenario = hughes.Scenario(**lattice(72, people=2), cost="constant", numerics={"check": False})
     summary = hughes.simulate(scenario).summary

@@ -56,6 +56,7 @@ def test_profiles_show_a_crowd_that_starts_in_rooms(overview):
     assert min(line.get_ydata().max() for line in overview.axes[-3].lines) > 1
 
 
+@pytest.mark.slow
 def test_a_comparison_keeps_names_and_has_the_terminals_sentences(cli):
     for name in ("doorA", "DoorB"):
         room = {"at": 20, "people": 30, "door_width": 1}
@@ -63,7 +64,7 @@ def test_a_comparison_keeps_names_and_has_the_terminals_sentences(cli):
         Path(f"{name}.yaml").write_text(scenario.to_yaml())
     printed = cli("compare", "doorA.yaml", "DoorB.yaml", "--no-plots", "--report").stdout
     page = Path("outputs/doorA/report.html").read_text("utf-8")
-    for sentence in ("doorA and DoorB differ by less", "errs on the unsafe side"):
+    for sentence in ("doorA and DoorB tie", "errs on the unsafe side"):
         assert sentence in printed
         assert sentence in page
 

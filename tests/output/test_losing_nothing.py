@@ -134,6 +134,7 @@ def test_commands_share_a_folder_and_a_dropped_strategy_leaves_nothing(cli):
     assert contents("out")["summary.json"] == simulated["summary.json"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["../../up", "/abs", "..", "$x$ $\\bad{$", "=1+1", "\u8d70\u5eca", "_a", "x" * 900]
 )

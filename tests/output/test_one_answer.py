@@ -107,7 +107,7 @@ def test_an_escalator_has_no_level_of_service_unless_it_is_blocked():
         return riding_freely(result)[(along > 2) & (along < 48)]  # between the forecourts
 
     assert riding({}).all()
-    assert not riding({"corridors.hall.doors.0.capacity": 0.5}).all()
+    assert not riding({"corridors.esc-1.doors": [{"at": "to", "capacity": 0.5}]}).all()
 
 
 def test_ten_exits_are_named_and_the_rest_counted():
@@ -120,6 +120,7 @@ def test_ten_exits_are_named_and_the_rest_counted():
     assert f"  and {len(exits) - 10} more exits, with {round(others, 1):g} out" in lines
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["hotel-night", "tunnel-fire", "metro", "imo-4", "corridor"])
 def test_a_page_is_for_a_client(cli, name):
     terminal = cli("simulate", SCENARIOS / f"{name}.yaml", "--report", "--no-plots", "--out", "run")

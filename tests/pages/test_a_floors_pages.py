@@ -10,6 +10,8 @@ from floors import SFPE_FLOW, two_doors
 
 import hughes
 
+pytestmark = pytest.mark.slow
+
 ROOM = two_doors(
     floor={"box": [0, 0, 10, 8], "obstacles": [{"box": [4, 6, 6, 8]}]}, cost="constant"
 )

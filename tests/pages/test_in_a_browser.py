@@ -11,6 +11,8 @@ from support import SCENARIOS, contents, shipped
 import hughes
 from hughes._units import in_a_cell, with_error
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "</script><script>window.broken = 1</script><img src=x onerror='window.broken = 1'>"
 MATHEMATICS = "$$x$$<b>\\(y\\)"
 

@@ -10,6 +10,8 @@ from support import SCENARIOS, shipped
 
 import hughes
 
+pytestmark = pytest.mark.slow
+
 SCREENS = pytest.mark.parametrize("is_a_phone", [False, True], ids=["mouse", "touch"])
 
 

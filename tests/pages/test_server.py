@@ -22,6 +22,7 @@ from hughes._explore.server import listen
 CORRIDOR = SCENARIOS / "corridor.yaml"
 
 
+@pytest.mark.slow
 def test_it_serves_only_its_own_origin_and_stops_on_ctrl_c():
     with exploring(CORRIDOR) as (address, process):
         own = urlsplit(address).netloc
@@ -79,6 +80,7 @@ def test_changes_that_come_too_fast_are_merged():
 ON_AN_AXIS = [one for one in sorted(SCENARIOS.glob("*.yaml")) if "\nfloor:" not in one.read_text()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ON_AN_AXIS, ids=lambda file: file.stem)
 def test_every_shipped_line_and_network_can_be_explored(file):
     base, first = playable(hughes.load_scenario(file), lambda _: None)
@@ -103,6 +105,7 @@ def test_points_go_to_the_curve_of_their_gap_and_stay_in_it():
     assert [curve.points for curve in curves] == [((0, 20), (9, 75)), ((5, 90),)]
 
 
+@pytest.mark.slow
 def test_a_report_stays_small_however_large_the_run(cli):
     x = np.linspace(-1, 1, 20_000)
     exits = {f"door-{n}": {"at": n / 50 - 0.97} for n in range(98)}

@@ -33,6 +33,7 @@ def strays(result):
     return np.array([curve, max(counts)]) / (0.01 * total + unit)
 
 
+@pytest.mark.slow
 @METHODS
 @pytest.mark.parametrize("kind", ["corridors", "facilities", "networks"])
 def test_exit_times_follow_the_evacuation_curve(kind, method):

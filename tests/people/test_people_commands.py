@@ -47,6 +47,7 @@ def test_a_network_s_trajectories_lie_at_its_places():
     assert np.abs(ends - exits).max() < 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "changes"),
     [
@@ -66,24 +67,27 @@ def test_a_saved_run_opens_with_its_people(name, changes):
     assert {"people.csv", "trajectories.txt"} <= {p.name for p in again.save("copy", plots=False)}
 
 
+@pytest.mark.slow
 def test_the_shipped_fire(cli):
     output = cli("simulate", FIRE, *QUICK, "--out", "out", "--animate", "--report").output
-    assert "counting the walker slowest" in output
-    assert "after the crowd" in Path("out/report.html").read_text()
+    assert "before the walker slowest" in output
+    assert "before the walker slowest" in Path("out/report.html").read_text()
     assert len(read_csv("out/people.csv")) == 6 * 70 + 1
     assert not Path("out/trajectories.txt").exists()
     Path("out/people.csv").write_text("person\n")
     assert "people.csv: is missing or damaged" in cli("plot", "out", code=2).output
 
 
+@pytest.mark.slow
 def test_compare_tells_the_quickest_from_the_safest(cli):
     output = cli("compare", FIRE, *QUICK, "--out", "out").output
-    assert "best-fixed-split is the quickest, but nearest-exit keeps the greatest dose" in output
+    assert "has the crowd out soonest, but nearest-exit keeps the greatest dose" in output
     for row in read_csv("out/compare.csv"):
         doses = [float(one["dose"]) for one in read_csv(f"out/{row['strategy']}/people.csv")]
         assert float(row["dose_max"]) == pytest.approx(max(doses))
 
 
+@pytest.mark.slow
 def test_a_sweep_gives_the_chance_of_a_dose(cli):
     """In 100 s, 3000 ppm and more give a dose of 0.184 and more."""
     keys = {"units": "si", "corridor": {"span": [0, 200], "width": 2}, "crowd": []}

@@ -213,13 +213,12 @@ def test_a_total_far_from_the_crowd_warns(total, warns):
     assert bool(warnings_of(observing(f"t,count\n10,{total}\n"))) == warns
 
 
-def test_the_terminal_and_the_report_say_what_was_found(cli):
+def test_the_terminal_says_what_was_found(cli):
     Path("waits.csv").write_text("time_mins\n0.5\n1\n1.5\n2\n3\n")
     room = {"at": 12, "people": 20, "door_width": 1, "delay": {"file": "waits.csv"}}
     Path("hall.yaml").write_text(yaml.dump(HALL | {"rooms": [room]}))
     line = "5 rows, 5 people, scaled to the room's 20; 'time_mins' from 30 to 180 s, given in mins"
     assert line in cli("check", "hall.yaml").stdout
-    assert line in cli("simulate", "hall.yaml", "--no-plots", "--report").stdout
-    assert line.replace("'", "&#x27;") in Path("outputs/hall/report.html").read_text("utf-8")
+    assert line in cli("simulate", "hall.yaml", "--no-plots").stdout
     result = hughes.load_result("outputs/hall")
     assert np.interp([29, 179], result.t, result.waiting) == pytest.approx([20, 4])

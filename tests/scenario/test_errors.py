@@ -157,6 +157,7 @@ def keys_of(node, prefix=""):
             yield from keys_of(child, f"{prefix}{key}.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_any_scenario_runs_and_conserves_people_or_is_refused(seed):
     random, keys, valid = (

@@ -247,6 +247,7 @@ def test_a_table_is_kept_as_an_array():
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 def test_any_saved_scenario_reads_back_equal():
     random = np.random.default_rng(0)
     pieces = [

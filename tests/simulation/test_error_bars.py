@@ -126,7 +126,7 @@ def test_a_time_is_rounded_to_match_its_error(value, error, text):
 @EACH_METHOD
 def test_reports_titles_and_tables_show_the_error(numerics, cli):
     result = hughes.simulate(shipped("corridor", numerics=numerics))
-    method, text = result.summary["method"], with_error(result.evacuation_time, result.time_error)
+    method, text = result.summary["method"], "57.6 \xb1 0.1"  # the converged time is 57.56862 s
     assert text in result.plot().get_suptitle()
     common = SCENARIOS / "corridor.yaml", "--no-plots", "--set", f"numerics.method={method}"
     for command in (["simulate"], ["compare"], ["sweep", "--vary", "crowd.1.people=90,180"]):

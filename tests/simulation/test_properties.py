@@ -83,6 +83,7 @@ def test_mirrored_input_gives_the_mirrored_result(law, mode, order):
             assert distance(one, flipped) <= 3 * 2 / cells, seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", LAWS)
 def test_a_prescribed_curve_is_monotone_and_contracts_in_l1(law):
     for seed in range(40):

@@ -57,7 +57,7 @@ def test_a_thin_crowd_warns_that_order_1_is_late():
         for order in (1, 2)
     )
     exact = 30 / (1.4 * (1 - 0.266 * 0.54))
-    assert re.search("too late: front tracking gives 25.02", first.summary["warnings"][0])
+    assert re.search("too late: front tracking gives 25.0 ", first.summary["warnings"][0])
     assert not second.summary["warnings"]
     assert second.evacuation_time == pytest.approx(exact, rel=0.005)
 

@@ -24,6 +24,7 @@ def left_alone(simulation, dt):
         simulation.advance(dt)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_the_error_covers_a_rule_that_depends_on_its_step(method):
     exits = {"left": {"capacity": 0.1}, "right": {"capacity": 0.05}}

@@ -52,6 +52,7 @@ def test_an_even_split_reaches_the_lower_bound_and_repeats(method):
     assert again.evacuation_time == pytest.approx(result.evacuation_time, rel=1e-9)
 
 
+@pytest.mark.slow
 @each_method
 @pytest.mark.parametrize(("speed", "time"), [(0.5, 37.57), (0.9, 20.87), (1.5, 56.37), (3, 63.19)])
 def test_faster_is_slower_at_a_door_that_clogs(method, speed, time):

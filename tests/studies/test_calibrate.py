@@ -51,6 +51,7 @@ def test_known_values_are_recovered_from_noisy_counts(cli):
     assert Path("fit/calibrate.png").exists()
 
 
+@pytest.mark.slow
 def test_keys_that_the_counts_cannot_pin_down_are_named():
     """The cost has no effect, and only the product of the door's two numbers has."""
     scenario = observed(
@@ -74,6 +75,7 @@ def test_there_must_be_counts():
         hughes.calibrate(hughes.Scenario(**HALL), {"speed.free_speed": (1, 2)})
 
 
+@pytest.mark.slow
 def test_the_laboratory_rule_and_the_validation_page_are_what_the_data_give(monkeypatch):
     """To renew the page: python benchmarks/validation.py"""
     monkeypatch.setattr(sys, "path", [str(ROOT / "benchmarks"), *sys.path])

@@ -60,6 +60,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_sweep_survives_the_loss_of_a_worker(cli, cluster):
     address, _, add_workers = cluster
     worker, _ = add_workers(2)

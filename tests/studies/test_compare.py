@@ -9,6 +9,7 @@ def by_strategy(study):
     return {row["strategy"]: row for row in study.rows}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_two_levels(method):
     curve = {"mode": "self-consistent", "start": 0.1}
@@ -39,6 +40,7 @@ def test_two_levels(method):
     assert hughes.load_result("out/nearest-exit").evacuation_time == times["nearest-exit"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["three-groups", "platform", "tunnel", "imo-4"])
 def test_no_fixed_split_beats_the_best(name):
     scenario = shipped(name, numerics__cells=256)

@@ -169,4 +169,4 @@ def test_a_stall_has_its_own_time_and_a_count_that_shows(method, cli):
     assert summary["final_time"] == 160
     few = "--set", "crowd=[{span: [0, 10], people: 0.03}, {span: [100, 150], people: 99.97}]"
     shut = "--set", "exits={left: {closes_at: 0}}", "--set", "turning_curve.start=50"
-    assert "with 0.03 of 100 people trapped" in cli("simulate", *tunnel, *few, *shut).stdout
+    assert "not everyone gets out: 0.03 trapped" in cli("simulate", *tunnel, *few, *shut).stdout

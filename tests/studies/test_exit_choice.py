@@ -39,6 +39,7 @@ def test_final_counts_need_known_exits():
         hughes.Scenario(**SPLIT, observed={"exits": {"lfet": 3, "right": 4}})
 
 
+@pytest.mark.slow
 def test_the_librarys_penalty_also_gives_its_last_time():
     """Only the final counts are fitted. The real drill took 224 s."""
     library = hughes.load_scenario(TESTS / "reference" / "exit-choice" / "library.yaml")

@@ -9,6 +9,7 @@ import hughes
 TWO_LEVELS = shipped("two-levels", numerics__cells=1024)
 
 
+@pytest.mark.slow
 def test_finds_the_best_split_and_saves_it_ready_to_run():
     optimum = hughes.optimize(TWO_LEVELS, {"turning_curve.start": (-1, 1)})
     assert optimum.parameters == pytest.approx({"turning_curve.start": 0.2}, abs=0.005)
@@ -18,6 +19,7 @@ def test_finds_the_best_split_and_saves_it_ready_to_run():
     assert hughes.simulate("out/optimum.yaml").evacuation_time == saved["evacuation_time"]
 
 
+@pytest.mark.slow
 def test_finds_a_narrow_valley_among_invalid_and_unfinished_runs():
     scenario = TWO_LEVELS.with_changes({"time.end": 2.02})
     optimum = hughes.optimize(scenario, {"turning_curve.start": "-3:2"})

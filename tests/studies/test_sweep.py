@@ -26,6 +26,7 @@ def test_a_grid_of_two_keys():
     assert times == pytest.approx([4 * density / speed for speed, density in points], rel=0.005)
 
 
+@pytest.mark.slow
 def test_quantiles_of_samples_cover_the_exact_ones():
     study = hughes.sweep(DENSE, {"crowd.0.density": "uniform(0.6, 0.9)"}, samples=500, seed=3)
     for quantile in study.summary["quantiles"]:
@@ -63,6 +64,7 @@ def test_unfinished_and_invalid_runs_keep_their_rows():
     assert "above the jam density" in study.summary["warnings"][1]
 
 
+@pytest.mark.slow
 def test_the_table_is_the_same_on_every_back_end():
     scenario = hughes.Scenario(
         crowd=uniform(0.6, (0, 1)), cost=lambda r: 1 + r, numerics={"cells": 99}
@@ -77,6 +79,7 @@ def test_the_table_is_the_same_on_every_back_end():
     assert all(table == tables[0] for table in tables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "vary",
     [
@@ -137,6 +140,7 @@ def test_rows_are_reused_only_for_the_same_inputs():
     assert [resumed(0.2), resumed(0.2), resumed(0.3), resumed(0.2, speed="sfpe")] == [0, 3, 0, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize(("ending", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_an_interrupted_sweep_resumes(cli, ending, code):

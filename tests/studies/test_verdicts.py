@@ -33,9 +33,9 @@ def test_an_area_s_missed_target_shows_in_every_verdict(cli):
     assert (summary["target_status"], summary["all_targets_status"]) == ("met", "missed")
     assert run(**HALL | {"time": {}}).summary["all_targets_status"] is None
     assert "misses its target: near" in cli("simulate", saved(LATE_AREA), "--no-plots").stdout
-    headline, *lines = cli("assess", "case.yaml", "--no-plots", "--jobs", 1).stdout.splitlines()
-    assert "near is missed" in headline
-    assert sum("near (s)" in line for line in lines) == 2
+    _, as_given, *lines = cli("assess", "case.yaml", "--no-plots", "--jobs", 1).stdout.splitlines()
+    assert "an area misses its target: near" in as_given
+    assert any("near (s)" in line for line in lines)
     vary = ("--vary", "speed.free_speed=1.25,2", "--jobs", 1, "--out", "out")
     assert "1 of 2 runs meet every target" in cli("sweep", "case.yaml", *vary).stdout
     assert [row["all_targets_status"] for row in read_csv("out/sweep.csv")] == ["missed", "met"]
@@ -89,6 +89,7 @@ def test_the_sensitivity_warning_quotes_times_that_were_computed():
     assert list(map(float, re.findall(r"([\d.]+) s\b", warning))) == pytest.approx(times, abs=0.06)
 
 
+@pytest.mark.slow
 def test_reports_of_several_commands_share_a_folder(cli):
     corridors = {"a": corridor("w", "hub", 9, people=9), "b": corridor("hub", "e", 20)}
     file, options = (

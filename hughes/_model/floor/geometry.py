@@ -16,6 +16,7 @@ THINNEST_WALL = 2e-6
 WALL = -1
 
 _CURVED = 1.1  # the edge under a door may be so many times as long as its line
+_MOST_SLOTS = 300
 _ROUND_A_GAP = 8  # margins; two sides that are joined by less wall than this only make a corner
 _SQUARE = {"cap_style": "square", "join_style": "mitre", "mitre_limit": 2.0}
 
@@ -67,15 +68,22 @@ def closed_gaps(drawn: Geometry, openings: Sequence[Geometry], margin: float) ->
     if openings:  # beside an exit inside the floor, people lose no way
         is_gap &= shapely.distance(chords, shapely.union_all(list(openings))) > margin / 15
     chords = chords[is_gap][shapely.length(chords[is_gap]).argsort(kind="stable")]
-    if not len(chords):
-        return ()
-    # A slot has a chord at either end, and is one gap.
-    wide = drawn.buffer(-margin, join_style="mitre").buffer(1.01 * margin, join_style="mitre")
-    spots = shapely.buffer(chords, 2 * margin, quad_segs=2)
-    clusters = shapely.get_parts(shapely.union_all([*spots, drawn.difference(wide)]))
+    clusters = shapely.get_parts(shapely.union_all(shapely.buffer(chords, 2 * margin, quad_segs=2)))
     numbers, found = shapely.STRtree(clusters).query(chords, "intersects")
     narrowest = chords[np.sort(numbers[np.unique(found, return_index=True)[1]])]
-    return tuple(Gap(chord.centroid, chord.length) for chord in narrowest[::-1])
+    gaps = [Gap(chord.centroid, chord.length) for chord in narrowest[::-1]]
+    return _one_to_a_slot(gaps, drawn, margin) if 1 < len(gaps) <= _MOST_SLOTS else tuple(gaps)
+
+
+def _one_to_a_slot(gaps: list[Gap], drawn: Geometry, margin: float) -> tuple[Gap, ...]:
+    """A slot has a gap at either end, and the line between those meets no wall or open floor."""
+    middles = shapely.get_coordinates([gap.middle for gap in gaps])
+    first, second = np.triu_indices(len(gaps), 1)
+    lines = shapely.linestrings(np.stack((middles[first], middles[second]), axis=1))
+    blocks = [drawn.boundary, drawn.buffer(-1.01 * margin, join_style="mitre")]
+    shapely.prepare(blocks)
+    repeats = set(second[~shapely.intersects(np.array(blocks)[:, None], lines).any(axis=0)])
+    return tuple(gap for number, gap in enumerate(gaps) if number not in repeats)
 
 
 def _with_corners_at_ends(shape: Geometry, lines: Sequence[Geometry], size: float) -> Geometry:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from bokeh.document import Document
 from bokeh.embed import file_html
 from bokeh.resources import Resources
 
@@ -13,7 +14,7 @@ from hughes._output.kinds import display_of
 from hughes._output.names import folder_name
 from hughes._output.pages import text
 from hughes._output.pages.plain_words import in_plain_words, part_in_words
-from hughes._output.pages.stage import Stage
+from hughes._output.pages.stage import Stage, add_roots
 from hughes._output.phrases import as_a_sentence, mode_title, outcome
 from hughes._output.reports import Block, Report, Titled
 from hughes._output.reports.assessment import describe_assessment
@@ -107,8 +108,9 @@ def _write(
     kinds = [display_of(run.scenario).view() for run in runs.values()]
     stage = Stage(list(runs), "dimensionless" if is_mixed else scenario.units, kinds)
     stage.show(list(runs.values()), [outcome(run.summary) for run in runs.values()])
+    add_roots(document := Document(), stage.roots())
     page = file_html(
-        stage.roots(),
+        document,
         Resources(mode="inline", minified=True, log_level="warn"),
         title=scenario.name,
         template=text.template(),

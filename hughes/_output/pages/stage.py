@@ -108,3 +108,10 @@ class Stage:
         if target is not None:
             entries.append(KeyEntry("dashed", TARGET, f"target, {amount(target, self.units.time)}"))
         self.keys["evacuation"].text = as_a_key("People inside", entries)
+
+
+def add_roots(document: Any, roots: Sequence[Any]) -> None:
+    """Add all at once. Bokeh would otherwise walk through every model again for each root."""
+    with document.models.freeze():
+        for root in roots:
+            document.add_root(root)

@@ -128,7 +128,9 @@ def _about_the_best(summary: Row) -> list[str]:
     if summary["lower_bound"] is not None:
         bound = f"No strategy can take less than {amount(summary['lower_bound'], unit)}"
         cut = [place_title(part, summary["units"]) for part in summary.get("minimum_cut", ())]
-        lines.append(f"{bound}, which is set by {listed(cut)}." if cut else f"{bound}.")
+        lines.append(
+            f"{bound}, which is set by {listed([*dict.fromkeys(cut)])}." if cut else f"{bound}."
+        )
     penalties = [
         f"{name} {with_error(t, None, unit)}"
         for name, t in summary.get("penalties", {}).items()
