@@ -3,6 +3,7 @@
 Each kind of place has a subclass here, and one in page.js that moves it with the clock.
 """
 
+import pickle
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
 
@@ -99,6 +100,7 @@ class RunView:
         )
         #: Further models for page.js, such as those by which the explorer listens.
         self.parts: dict[str, Any] = {}
+        self._sent: dict[str, bytes] = {}
         self.plan_key: list[KeyEntry] = []
         self.map_key: list[KeyEntry] = []
         self.plan, self.map = self._plan(), self._map()
@@ -152,7 +154,7 @@ class RunView:
         self.sources["series"].data = {"t": times, "inside": np.interp(times, t, inside)}
         self.sources["marker"].data = {"t": [0.0], "inside": [float(inside[0])]}
         out = [one["time"] for one in run.summary.get("walkers", {}).values() if one["time"]]
-        self.sources["walkers"].data = {"t": out, "inside": np.interp(out, t, inside).tolist()}
+        self._fill("walkers", list(zip(out, np.interp(out, t, inside).tolist(), strict=True)))
         self._fill("marks", self.signs)
         self._fill("labels", [one._replace(text=_short(one.text)) for one in self.captions])
         # This comes last, because the browser then moves everything to the clock.
@@ -205,7 +207,10 @@ class RunView:
         return (counts @ members.T).astype(np.float32).ravel()
 
     def _fill(self, name: str, rows: Sequence[Any]) -> None:
-        columns = enumerate(self.columns[name].split())
+        """Rows that are already there are not sent again, as the browser works on each change."""
+        if self._sent.get(name) == (content := pickle.dumps(rows)):
+            return
+        self._sent[name], columns = content, enumerate(self.columns[name].split())
         self.sources[name].data = {key: [row[index] for row in rows] for index, key in columns}
 
 
