@@ -1,6 +1,6 @@
 """Floors beside JuPedSim and hughes2d, how the work grows, and the converged examples.
 
-    python benchmarks/floors.py [agents] [plans] [hughes2d] [growth] [compiling] [converged]
+    python benchmarks/floors.py [agents] [plans] [hughes2d] [growth] [site] [compiling] [converged]
 
 hughes2d is no part of the extra `benchmark`, as its mesher may not be used commercially.
 """
@@ -160,6 +160,23 @@ def growth() -> None:
     report(f"MB at {vertices:,.0f} vertices", megabytes, at_most=1000)
 
 
+def site() -> None:
+    """Six hectares with 48 buildings, from the keys to the files and the report."""
+    blocks = [
+        {"box": [x, y, x + 22, y + 14]} for x in range(12, 280, 36) for y in range(12, 190, 30)
+    ]
+    lines = [[0, 90], [0, 98]], [[300, 30], [300, 36]], [[140, 200], [150, 200]]
+    keys = {
+        "floor": {"box": [0, 0, 300, 200], "obstacles": blocks},
+        "exits": {f"gate-{n}": {"line": line} for n, line in enumerate(lines, start=1)},
+    }
+    start = time.perf_counter()
+    with tempfile.TemporaryDirectory() as folder:
+        result = hughes.simulate(hughes.Scenario(units="si", crowd=[{"people": 20000}], **keys))
+        result.save(folder, report=True)
+    report("seconds for six hectares", time.perf_counter() - start, at_most=90)
+
+
 def compiling() -> None:
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "hughes", "simulate", SCENARIOS / "hall.yaml", "--quiet"]
@@ -184,6 +201,6 @@ def converged() -> None:
 
 if __name__ == "__main__":
     print_machine()
-    for part in (agents, plans, hughes2d, growth, compiling, converged):
+    for part in (agents, plans, hughes2d, growth, site, compiling, converged):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

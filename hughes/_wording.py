@@ -1,5 +1,6 @@
 """Lists in sentences, which are cut short in one way everywhere."""
 
+import re
 from collections.abc import Sequence
 
 
@@ -18,3 +19,8 @@ def and_more(items: Sequence[str], most: int) -> str:
 def in_words(items: Sequence[str]) -> str:
     """Return "a, b and c"."""
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def the_exit(name: str) -> str:
+    """A drawing's exits are called exit-1 and so on, which needs no more words."""
+    return name if re.fullmatch(r"exit-\d+", name) else f"the exit {name}"

@@ -1,7 +1,6 @@
 """Phrases that the terminal, the figures and the pages share."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +9,7 @@ from hughes._model.axis import Spot
 from hughes._output.study_data import Row
 from hughes._scenario.scenario import Scenario
 from hughes._units import amount, unit_names, with_error
-from hughes._wording import and_more
+from hughes._wording import and_more, the_exit
 
 NO_TARGET = "no target was set"
 
@@ -57,9 +56,7 @@ def exit_ending(exit: ExitFigures, units: str) -> str:
 def place_title(queue: Spot, units: str) -> str:
     if queue["kind"] == "exit":
         name = queue["name"]
-        if re.fullmatch(r"exit-\d+", name or ""):  # as a drawing's exits are called
-            return str(name)
-        return f"the {name} exit" if name in ("left", "right") else f"the exit {name}"
+        return f"the {name} exit" if name in ("left", "right") else the_exit(str(name))
     unit, corridor = unit_names(units).length, queue.get("corridor")
     if "point" in queue:
         where = "({:.10g}, {:.10g})".format(*queue["point"])

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from hughes._analysis.summary_types import Summary
 from hughes._errors import argument, dotted
+from hughes._output.phrases import place_title
 from hughes._output.study_data import Row
 from hughes._runs import Result, simulate
 from hughes._scenario.interface import source_of
@@ -157,6 +158,11 @@ def _notes(given: Summary, lost: list[Row]) -> Iterator[str]:
         yield (
             "prescribed routes keep sending people to a way that is lost; set "
             "turning_curve.mode=self-consistent to let them turn"
+        )
+    if (worst := given.get("bottleneck")) and "point" in worst and worst["kind"] == "narrowing":
+        yield (
+            f"the bottleneck is {place_title(worst, given['units'])}, and only exits are widened "
+            "here; to try a wider passage, change its walls or obstacles"
         )
 
 

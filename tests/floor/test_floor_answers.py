@@ -150,3 +150,10 @@ def test_the_validation_page_has_what_floors_give(monkeypatch):
     assert (abs(made - written)[:, 0] <= written[:, 1]).all()
     made, written = (np.array(re.findall(r"([\d.]+) \([-+]", one), float) for one in pages)
     assert made == pytest.approx(written, abs=0.11)
+
+
+def test_an_exit_in_a_corner_grows_to_one_side():
+    scenario = hughes.Scenario(**room(exits={"east": door(10, 0, 10, 1.2)}, numerics=COARSE))
+    (row,) = hughes.assess(scenario, jobs=1).summary["widened"]
+    assert row["changes"] == {"exits.east.width": 1.8, "exits.east.shift": [0, 0.3]}
+    assert row["evacuation_time"] == pytest.approx(100 / (1.5 * SFPE_FLOW), rel=0.04)

@@ -20,6 +20,7 @@ from hughes._output.study_data import (
 from hughes._scenario.interface import spelt_out
 from hughes._scenario.keys.paths import unit_of_key
 from hughes._units import UnitNames, amount, in_a_cell, unit_names, with_error, with_unit
+from hughes._wording import the_exit
 
 _WORDS = {"met": "met", "missed": "missed", "too-close": "too close"}
 
@@ -45,7 +46,7 @@ def conclusion(study: StudyData) -> str:
     exits = [with_walkers_time(row) for _, row in lost if row["question"] == "exit_lost"]
     worst = [row for row in exits if _are_as_bad(row, exits[0])]
     names = listed([row["part"] for row in worst])
-    subject = f"the exits {names} matter" if worst[1:] else f"the exit {names} matters"
+    subject = f"the exits {names} matter" if worst[1:] else f"{the_exit(names)} matters"
     if not exits or are_tied(exits[0], given) or _time(exits[0]) < _time(given):
         first = "no single exit matters"
     elif exits[0]["evacuation_time"] is None:
@@ -56,6 +57,8 @@ def conclusion(study: StudyData) -> str:
     together = summary["widened_together"]
     if together and (best is None or together["saved"] > best["saved"]):
         best = together | {"part": f"{listed(together['parts'])} together"}
+    if all(row["status"] == "invalid" for row in summary["widened"]):
+        return f"{first}; no part could be widened"
     if best is None:
         is_open = any(_may_help(row) for row in summary["widened"])
         second = "widening saves more than its error" if is_open else "part is worth widening"

@@ -154,6 +154,8 @@ class FloorPlan:
         fault = fault if off > self.near else f"does not run along the floor's edge at {where}"
         fix = f"move it to within {amount(self.near, self.unit)} of one stretch of the edge"
         fix += ", or give an exit inside the floor a shape" * (path[0] == "exits")
+        if path[-1] == "width":
+            fault, fix = f"makes a line that {fault}", "lower it, or give the exit a shift"
         raise BadValueError(f"{fault}; {fix}", *path)
 
     def round_a_shape(self, shape: Geometry) -> Geometry:

@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import pairwise, starmap
 from typing import Any, NamedTuple
 
-from hughes._errors import KeyPath, dotted
+import numpy as np
+
+from hughes._errors import KeyPath, ScenarioError, dotted
 from hughes._model.network.forecourts import widest_at, width_at_end
 from hughes._readers.network.found import USUAL_STEPS
 from hughes._readers.point_table import PointTable
@@ -23,6 +26,7 @@ from hughes._scenario.keys.network import NetworkCorridorKeys
 from hughes._scenario.keys.storeys import EXCEPT
 from hughes._scenario.scenario import Scenario
 from hughes._units import amount, unit_names
+from hughes._wording import the_exit
 
 Changes = dict[KeyPath, Any]
 _Room = tuple[KeyPath, RoomKeys, tuple[str, ...]]  # with the corridor along which it lies
@@ -40,7 +44,7 @@ class Part(NamedTuple):
     def kind(self) -> str:
         """The noun of its name, such as stair, exit or door."""
         words = self.name.split()
-        return "exit" if "exit" in words[1:3] else words[1]
+        return "exit" if "exit" in words[1:3] or not words[1:] else words[1]
 
 
 def exits_lost(scenario: Scenario) -> list[Part]:
@@ -112,11 +116,27 @@ def floor_widenings(scenario: Scenario) -> list[Part]:
         changes = _wider(exit, path := ("exits", name), WIDER_ON_A_FLOOR)
         if (width := width_of(exit)) is not None:
             changes[*path, "width"] = _times(width, WIDER_ON_A_FLOOR)
-        parts.append(Part(f"the exit {name}", changes))
+            changes |= _shift_to_fit(scenario, exit, path, changes, WIDER_ON_A_FLOOR * width / 2)
+        parts.append(Part(the_exit(name), changes))
     for number, room in enumerate(scenario.rooms):
         changes = _wider(room, ("rooms", number), WIDER_ON_A_FLOOR)
         parts.append(Part(f"the door of room {number + 1}", changes))
     return [part for part in parts if part.changes]
+
+
+def _shift_to_fit(
+    scenario: Scenario, exit: ExitKeys, path: KeyPath, changes: Changes, step: float
+) -> Changes:
+    """Beside a corner, an exit can grow only to one side."""
+    first, *_, last = np.array(exit.line)
+    along = step * (last - first) / (math.dist(first, last) or 1)
+    for side in (0, 1, -1):
+        shift = (side * along + (exit.shift or 0.0)).round(9).tolist()
+        moved: Changes = {(*path, "shift"): shift} if side else {}
+        with suppress(ScenarioError):
+            changed(scenario, changes | moved)
+            return moved
+    return {}
 
 
 def width_of(exit: ExitKeys) -> float | None:
