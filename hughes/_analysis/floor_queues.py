@@ -23,7 +23,7 @@ from hughes._model.floor.problem import FloorProblem, Geometry
 _QUEUED = 1.15  # times the density of the greatest flow
 _LEAST_PEOPLE = 0.005  # of all, for a queue to stand
 _REACH = 3.0  # spacings, between a head and its site
-_MOST_SITES = 16
+_MOST_SITES, _MINOR = 16, 0.02  # and the share of all waiting that is not worth a search
 _ALONG = 0.5  # the cosine of the widest angle at which a way still follows a direction
 _NARROWER = 0.7  # of an exit's width
 _THROUGH = 0.6  # of a passage's width, for which the floor must go on to either side
@@ -81,7 +81,7 @@ def _sites(
     passages: list[Geometry] = []
     distances = shapely.distance(exits[:, None], heads)
     for _ in range(_MOST_SITES):
-        if not (left := waits * (owners < 0)).any():
+        if (left := waits * (owners < 0)).sum() <= _MINOR * waits.sum():
             break
         head = int(left.argmax())
         line = _narrowest_near(heads[head], ways[head], problem, reach)

@@ -259,3 +259,12 @@ def test_the_plan_is_drawn_before_there_are_exits_or_people(cli):
     assert "The plan is in plan.png" in cli("check", file, "--plan", "plan.png", code=2).output
     with Image.open("plan.png") as image:
         assert np.asarray(image.convert("L")).std() > 5
+
+
+def test_a_walls_width_and_an_inner_polygon_are_not_dropped_in_silence():
+    document, space = drawing()
+    space.add_lwpolyline([(5, 0), (5, 6)], dxfattribs={"layer": "walls", "const_width": 0.4})
+    assert "1 polyline with a width" in said(load(document))
+    boxes = [shapely.box(0, 0, 10, 8), shapely.box(2, 2, 4, 4)]
+    Path("plan.wkt").write_text(shapely.GeometryCollection(boxes).wkt)
+    assert "polygons that lie inside the floor (1, at (3, 3))" in said(load(file="plan.wkt"))

@@ -68,6 +68,8 @@ def closed_gaps(drawn: Geometry, openings: Sequence[Geometry], margin: float) ->
     if openings:  # beside an exit inside the floor, people lose no way
         is_gap &= shapely.distance(chords, shapely.union_all(list(openings))) > margin / 15
     chords = chords[is_gap][shapely.length(chords[is_gap]).argsort(kind="stable")]
+    cells = shapely.get_coordinates(shapely.centroid(chords)) // margin  # hatching has very many
+    chords = chords[np.sort(np.unique(cells, axis=0, return_index=True)[1])]
     clusters = shapely.get_parts(shapely.union_all(shapely.buffer(chords, 2 * margin, quad_segs=2)))
     numbers, found = shapely.STRtree(clusters).query(chords, "intersects")
     narrowest = chords[np.sort(numbers[np.unique(found, return_index=True)[1]])]

@@ -418,6 +418,7 @@ const hughes = (() => {
       if (![plan, map].every(isReady)) return void setTimeout(layOut, 20)
       due.delete(plan)
       if (!views.has(plan)) views.set(plan, new KINDS[kind](parts))
+      showTip(null)
       views.get(plan).layOut()
       views.get(plan).follow()
     })

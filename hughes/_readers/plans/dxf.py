@@ -102,7 +102,7 @@ class _Blocks:
                     self.add(self.blocks[entity.dxf.name], own @ matrix, layer)
             elif kind in (*_CURVES, *_FILLED) and not _is_a_mesh(entity):
                 closed = "closed " * (kind.endswith("POLYLINE") and entity.is_closed)
-                word = closed + _WORDS.get(kind, kind.lower())
+                word = "wide " * _has_a_width(entity) + closed + _WORDS.get(kind, kind.lower())
                 self.sketch.add(layer, word, partial(self._lines, entity, matrix))
             else:
                 self.sketch.add(
@@ -117,6 +117,10 @@ class _Blocks:
             self.corners[id(entity)] = list(_flattened(entity))
         placed = (corners @ matrix[:3, :2] + matrix[3, :2] for corners in self.corners[id(entity)])
         return list(map(shapely.LineString, placed))
+
+
+def _has_a_width(entity: Any) -> bool:
+    return bool(entity.dxftype().endswith("POLYLINE") and entity.has_width)
 
 
 def _is_a_mesh(entity: Any) -> bool:

@@ -167,6 +167,13 @@ class PlanReader:
             "lines for the floor that close no ring",
             "if they are walls, move them to a layer for those",
         )
+        areas = np.array(parts.areas, object)
+        _, inner = shapely.STRtree(areas).query(areas, "contains_properly")
+        self._leave_out(
+            areas[np.unique(inner)].tolist(),
+            "polygons that lie inside the floor",
+            "if they are obstacles, make them holes, or give them the layer `obstacles`",
+        )
         first, *others = map(_polygon_keys, pieces)
         return first | ({"parts": others} if others else {})
 
@@ -237,6 +244,14 @@ class PlanReader:
             self.warnings.append(
                 f"has shapes on {and_more(risky, _MOST_NAMED)}, which are left out; if they are in "
                 f"people's way, take them in, as in floor.layers: {{walls: {risky[0]}}}"
+            )
+        solid = (
+            layers[name] for name, role in self.roles.items() if role in ("walls", "obstacles")
+        )
+        if wide := sum(kind.startswith("wide") for one in solid for kind, _ in one.entities):
+            self.warnings.append(
+                f"has {_count(wide, 'polyline')} with a width, of which only the middle line is "
+                "read; draw both faces of each wall"
             )
         unread = [
             kind for name in self.roles for kind, make in layers[name].entities if make is list
