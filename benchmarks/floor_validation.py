@@ -34,7 +34,7 @@ COSTS = {"nearest exit": "constant", "self-consistent": "inverse-speed"}
 
 
 def _time(run: hughes.Result) -> str:
-    return f"{with_error(run.evacuation_time, run.time_error)} s"
+    return with_error(run.evacuation_time, run.time_error, "s")
 
 
 def _verdict(is_met: bool) -> str:

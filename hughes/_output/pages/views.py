@@ -130,12 +130,14 @@ class RunView:
         words = {key: getattr(units, key) for key in ("length", "time", "density")}
         parts = self.parts | {"plan": self.plan, "map": self.map, "sources": self.sources}
         parts |= {"clock": self.shared.clock, "words": words | {"decimals": 2 if units.time else 3}}
-        follow, lay_out = (
-            models.CustomJS(
-                args={"parts": parts}, code=f"hughes.update({self.script!r}, parts, {n})"
-            )
-            for n in (0, 1)
-        )
+
+        def callback(has_changed: int) -> Any:
+            # Each has its own mappings, because Bokeh 3.6 takes shared ones for a circle.
+            own = {key: dict(one) if isinstance(one, dict) else one for key, one in parts.items()}
+            code = f"hughes.update({self.script!r}, parts, {has_changed})"
+            return models.CustomJS(args={"parts": own}, code=code)
+
+        follow, lay_out = callback(0), callback(1)
         self.shared.clock.js_on_change("value", follow)
         self.sources["film"].js_on_change("data", lay_out)
         for plot in (self.plan, self.map):
