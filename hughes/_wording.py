@@ -22,5 +22,5 @@ def in_words(items: Sequence[str]) -> str:
 
 
 def the_exit(name: str) -> str:
-    """A drawing's exits are called exit-1 and so on, which needs no more words."""
+    """Return an exit's name for a sentence. One such as exit-1 already says what it is."""
     return name if re.fullmatch(r"exit-\d+", name) else f"the exit {name}"

@@ -23,7 +23,8 @@ from hughes._model.floor.problem import FloorProblem, Geometry
 _QUEUED = 1.15  # times the density of the greatest flow
 _LEAST_PEOPLE = 0.005  # of all, for a queue to stand
 _REACH = 3.0  # spacings, between a head and its site
-_MOST_SITES, _MINOR = 16, 0.02  # and the share of all waiting that is not worth a search
+_MOST_SITES = 16  # that are searched for a passage
+_MINOR = 0.02  # the search ends once less than this share of the waiting has no site
 _ALONG = 0.5  # the cosine of the widest angle at which a way still follows a direction
 _NARROWER = 0.7  # of an exit's width
 _THROUGH = 0.6  # of a passage's width, for which the floor must go on to either side
@@ -72,10 +73,10 @@ def floor_queues(run: FloorRun, spacing: float, margin: float) -> Queueing:
 def _sites(
     problem: FloorProblem, heads: Any, waits: FloatArray, ways: Any, reach: float
 ) -> tuple[IntArray, list[Geometry]]:
-    """Give each head to an exit, or to a passage, from the head at which people wait longest.
+    """Assign the heads of the queues to exits and passages, starting with the longest wait.
 
-    `ways` are the mean directions at the heads, as complex numbers. Return each head's number
-    among the exits and then the passages, and the passages.
+    `waits` are the person-seconds at each head, and `ways` the mean directions, as complex numbers.
+    Return the number of each head's site, and the passages. The exits are numbered first.
     """
     exits, owners = np.array(problem.exit_lines), np.full(len(heads), -1)
     passages: list[Geometry] = []

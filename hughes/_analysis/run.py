@@ -159,6 +159,12 @@ def people_inside(run: Run) -> tuple[FloatArray, FloatArray]:
     return t, np.interp(t, run.t, run.remaining) + len(times) - out.searchsorted(t, side="right")
 
 
+def walkers_out(run: Run) -> tuple[list[float], list[float]]:
+    """Return when each walker gets out, and the people who are then inside."""
+    times = [one["time"] for one in run.summary.get("walkers", {}).values() if one["time"]]
+    return times, np.interp(times, *people_inside(run)).tolist() if times else []
+
+
 def bin_edges(run: Run) -> FloatArray:
     """Return the edges of the bins of its density map."""
     return shown_axis(run.scenario).bin_edges(len(run.density_map.x))

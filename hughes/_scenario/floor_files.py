@@ -22,21 +22,27 @@ def names_a_drawing(path: KeyPath) -> bool:
 def with_drawing_changed(content: dict[Any, Any], changes: Mapping[KeyPath, Any]) -> dict[Any, Any]:
     """Make the changes that must come before the reading."""
     for path, value in changes.items():
-        floor = value if len(path) == 1 else _long_form(content.get("floor"))
-        if len(path) > 1:
-            if not isinstance(floor, Mapping) or (path[1] != "file" and not floor.get("file")):
-                fault = "says how to read a drawing, but none is left to read"
-                raise BadValueError(f"{fault}; set it when you load the scenario", *path)
-            own = floor.get(path[1]) if isinstance(floor.get(path[1]), Mapping) else {}
-            floor = {**floor, path[1]: {**(own or {}), path[2]: value} if path[2:] else value}
+        floor = _with_option(content.get("floor"), path, value) if path[1:] else value
         content = content | {"floor": floor}
     return content
 
 
+def _with_option(given: Any, path: KeyPath, value: Any) -> dict[Any, Any]:
+    """Return the keys of `floor` with its file, its unit, its layers or one of those changed."""
+    floor, option = _long_form(given), path[1]
+    if not isinstance(floor, Mapping) or (option != "file" and not floor.get("file")):
+        fault = "says how to read a drawing, but none is left to read"
+        raise BadValueError(f"{fault}; set it when you load the scenario", *path)
+    if path[2:]:
+        others = floor[option] if isinstance(floor.get(option), Mapping) else {}
+        value = {**others, path[2]: value}
+    return {**floor, option: value}
+
+
 def _long_form(floor: Any) -> Any:
-    return (
-        {"file": floor} if isinstance(floor, str | os.PathLike) else {} if floor is None else floor
-    )
+    if isinstance(floor, str | os.PathLike):
+        return {"file": floor}
+    return {} if floor is None else floor
 
 
 def inline_floor(content: dict[str, Any], source: Source) -> tuple[dict[str, Any], Source]:

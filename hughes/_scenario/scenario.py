@@ -239,11 +239,9 @@ def load_draft(path: str, changes: Mapping[str, Any]) -> tuple[str, FloorLayout]
             return None
         source = Source(folder=file.parent)
         content, _ = _self_contained(content, _as_paths(changes, source), source)
-        return (
-            (str(content.get("name") or file.stem), draft_of(content))
-            if "floor" in content
-            else None
-        )
+        if "floor" not in content:
+            return None
+        return str(content.get("name") or file.stem), draft_of(content)
     except ValueError:
         return None
 

@@ -37,6 +37,16 @@ class Studied(NamedTuple):
     widened_by: float = parts.WIDER
 
 
+_IN_A_NETWORK = Studied(
+    nearest_exit=strategies.nearest_in_a_network,
+    best_fixed_split=strategies.with_best_penalties,
+    about_strategies=strategies.about_penalties,
+    balance_gap=lambda *_: (np.zeros(0), np.zeros(0)),
+    best_splits=lambda *_: [],
+    widenings=parts.widenings,
+    lower_bound=lambda problem, fraction: lower_bound.minimum_cut(problem, fraction).time,
+    resolutions={},
+)
 STUDIED: dict[Kind, Studied] = {
     "line": Studied(
         nearest_exit=strategies.nearest_on_a_line,
@@ -48,25 +58,12 @@ STUDIED: dict[Kind, Studied] = {
         lower_bound=lower_bound.least_time_on_a_line,
         resolutions={"cells": (256, 512, 1024, 2048, 4096), "levels": (64, 128, 256, 512, 1024)},
     ),
-    "network": Studied(
-        nearest_exit=strategies.nearest_in_a_network,
-        best_fixed_split=strategies.with_best_penalties,
-        about_strategies=strategies.about_penalties,
-        balance_gap=lambda *_: (np.zeros(0), np.zeros(0)),
-        best_splits=lambda *_: [],
-        widenings=parts.widenings,
-        lower_bound=lambda problem, fraction: lower_bound.minimum_cut(problem, fraction).time,
-        resolutions={},
-    ),
-    "floor": Studied(
-        nearest_exit=strategies.nearest_in_a_network,
+    "network": _IN_A_NETWORK,
+    "floor": _IN_A_NETWORK._replace(
         best_fixed_split=strategies.with_best_zones,
         about_strategies=strategies.about_zones,
-        balance_gap=lambda *_: (np.zeros(0), np.zeros(0)),
-        best_splits=lambda *_: [],
         widenings=parts.floor_widenings,
         lower_bound=lower_bound.least_time_on_a_floor,
-        resolutions={},
         distances_of=distances.on_a_floor,
         tolerance=0.005,  # a new mesh moves the time by about this much
         runs_per_key=60,

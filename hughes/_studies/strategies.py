@@ -48,7 +48,8 @@ _RUNS = 240
 _BETTER = 1 - 1e-4  # a smaller gain is noise
 _MOST_EVENTS = 10_000_000  # in all of them, so that a large network gets fewer
 _FINEST_STEP = 1e-4  # of the indifference, within which a junction's shares change from 0 to 1
-_COARSER, _FLOOR_RUNS, _MOST_VERTEX_UPDATES = 1.25, 40, 6e8
+_COARSER = 1.25  # times a floor's spacing, for the search
+_FLOOR_RUNS, _MOST_VERTEX_UPDATES = 40, 6e8  # a floor's search ends at either limit
 
 
 def strategies_for(scenario: Scenario) -> tuple[str, ...]:
@@ -85,7 +86,7 @@ def with_best_zones(scenario: Scenario, on_progress: OnProgress) -> Scenario:
         series = floor_series(run)
         out = np.array([series[f"out_{exit.name}"] for exit in problem.exits])
         work = len(run.mesh.points) * run.t / run.dt / _MOST_VERTEX_UPDATES
-        # The last hundredth of the people is a smear, whose end says little of an exit's load.
+        # The mesh smears the last few people, so their time says little of an exit's load.
         ends = _last_uses(series["t"], out, 0.002 * problem.people)
         return _Attempt(run.evacuation_time, run.remaining, ends, max(work, 1 / _FLOOR_RUNS))
 

@@ -35,7 +35,8 @@ def test_an_area_s_missed_target_shows_in_every_verdict(cli):
     assert "misses its target: near" in cli("simulate", saved(LATE_AREA), "--no-plots").stdout
     _, as_given, *lines = cli("assess", "case.yaml", "--no-plots", "--jobs", 1).stdout.splitlines()
     assert "an area misses its target: near" in as_given
-    assert any("near (s)" in line for line in lines)
+    assert sum("near (s)" in line for line in lines) == 1  # the widenings are folded into a line
+    assert "change nothing" in lines[lines.index("  If a part is a tenth wider:") + 1]
     vary = ("--vary", "speed.free_speed=1.25,2", "--jobs", 1, "--out", "out")
     assert "1 of 2 runs meet every target" in cli("sweep", "case.yaml", *vary).stdout
     assert [row["all_targets_status"] for row in read_csv("out/sweep.csv")] == ["missed", "met"]

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from hughes._analysis.observed import final_count, observed_by_exit, observed_counts
-from hughes._analysis.run import Run, people_inside, time_shown
+from hughes._analysis.run import Run, time_shown, walkers_out
 from hughes._arrays import FloatArray
 from hughes._errors import ScenarioError, shown
 from hughes._output.palette import COLOURS, TARGET, WALKER
@@ -119,10 +119,11 @@ def draw_target(line: Callable[..., Any], scenario: Scenario) -> None:
 
 def mark_walkers(axes: Axes, result: Run, is_named: bool = True) -> None:
     """Mark when each walker gets out, since one person hardly shows on the crowd's curve."""
-    if out := [one["time"] for one in result.summary.get("walkers", {}).values() if one["time"]]:
+    times, inside = walkers_out(result)
+    if times:
         style: dict[str, Any] = {"color": WALKER, "mew": 2, "clip_on": False, "zorder": 3}
         name = "a walker gets out" if is_named else None
-        axes.plot(out, np.interp(out, *people_inside(result)), "x", label=name, **style)
+        axes.plot(times, inside, "x", label=name, **style)
 
 
 def draw_observed(axes: Axes, result: Run, colours: Mapping[str, str]) -> None:

@@ -22,7 +22,7 @@ from hughes._output.floor_shapes import (
 )
 from hughes._output.named import exits_named, spots_named
 from hughes._output.pages.keys import KeyEntry
-from hughes._output.pages.views import EMPTY, Caption, RunView, new_plot
+from hughes._output.pages.views import EMPTY, MOST_AREAS, Caption, RunView, new_plot
 from hughes._output.palette import COLOURS, TARGET
 from hughes._output.plan_shapes import EXIT, WALL, colour_of, hours_of
 from hughes._scenario.interface import floor_of
@@ -32,7 +32,6 @@ _CURVE_POINTS = 40_000  # in all their frames
 _OUTLINE_POINTS = 12_000
 _ARROWS = 260  # on a floor that fills its box
 _HEIGHTS, _USUAL_WIDTH, _BORDERS = (150, 620), 700, 70  # pixels
-_MOST_AREAS = 6
 _OFF = 255  # in the film, for a pixel off the floor or an arrow with no direction
 _SIGN = 10.0  # pixels
 
@@ -125,26 +124,17 @@ class FloorView(RunView):
 
         rows = (grid.t.searchsorted(times, "right") - 1).clip(0)
         doors = shapely.get_coordinates(shapely.centroid(problem.room_lines)) + problem.origin
-        self.plan_key += [
-            KeyEntry("arrow", "white", "the way that people walk", EMPTY),
-            *[
-                KeyEntry(
-                    "line", "white", "the turning curve, at which they part for two exits", EMPTY
-                )
-            ]
-            * (len(problem.exits) > 1),
-        ]
-        self.map_key += [KeyEntry("box", "white", "nobody came")]
-        self.map_key += [KeyEntry("box", TARGET, "still occupied at the end")] * bool(
-            np.isinf(grid.last_occupied).any()
-        )
+        self.plan_key.append(KeyEntry("arrow", "white", "the way that people walk", EMPTY))
+        if len(problem.exits) > 1:
+            parting = "the turning curve, at which they part for two exits"
+            self.plan_key.append(KeyEntry("line", "white", parting, EMPTY))
+        self.map_key.append(KeyEntry("box", "white", "nobody came"))
+        if np.isinf(grid.last_occupied).any():
+            self.map_key.append(KeyEntry("box", TARGET, "still occupied at the end"))
+        shades = (density / peak * (_OFF - 1)).round().clip(0, _OFF - 1)
         return {
             "rows": frames,
-            "density": (density / peak * (_OFF - 1))
-            .round()
-            .clip(0, _OFF - 1)
-            .astype(np.uint8)
-            .ravel(),
+            "density": shades.astype(np.uint8).ravel(),
             "peak": peak,
             "heading": self._headings(problem, grid, rows),
             "rooms": self._count_rooms(run, times, doors, range(len(doors)), _SIGN),
@@ -199,7 +189,7 @@ class FloorView(RunView):
                 for xy in zip(*lines(shapely.line_merge(line)), strict=True)
             ],
         )
-        shapes = problem.area_shapes[:_MOST_AREAS]
+        shapes = problem.area_shapes[:MOST_AREAS]
         self._fill(
             "areas",
             [
@@ -224,7 +214,7 @@ class FloorView(RunView):
             if exit.name in named or colour != EXIT:
                 text = exit.name + hours_of(exit, self.shared.units.time)
                 self.captions.append(Caption(x, y, text, colour, 1.6 * _SIGN, True))
-        for area, shape in list(zip(problem.areas, problem.area_shapes, strict=True))[:_MOST_AREAS]:
+        for area, shape in list(zip(problem.areas, problem.area_shapes, strict=True))[:MOST_AREAS]:
             x, y = shape.representative_point().coords[0] + problem.origin
             self.captions.append(Caption(x, y, f"area {area.name}", gap=0.0))
 
@@ -239,25 +229,19 @@ def _curves_film(grid: FloorMap, rows: Any, nearest: tuple[Any, ...], most: int)
         row: list(map(shapely.LineString, turning_curves(grid, row, nearest)))
         for row in set(rows.tolist())
     }
-    for doublings in range(12):
-        frames = [
-            np.concatenate(
-                [
-                    np.zeros((0, 2)),
-                    *(
-                        np.vstack(
-                            (
-                                shapely.get_coordinates(line.simplify(pixel * 2**doublings / 4)),
-                                [np.nan] * 2,
-                            )
-                        )
-                        for line in by_row[row]
-                    ),
-                ]
-            )
-            for row in rows.tolist()
-        ]
+    for doublings in range(12):  # the curves are simplified until they fit the page
+        tolerance = pixel * 2**doublings / 4
+        points_by_row = {row: _in_one_array(lines, tolerance) for row, lines in by_row.items()}
+        frames = [points_by_row[row] for row in rows.tolist()]
         if sum(map(len, frames)) <= most:
             break
     points = (np.concatenate(frames) - (left, bottom)).astype(np.float32)
     return {"curves": points.ravel(), "firsts": np.cumsum([0, *map(len, frames)]).tolist()}
+
+
+def _in_one_array(lines: list[Geometry], tolerance: float) -> FloatArray:
+    """Return the points of simplified lines, with a row of NaN after each line."""
+    parts = [np.zeros((0, 2))]
+    for line in lines:
+        parts += [shapely.get_coordinates(line.simplify(tolerance)), np.full((1, 2), np.nan)]
+    return np.concatenate(parts)

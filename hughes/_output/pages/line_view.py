@@ -12,7 +12,7 @@ from hughes._model.problem import is_timed
 from hughes._output.named import exits_named, spots_named
 from hughes._output.pages.axis_view import AxisView
 from hughes._output.pages.keys import KeyEntry
-from hughes._output.pages.views import Caption, new_plot
+from hughes._output.pages.views import MOST_AREAS, Caption, new_plot
 from hughes._output.palette import SMOKE
 from hughes._output.paths import Dots, across_a_line
 from hughes._output.plan_shapes import OTHER_FLOOR, ROOM, WALL, colour_of, hours_of, plan_of
@@ -20,7 +20,6 @@ from hughes._scenario.interface import problem_of, solved_problem
 
 _ROOM_GROUPS = 4  # along the whole line, so that their labels fit a narrow screen
 _HAZE = 1.45  # of the corridor's width
-_MOST_AREAS = 6
 _SIGN = 9.0  # pixels
 
 
@@ -103,6 +102,6 @@ class LineView(AxisView):
             self._sign_door(door.at, 0.0, colour_of(door), _SIGN)
             text = f"door{hours_of(door, unit)}"
             self.captions.append(Caption(door.at, wall(door.at), text, colour_of(door)))
-        for area in problem.areas[:_MOST_AREAS]:
+        for area in problem.areas[:MOST_AREAS]:
             x = sum(area.spans[0]) / 2
             self.captions.append(Caption(x, wall(x), f"area {area.name}", gap=0.0))

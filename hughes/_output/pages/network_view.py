@@ -11,7 +11,7 @@ from hughes._output.named import exits_named, route_named, spots_named
 from hughes._output.network_shapes import NetworkPlan, plan_of_network
 from hughes._output.pages.axis_view import AxisView
 from hughes._output.pages.keys import KeyEntry
-from hughes._output.pages.views import Caption, new_plot
+from hughes._output.pages.views import MOST_AREAS, Caption, new_plot
 from hughes._output.palette import ESCALATOR, QUEUE, SMOKE, TURNING
 from hughes._output.paths import Dots
 from hughes._output.plan_shapes import EXIT, FLOOR, ROOM, SHUT, TIMED, WALL
@@ -25,7 +25,6 @@ _FOR_LABELS = 0.16  # of the plan's size
 _NAMES_FROM_THE_FOOT = 280  # pixels of the map
 _HAZE = 12  # pixels by which smoke is wider than its corridor
 _MOST_LABELS = 16
-_MOST_AREAS = 6
 _SHUT_FLOOR, _NAME = "#F4B6BE", "#555555"
 
 
@@ -213,7 +212,7 @@ class NetworkView(AxisView):
                 (x, y), _ = plan.along(number, plan.axis.lengths[number] / 2)
                 text, colour = (f"{name}, shut", SHUT) if name in shut else (name, _NAME)
                 self.captions.append(Caption(x, y, text, colour, size / 2 + 2, True))
-        for area in plan.problem.areas[:_MOST_AREAS]:
+        for area in plan.problem.areas[:MOST_AREAS]:
             start, end = max(area.spans, key=lambda span: span[1] - span[0])
             ((x, y),) = plan.at_shown(plan.axis.shown(np.array([0.3 * start + 0.7 * end])))
             self.captions.append(Caption(x, y, f"area {area.name}", gap=size / 2 + 2))

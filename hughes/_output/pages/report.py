@@ -16,7 +16,7 @@ from hughes._output.pages import text
 from hughes._output.pages.plain_words import in_plain_words, part_in_words
 from hughes._output.pages.stage import Stage, add_roots
 from hughes._output.phrases import as_a_sentence, mode_title, outcome
-from hughes._output.reports import Block, Report, Titled
+from hughes._output.reports import Report, Titled
 from hughes._output.reports.assessment import describe_assessment
 from hughes._output.reports.comparison import describe_comparison, quickest_first
 from hughes._output.reports.run import (
@@ -36,7 +36,7 @@ _MOST_RUNS = 24
 def write_run_report(run: Run, path: Path) -> None:
     summary, scenario = run.summary, run.scenario
     lead = text.headline(as_a_sentence(outcome(summary)))
-    lead += text.bullets([*about_outcome(summary), *about_run(summary), *_about_model(scenario)])
+    lead += text.bullets(_about(run))
     lead += text.warnings_list(summary["warnings"])
     details = text.blocks_as_html(details_of(summary)) + _download(scenario, 1)
     _write(path, scenario, {mode_title(scenario): run}, lead, details)
@@ -62,7 +62,7 @@ def write_assessment_report(study: StudyData, run: Run, path: Path) -> None:
     lead = _lead(
         study, describe_assessment(_in_plain_words(study), run.summary, is_for_a_page=True)
     )
-    lead += text.blocks_as_html([Titled("As given", _about(run))])
+    lead += text.blocks_as_html([Titled("As given", [*_about(run)])])
     _write(path, study.scenario, {"as given": run}, lead, _download(run.scenario, 1))
 
 
@@ -92,7 +92,7 @@ def _lead(study: StudyData, report: Report, more: Sequence[str] = ()) -> str:
     return lead + text.warnings_list(study.summary["warnings"])
 
 
-def _about(run: Run) -> list[Block]:
+def _about(run: Run) -> list[str]:
     return [*about_outcome(run.summary), *about_run(run.summary), *_about_model(run.scenario)]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from bokeh import models
 from bokeh.plotting import figure
 
-from hughes._analysis.run import Run, people_inside, time_shown
+from hughes._analysis.run import Run, people_inside, time_shown, walkers_out
 from hughes._arrays import FloatArray, between_rows
 from hughes._output.named import NamedSpot
 from hughes._output.pages.keys import KeyEntry
@@ -21,6 +21,7 @@ from hughes._output.plan_shapes import EXIT, SHUT, TIMED, WALL
 from hughes._units import UnitNames, label
 
 ROWS, CURVE_POINTS = 240, 400
+MOST_AREAS = 6  # that are named on a plan
 #: The colour of an empty floor on the density map, against which its key is drawn.
 EMPTY = "#440154"
 
@@ -132,7 +133,7 @@ class RunView:
         parts |= {"clock": self.shared.clock, "words": words | {"decimals": 2 if units.time else 3}}
 
         def callback(has_changed: int) -> Any:
-            # Each has its own mappings, because Bokeh 3.6 takes shared ones for a circle.
+            # Bokeh 3.6 reports a circular reference if two callbacks share a dictionary.
             own = {key: dict(one) if isinstance(one, dict) else one for key, one in parts.items()}
             code = f"hughes.update({self.script!r}, parts, {has_changed})"
             return models.CustomJS(args={"parts": own}, code=code)
@@ -155,8 +156,7 @@ class RunView:
         film, times, self.run = self._show_pictures(run), self.curve_times(run, t), run
         self.sources["series"].data = {"t": times, "inside": np.interp(times, t, inside)}
         self.sources["marker"].data = {"t": [0.0], "inside": [float(inside[0])]}
-        out = [one["time"] for one in run.summary.get("walkers", {}).values() if one["time"]]
-        self._fill("walkers", list(zip(out, np.interp(out, t, inside).tolist(), strict=True)))
+        self._fill("walkers", list(zip(*walkers_out(run), strict=True)))
         self._fill("marks", self.signs)
         self._fill("labels", [one._replace(text=_short(one.text)) for one in self.captions])
         # This comes last, because the browser then moves everything to the clock.
@@ -209,7 +209,7 @@ class RunView:
         return (counts @ members.T).astype(np.float32).ravel()
 
     def _fill(self, name: str, rows: Sequence[Any]) -> None:
-        """Rows that are already there are not sent again, as the browser works on each change."""
+        """Set a source's rows, unless it has them already. Each change costs the browser time."""
         if self._sent.get(name) == (content := pickle.dumps(rows)):
             return
         self._sent[name], columns = content, enumerate(self.columns[name].split())

@@ -6,7 +6,7 @@ from hughes._analysis.summary_types import Summary
 from hughes._output.pages.plain_words import in_plain_words
 from hughes._output.phrases import exit_title, outcome, targets_verdict
 from hughes._output.reports import Block, Report, TextTable, Titled
-from hughes._output.reports.comparison import SAME_DOSE
+from hughes._output.reports.comparison import have_the_same_dose
 from hughes._output.reports.run import listed
 from hughes._output.reports.studies import about_study, more_cells, time_or_status
 from hughes._output.study_data import (
@@ -128,8 +128,7 @@ def _changes_nothing(row: Row, given: Row) -> bool:
     """Return whether a run has the given one's times within their errors, and its verdicts."""
     pairs = [(row, given), (with_walkers_time(row), with_walkers_time(given))]
     pairs += ((one, other) for one, other in rows_by_area([row, given]).values())
-    doses = [one.get("dose_max") or 0.0 for one in (row, given)]
-    return math.isclose(*doses, rel_tol=SAME_DOSE) and all(
+    return have_the_same_dose(row, given) and all(
         _are_as_bad(one, other) and one["target_status"] == other["target_status"]
         for one, other in pairs
     )

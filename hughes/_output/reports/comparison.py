@@ -25,7 +25,7 @@ _DISTANCES = {
     "balance_gap": "balance gap",
 }
 _MOST_EXITS = 8
-SAME_DOSE = 0.05  # as a share
+_SAME_DOSE = 0.05  # as a share
 
 
 def quickest_first(rows: list[Row]) -> list[Row]:
@@ -71,14 +71,18 @@ def _about_areas(rows: list[Row]) -> list[str]:
     return [f"Under {listed(names)}, {verdict}." for verdict, names in runs.items()]
 
 
+def have_the_same_dose(one: Row, other: Row) -> bool:
+    doses = (row.get("dose_max") or 0.0 for row in (one, other))
+    return math.isclose(*doses, rel_tol=_SAME_DOSE)
+
+
 def _are_alike(one: Row, other: Row) -> bool:
     """Return whether two runs differ in nothing that matters by more than their errors."""
-    doses = [row.get("dose_max") or 0.0 for row in (one, other)]
     return (
         are_tied(one, other)
         and are_tied(with_walkers_time(one), with_walkers_time(other))
         and one["all_targets_status"] == other["all_targets_status"]
-        and math.isclose(*doses, rel_tol=SAME_DOSE)
+        and have_the_same_dose(one, other)
     )
 
 

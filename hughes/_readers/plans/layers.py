@@ -35,7 +35,7 @@ class Layer:
         return ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts)
 
     def has_an_area(self) -> bool:
-        return any(kind in ("polygon", "closed polyline") for kind, _ in self.entities)
+        return any(kind == "polygon" for kind, _ in self.entities)
 
 
 @dataclass

@@ -99,9 +99,8 @@ class PlanReader:
         for name, layer in self.sketch.layers.items():
             for _, make in layer.entities if name in self.roles else ():
                 shapes[self.roles[name]] += (own := make())
-                if (
-                    vertices := vertices + sum(map(shapely.count_coordinates, own))
-                ) > limits.POINTS:
+                vertices += sum(map(shapely.count_coordinates, own))
+                if vertices > limits.POINTS:
                     fault = f"has more than the limit of {limits.POINTS:,} vertices on these layers"
                     raise BadValueError(
                         f"{self.name} {fault}; choose fewer, or simplify it", "file"
@@ -136,22 +135,26 @@ class PlanReader:
         elif given is None and self.sketch.may_be_degrees and is_on_the_globe:
             origin, scale = low, _metres_to_a_degree(math.radians(low[1] + size[1] / 2))
             source = "from longitude and latitude"
-        across = float((size * scale).max())
-        if given is None and not _PLAUSIBLE[0] <= across <= _PLAUSIBLE[1]:
-            own = self.sketch.unit
-            sizes = {unit: size.max() * unit_factor(unit, "length") for unit in _LIKELY_UNITS}
-            fitting = (unit for unit, one in sizes.items() if _PLAUSIBLE[0] <= one <= _PLAUSIBLE[1])
-            likely = next(fitting, own or "m")
-            says = f"says that it is in {own}" if own else "states no unit"
-            fix = f"if it is {amount(size.max() * unit_factor(likely, 'length'), 'm')} across"
-            raise BadValueError(
-                f"{self.name} {says}, and is then {amount(across, 'm')} across, which is "
-                f"implausible; {fix}, set floor.unit: {likely}",
-                "file",
-            )
+        if given is None:
+            self._check_size(float(size.max()), float((size * scale).max()))
         self.remarks.append("{} by {} m, {}".format(*map(amount, size * scale), source))
         self.remarks += ["measured from its south-west corner"] * bool(origin.any())
         return lambda xy: (xy - origin) * scale
+
+    def _check_size(self, as_drawn: float, in_metres: float) -> None:
+        """Refuse a plan of an implausible size, and name the unit that would mend it."""
+        if _is_plausible(in_metres):
+            return
+        own = self.sketch.unit
+        fitting = (u for u in _LIKELY_UNITS if _is_plausible(as_drawn * unit_factor(u, "length")))
+        likely = next(fitting, own or "m")
+        says = f"says that it is in {own}" if own else "states no unit"
+        fix = f"if it is {amount(as_drawn * unit_factor(likely, 'length'), 'm')} across"
+        raise BadValueError(
+            f"{self.name} {says}, and is then {amount(in_metres, 'm')} across, which is "
+            f"implausible; {fix}, set floor.unit: {likely}",
+            "file",
+        )
 
     def _outline(self, parts: Sorted) -> dict[str, Any]:
         within, holes = nested(parts.rings)
@@ -266,8 +269,12 @@ class PlanReader:
             )
 
 
+def _is_plausible(metres: float) -> bool:
+    return _PLAUSIBLE[0] <= metres <= _PLAUSIBLE[1]
+
+
 def _metres_to_a_degree(latitude: float) -> FloatArray:
-    """Return those to the east and to the north, on the ellipsoid."""
+    """Return the metres in a degree of longitude and in one of latitude, on the ellipsoid."""
     w = 1 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
     radii = math.cos(latitude) / w**0.5, (1 - _ECCENTRICITY_SQUARED) / w**1.5
     return np.asarray(np.radians(radii) * _EARTH_RADIUS)

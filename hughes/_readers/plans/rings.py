@@ -72,7 +72,7 @@ def _with_ends_joined(lines: list[Geometry]) -> list[Geometry]:
 
 
 def nested(rings: list[Geometry]) -> tuple[Geometry, int]:
-    """Return the area of rings of which those inside another are its holes, and how many are."""
+    """Return the area within the rings, and its number of holes. An inner ring is a hole."""
     rings = list({shapely.normalize(ring).wkb: ring for ring in rings}.values())
     inner, outer = shapely.STRtree(rings).query(rings, "within") if rings else np.zeros((2, 0), int)
     depths = np.bincount(

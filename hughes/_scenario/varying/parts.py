@@ -127,7 +127,7 @@ def floor_widenings(scenario: Scenario) -> list[Part]:
 def _shift_to_fit(
     scenario: Scenario, exit: ExitKeys, path: KeyPath, changes: Changes, step: float
 ) -> Changes:
-    """Beside a corner, an exit can grow only to one side."""
+    """Return the shift, if any, by which a widened exit stays clear of a corner."""
     first, *_, last = np.array(exit.line)
     along = step * (last - first) / (math.dist(first, last) or 1)
     for side in (0, 1, -1):
