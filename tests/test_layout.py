@@ -42,7 +42,10 @@ def test_each_table_has_a_row_for_every_kind_of_place():
 
 
 def test_no_upper_layer_asks_for_the_kind_outside_its_table():
-    asking = r"isinstance\([^\n]*Network|\.corridors is|runs_as_network|kind(_of)?\(\w*\) [=!i]"
+    asking = (
+        r"isinstance\([^\n]*(Network|Floor)|\.(corridors|floor) is|runs_as_network"
+        r"|kind(_of)?\(\w*\) [=!i]"
+    )
     upper = ("_outcomes", "_output", "_engines.py", "_runs.py", "_studies", "_explore", "_cli")
     assert [
         path.name

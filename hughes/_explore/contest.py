@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hughes._errors import KeyPath, ScenarioError
+from hughes._explore.knobs import ON_A_FLOOR, ON_AN_AXIS, Controls
 from hughes._explore.shutting import Toggle, in_a_network, on_a_floor
 from hughes._output.phrases import time_to_quote
 from hughes._runs import Result, simulate
@@ -36,6 +37,7 @@ class Game(NamedTuple):
     toggle: Callable[[Scenario, float, float], Toggle | None] | None = None
     shuts: str = "an exit"
     quick_method: str = "front-tracking"
+    controls: Controls = ON_AN_AXIS
 
     @property
     def has_curves(self) -> bool:
@@ -46,7 +48,7 @@ _NEAREST = "The nearest exit", ("The nearest exit", "by the nearest exit"), "nea
 GAMES: dict[Kind, Game] = {
     "line": Game("A steward's curve", ("The steward", "under the steward"), "steward"),
     "network": Game(*_NEAREST, toggle=in_a_network, shuts="an exit, a corridor"),
-    "floor": Game(*_NEAREST, toggle=on_a_floor, quick_method="godunov"),
+    "floor": Game(*_NEAREST, toggle=on_a_floor, quick_method="godunov", controls=ON_A_FLOOR),
 }
 
 

@@ -1,6 +1,7 @@
 """Which keys the page offers to change, and within what ranges."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -53,13 +54,21 @@ class Choice(NamedTuple):
 Knob = Range | Choice
 
 
-def knobs_of(scenario: Scenario) -> dict[str, list[Knob]]:
+class Controls(NamedTuple):
+    """The knobs that differ between the kinds of place."""
+
+    doors: Callable[[Scenario], Iterator[Knob]]
+    choice: Callable[[Scenario], Iterator[Knob]]
+    expected_time: Callable[[Scenario], float]  # which sets the range of a delay
+
+
+def knobs_of(scenario: Scenario, controls: Controls) -> dict[str, list[Knob]]:
     """Return the page's knobs by their headings. A key under `vary` takes its range from there."""
     varied = list(_varied(scenario))
     groups: dict[str, Iterator[Knob]] = {
-        "Crowd": _crowd(scenario),
-        "Doors": (_doors if scenario.floor is None else _exits_of_a_floor)(scenario),
-        "Choice of exit": _choice(scenario),
+        "Crowd": _crowd(scenario, controls),
+        "Doors": controls.doors(scenario),
+        "Choice of exit": controls.choice(scenario),
     }
     taken = {knob.path for knob in varied}
     knobs = {name: [k for k in group if k.path not in taken] for name, group in groups.items()}
@@ -82,7 +91,6 @@ def plain_label(scenario: Scenario, path: KeyPath) -> str:
     elif (
         path[0] == "rooms"
         and path[2:]
-        and scenario.floor is None
         and isinstance(scenario.rooms[int(path[1])].places()[0], str)
     ):
         owner = f"Room at {and_more(scenario.rooms[int(path[1])].places(), 1)}"
@@ -109,7 +117,7 @@ def plain_label(scenario: Scenario, path: KeyPath) -> str:
     return name if unit == units.people else with_unit(name, unit)
 
 
-def _crowd(scenario: Scenario) -> Iterator[Knob]:
+def _crowd(scenario: Scenario, controls: Controls) -> Iterator[Knob]:
     jam = model_of(scenario).speed_law.jam_density
     for where in (("crowd", ...), ("corridors", ...), ("corridors", ..., "crowd", ...)):
         for path, density in islice(found(scenario, (*where, "density")), _MOST_OF_A_KIND):
@@ -122,7 +130,8 @@ def _crowd(scenario: Scenario) -> Iterator[Knob]:
     ):
         yield Range((*path, "people"), 0, 3 * room.people or 100, room.people)
         if isinstance(room.delay, float):
-            yield Range((*path, "delay"), 0, 3 * room.delay or _timescale(scenario), room.delay)
+            longest = 3 * room.delay or _about_half(controls.expected_time(scenario))
+            yield Range((*path, "delay"), 0, longest, room.delay)
 
 
 def _doors(scenario: Scenario) -> Iterator[Knob]:
@@ -162,22 +171,29 @@ def _exits_of_a_floor(scenario: Scenario) -> Iterator[Knob]:
             )
 
 
-def _choice(scenario: Scenario) -> Iterator[Knob]:
-    law, reaction_time = str(scenario.cost.law), scenario.turning_curve.reaction_time
-    options: dict[str, dict[KeyPath, Any]] = {name: {("cost",): name} for name in _COSTS}
-    if scenario.floor is not None:
-        del options["queue-time"]
+def _cost(scenario: Scenario, names: tuple[str, ...]) -> Iterator[Knob]:
+    options: dict[str, dict[KeyPath, Any]] = {name: {("cost",): name} for name in names}
+    law = str(scenario.cost.law)
     yield Choice(("cost", "law"), options | {law: {}}, law)
-    if scenario.floor is None:
-        longest = 2 * reaction_time or _timescale(scenario)
-        yield Range(("turning_curve", "reaction_time"), 0, longest, reaction_time)
 
 
-def _timescale(scenario: Scenario) -> float:
-    time = (
-        floor_of(scenario).expected_time if scenario.floor else longest_time(problem_of(scenario))
-    )
+def _choice(scenario: Scenario) -> Iterator[Knob]:
+    yield from _cost(scenario, _COSTS)
+    reaction_time = scenario.turning_curve.reaction_time
+    longest = 2 * reaction_time or _about_half(longest_time(problem_of(scenario)))
+    yield Range(("turning_curve", "reaction_time"), 0, longest, reaction_time)
+
+
+def _about_half(time: float) -> float:
     return float(f"{time / 2:.1g}")
+
+
+ON_AN_AXIS = Controls(_doors, _choice, lambda scenario: longest_time(problem_of(scenario)))
+ON_A_FLOOR = Controls(
+    _exits_of_a_floor,
+    partial(_cost, names=tuple(name for name in _COSTS if name != "queue-time")),
+    lambda scenario: floor_of(scenario).expected_time,
+)
 
 
 def _varied(scenario: Scenario) -> Iterator[Knob]:

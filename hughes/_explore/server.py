@@ -18,7 +18,7 @@ from tornado.netutil import bind_sockets
 from tornado.web import ErrorHandler
 
 from hughes._errors import ScenarioError
-from hughes._explore.contest import playable
+from hughes._explore.contest import game_of, playable
 from hughes._explore.knobs import knobs_of
 from hughes._explore.page import Page
 from hughes._scenario.scenario import Scenario
@@ -62,7 +62,8 @@ def serve(
 ) -> None:
     """Until Ctrl-C. `prepare` loads a scenario's engine, and `on_ready` gets the page's address."""
     base, first = playable(scenario, prepare)
-    application = Application(FunctionHandler(partial(Page, base, first, knobs_of(base))))
+    knobs = knobs_of(base, game_of(base).controls)
+    application = Application(FunctionHandler(partial(Page, base, first, knobs)))
     port = sockets[0].getsockname()[1]
     settings.resources.set_value("server")  # whatever the user's settings, nothing from outside
     settings.log_level.set_value("warn")

@@ -14,7 +14,7 @@ from browsing import exploring
 from support import SCENARIOS, TRACKED, shipped, wait_for
 
 import hughes
-from hughes._explore.contest import first_points, hold_contest, playable
+from hughes._explore.contest import first_points, game_of, hold_contest, playable
 from hughes._explore.knobs import Range, knobs_of
 from hughes._explore.page import Latest
 from hughes._explore.server import listen
@@ -90,7 +90,9 @@ def test_every_shipped_line_and_network_can_be_explored(file):
         if base.corridors is not None
         else rival.turning_curve.mode == "prescribed"
     )
-    for knob in (knob for group in knobs_of(base).values() for knob in group):
+    for knob in (
+        knob for group in knobs_of(base, game_of(base).controls).values() for knob in group
+    ):
         assert (
             knob.low <= knob.value <= knob.high
             if isinstance(knob, Range)
