@@ -28,8 +28,8 @@ _MINOR = 0.02  # the search ends once less than this share of the waiting has no
 _ALONG = 0.5  # the cosine of the widest angle at which a way still follows a direction
 _NARROWER = 0.7  # of an exit's width
 _THROUGH = 0.6  # of a passage's width, for which the floor must go on to either side
-#: A passage that clears its longest queue in less than this share of the run is not listed. A dense
-#: crowd that only walks by would otherwise count.
+#: A passage is listed if a queue stands there for this share of the run, and if its longest queue
+#: takes as long to pass. A dense crowd that only walks by would otherwise count.
 _PASSING = 0.08
 _FULL = 0.9  # of the greatest flow through a room's door
 _DIRECTIONS = np.exp(1j * np.pi * np.arange(24) / 24)
@@ -63,7 +63,7 @@ def floor_queues(run: FloorRun, spacing: float, margin: float) -> Queueing:
         counts = people[:, owners == number].sum(axis=1)
         duration = float(durations @ (counts > _LEAST_PEOPLE * problem.people))
         most = float(counts.max()) * (duration > 0)
-        if spot["kind"] == "exit" or most > _PASSING * t[-1] * flow * widths[number]:
+        if spot["kind"] == "exit" or min(duration, most / flow / widths[number]) > _PASSING * t[-1]:
             queues += [{**spot, "most_people": most, "duration": duration, "at_capacity": duration}]
     queues += _in_rooms(run, frames)
     worst, ties = longest_at_capacity(queues, float(t[-1]))

@@ -56,6 +56,13 @@ def test_the_narrower_of_two_exits_holds_the_queue_and_a_thin_crowd_has_none():
     assert summary_of(keys, crowd=[{"people": 3}])["bottleneck"] is None
 
 
+def test_a_dense_crowd_in_the_open_is_no_queue_at_a_passage():
+    # The disc starts above the critical density, in a room that is 7 wide.
+    queues = hughes.simulate(ROOT / "scenarios/two-passages.yaml").summary["queues"]
+    widths = [queue["width"] for queue in queues if queue["kind"] == "narrowing"]
+    assert widths == pytest.approx([1, 1], abs=0.03)
+
+
 def test_the_maps_of_a_band_that_walks_down_a_strip():
     # Below 0.54 persons/m2 all walk at the free speed, so the band of 10 m keeps its shape.
     keys = room(

@@ -99,6 +99,19 @@ def test_the_overview_draws_the_turning_curve_between_equal_doors():
         assert np.ptp(curve[:, 1]) > 7
 
 
+def test_the_overview_marks_each_queue_while_it_stands():
+    # The west door's queue is gone after 60 / DOOR_FLOW = 51 s, before the others set off.
+    crowd = [{"box": [0, 0, 4, 8], "people": 60}, {"box": [6, 0, 10, 8], "people": 90, "delay": 60}]
+    figure = hughes.simulate(hughes.Scenario(**two_doors(crowd=crowd, cost="constant"))).plot()
+    marked_at = {
+        text.get_text(): float(axes.get_title().split()[2])
+        for axes in figure.axes[:4]
+        for text in axes.texts
+    }
+    assert marked_at["queue: west"] < 51
+    assert marked_at["bottleneck: east"] > 60
+
+
 def test_a_sweep_over_a_doors_width(cli):
     Path("room.yaml").write_text(hughes.Scenario(**room(name="room")).to_yaml())
     cli("sweep", "room.yaml", "--vary", "exits.east.line.1.1=4.6,5.5", "--jobs", 2)

@@ -30,7 +30,7 @@ from hughes._output.figures.floor_drawing import (
     floor_frame,
 )
 from hughes._output.floor_shapes import turning_curves
-from hughes._output.named import spots_named
+from hughes._output.named import NamedSpot, spots_named
 from hughes._output.palette import COLOURS
 from hughes._output.phrases import people
 from hughes._output.plan_shapes import SHUT
@@ -38,6 +38,7 @@ from hughes._scenario.interface import floor_of
 from hughes._units import amount, label, unit_names
 
 _CURVES_AT = {"at the start": (0.0, "-"), "with half out": (0.5, "--"), "with 90 % out": (0.9, ":")}
+_ROUND_A_MARK, _BETWEEN_MARKS = 0.08, 0.3  # of the plan's longer side
 
 
 def floor_overview(result: Run) -> Figure:
@@ -55,10 +56,12 @@ def floor_overview(result: Run) -> Figure:
         hspace=0.08 * rows + 0.06,
     )
     styles, total = exit_styles(result), result.summary["people"]
-    for cell, t in enumerate(times_shown(result).tolist()):
+    times = times_shown(result)
+    marks = _marks_at(result, times)
+    for cell, t in enumerate(times.tolist()):
         drawing = _crowd_on(figure.add_subplot(left[cell]), result, "x-small")
         drawing.show(t)
-        drawing.mark_spots(spots_named(result.summary)[cell - 1 :: 3] if cell else [])
+        drawing.mark_spots(marks[cell])
         inside = people(
             float(np.interp(t, result.t, result.remaining)), total, result.scenario.units
         )
@@ -82,6 +85,27 @@ def floor_overview(result: Run) -> Figure:
     draw_evacuation(figure.add_subplot(right[0]), result, units, time_shown(result), styles)
     draw_flows(figure.add_subplot(right[1]), result, units, time_shown(result), styles)
     return figure
+
+
+def _marks_at(result: Run, times: FloatArray) -> list[list[NamedSpot]]:
+    """Give each named spot to the time at which the crowd round it is densest.
+
+    The start is left clear, and so is a time whose marks would overlap this one.
+    """
+    grid = cast(FloorMap, result.density_map)
+    pixels, densities = grid.x + 1j * grid.y[:, None], np.nan_to_num(grid.at(times))
+    size = max(np.ptp(grid.x), np.ptp(grid.y))
+    marks: list[list[NamedSpot]] = [[] for _ in times]
+    for one in spots_named(result.summary):
+        point = complex(*one.spot["point"])
+        crowds = densities[:, np.abs(pixels - point) <= _ROUND_A_MARK * size].sum(axis=1)
+        is_taken = [
+            any(abs(complex(*o.spot["point"]) - point) < _BETWEEN_MARKS * size for o in others)
+            for others in marks
+        ]
+        ranks = [(t > 0, not is_taken[i], crowds[i]) for i, t in enumerate(times.tolist())]
+        marks[ranks.index(max(ranks))].append(one)
+    return marks
 
 
 def _key(problem: FloorProblem, unit: str) -> list[Any]:
