@@ -46,6 +46,24 @@ def test_a_doors_steady_flow_at_any_angle(angle, slant):
     assert flow_between(result, 15, 70) == pytest.approx(0.9 * SFPE_FLOW, rel=0.02)
 
 
+@pytest.mark.parametrize("gap", [0.4, 0.5, 0.6])
+@pytest.mark.parametrize("kind", ["wall", "wedge"])
+def test_a_gap_that_is_narrower_than_the_spacing_passes_its_own_flow(kind, gap):
+    parts = {
+        "wall": {"walls": [[[6, 0], [6, 8 - gap]]]},
+        "wedge": {"obstacles": [{"polygon": [[5, 0], [7, 0], [6.1, 8 - gap]]}]},
+    }
+    people = 120 * (gap - 0.3) * SFPE_FLOW
+    keys = room(
+        floor={"box": [0, 0, 10, 8], **parts[kind]},
+        exits={"east": door(10, 1, 10, 7)},
+        crowd=[{"box": [0, 0, 5, 8], "people": people}],
+    )
+    summary, by_hand = summary_of(keys), 120 + 4 / SFPE_SPEED
+    assert summary["evacuation_time"] == pytest.approx(by_hand, rel=0.1)
+    assert abs(summary["evacuation_time"] - by_hand) <= summary["time_error"]
+
+
 def test_one_door_takes_the_time_of_the_hand_calculation():
     summary = summary_of(CASES["one-door"]["scenario"])
     assert summary["evacuation_time"] == pytest.approx(100 / (0.9 * SFPE_FLOW), rel=0.02)

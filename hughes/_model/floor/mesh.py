@@ -22,6 +22,8 @@ TURN = math.radians(30)
 
 _DETAIL = 1 / 40  # spacings, by which the outline may be simplified
 _CLEARANCE = 0.55  # spacings between the lattice and the outline
+_GAP = 1.0  # spacings, below which a corner gets a vertex on the wall across from it
+_LEAST_EDGE = 0.05  # spacings that such a vertex keeps from its neighbours
 _APART = 0.6  # spacings between a fan's points and all others
 _FAN, _SECTOR, _JUTTING = 1.0, math.radians(54), math.radians(220)  # its radius is in spacings
 # The centroids of the six parts into which its medians cut a triangle, by its corners' weights.
@@ -66,16 +68,17 @@ def mesh_of(problem: FloorProblem, spacing: float, turn: float = TURN) -> FloorM
     _, firsts, vertices = np.unique(along @ [1, 1j], return_index=True, return_inverse=True)
     is_edge = (np.diff(numbers) == 0) & (np.diff(vertices) != 0)
     outline = np.column_stack((vertices[:-1], vertices[1:]))[is_edge]
+    rim, outline, parents = _split_in_gaps(along[firsts], outline, spacing)
     floor = shapely.build_area(lines)
     core = floor.buffer(-_CLEARANCE * spacing, quad_segs=3)
-    fans, lattice = _fans(along[firsts], outline, core, spacing), _lattice(core, spacing, angle)
+    fans, lattice = _fans(rim, outline, core, spacing), _lattice(core, spacing, angle)
     is_clear = KDTree(fans).query(lattice, distance_upper_bound=_APART * spacing)[0] == np.inf
-    points = np.concatenate((along[firsts], fans, lattice[is_clear]))
+    points = np.concatenate((rim, fans, lattice[is_clear]))
 
     triangles = triangulate(points, outline)
-    is_kept = triangles.max(axis=1) >= len(firsts)
+    is_kept = triangles.max(axis=1) >= len(rim)
     is_kept[~is_kept] = is_inside(floor, points[triangles[~is_kept]].mean(axis=1))
-    return FloorMesh(points, triangles[is_kept], outline, owners[numbers[:-1]][is_edge])
+    return FloorMesh(points, triangles[is_kept], outline, owners[numbers[:-1]][is_edge][parents])
 
 
 def _pieces_of_outline(problem: FloorProblem) -> tuple[list[FloatArray], IntArray]:
@@ -97,19 +100,52 @@ def _pieces_of_outline(problem: FloorProblem) -> tuple[list[FloatArray], IntArra
     return pieces, np.array(owners, dtype=np.int64)
 
 
+def _split_in_gaps(
+    points: FloatArray, outline: IntArray, spacing: float
+) -> tuple[FloatArray, IntArray, IntArray]:
+    """Put a vertex on each wall across from a corner that juts close to it.
+
+    Otherwise the faces between the cells there are wider than the gap, which then passes up to half
+    as much again. Return the points, the outline, and the old number of each of its edges.
+    """
+    parents = np.arange(len(outline))
+    corners = (points @ [1, 1j])[_angles(points, outline)[0] > _JUTTING]
+    for _ in range(2):  # an edge may lie across from both corners of a wall's end
+        starts, ends = (points @ [1, 1j])[outline.T]
+        middles, reach = (starts + ends) / 2, (0.5 + _GAP) * spacing
+        trees = (KDTree(np.column_stack((z.real, z.imag))) for z in (middles, corners))
+        pairs = KDTree.sparse_distance_matrix(*trees, reach, output_type="ndarray")
+        edges, sides = pairs["i"], (ends - starts)[pairs["i"]]
+        seen = (corners[pairs["j"]] - starts[edges]) * sides.conj() / np.abs(sides)
+        is_across = (seen.imag > _DETAIL * spacing) & (seen.imag < _GAP * spacing)
+        is_across &= np.minimum(seen.real, np.abs(sides) - seen.real) > _LEAST_EDGE * spacing
+        feet = (starts[edges] + seen.real * sides / np.abs(sides))[is_across]
+        edges, firsts = np.unique(edges[is_across], return_index=True)
+        added = len(points) + np.arange(len(edges))
+        points = np.concatenate((points, np.column_stack((feet.real, feet.imag))[firsts]))
+        outline = np.concatenate((outline, np.column_stack((added, outline[edges, 1]))))
+        outline[edges, 1], parents = added, np.append(parents, parents[edges])
+    return points, outline, parents
+
+
+def _angles(points: FloatArray, outline: IntArray) -> tuple[FloatArray, FloatArray]:
+    """Return the floor's angle at each point of the outline, and the heading of its next edge."""
+    z = points @ [1, 1j]
+    leaving, coming = np.ones((2, len(z)), complex)
+    leaving[outline[:, 0]] = coming[outline[:, 1]] = np.diff(z[outline]).ravel()
+    return math.pi - np.angle(leaving / coming), np.angle(leaving)
+
+
 def _fans(points: FloatArray, outline: IntArray, core: Geometry, spacing: float) -> FloatArray:
     """Return points in a fan round each corner that juts into the floor.
 
     A door's flow depends on the few cells at its jambs. With the lattice alone it would vary by a
     quarter with the lattice's angle, where the door is under three spacings wide.
     """
-    z = points @ [1, 1j]
-    leaving, coming = np.ones((2, len(z)), complex)
-    leaving[outline[:, 0]] = coming[outline[:, 1]] = np.diff(z[outline]).ravel()
-    angles = math.pi - np.angle(leaving / coming)
+    angles, leaving = _angles(points, outline)
     sectors = np.where(angles > _JUTTING, (angles / _SECTOR).round(), 0)
     corners, rays = np.nonzero(np.arange(1, 8) < sectors[:, None])
-    headings = np.angle(leaving[corners]) + angles[corners] * (rays + 1) / sectors[corners]
+    headings = leaving[corners] + angles[corners] * (rays + 1) / sectors[corners]
     fans = points[corners] + _FAN * spacing * np.column_stack((np.cos(headings), np.sin(headings)))
     while True:  # close points, such as those of a door's two jambs, become one
         fans = fans[is_inside(core, fans)]
