@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from hughes._analysis.passages import narrowest_near
 from hughes._analysis.queues import longest_at_capacity
 from hughes._analysis.summary_types import QueueFigures, Queueing
 from hughes._arrays import FloatArray, IntArray
@@ -27,12 +28,11 @@ _MOST_SITES = 16  # that are searched for a passage
 _MINOR = 0.02  # the search ends once less than this share of the waiting has no site
 _ALONG = 0.5  # the cosine of the widest angle at which a way still follows a direction
 _NARROWER = 0.7  # of an exit's width
-_THROUGH = 0.6  # of a passage's width, for which the floor must go on to either side
 #: A passage is listed if a queue stands there for this share of the run, and if its longest queue
 #: takes as long to pass. A dense crowd that only walks by would otherwise count.
 _PASSING = 0.08
+_AMPLE = 2.0  # a passage that can pass this many times the flow of all exits holds nobody up
 _FULL = 0.9  # of the greatest flow through a room's door
-_DIRECTIONS = np.exp(1j * np.pi * np.arange(24) / 24)
 
 
 def floor_queues(run: FloorRun, spacing: float, margin: float) -> Queueing:
@@ -59,11 +59,14 @@ def floor_queues(run: FloorRun, spacing: float, margin: float) -> Queueing:
             spots[-1]["width"] = round(line.length + 2 * margin, 2)
     queues, flow = list[QueueFigures](), problem.speed_law.max_flow
     widths = [line.length or _REACH * spacing for line in (*problem.exit_lines, *passages)]
+    flows = [law.max_flow for law in problem.speed_laws]
+    widest = _AMPLE * sum(widths[: len(problem.exits)]) * max(flows) / min(flows)
     for number, spot in enumerate(spots):
         counts = people[:, owners == number].sum(axis=1)
         duration = float(durations @ (counts > _LEAST_PEOPLE * problem.people))
         most = float(counts.max()) * (duration > 0)
-        if spot["kind"] == "exit" or min(duration, most / flow / widths[number]) > _PASSING * t[-1]:
+        is_lasting = min(duration, most / flow / widths[number]) > _PASSING * t[-1]
+        if spot["kind"] == "exit" or (is_lasting and widths[number] < widest):
             queues += [{**spot, "most_people": most, "duration": duration, "at_capacity": duration}]
     queues += _in_rooms(run, frames)
     worst, ties = longest_at_capacity(queues, float(t[-1]))
@@ -85,7 +88,7 @@ def _sites(
         if (left := waits * (owners < 0)).sum() <= _MINOR * waits.sum():
             break
         head = int(left.argmax())
-        line = _narrowest_near(heads[head], ways[head], problem, reach)
+        line = narrowest_near(heads[head], ways[head], problem, reach)
         nearest = distances[:, head].argmin()
         width = min(line.length, exits[nearest].length)
         is_narrower = 0 < width < _NARROWER * exits[nearest].length
@@ -129,42 +132,6 @@ def _heads(run: FloorRun, frame: Frame) -> tuple[IntArray, FloatArray]:
     heads, owners = np.unique(following[queued], return_inverse=True)
     people = frame.density[queued] * floor.cells["area"][queued]
     return heads, np.bincount(owners, people, len(heads)).astype(float)
-
-
-def _narrowest_near(point: Geometry, way: complex, problem: FloorProblem, reach: float) -> Geometry:
-    """Return the shortest line across a passage that comes within `reach` of a point.
-
-    Such a line runs from wall to wall, across the `way` that people walk, and the floor goes on to
-    either side of it. One that cuts off a corner is shorter, but nobody passes it. The line has no
-    length if there is no passage.
-    """
-    region, walls, size = problem.region, problem.region.boundary, problem.size
-    exits, middle = shapely.union_all(problem.exit_lines), complex(point.x, point.y)
-    spots = middle + np.outer(np.linspace(-reach, reach, 7), _DIRECTIONS[::6]).ravel()
-    # A spot on a wall would give a line of no length, and one beyond a wall another passage's.
-    is_clear = shapely.distance(walls, shapely.points(spots.real, spots.imag)) > reach / 60
-    is_seen = shapely.covers(region, _lines(spots, middle + (spots - middle) / 1000))
-    best, least = shapely.LineString([point, point]), size
-    is_across = np.abs((_DIRECTIONS * way.conjugate()).imag) >= _ALONG / 2 * abs(way)
-    ways = np.outer([1, -1], _DIRECTIONS[is_across])
-    for z in spots[is_clear & is_seen]:
-        spot = shapely.Point(z.real, z.imag)
-        near = shapely.clip_by_rect(walls, *spot.buffer(least).bounds)
-        lengths = shapely.distance(spot, shapely.intersection(_lines(z, z + size * ways), near))
-        left, right = z + np.nan_to_num(lengths, nan=size) * ways
-        chords, centres, across = _lines(left, right), (left + right) / 2, 1j * (right - left)
-        through = _lines(centres - _THROUGH * across, centres + _THROUGH * across)
-        is_a_passage = shapely.covers(region, through) | shapely.intersects(exits, through)
-        is_a_passage &= shapely.distance(exits, chords) > reach / 60
-        if (widths := np.where(is_a_passage, np.abs(across), np.inf)).min() < least:
-            best, least = chords[widths.argmin()], widths.min()
-    return best
-
-
-def _lines(starts: Any, ends: Any) -> Any:
-    """Return the lines between points that are given as complex numbers."""
-    corners = np.stack(np.broadcast_arrays(starts, ends), axis=-1)
-    return shapely.linestrings(np.stack((corners.real, corners.imag), axis=-1))
 
 
 def _in_rooms(run: FloorRun, frames: list[Frame]) -> Iterator[QueueFigures]:

@@ -56,9 +56,12 @@ def test_the_narrower_of_two_exits_holds_the_queue_and_a_thin_crowd_has_none():
     assert summary_of(keys, crowd=[{"people": 3}])["bottleneck"] is None
 
 
-def test_a_dense_crowd_in_the_open_is_no_queue_at_a_passage():
+@pytest.mark.parametrize("spacing", [0.22, 0.26, 0.3])
+def test_a_dense_crowd_in_the_open_is_no_queue_at_a_passage(spacing):
     # The disc starts above the critical density, in a room that is 7 wide.
-    queues = hughes.simulate(ROOT / "scenarios/two-passages.yaml").summary["queues"]
+    path = ROOT / "scenarios/two-passages.yaml"
+    scenario = hughes.load_scenario(path, {"numerics": {"spacing": spacing, **UNCHECKED}})
+    queues = hughes.simulate(scenario).summary["queues"]
     widths = [queue["width"] for queue in queues if queue["kind"] == "narrowing"]
     assert widths == pytest.approx([1, 1], abs=0.03)
 
