@@ -81,6 +81,29 @@ def test_an_assessment_opens_with_the_exit_and_the_part_that_matter():
     assert text.index("left exit ") < text.index("right exit ")
 
 
+def test_an_assessment_names_a_stair_that_matters_more_than_any_exit():
+    """Two wide exits lie beyond the only stair."""
+    scenario = hughes.Scenario(
+        units="si",
+        places={"top": [0, 0, 3], "foot": [6, 0, 0], "a": [12, 4, 0], "b": [12, -4, 0]},
+        corridors={
+            "well": {
+                "from": "top",
+                "to": "foot",
+                "width": 1.2,
+                "stairs": {"riser": 0.17, "tread": 0.28},
+            },
+            "to-a": {"from": "foot", "to": "a", "width": 3},
+            "to-b": {"from": "foot", "to": "b", "width": 3},
+        },
+        rooms=[{"at": "top", "people": 60, "door_width": 1.2}],
+        exits=["a", "b"],
+    )
+    study = hughes.assess(scenario)
+    headline = describe_assessment(study, study.result.summary).headline
+    assert "no single exit matters, but losing well (stair) leaves people inside;" in headline
+
+
 def test_a_missed_area_is_named_though_the_whole_misses_too():
     text = as_text(
         describe_run(
