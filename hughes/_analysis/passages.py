@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from hughes._arrays import FloatArray
+from hughes._model.floor.geometry import sides_of
 from hughes._model.floor.problem import FloorProblem, Geometry
 
 _DIRECTIONS = np.exp(1j * np.pi * np.arange(24) / 24)
@@ -31,16 +32,17 @@ def narrowest_near(point: Geometry, way: complex, problem: FloorProblem, reach: 
     spots = spots[is_clear & is_seen]
     ways = _DIRECTIONS[np.abs((_DIRECTIONS * way.conjugate()).imag) >= _ACROSS * abs(way)]
 
+    sides = sides_of(region) @ [1, 1j]
+    distances = shapely.distance(point, _lines(*sides.T))
     widest = 0.0
     while widest < problem.size:  # most passages are narrow, so few walls need to be searched
         widest = max(4 * widest, 2 * reach)
-        span, x, y = reach + widest, point.x, point.y
-        near = shapely.clip_by_rect(walls, x - span, y - span, x + span, y + span)
-        ahead, behind = _to_the_walls(spots, ways, near)
+        ahead, behind = _to_the_walls(spots, ways, sides[distances <= reach + widest])
         rows, columns = np.nonzero(ahead + behind <= widest)
         left = spots[rows] + ahead[rows, columns] * ways[columns]
         right = spots[rows] - behind[rows, columns] * ways[columns]
         centres, across = (left + right) / 2, 1j * (right - left)
+        # Of equally short lines, the one nearest the point comes first.
         order = np.lexsort((np.abs(centres - middle), (np.abs(across) / reach).round(6)))
         for batch in np.split(order, range(_BATCH, len(order), _BATCH)):
             chords, half = _lines(left[batch], right[batch]), _THROUGH * across[batch]
@@ -52,15 +54,13 @@ def narrowest_near(point: Geometry, way: complex, problem: FloorProblem, reach: 
     return shapely.LineString([point, point])
 
 
-def _to_the_walls(spots: Any, ways: Any, walls: Geometry) -> tuple[FloatArray, FloatArray]:
+def _to_the_walls(spots: Any, ways: Any, sides: Any) -> tuple[FloatArray, FloatArray]:
     """Return how far the first wall lies from each spot, along each way and against it."""
-    corners, numbers = shapely.get_coordinates(shapely.get_parts(walls), return_index=True)
     ahead, behind = np.empty((2, len(spots), len(ways)))
     for row, spot in enumerate(spots):
         # In each way's own frame, its line is the real axis.
-        seen = np.outer(ways.conj(), corners @ [1, 1j] - spot)
-        starts, ends = seen[:, :-1], seen[:, 1:]
-        crosses = (np.diff(numbers) == 0) & ((starts.imag > 0) != (ends.imag > 0))
+        starts, ends = (np.outer(ways.conj(), corners - spot) for corners in sides.T)
+        crosses = (starts.imag > 0) != (ends.imag > 0)
         hits = (starts.conj() * ends).imag / np.where(crosses, (ends - starts).imag, np.nan)
         ahead[row] = hits.min(axis=1, where=hits > 0, initial=np.inf)
         behind[row] = -hits.max(axis=1, where=hits < 0, initial=-np.inf)

@@ -105,8 +105,8 @@ def _split_in_gaps(
 ) -> tuple[FloatArray, IntArray, IntArray]:
     """Put a vertex on each wall across from a corner that juts close to it.
 
-    Otherwise the faces between the cells there are wider than the gap, which then passes up to half
-    as much again. Return the points, the outline, and the old number of each of its edges.
+    Otherwise the faces between the cells there are wider than the gap, and its flow is too high.
+    Return the points, the outline, and for each edge the number of the one that it was part of.
     """
     parents = np.arange(len(outline))
     corners = (points @ [1, 1j])[_angles(points, outline)[0] > _JUTTING]

@@ -88,9 +88,9 @@ def floor_overview(result: Run) -> Figure:
 
 
 def _marks_at(result: Run, times: FloatArray) -> list[list[NamedSpot]]:
-    """Give each named spot to the time at which the crowd round it is densest.
+    """Return the spots to mark at each time. Each is marked once, when it is most crowded.
 
-    The start is left clear, and so is a time whose marks would overlap this one.
+    A spot avoids t = 0, and any time at which another mark already lies close to it.
     """
     grid = cast(FloorMap, result.density_map)
     pixels, densities = grid.x + 1j * grid.y[:, None], np.nan_to_num(grid.at(times))

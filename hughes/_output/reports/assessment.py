@@ -53,7 +53,7 @@ def conclusion(study: StudyData) -> str:
         first = f"{subject} most, as people are trapped without {'any one' if worst[1:] else 'it'}"
     else:
         first = f"{subject} most, as a loss adds {_longer(exits[0], given, unit)}"
-    first += _worse_stair(lost, [given, *exits[:1]], unit)
+    first += _worse_stair(lost, exits, given, unit)
     best = next((row for row in summary["widened"][:1] if _helps(row)), None)
     together = summary["widened_together"]
     if together and (best is None or together["saved"] > best["saved"]):
@@ -68,19 +68,16 @@ def conclusion(study: StudyData) -> str:
     return f"{first}; widening {best['part']} by {widened_by(study)} saves most, {saved}"
 
 
-def _worse_stair(lost: list[tuple[str, Row]], others: list[Row], unit: str) -> str:
-    """Name the stair whose loss is worse than the others, of which the first is the given run."""
+def _worse_stair(lost: list[tuple[str, Row]], exits: list[Row], given: Row, unit: str) -> str:
+    """Return a clause on the stair whose loss is worse than any exit's, if there is one."""
     if not lost or lost[0][1]["status"] == "invalid":
         return ""
-    row = with_walkers_time(lost[0][1])
-    if any(_time(row) < _time(other) or _are_as_bad(row, other) for other in others):
+    title, row = lost[0][0], with_walkers_time(lost[0][1])
+    if any(_time(row) < _time(other) or _are_as_bad(row, other) for other in (given, *exits[:1])):
         return ""
-    effect = (
-        "leaves people inside"
-        if _time(row) == math.inf
-        else f"adds {_longer(row, others[0], unit)}"
-    )
-    return f", but losing {lost[0][0]} {effect}"
+    if _time(row) == math.inf:
+        return f", but losing {title} leaves people inside"
+    return f", but losing {title} adds {_longer(row, given, unit)}"
 
 
 def widened_by(study: StudyData) -> str:
